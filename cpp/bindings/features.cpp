@@ -1,0 +1,65 @@
+#include "bindings.hpp"
+#include "specrank/kernel.hpp"
+
+namespace specrank::bindings {
+namespace {
+
+auto unpack(KernelFactor factor) {
+  return std::tuple{factor.features, to_array(factor.landmarks), std::move(factor.transform)};
+}
+
+}  // namespace
+
+void bind_features(py::module_& module) {
+  py::class_<Features, std::shared_ptr<Features>>(module, "Features", py::module_local())
+      .def(py::init([](RowsIn values, int threads) {
+        return released(threads,
+                        [&](Team& team) { return std::make_shared<Features>(values, team); });
+      }))
+      .def_static("join",
+                  [](const std::vector<const Features*>& parts, int threads) {
+                    return released(threads, [&](Team& team) {
+                      return std::make_shared<Features>(parts, team);
+                    });
+                  })
+      .def_property_readonly("columns", &Features::columns)
+      .def_property_readonly("mean", [](const Features& f) { return f.mean(); })
+      .def_property_readonly("variance", [](const Features& f) { return f.variance().sum(); })
+      .def("whitener",
+           [](const Features& f, double ridge, int threads) {
+             return released(threads, [&](Team& team) { return f.whitener(ridge, team); });
+           })
+      .def("smooth",
+           [](const Features& f, MatrixIn whitener, VectorIn x, int threads) {
+             require(whitener.rows() == f.columns(), "the whitener does not fit the covariates");
+             return released(threads, [&](Team& team) {
+               return f.times(whitener * (whitener.transpose() * f.transposed_times(x, team)),
+                              team);
+             });
+           })
+      .def("cross", [](const Features& f, const Features& other, int threads) {
+        return released(threads, [&](Team& team) { return f.cross(other, team); });
+      });
+
+  module.def("median_distance", [](RowsIn x, std::uint64_t seed) {
+    return released(1, [&](Team&) { return median_distance(x, seed); });
+  });
+  module.def("rbf_factor",
+             [](RowsIn x, double length_scale, Index max_rank, std::uint64_t seed, int threads) {
+               return unpack(released(threads, [&](Team& team) {
+                 return rbf_factor(x, length_scale, max_rank, seed, team);
+               }));
+             });
+  module.def("similarity_factor", [](RowsIn similarity, Index max_rank, int threads) {
+    return unpack(released(
+        threads, [&](Team& team) { return similarity_factor(similarity, max_rank, team); }));
+  });
+  module.def("rbf_expansion",
+             [](RowsIn x, RowsIn landmarks, double length_scale, VectorIn weights, int threads) {
+               return released(threads, [&](Team& team) {
+                 return rbf_expansion(x, landmarks, length_scale, weights, team);
+               });
+             });
+}
+
+}  // namespace specrank::bindings

@@ -1,0 +1,88 @@
+#include "bindings.hpp"
+#include "specrank/labels.hpp"
+#include "specrank/product.hpp"
+
+namespace specrank::bindings {
+namespace {
+
+template <class T>
+const T* column_data(const std::optional<Array<T>>& column, Index count) {
+  if (!column) return nullptr;
+  require(column->ndim() == 1 && column->size() == count, "the arrays differ in length");
+  return column->data();
+}
+
+MatchArrays borrow(Index players, Array<std::int32_t> a, Array<std::int32_t> b,
+                   std::optional<Array<double>> outcome, std::optional<Array<double>> weight,
+                   std::optional<Array<std::int8_t>> home) {
+  require(players > 0 && players <= INT32_MAX, "the number of players is out of range");
+  const Index count = a.size();
+  const Matches view{players,
+                     count,
+                     column_data<std::int32_t>(a, count),
+                     column_data<std::int32_t>(b, count),
+                     column_data(outcome, count),
+                     column_data(weight, count),
+                     column_data(home, count)};
+  return {a, b, outcome, weight, home, view};
+}
+
+}  // namespace
+
+void bind_matches(py::module_& module) {
+  py::class_<MatchArrays>(module, "MatchArrays", py::module_local())
+      .def(py::init(&borrow))
+      .def("first_fault",
+           [](const MatchArrays& m, int threads) {
+             return released(threads, [&](Team& team) { return first_fault(m.view, team); });
+           })
+      .def("agreement",
+           [](const MatchArrays& m, VectorIn scores, double home, int threads) {
+             const Agreement sums = released(
+                 threads, [&](Team& team) { return agreement(m.view, scores, home, team); });
+             return std::tuple{sums.right, sums.wrong, sums.tied};
+           })
+      .def("records",
+           [](const MatchArrays& m) { return released(1, [&](Team&) { return records(m.view); }); })
+      .def("groups", [](const MatchArrays& m) {
+        return to_array(released(1, [&](Team&) { return groups(m.view); }));
+      });
+
+  py::class_<PairTable>(module, "PairTable", py::module_local())
+      .def(py::init([](const MatchArrays& m, bool margins, bool by_venue, int threads) {
+             return released(
+                 threads, [&](Team& team) { return PairTable(m.view, margins, by_venue, team); });
+           }),
+           "matches"_a, "margins"_a, "by_venue"_a, "threads"_a)
+      .def_property_readonly("size", &PairTable::size)
+      .def_property_readonly("unit", &PairTable::unit)
+      .def("average",
+           [](PairTable& table, const PairTable& totals, int threads) {
+             released(threads, [&](Team& team) { table.average(totals, team); });
+           })
+      .def("power", [](const PairTable& table, Vector x, int exponent, int threads) {
+        return released(threads, [&](Team& team) {
+          Product product(table, team);
+          for (int i = 0; i < exponent; ++i) x = product.skew(x);
+          return std::move(x);
+        });
+      });
+
+  module.def("factorize", [](Array<std::uint64_t> keys, int threads) {
+    Array<std::int32_t> codes(keys.size());
+    const auto first_rows = released(threads, [&, size = keys.size()](Team& team) {
+      return factorize(keys.data(), size, codes.mutable_data(), team);
+    });
+    return std::pair{codes, to_array(first_rows)};
+  });
+  module.def("narrow", [](Array<std::int64_t> ids, int threads) {
+    Array<std::int32_t> out(ids.size());
+    released(threads, [&, size = ids.size()](Team& team) {
+      narrow(ids.data(), size, out.mutable_data(), team);
+    });
+    return out;
+  });
+  module.attr("MAX_WEIGHT") = kMaxWeight;
+}
+
+}  // namespace specrank::bindings

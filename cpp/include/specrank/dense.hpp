@@ -1,0 +1,33 @@
+// Small dense factorisations.
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "specrank/types.hpp"
+
+namespace specrank {
+
+struct Spectrum {
+  Vector values;  // ascending
+  Matrix vectors;
+};
+Spectrum decompose(const Matrix& symmetric);
+
+// L⁻ᵀ for a lower triangular L.
+Matrix inverse_transpose(const Matrix& lower);
+
+// W with WᵀAW = I, for a positive semidefinite A. If A may be singular, pass `floor` above 0:
+// directions weaker than that share of the strongest are then left out of W.
+Matrix inverse_root(const Matrix& a, double floor = 0);
+
+// Cholesky with greedy pivots, which stops at `max_rank` or when no diagonal entry is left above
+// `floor`. Then A[pivots, pivots] = lower · lowerᵀ.
+struct PivotedCholesky {
+  std::vector<Index> pivots;
+  Matrix lower;
+};
+PivotedCholesky pivoted_cholesky(Vector diagonal, const std::function<Vector(Index)>& column,
+                                 Index max_rank, double floor);
+
+}  // namespace specrank

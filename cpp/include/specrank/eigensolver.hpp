@@ -1,0 +1,31 @@
+// The one place that calls Spectra.
+#pragma once
+
+#include <functional>
+
+#include "specrank/types.hpp"
+
+namespace specrank {
+
+// A symmetric matrix, known only by its product with a vector.
+using Operator = std::function<Vector(VectorIn)>;
+
+struct Eigenpair {
+  Vector vector;
+  double value = 0;
+  int products = 0;
+  double residual = 0;  // ‖Av - λv‖, relative to the operator's scale
+};
+
+// The largest eigenvalue of `op`, with its unit eigenvector, among vectors orthogonal to the unit
+// vector `excluded` (which may be empty). Where that eigenvalue repeats, the answer leans toward
+// `guess`. Every answer is checked; ConvergenceError is thrown if none passes.
+Eigenpair top_eigenpair(const Operator& op, Vector guess, const Vector& excluded, double tolerance);
+
+// The matrix of an operator, one column a product.
+Matrix to_dense(const Operator& op, Index size);
+
+// The accuracy of a final answer: near rounding for small leagues, where it costs nothing.
+inline double default_tolerance(Index players) { return players <= 5'000 ? 1e-10 : 1e-6; }
+
+}  // namespace specrank

@@ -1,0 +1,21 @@
+// What the curvature of a posterior says: how wide its priors should be, and how sure it is.
+#pragma once
+
+#include "specrank/posterior.hpp"
+
+namespace specrank {
+
+// Finds the mode. On the way, fits the precisions that ask for it by marginal likelihood and, for
+// an averaged model, the variance of each player's own term.
+void fit(Posterior& posterior, double tolerance);
+
+// Standard deviations under the Laplace approximation at the current point.
+struct Spread {
+  Vector scores;      // of the centred scores
+  Vector parameters;  // of β, then h
+};
+
+// Exact with `samples` 0; otherwise estimated from that many sparse solves.
+Spread laplace(Posterior& posterior, int samples, std::uint64_t seed);
+
+}  // namespace specrank

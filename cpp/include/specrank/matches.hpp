@@ -1,0 +1,44 @@
+// Single passes over the raw match arrays.
+#pragma once
+
+#include <vector>
+
+#include "specrank/team.hpp"
+
+namespace specrank {
+
+constexpr double kMaxWeight = 1e15;  // sums of weights are stored as floats
+
+inline double outcome_of(const Matches& m, Index k) { return m.outcome ? m.outcome[k] : 1.0; }
+inline double weight_of(const Matches& m, Index k) { return m.weight ? m.weight[k] : 1.0; }
+inline int sign(double x) { return (x > 0) - (x < 0); }
+
+// The two players of a match. The arrays are borrowed, so every pass checks the bounds again.
+inline std::pair<std::uint32_t, std::uint32_t> players_of(const Matches& m, Index k) {
+  const std::uint32_t a = m.a[k], b = m.b[k];
+  require(std::max(a, b) < m.players, "a player id is out of range");
+  return {a, b};
+}
+
+// The first match with a bad id, outcome, weight or home side, or against oneself; -1 if none.
+Index first_fault(const Matches& matches, Team& team);
+
+// How well scores fit results, as sums of weights. Draws are left out.
+struct Agreement {
+  double right = 0, wrong = 0, tied = 0;
+  double slope = 0;  // Σ weight · sign(outcome) · (r_a - r_b)
+  void operator+=(const Agreement& other);
+};
+Agreement agreement(const Matches& matches, VectorIn scores, double home_advantage, Team& team);
+
+// Turns a spectral solution to the side with fewer upsets, centres it, and scales it to unit
+// standard deviation. Returns the share of decided matches that remain upsets.
+double orient(Solution& solution, const Matches& matches, Team& team);
+
+// Each player's weighted wins, draws and losses, as three columns.
+RowMatrix records(const Matches& matches);
+
+// Players linked by a chain of matches share a group, named by its lowest id.
+std::vector<std::int32_t> groups(const Matches& matches);
+
+}  // namespace specrank

@@ -1,0 +1,57 @@
+// specrank from C++, without Python. This is the one installed header. It needs only the standard
+// library, so a host may use any compiler flags and any Eigen of its own.
+#pragma once
+
+#include <cstdint>
+#include <stdexcept>
+#include <vector>
+
+#if defined(_WIN32) && defined(SPECRANK_BUILDING)
+#define SPECRANK_API __declspec(dllexport)
+#elif defined(_WIN32)
+#define SPECRANK_API
+#else
+#define SPECRANK_API __attribute__((visibility("default")))
+#endif
+
+namespace specrank {
+
+struct SPECRANK_API InputError : std::invalid_argument {
+  using std::invalid_argument::invalid_argument;
+};
+
+struct SPECRANK_API ConvergenceError : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+// Borrowed arrays with one entry a match.
+struct Matches {
+  std::int64_t players = 0;
+  std::int64_t count = 0;
+  const std::int32_t* a = nullptr;  // ids from 0 to players - 1
+  const std::int32_t* b = nullptr;
+  const double* outcome = nullptr;    // a's margin over b; null: a won every match
+  const double* weight = nullptr;     // null: every weight is 1
+  const std::int8_t* home = nullptr;  // +1: a at home, -1: b at home, 0 or null: neutral
+};
+
+enum class Method { svd, serial, bradley_terry };
+
+struct Options {
+  Method method = Method::bradley_terry;
+  bool margins = false;    // svd, serial: use the margins rather than their signs
+  bool normalize = false;  // svd: scale by degree first
+  double alpha = 1;        // bradley_terry: the penalty, above 0
+  int threads = 1;
+};
+
+struct Ranking {
+  std::vector<double> scores;  // centred; higher is better
+  double home_advantage = 0;
+  int iterations = 0;
+  double residual = 0;
+};
+
+SPECRANK_API Ranking rank(const Matches& matches, const Options& options = {});
+
+}  // namespace specrank

@@ -1,0 +1,148 @@
+#include "specrank/eigensolver.hpp"
+
+#include <Spectra/SymEigsSolver.h>
+
+#include <optional>
+
+#include "specrank/dense.hpp"
+
+namespace specrank {
+namespace {
+
+constexpr Index kAlwaysDense = 16;
+constexpr Index kDenseFallback = 2'000;
+
+// The operator as Spectra sees it: B = P((A - θ)/s + 1), where P removes the excluded direction,
+// and θ = vᵀAv and s = ‖Av‖ for the first vector v. B's top eigenvalue is then at least 1, however
+// A is scaled and even if A is zero. That keeps it away from Spectra's absolute thresholds, from
+// its poor convergence near 0, and from the excluded direction, which has eigenvalue 0.
+class Conditioned {
+ public:
+  using Scalar = double;
+
+  Conditioned(const Operator& op, const Vector& excluded, Index size)
+      : op_(op), excluded_(excluded), size_(size) {}
+
+  Index rows() const { return size_; }
+  Index cols() const { return size_; }
+  int products() const { return products_; }
+  double original_value(double value) const { return (value - 1) * scale_ + shift_; }
+
+  void project(Eigen::Ref<Vector> x) const {
+    if (excluded_.size()) x -= excluded_.dot(x) * excluded_;
+  }
+
+  void perform_op(const double* in, double* out) const {
+    Eigen::Map<const Vector> x(in, size_);
+    Eigen::Map<Vector> y(out, size_);
+    // After a breakdown Spectra continues from a random vector, which is not yet projected.
+    const double stray = excluded_.size() ? excluded_.dot(x) : 0;
+    const Vector image = std::abs(stray) > 1e-13 ? op_(x - stray * excluded_) : op_(x);
+    if (products_++ == 0) {
+      shift_ = x.dot(image) / x.squaredNorm();
+      scale_ = image.norm() / x.norm();
+      if (!(scale_ > 0)) scale_ = 1;
+    }
+    y = image * (1 / scale_) + (1 - shift_ / scale_) * x;
+    project(y);
+  }
+
+ private:
+  const Operator& op_;
+  const Vector& excluded_;
+  Index size_;
+  mutable double shift_ = 0, scale_ = 1;
+  mutable int products_ = 0;
+};
+
+Vector noise(Index size, std::uint64_t seed) {
+  Vector x(size);
+  for (Index i = 0; i < size; ++i) x[i] = double(std::int64_t(scramble(i + (seed << 40))));
+  return x / x.norm();
+}
+
+Vector image_of(const Conditioned& op, VectorIn x) {
+  Vector y(x.size());
+  op.perform_op(x.data(), y.data());
+  return y;
+}
+
+// Spectra's verdict is not enough: 1.0.1 can report success with a wrong pair.
+std::optional<Eigenpair> checked(const Conditioned& op, Vector v, double tolerance) {
+  op.project(v);
+  v /= v.norm();
+  const Vector image = image_of(op, v);
+  const double value = v.dot(image), residual = (image - value * v).norm() / value;
+  if (!(value > 1 - 1e-4 && residual <= 100 * tolerance)) return std::nullopt;
+  return Eigenpair{std::move(v), op.original_value(value), op.products(), residual};
+}
+
+std::optional<Eigenpair> solve_lanczos(Conditioned& op, const Vector& start, Index basis,
+                                       Index restarts, double tolerance) {
+  Spectra::SymEigsSolver<Conditioned> solver(op, 1, basis);
+  try {
+    solver.init(start.data());
+    solver.compute(Spectra::SortRule::LargestAlge, restarts, tolerance);
+  } catch (const std::runtime_error&) {
+    return std::nullopt;  // its inner eigensolver met a NaN after a breakdown
+  }
+  if (solver.info() != Spectra::CompInfo::Successful) return std::nullopt;
+  return checked(op, solver.eigenvectors().col(0), tolerance);
+}
+
+Eigenpair solve_dense(const Operator& op, const Vector& guess, const Vector& excluded) {
+  const Index size = guess.size();
+  Matrix a = to_dense(op, size);
+  const double scale = a.norm() > 0 ? a.norm() : 1;
+  a /= scale;
+  if (excluded.size()) {
+    // PAP, with the excluded direction moved below the whole spectrum.
+    a -= (a * excluded) * excluded.transpose();
+    a -= excluded * (a.transpose() * excluded + 2 * excluded).transpose();
+  }
+  const auto [values, vectors] = decompose(a);
+  const double top = values[size - 1];
+  const auto top_space = vectors.rightCols((values.array() > top - 1e-11).count());
+  Vector v = top_space * (top_space.transpose() * guess);
+  v = v.norm() > 1e-6 ? Vector(v.normalized()) : Vector(vectors.col(size - 1));
+  const double residual = (a * v - top * v).norm();
+  return {std::move(v), top * scale, int(size), residual};
+}
+
+}  // namespace
+
+Matrix to_dense(const Operator& op, Index size) {
+  Matrix a(size, size);
+  for (Index j = 0; j < size; ++j) a.col(j) = op(Vector::Unit(size, j));
+  return a;
+}
+
+Eigenpair top_eigenpair(const Operator& op, Vector guess, const Vector& excluded,
+                        double tolerance) {
+  const Index size = guess.size();
+  require(size > (excluded.size() ? 1 : 0), "there is no direction left to rank in");
+  require(guess.allFinite(), "the starting vector is not finite");
+  Conditioned conditioned(op, excluded, size);
+  conditioned.project(guess);
+  guess.stableNormalize();
+  if (size <= kAlwaysDense) return solve_dense(op, guess, excluded);
+
+  // A short basis is cheapest when the gap is wide, as it usually is; a long one handles the rest.
+  // The shortest is for operators of very low rank, where a longer one breaks down.
+  constexpr std::pair<Index, Index> kAttempts[] = {{8, 30}, {32, 400}, {3, 100}};
+  for (const auto& [basis, restarts] : kAttempts) {
+    // The noise makes sure that the start is neither in the null space nor a lesser eigenvector.
+    Vector start = guess + 0.01 * noise(size, basis);
+    conditioned.project(start);
+    start.normalize();
+    auto pair = solve_lanczos(conditioned, start, std::min(basis, size - 1), restarts, tolerance);
+    if (pair) return std::move(*pair);
+    if (size <= 200) break;
+  }
+  if (size <= kDenseFallback) return solve_dense(op, guess, excluded);
+  throw ConvergenceError(
+      "the eigensolver did not converge: these results single out no one direction. "
+      "Use the method 'hybrid' or 'bt'");
+}
+
+}  // namespace specrank

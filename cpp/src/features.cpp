@@ -1,0 +1,155 @@
+#include "specrank/features.hpp"
+
+#include "specrank/dense.hpp"
+#include "specrank/eigensolver.hpp"
+
+namespace specrank {
+namespace {
+
+template <class P>
+using ScalarOf = typename P::Scalar;
+template <class P>
+using MatrixOf = Eigen::Matrix<ScalarOf<P>, Eigen::Dynamic, Eigen::Dynamic>;
+template <class P>
+using VectorOf = Eigen::Matrix<ScalarOf<P>, Eigen::Dynamic, 1>;
+
+// Adds the lower triangle of PᵀP. Panels are summed in doubles, so float error does not build up.
+template <class P>
+void add_gram(const P& panel, Matrix& sum) {
+  MatrixOf<P> part = MatrixOf<P>::Zero(sum.rows(), sum.cols());
+  part.template selfadjointView<Eigen::Lower>().rankUpdate(panel.transpose());
+  sum += part.template cast<double>();
+}
+
+Index total_columns(const std::vector<const Features*>& parts) {
+  Index columns = 0;
+  for (const Features* part : parts) {
+    require(part && part->rows() == parts[0]->rows(), "the features cover different players");
+    columns += part->columns();
+  }
+  return columns;
+}
+
+}  // namespace
+
+Features::Features(RowsIn values, Team& team)
+    : Features(values.rows(), values.cols(), false, team, [&](Index at, auto panel) {
+        panel = values.middleRows(at, panel.rows()).template cast<ScalarOf<decltype(panel)>>();
+      }) {}
+
+Features::Features(const std::vector<const Features*>& parts, Team& team)
+    : Features(parts.empty() || !parts[0] ? 0 : parts[0]->rows(), total_columns(parts),
+               std::any_of(parts.begin(), parts.end(), [](auto* p) { return p && p->single(); }),
+               team, [&](Index at, auto panel) {
+                 Index column = 0;
+                 for (const Features* part : parts) {
+                   part->visit_panel(at, [&](auto source) {
+                     panel.middleCols(column, source.cols()) =
+                         source.template cast<ScalarOf<decltype(panel)>>();
+                   });
+                   column += part->columns();
+                 }
+               }) {}
+
+void Features::centre(Team& team) {
+  variance_ = sum_panels<Vector>(team, Vector::Zero(columns_), [&](Index, auto panel, Vector& sum) {
+    for (Index j = 0; j < columns_; ++j) {
+      panel.col(j).array() -= ScalarOf<decltype(panel)>(mean_[j]);
+      sum[j] += panel.col(j).squaredNorm();
+    }
+  });
+  variance_ /= double(rows_);
+  require(variance_.allFinite(), "the covariates are too large or not finite; standardise them");
+  // What is left of a constant column is rounding, which whitening would blow up.
+  for (Index j = 0; j < columns_; ++j) {
+    if (variance_[j] > (single_ ? 1e-12 : 1e-28) * mean_[j] * mean_[j]) continue;
+    variance_[j] = 0;
+    each_panel(team, [&](Index, auto panel) { panel.col(j).setZero(); });
+  }
+}
+
+Vector Features::times(VectorIn coefficients, Team& team) const {
+  require(coefficients.size() == columns_, "the coefficients need one entry a column");
+  Vector out(rows_);
+  each_panel(team, [&](Index at, auto panel) {
+    using P = decltype(panel);
+    const VectorOf<P> part = panel * VectorOf<P>(coefficients.cast<ScalarOf<P>>());
+    out.segment(at, panel.rows()) = part.template cast<double>();
+  });
+  return out;
+}
+
+Vector Features::transposed_times(VectorIn x, Team& team) const {
+  require(x.size() == rows_, "the covariates need one row a player");
+  return sum_panels<Vector>(team, Vector::Zero(columns_), [&](Index at, auto panel, Vector& sum) {
+    using P = decltype(panel);
+    const VectorOf<P> part =
+        panel.transpose() * VectorOf<P>(x.segment(at, panel.rows()).template cast<ScalarOf<P>>());
+    sum += part.template cast<double>();
+  });
+}
+
+Vector Features::kernel_times(VectorIn x, Team& team) const {
+  const Vector inner = transposed_times(x, team) + x.sum() * mean_;
+  return times(inner, team).array() + mean_.dot(inner);
+}
+
+Vector Features::kernel_diagonal(Team& team) const {
+  Vector out = Vector::Zero(rows_);
+  each_panel(team, [&](Index at, auto panel) {
+    for (Index j = 0; j < columns_; ++j) {
+      out.segment(at, panel.rows()).array() +=
+          (panel.col(j).template cast<double>().array() + mean_[j]).square();
+    }
+  });
+  return out;
+}
+
+Matrix Features::weighted_gram(VectorIn weights, Team& team) const {
+  require(weights.size() == rows_, "the covariates need one row a player");
+  const auto add = [&](Index at, auto panel, Matrix& sum) {
+    using P = decltype(panel);
+    const VectorOf<P> roots =
+        weights.segment(at, panel.rows()).cwiseSqrt().template cast<ScalarOf<P>>();
+    MatrixOf<P> scaled = roots.asDiagonal() * panel;
+    add_gram(P(scaled.data(), panel.rows(), columns_), sum);
+  };
+  return sum_panels<Matrix>(team, Matrix::Zero(columns_, columns_), add)
+      .selfadjointView<Eigen::Lower>();
+}
+
+const Matrix& Features::gram(Team& team) const {
+  const std::lock_guard lock(gram_mutex_);
+  if (gram_.size() == 0) {
+    const auto add = [](Index, auto panel, Matrix& sum) { add_gram(panel, sum); };
+    gram_ = sum_panels<Matrix>(team, Matrix::Zero(columns_, columns_), add)
+                .selfadjointView<Eigen::Lower>();
+  }
+  return gram_;
+}
+
+Matrix Features::cross(const Features& other, Team& team) const {
+  require(other.rows_ == rows_, "the features cover different players");
+  const auto add = [&](Index at, auto panel, Matrix& sum) {
+    using P = decltype(panel);
+    other.visit_panel(at, [&](auto right) {
+      const MatrixOf<P> part = panel.transpose() * right.template cast<ScalarOf<P>>();
+      sum += part.template cast<double>();
+    });
+  };
+  return sum_panels<Matrix>(team, Matrix::Zero(columns_, other.columns_), add);
+}
+
+Matrix Features::whitener(double ridge, Team& team) const {
+  require(ridge >= 0, "the ridge must not be negative");
+  Matrix g = gram(team);
+  if (!(g.trace() > 0)) return Matrix(columns_, 0);
+  if (ridge > 0) {
+    const Operator op = [&](VectorIn x) -> Vector { return g * x; };
+    g.diagonal().array() += ridge * top_eigenpair(op, g.diagonal(), {}, 1e-8).value;
+  }
+  const double rounding = single_ ? 1e-6 : 1e-13;
+  return inverse_root(g, ridge > 10 * rounding ? 0 : rounding);
+}
+
+}  // namespace specrank

@@ -1,0 +1,155 @@
+#include "specrank/kernel.hpp"
+
+#include <tuple>
+
+#include "specrank/dense.hpp"
+
+namespace specrank {
+namespace {
+
+// A random sample of rows, drawn by hashing their values, so that it does not depend on their
+// order. The hash sees only the leading bits, which standardising in another order leaves alone.
+std::vector<Index> sample_rows(RowsIn x, Index count, std::uint64_t seed) {
+  const double largest = x.lpNorm<Eigen::Infinity>();
+  const double grid = largest > 0 ? 999'983.37 / largest : 0;
+  std::vector<std::pair<std::uint64_t, Index>> keys(x.rows());
+  for (Index i = 0; i < x.rows(); ++i) {
+    std::uint64_t key = seed;
+    for (Index j = 0; j < x.cols(); ++j) {
+      key = key * 0x9e3779b97f4a7c15 + std::uint64_t(std::int64_t(x(i, j) * grid));
+    }
+    keys[i] = {scramble(key), i};
+  }
+  // Equal rows hash alike, and one of them is enough.
+  for (Index head = 2 * count;; head *= 8) {
+    const auto end = keys.begin() + std::min(head, x.rows());
+    std::partial_sort(keys.begin(), end, keys.end());
+    std::vector<Index> rows;
+    for (auto key = keys.begin(); key != end && Index(rows.size()) < count; ++key) {
+      if (rows.empty() || key->first != key[-1].first || x.row(key->second) != x.row(rows.back())) {
+        rows.push_back(key->second);
+      }
+    }
+    if (Index(rows.size()) == count || end == keys.end()) return rows;
+  }
+}
+
+// exp(-‖point - centre‖²) for each row of `points`, which are in units of √2·ℓ. Plain differences
+// keep their accuracy at short length scales, where expanding the square would not.
+template <class Points, class Centre, class Out>
+void rbf_column(const Points& points, const Centre& centre, Out&& out) {
+  using T = typename Points::Scalar;
+  out.setZero();
+  for (Index j = 0; j < points.cols(); ++j) {
+    out.array() -= (points.col(j).array() - T(centre[j])).square();
+  }
+  out = out.array().max(T(-30)).exp() - std::exp(T(-30));  // no slow subnormal numbers later
+}
+
+double inverse_width(double length_scale) {
+  require(length_scale > 0, "the length scale must be above 0");
+  return 1 / (std::sqrt(2.0) * length_scale);
+}
+
+}  // namespace
+
+double median_distance(RowsIn x, std::uint64_t seed) {
+  require(x.allFinite(), "the covariates are not finite");
+  const RowMatrix rows =
+      x.rows() <= 1000 ? RowMatrix(x) : RowMatrix(x(sample_rows(x, 400, seed), Eigen::all));
+  std::vector<double> squares;
+  squares.reserve(rows.rows() * rows.rows() / 2);
+  for (Index i = 0; i < rows.rows(); ++i) {
+    for (Index j = 0; j < i; ++j) squares.push_back((rows.row(i) - rows.row(j)).squaredNorm());
+  }
+  if (2 * std::size_t(std::count(squares.begin(), squares.end(), 0.0)) >= squares.size()) {
+    squares.erase(std::remove(squares.begin(), squares.end(), 0.0), squares.end());
+  }
+  if (squares.empty()) return 1;
+  const auto middle = squares.begin() + squares.size() / 2;
+  std::nth_element(squares.begin(), middle, squares.end());
+  const double below = squares.size() % 2 ? *middle : *std::max_element(squares.begin(), middle);
+  return (std::sqrt(below) + std::sqrt(*middle)) / 2;
+}
+
+KernelFactor rbf_factor(RowsIn x, double length_scale, Index max_rank, std::uint64_t seed,
+                        Team& team) {
+  require(x.size() > 0 && max_rank > 0 && x.allFinite(), "the covariates are empty or not finite");
+  const double scale = inverse_width(length_scale);
+  const bool single = max_rank < x.rows() && x.rows() * max_rank > 1 << 20;
+
+  // Greedy pivots within a random sample: spread out, yet not all on outliers.
+  const std::vector<Index> sample = sample_rows(x, std::min(x.rows(), 2 * max_rank), seed);
+  const Eigen::RowVectorXd origin = x.row(sample[0]);  // floats should not have to hold an offset
+  const Matrix points = (x(sample, Eigen::all).rowwise() - origin) * scale;
+  const auto column = [&](Index j) {
+    team.poll();
+    Vector out(points.rows());
+    rbf_column(points, points.row(j), out);
+    return out;
+  };
+  const PivotedCholesky cholesky =
+      pivoted_cholesky(Vector::Ones(points.rows()), column, max_rank, single ? 1e-5 : 1e-10);
+
+  KernelFactor factor;
+  for (const Index pivot : cholesky.pivots) factor.landmarks.push_back(sample[pivot]);
+  factor.transform = inverse_transpose(cholesky.lower);
+  const Index rank = factor.transform.cols();
+  const std::tuple<Eigen::MatrixXf, const Matrix&> transforms{
+      single ? Eigen::MatrixXf(factor.transform.cast<float>()) : Eigen::MatrixXf(),
+      factor.transform};
+  factor.features =
+      std::make_shared<Features>(x.rows(), rank, single, team, [&](Index at, auto panel) {
+        using T = typename decltype(panel)::Scalar;
+        using Dense = Eigen::Matrix<T, Eigen::Dynamic, Eigen::Dynamic>;
+        const Dense rows =
+            ((x.middleRows(at, panel.rows()).rowwise() - origin) * scale).template cast<T>();
+        for (Index j = 0; j < rank; ++j) {
+          rbf_column(rows, points.row(cholesky.pivots[j]), panel.col(j));
+        }
+        // The transform is upper triangular, so strips can be replaced in place from the right.
+        const Dense& transform = std::get<std::is_same_v<T, double>>(transforms);
+        Dense strip;
+        for (Index end = rank; end > 0; end -= strip.cols()) {
+          const Index width = std::min<Index>(64, end);
+          strip.noalias() = panel.leftCols(end) * transform.block(0, end - width, end, width);
+          panel.middleCols(end - width, width) = strip;
+        }
+      });
+  return factor;
+}
+
+KernelFactor similarity_factor(RowsIn similarity, Index max_rank, Team& team) {
+  require(similarity.size() > 0 && similarity.rows() == similarity.cols() && max_rank > 0,
+          "the similarity must be a square matrix");
+  const auto column = [&](Index j) -> Vector {
+    team.poll();
+    return similarity.row(j);
+  };
+  const Vector diagonal = similarity.diagonal();
+  auto [pivots, lower] = pivoted_cholesky(diagonal, column, max_rank, 1e-10 * diagonal.maxCoeff());
+  require(!pivots.empty(), "the similarity has no positive diagonal entry");
+  Matrix transform = inverse_transpose(lower);
+  const RowMatrix values = Matrix(similarity(Eigen::all, pivots)) * transform;
+  return {std::make_shared<Features>(values, team), std::move(pivots), std::move(transform)};
+}
+
+Vector rbf_expansion(RowsIn x, RowsIn landmarks, double length_scale, VectorIn weights,
+                     Team& team) {
+  require(x.cols() == landmarks.cols() && weights.size() == landmarks.rows(),
+          "the covariates do not fit the landmarks");
+  const double scale = inverse_width(length_scale);
+  const RowMatrix centres = landmarks * scale;
+  Vector out = Vector::Zero(x.rows());
+  team.split(x.rows(), Features::kPanelRows, [&](Index at, Index length) {
+    const Matrix rows = x.middleRows(at, length) * scale;
+    Vector column(length);
+    for (Index j = 0; j < centres.rows(); ++j) {
+      rbf_column(rows, centres.row(j), column);
+      out.segment(at, length) += weights[j] * column;
+    }
+  });
+  return out;
+}
+
+}  // namespace specrank

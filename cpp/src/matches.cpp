@@ -1,0 +1,128 @@
+#include "specrank/matches.hpp"
+
+#include <cmath>
+#include <limits>
+#include <numeric>
+
+namespace specrank {
+namespace {
+
+constexpr Index kMatchesPerTask = 1 << 16;
+
+// One array at a time and no early exit, so that the compiler can vectorise each loop.
+bool has_fault(const Matches& m, Index begin, Index end) {
+  constexpr double kLargest = std::numeric_limits<double>::max();
+  const auto players = std::uint32_t(m.players);
+  std::int64_t faults = 0;
+  for (Index k = begin; k < end; ++k) {
+    faults += (std::uint32_t(m.a[k]) >= players) | (std::uint32_t(m.b[k]) >= players) |
+              (m.a[k] == m.b[k]);
+  }
+  if (m.outcome) {
+    for (Index k = begin; k < end; ++k) faults += !(std::abs(m.outcome[k]) <= kLargest);
+  }
+  if (m.weight) {
+    for (Index k = begin; k < end; ++k) faults += !(m.weight[k] >= 0 && m.weight[k] <= kMaxWeight);
+  }
+  if (m.home) {
+    for (Index k = begin; k < end; ++k) faults += m.home[k] < -1 || m.home[k] > 1;
+  }
+  return faults > 0;
+}
+
+}  // namespace
+
+Index first_fault(const Matches& matches, Team& team) {
+  const auto faulty_tasks = team.sum<int>(
+      matches.count, kMatchesPerTask,
+      [&](Index begin, Index length) { return int(has_fault(matches, begin, begin + length)); });
+  for (Index k = 0; faulty_tasks > 0 && k < matches.count; ++k) {
+    if (has_fault(matches, k, k + 1)) return k;
+  }
+  return -1;
+}
+
+void Agreement::operator+=(const Agreement& other) {
+  right += other.right;
+  wrong += other.wrong;
+  tied += other.tied;
+  slope += other.slope;
+}
+
+Agreement agreement(const Matches& matches, VectorIn scores, double home_advantage, Team& team) {
+  require(scores.size() == matches.players, "the scores need one entry a player");
+  const double tie = 1e-9 * scores.lpNorm<Eigen::Infinity>();  // closer than this is rounding
+  return team.sum<Agreement>(matches.count, kMatchesPerTask, [&](Index begin, Index length) {
+    Agreement sums;
+    // Gathering a batch first lets the cache misses overlap, and the sums vectorise.
+    using Batch = Eigen::Array<double, Eigen::Dynamic, 1, 0, 256>;
+    for (Index at = begin; at < begin + length; at += 256) {
+      const Index size = std::min<Index>(256, begin + length - at);
+      Batch gap(size), result(size);
+      for (Index k = 0; k < size; ++k) {
+        const auto [a, b] = players_of(matches, at + k);
+        gap[k] = scores[a] - scores[b];
+      }
+      for (Index k = 0; matches.home && k < size; ++k) {
+        gap[k] += home_advantage * matches.home[at + k];
+      }
+      for (Index k = 0; k < size; ++k) {
+        const double y = outcome_of(matches, at + k), w = weight_of(matches, at + k);
+        result[k] = (y > 0 ? w : 0.0) - (y < 0 ? w : 0.0);
+      }
+      sums.slope += (result * gap).sum();
+      for (Index k = 0; k < size; ++k) {
+        gap[k] = (gap[k] > tie ? result[k] : 0.0) - (gap[k] < -tie ? result[k] : 0.0);
+      }
+      sums.right += gap.max(0.0).sum();
+      sums.wrong -= gap.min(0.0).sum();
+      sums.tied += (result.abs() - gap.abs()).sum();
+    }
+    return sums;
+  });
+}
+
+double orient(Solution& solution, const Matches& matches, Team& team) {
+  solution.scores = centred(std::move(solution.scores));
+  const double spread = solution.scores.norm() / std::sqrt(double(matches.players));
+  const Agreement fit = agreement(matches, solution.scores, 0, team);
+  const double decided = fit.right + fit.wrong + fit.tied;
+  const bool level = std::abs(fit.right - fit.wrong) <= 1e-12 * decided;
+  const bool reversed = level ? fit.slope < 0 : fit.wrong > fit.right;
+  const double scale = spread > 0 ? (reversed ? -1 : 1) / spread : 0;
+  solution.scores *= scale;
+  solution.coefficients *= scale;
+  return decided > 0 ? (std::min(fit.right, fit.wrong) + fit.tied / 2) / decided : 0;
+}
+
+RowMatrix records(const Matches& matches) {
+  RowMatrix counts = RowMatrix::Zero(matches.players, 3);
+  for (Index k = 0; k < matches.count; ++k) {
+    const auto [a, b] = players_of(matches, k);
+    const int result = sign(outcome_of(matches, k));
+    counts(a, 1 - result) += weight_of(matches, k);
+    counts(b, 1 + result) += weight_of(matches, k);
+  }
+  return counts;
+}
+
+std::vector<std::int32_t> groups(const Matches& matches) {
+  std::vector<std::int32_t> parent(matches.players);
+  std::iota(parent.begin(), parent.end(), 0);
+  const auto root = [&](std::int32_t i) {
+    while (parent[i] != i) i = parent[i] = parent[parent[i]];
+    return i;
+  };
+  Index remaining = matches.players;
+  for (Index k = 0; k < matches.count && remaining > 1; ++k) {
+    const auto [a, b] = players_of(matches, k);
+    if (parent[a] == parent[b] || weight_of(matches, k) == 0) continue;
+    const std::int32_t first = root(a), second = root(b);
+    parent[a] = parent[b] = parent[first] = parent[second] = std::min(first, second);
+    remaining -= first != second;
+  }
+  for (std::int32_t& group : parent) group = parent[group];  // a parent is lower, so already final
+  return parent;
+}
+
+}  // namespace specrank

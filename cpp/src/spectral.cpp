@@ -1,0 +1,144 @@
+#include "specrank/spectral.hpp"
+
+#include "specrank/eigensolver.hpp"
+#include "specrank/product.hpp"
+
+namespace specrank {
+namespace {
+
+Vector unit_ones(Index size) { return Vector::Constant(size, 1 / std::sqrt(double(size))); }
+
+Solution level(Index players, Index columns = 0) {
+  return {Vector::Zero(players), Vector::Zero(columns)};
+}
+
+// Where a search starts: an earlier answer if there is one, else C1. Zero if no order exists.
+Vector first_guess(const PairTable& c, VectorIn start, Team& team) {
+  require(start.size() == 0 || start.size() == c.players(), "the start needs one score a player");
+  Vector net = balance(c, team);
+  return start.isZero(0) || net.isZero(0) ? std::move(net) : Vector(start);
+}
+
+}  // namespace
+
+Vector balance(const PairTable& c, Team& team) {
+  const Pair* pairs = c.pairs();
+  return c.totals(team,
+                  [=](Index k, Index, Index) { return std::pair{pairs[k].net, -pairs[k].net}; });
+}
+
+Solution svd_rank(const PairTable& c, bool normalize, VectorIn start, double tolerance,
+                  Team& team) {
+  Vector guess = first_guess(c, start, team);
+  if (guess.isZero(0)) return level(c.players());
+  Product product(c, team);
+  if (!normalize) {
+    const Operator op = [&](VectorIn x) -> Vector { return -product.skew(product.skew(x)); };
+    Eigenpair top = top_eigenpair(op, std::move(guess), unit_ones(c.players()), tolerance);
+    return {std::move(top.vector), {}, top.products, top.residual};
+  }
+  // d'Aspremont et al.: D^-½ C D^-½ with D = diag(|C|1) spans D^-½ 1 and D^-½ r.
+  const Pair* pairs = c.pairs();
+  const Vector degree = c.totals(team, [=](Index k, Index, Index) {
+    return std::pair{std::abs(pairs[k].net), std::abs(pairs[k].net)};
+  });
+  const Vector scale = degree.unaryExpr([](double d) { return d > 0 ? 1 / std::sqrt(d) : 0; });
+  const Operator op = [&](VectorIn x) -> Vector {
+    const Vector half = scale.cwiseAbs2().cwiseProduct(product.skew(scale.cwiseProduct(x)));
+    return -scale.cwiseProduct(product.skew(half));
+  };
+  const Eigenpair top = top_eigenpair(op, scale.cwiseProduct(guess), scale.normalized(), tolerance);
+  return {degree.cwiseSqrt().cwiseProduct(top.vector), {}, top.products, top.residual};
+}
+
+Solution serial_rank(const PairTable& c, const Features* kernel, double lambda, VectorIn start,
+                     double tolerance, Team& team) {
+  Vector guess = first_guess(c, start, team);
+  if (guess.isZero(0)) return level(c.players());
+  Product product(c, team);
+  // On 1⊥, L(S + λK) = n²/2·I + ½·L(CCᵀ + 2λK). The constant would swamp the gap, so it is dropped.
+  const double weight = 2 * lambda / c.unit() / c.unit();
+  const auto similarity = [&](VectorIn x) {
+    Vector y = -product.skew(product.skew(x));
+    if (kernel && lambda > 0) y += weight * kernel->kernel_times(x, team);
+    return y;
+  };
+  const Vector degree = similarity(Vector::Ones(c.players()));
+  const Operator negated_laplacian = [&](VectorIn x) {
+    Vector y = similarity(x);
+    y -= degree.cwiseProduct(x);
+    return y;
+  };
+  Eigenpair top =
+      top_eigenpair(negated_laplacian, std::move(guess), unit_ones(c.players()), tolerance);
+  return {std::move(top.vector), {}, top.products, top.residual};
+}
+
+Solution covariate_svd_rank(const PairTable& c, const Features& features, MatrixIn whitener,
+                            VectorIn start, double tolerance, Team& team) {
+  require(whitener.rows() == features.columns(), "the whitener does not fit the covariates");
+  const Vector guess = first_guess(c, start, team);
+  if (guess.isZero(0) || whitener.cols() == 0) return level(c.players(), features.columns());
+  Product product(c, team);
+  const auto lift = [&](VectorIn gamma) { return features.times(whitener * gamma, team); };
+  const auto lower = [&](VectorIn x) -> Vector {
+    return whitener.transpose() * features.transposed_times(x, team);
+  };
+  Operator op = [&](VectorIn gamma) -> Vector {
+    return -lower(product.skew(product.skew(lift(gamma))));
+  };
+  if (whitener.cols() <= 16) {
+    // With few columns, forming CΦW takes fewer products than iterating.
+    Matrix images(c.players(), whitener.cols());
+    for (Index j = 0; j < images.cols(); ++j) {
+      images.col(j) = product.skew(features.times(whitener.col(j), team));
+    }
+    op = [small = Matrix(images.transpose() * images)](VectorIn x) -> Vector { return small * x; };
+  }
+  const Eigenpair top = top_eigenpair(op, lower(guess), {}, tolerance);
+  return {lift(top.vector), whitener * top.vector, top.products, top.residual};
+}
+
+RowMatrix match_profiles(const PairTable& c, Index rank, VectorIn seed, Team& team) {
+  const Index n = c.players();
+  Product product(c, team);
+  const Operator a = [&](VectorIn x) { return centred(-product.skew(product.skew(centred(x)))); };
+  if (rank <= 0 || rank >= n) return to_dense(a, n);
+
+  Matrix basis(n, rank), images = Matrix::Zero(n, rank);
+  Vector next = centred(first_guess(c, seed, team));
+  for (Index j = 0; j < rank; ++j) {
+    const double before = next.norm();
+    for (int pass = 0; pass < 2; ++pass) {
+      next -= basis.leftCols(j) * (basis.leftCols(j).transpose() * next);
+    }
+    if (!(next.norm() > 1e-6 * before)) break;  // the space is complete
+    basis.col(j) = next.normalized();
+    images.col(j) = next = a(basis.col(j));
+  }
+  return images;
+}
+
+std::pair<Solution, Solution> canonical_pair(const Features& covariates, MatrixIn whitener,
+                                             const Features& profiles, MatrixIn profile_whitener,
+                                             MatrixIn cross, double tolerance, Team& team) {
+  require(cross.rows() == whitener.rows() && cross.cols() == profile_whitener.rows(),
+          "the whiteners do not fit the cross-covariance");
+  if (whitener.cols() == 0 || profile_whitener.cols() == 0) {
+    return {level(covariates.rows(), covariates.columns()), level(covariates.rows())};
+  }
+  // The top singular pair of WᵀΦᵀHΨV, through its left vector γ.
+  const auto partner = [&](VectorIn gamma) -> Vector {
+    const Vector whitened = profile_whitener.transpose() * (cross.transpose() * (whitener * gamma));
+    return profile_whitener * whitened;
+  };
+  const Operator op = [&](VectorIn gamma) -> Vector {
+    return whitener.transpose() * (cross * partner(gamma));
+  };
+  const Eigenpair top = top_eigenpair(op, Vector::Ones(whitener.cols()), {}, tolerance);
+  const Vector beta = whitener * top.vector;
+  return {{covariates.times(beta, team), beta, top.products, top.residual},
+          {profiles.times(partner(top.vector), team), {}, top.products, top.residual}};
+}
+
+}  // namespace specrank

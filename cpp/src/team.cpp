@@ -1,0 +1,92 @@
+#include "specrank/team.hpp"
+
+#include <exception>
+#include <system_error>
+#include <utility>
+
+namespace specrank {
+
+using Clock = std::chrono::steady_clock;
+
+struct Team::Job {
+  std::function<void(Index)> task;
+  Index count = 0;
+  std::atomic<Index> next{0}, finished{0};
+  std::once_flag first_failure;
+  std::exception_ptr error;
+
+  template <class AfterTask>
+  void work(const AfterTask& after_task) {
+    for (Index i; (i = next++) < count; ++finished) {
+      try {
+        task(i);
+        after_task();
+      } catch (...) {
+        std::call_once(first_failure, [&] { error = std::current_exception(); });
+        finished += std::max<Index>(0, count - next.exchange(count));  // those never started
+      }
+    }
+  }
+};
+
+Team::Team(int threads, std::function<void()> interrupt)
+    : threads_(threads), interrupt_(std::move(interrupt)) {
+  require(threads >= 1, "the number of threads must be at least 1");
+}
+
+Team::~Team() {
+  if (workers_.empty()) return;
+  {
+    const std::lock_guard lock(mutex_);
+    job_ = nullptr;
+    ++generation_;
+  }
+  posted_.notify_all();
+  for (std::thread& worker : workers_) worker.join();
+}
+
+void Team::poll() {
+  if (!interrupt_ || Clock::now() < next_poll_) return;
+  if (next_poll_ != Clock::time_point{}) interrupt_();  // a short call never pays for it
+  next_poll_ = Clock::now() + std::chrono::milliseconds(50);
+}
+
+void Team::share(Index count, std::function<void(Index)> task) {
+  const auto job = std::make_shared<Job>();
+  job->task = std::move(task);
+  job->count = count;
+  {
+    const std::lock_guard lock(mutex_);
+    job_ = job;
+    ++generation_;
+  }
+  posted_.notify_all();
+  try {
+    while (Index(workers_.size()) + 1 < std::min<Index>(threads_, count)) {
+      workers_.emplace_back([this] { serve(); });
+    }
+  } catch (const std::system_error&) {
+    threads_ = int(workers_.size()) + 1;  // the system has no more threads; the answer is the same
+  }
+  job->work([this] { poll(); });
+  while (job->finished < count) std::this_thread::yield();
+  if (job->error) std::rethrow_exception(std::exchange(job->error, nullptr));
+}
+
+void Team::serve() {
+  for (std::uint64_t seen = 0;;) {
+    // A solver posts jobs in quick succession, and waking a sleeper takes longer than many of them.
+    const auto patience = Clock::now() + std::chrono::milliseconds(2);
+    while (generation_ == seen && Clock::now() < patience) std::this_thread::yield();
+
+    std::unique_lock lock(mutex_);
+    posted_.wait(lock, [&] { return generation_ != seen; });
+    seen = generation_;
+    const std::shared_ptr<Job> job = job_;
+    lock.unlock();
+    if (!job) return;
+    job->work([] {});
+  }
+}
+
+}  // namespace specrank
