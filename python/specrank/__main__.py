@@ -1,0 +1,3 @@
+from specrank.cli import main
+
+main()

@@ -1,0 +1,189 @@
+"""The C++ core; cpp/include/specrank documents it. An empty `start` means none."""
+
+from collections.abc import Sequence
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+_Floats: TypeAlias = NDArray[np.float64]
+_Ids: TypeAlias = NDArray[np.int32]
+_Rows: TypeAlias = NDArray[np.int64]
+
+ISA: str
+SUPPORTED: tuple[str, ...]
+MAX_WEIGHT: float
+WEAK_HOME_PRECISION: float
+
+def get_include() -> str: ...
+def get_cmake_dir() -> str: ...
+
+class MatchArrays:
+    def __init__(
+        self,
+        players: int,
+        a: _Ids,
+        b: _Ids,
+        outcome: _Floats | None,
+        weight: _Floats | None,
+        home: NDArray[np.int8] | None,
+        /,
+    ) -> None: ...
+    def first_fault(self, threads: int, /) -> int: ...
+    def agreement(
+        self, scores: _Floats, home: float, threads: int, /
+    ) -> tuple[float, float, float]: ...
+    def records(self) -> _Floats: ...
+    def groups(self) -> _Ids: ...
+
+class PairTable:
+    size: int
+    unit: float
+    def __init__(
+        self, matches: MatchArrays, margins: bool, by_venue: bool, threads: int
+    ) -> None: ...
+    def average(self, totals: PairTable, threads: int, /) -> None: ...
+    def power(self, x: _Floats, exponent: int, threads: int, /) -> _Floats: ...
+
+def factorize(keys: NDArray[np.uint64], threads: int, /) -> tuple[_Ids, _Rows]: ...
+def narrow(ids: _Rows, threads: int, /) -> _Ids: ...
+
+class Features:
+    columns: int
+    mean: _Floats
+    variance: float
+    def __init__(self, values: _Floats, threads: int, /) -> None: ...
+    @staticmethod
+    def join(parts: Sequence[Features], threads: int, /) -> Features: ...
+    def whitener(self, ridge: float, threads: int, /) -> _Floats: ...
+    def smooth(self, whitener: _Floats, x: _Floats, threads: int, /) -> _Floats: ...
+    def cross(self, other: Features, threads: int, /) -> _Floats: ...
+
+def median_distance(x: _Floats, seed: int, /) -> float: ...
+def rbf_factor(
+    x: _Floats, length_scale: float, max_rank: int, seed: int, threads: int, /
+) -> tuple[Features, _Rows, _Floats]: ...
+def similarity_factor(
+    similarity: _Floats, max_rank: int, threads: int, /
+) -> tuple[Features, _Rows, _Floats]: ...
+def rbf_expansion(
+    x: _Floats, landmarks: _Floats, length_scale: float, weights: _Floats, threads: int, /
+) -> _Floats: ...
+
+class Solution:
+    scores: _Floats
+    coefficients: _Floats
+    iterations: int
+    residual: float
+    def orient(self, matches: MatchArrays, threads: int, /) -> float: ...
+
+def default_tolerance(players: int, /) -> float: ...
+def svd_rank(
+    c: PairTable, normalize: bool, start: _Floats, tolerance: float, threads: int, /
+) -> Solution: ...
+def serial_rank(
+    c: PairTable,
+    kernel: Features | None,
+    lam: float,
+    start: _Floats,
+    tolerance: float,
+    threads: int,
+    /,
+) -> Solution: ...
+def covariate_svd_rank(
+    c: PairTable,
+    features: Features,
+    whitener: _Floats,
+    start: _Floats,
+    tolerance: float,
+    threads: int,
+    /,
+) -> Solution: ...
+def match_profiles(c: PairTable, rank: int, seed: _Floats, threads: int, /) -> _Floats: ...
+def canonical_pair(
+    covariates: Features,
+    whitener: _Floats,
+    profiles: Features,
+    profile_whitener: _Floats,
+    cross: _Floats,
+    tolerance: float,
+    threads: int,
+    /,
+) -> tuple[Solution, Solution]: ...
+def walk_rank(
+    c: PairTable,
+    by_similarity: bool,
+    teleport: float,
+    kernel: Features | None,
+    start: _Floats,
+    tolerance: float,
+    threads: int,
+    /,
+) -> Solution: ...
+
+class Block:
+    precision: float
+    def __init__(self, size: int, precision: float, typical_scale: float = 0.0) -> None: ...
+
+class Model:
+    own: Block | None
+    features: list[Block]
+    def __init__(
+        self,
+        own: Block | None,
+        features: Sequence[Block],
+        home_precision: float,
+        flip: float = 0.0,
+        averaged: bool = False,
+    ) -> None: ...
+
+class Mode:
+    solution: Solution
+    model: Model
+    home: float
+    variance: _Floats
+    evidence: float
+
+def find_mode(
+    table: PairTable,
+    features: Features | None,
+    model: Model,
+    start: _Floats,
+    home: float,
+    tolerance: float,
+    threads: int,
+    /,
+) -> Mode: ...
+def find_spread(
+    table: PairTable,
+    features: Features | None,
+    model: Model,
+    scores: _Floats,
+    home: float,
+    variance: _Floats,
+    samples: int,
+    seed: int,
+    threads: int,
+    /,
+) -> tuple[_Floats, _Floats]: ...
+
+class Options:
+    def __init__(
+        self, method: str, margins: bool = False, normalize: bool = False, alpha: float = 1.0
+    ) -> None: ...
+
+class League:
+    rows: _Rows
+    players: _Ids
+    scores: _Floats
+    home: float
+    iterations: int
+    residual: float
+    option: int
+    upset_rate: float
+    ordered: bool
+    error: str
+
+def rank_leagues(
+    matches: MatchArrays, league: _Ids, count: int, options: Sequence[Options], threads: int, /
+) -> list[League]: ...

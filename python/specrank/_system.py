@@ -1,0 +1,67 @@
+"""Threads, memory and files."""
+
+import contextlib
+import os
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import IO
+
+from specrank.errors import InputError
+
+FilePath = str | os.PathLike[str]
+
+
+def thread_count(requested: int | None = None) -> int:
+    """By default every usable core up to 16, or OMP_NUM_THREADS, which job runners set."""
+    if requested is not None and requested != -1:
+        return int(requested)
+    limit = os.environ.get("OMP_NUM_THREADS", "")
+    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    return min(cores, int(limit) or 1 if limit.isdecimal() else 16)
+
+
+def _memory_limit() -> float:
+    limits = [float("inf")]
+    if sys.platform != "win32":
+        import resource
+
+        limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+        limits.append(resource.getrlimit(resource.RLIMIT_AS)[0])
+        with contextlib.suppress(OSError, ValueError):
+            limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    return min(limit for limit in limits if limit > 0)
+
+
+def require_memory(size: float, work: str, remedy: str) -> None:
+    if size > 2**28 and size > (limit := _memory_limit()):
+        raise InputError(
+            f"{work} needs about {size / 1e9:,.1f} GB of memory, and {limit / 1e9:,.1f} GB are "
+            f"available. {remedy}"
+        )
+
+
+@contextlib.contextmanager
+def atomic_write(path: FilePath) -> Iterator[IO[bytes]]:
+    """Write a file that appears whole or not at all."""
+    if os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path):
+        with open(path, "wb") as device:  # a pipe or device cannot be replaced
+            yield device
+        return
+    target = Path(path).resolve()
+    draft = target.with_name(f".specrank-{os.urandom(6).hex()}.tmp")
+    try:
+        with open(draft, "xb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        if target.is_file():
+            draft.chmod(target.stat().st_mode)
+        os.replace(draft, target)
+    except OSError as error:
+        raise InputError(
+            f"Cannot write {os.fspath(path)!r}: {error.strerror or error}. Choose another path."
+        ) from error
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink()

@@ -1,0 +1,28 @@
+"""The `specrank` command. Results go to standard output; notices and progress to standard error."""
+
+import os
+import sys
+import warnings
+
+from specrank._messages import say
+from specrank.errors import ConvergenceError, InputError
+
+
+def main(arguments: list[str] | None = None) -> None:
+    from specrank.cli.app import app
+
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: say(f"Note: {message}")  # type: ignore[assignment]
+        try:
+            app(arguments, prog_name="specrank")
+        except (InputError, ConvergenceError, MemoryError) as error:
+            say(
+                f"Error: {'There is not enough memory for this.' if isinstance(error, MemoryError) else error}"
+            )
+            sys.exit(1)
+        except ReaderLeft:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # for the final flush
+
+
+class ReaderLeft(Exception):
+    """Standard output was a pipe, and its reader has had enough."""

@@ -1,0 +1,99 @@
+"""The commands that make their own league: simulate and demo."""
+
+from typing import Annotated, Any
+
+from specrank._messages import collect_notices, say
+from specrank.cli import outputs
+from specrank.cli.options import Method, OutputOptions, Seed, grouped, option
+from specrank.cli.ranking import Top, describe
+
+
+@grouped
+def simulate(
+    *,
+    kind: Annotated[
+        str,
+        option("paper, uniform, skewed, like-plays-like or knock-out.", "--kind", metavar="KIND"),
+    ] = "uniform",
+    n_players: Annotated[int, option("How many players.", metavar="N")] = 1000,
+    n_matches: Annotated[
+        int | None, option("By default, 20 times the players.", metavar="N")
+    ] = None,
+    n_covariates: Annotated[int, option("How many covariates.", metavar="N")] = 8,
+    explained: Annotated[
+        float, option("The covariates' share of the variance in skill.", metavar="SHARE")
+    ] = 0.6,
+    skill_noise: Annotated[float, option("paper: the noise in skill.", metavar="X")] = 0.05,
+    sparsity: Annotated[
+        float, option("paper: the share of pairs that do not meet.", metavar="SHARE")
+    ] = 0.9,
+    flip: Annotated[float, option("The chance that a result is reversed.", metavar="SHARE")] = 0.0,
+    random_state: Seed = 0,
+    players_output: Annotated[
+        str | None, option("Write the covariates here.", metavar="FILE")
+    ] = None,
+    truth_output: Annotated[
+        str | None, option("Write the true skills here.", metavar="FILE")
+    ] = None,
+    output: OutputOptions,
+) -> None:
+    """Write the matches of a league whose true skills are known.
+
+    Examples:
+      specrank simulate --n-players 500 -o matches.csv --players-output players.csv
+      specrank simulate --kind paper --flip 0.2 | specrank rank - --top 5
+    """
+    import polars as pl
+
+    from specrank.evaluation import simulation
+
+    outputs.check_targets([output.output, players_output, truth_output], [])
+    chosen: Any = kind
+    league = simulation.simulate(
+        n_players, n_matches, kind=chosen, n_covariates=n_covariates, explained=explained,
+        skill_noise=skill_noise, sparsity=sparsity, flip=flip, random_state=random_state,
+    )  # fmt: skip
+    matches = league.matches
+    covariates = {f"x{j + 1}": column for j, column in enumerate(league.X.T)}
+    for path, columns in ((players_output, covariates), (truth_output, {"skill": league.skill})):
+        if path:
+            outputs.emit(
+                pl.DataFrame({"player": matches.players, **columns}), OutputOptions(output=path)
+            )
+    outputs.emit(pl.DataFrame({"a": matches.a, "b": matches.b, "margin": matches.outcome}), output)
+
+
+@grouped
+def demo(*, method: Method = "auto", top: Top = 10, output: OutputOptions) -> None:
+    """Rank a generated league with covariates, and score two newcomers.
+
+    Example:
+      specrank demo --method svdc --top 5
+    """
+    import polars as pl
+
+    from specrank.api import rank
+    from specrank.evaluation import simulation
+    from specrank.evaluation.scoring import kendall_tau
+    from specrank.rankers.leaderboard import standings
+
+    outputs.check_targets([output.output], [])
+    trees = ["Alder", "Birch", "Cedar", "Elm", "Hazel", "Larch", "Maple", "Oak", "Rowan", "Willow"]
+    names = [f"{tree} {beast}" for tree in trees for beast in ("Bears", "Foxes", "Hawks", "Otters")]
+    league = simulation.simulate(len(names), 600, n_covariates=3, random_state=1)
+    matches = league.matches._replace(players=pl.Series(names).to_numpy())
+    table = pl.DataFrame(league.X, ["pace", "power", "guile"]).insert_column(
+        0, pl.Series("team", names)
+    )
+    say(
+        f"Generated {len(matches)} matches among {len(names)} teams, each with pace, power and guile."
+    )
+    with collect_notices():
+        model = rank(matches, table, method)
+    say(describe(model))
+    shown = OutputOptions(output.format or (None if output.output else "table"), output.output)
+    outputs.emit(standings(model, 0.95).head(top or len(names)), shown)
+    say(f"Kendall's tau against the true skills: {kendall_tau(model.scores_, league.skill):.2f}.")
+    if model._predicts:
+        fast, slow = model.predict({"pace": [1.5, -1.5], "power": [0, 0], "guile": [0, 0]})
+        say(f"From covariates alone, a fast newcomer scores {fast:.2f} and a slow one {slow:.2f}.")

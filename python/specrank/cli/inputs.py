@@ -1,0 +1,70 @@
+"""From flags to data, and to where the jobs run."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import fields
+from typing import TYPE_CHECKING
+
+from specrank._messages import quoted
+from specrank.cli.options import LeagueOptions
+from specrank.errors import InputError
+
+if TYPE_CHECKING:
+    from specrank.data.matches import Matches
+    from specrank.data.players import Players
+    from specrank.io.matches import Reader
+
+_OPTIONAL_ROLES = ("weight", "date", "home", "neutral")
+_NOT_FOR_MATCHES = ("id", "players", "players_sheet", "drop", "ignore")
+
+
+def open_league(path: str, options: LeagueOptions) -> tuple[Reader, Players | None]:
+    from specrank.io.matches import Reader
+    from specrank.io.players import open_players
+
+    keywords = {
+        f.name: getattr(options, f.name) for f in fields(options) if f.name not in _NOT_FOR_MATCHES
+    }
+    for role in options.ignore or ():
+        if role not in _OPTIONAL_ROLES:
+            raise InputError(
+                f"--ignore is {quoted(role)}; it must be one of {', '.join(_OPTIONAL_ROLES)}."
+            )
+        keywords[role] = False
+    if options.players is None:
+        if options.id or options.drop:
+            raise InputError("--id and --drop describe a player table. Give it with --players.")
+        return Reader(path, **keywords), None
+    players = open_players(
+        options.players, options.id, options.drop or (), options.encoding, options.players_sheet
+    )
+    return Reader(path, **keywords), players
+
+
+def read_league(path: str, options: LeagueOptions) -> tuple[Matches, Players | None]:
+    reader, players = open_league(path, options)
+    return reader.matches(None if players is None else players.ids), players
+
+
+@contextmanager
+def cluster(scheduler: str | None, n_jobs: int | None) -> Iterator[int | None]:
+    """Sends joblib's jobs to a Dask scheduler, if one is named. Yields the n_jobs to use."""
+    if scheduler is None:
+        yield n_jobs
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("--scheduler needs Dask: install specrank's extra 'dask'.") from None
+    from joblib import parallel_config
+
+    try:
+        client = Client(scheduler, timeout=10)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"Cannot reach the Dask scheduler at {quoted(scheduler)}: {error}. Check its address."
+        ) from None
+    with client, parallel_config(backend="dask"):
+        yield n_jobs or -1

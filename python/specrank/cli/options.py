@@ -1,0 +1,185 @@
+"""Flags that several commands share, each group a dataclass."""
+
+import dataclasses
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import typer
+
+from specrank.rankers.registry import METHODS
+
+
+def option(
+    help: str, *names: str, panel: str | None = None, metavar: str | None = None, **more: Any
+) -> Any:
+    return typer.Option(*names, help=help, rich_help_panel=panel, metavar=metavar, **more)
+
+
+def _column(help: str, *names: str) -> Any:
+    return option(help, *names, panel="Reading", metavar="COLUMN")
+
+
+def _reading(help: str, *names: str, metavar: str | None = None) -> Any:
+    return option(help, *names, panel="Reading", metavar=metavar)
+
+
+def _setting(help: str, *names: str, metavar: str | None = "X") -> Any:
+    return option(help, *names, panel="Method settings", metavar=metavar)
+
+
+MatchFile = Annotated[
+    str, typer.Argument(metavar="MATCHES", help="A file of results, or - for standard input.")
+]
+ModelFile = Annotated[str, typer.Argument(metavar="MODEL", help="A file written by rank --save.")]
+Method = Annotated[str, option(f"One of {', '.join(METHODS)}.", "--method", "-m", metavar="NAME")]
+Interval = Annotated[
+    float | None, option("Add intervals at this level, such as 0.95.", metavar="LEVEL")
+]
+Scale = Annotated[str | None, option("Give likelihood models' scores as elo.", metavar="elo")]
+Jobs = Annotated[
+    int | None,
+    option(
+        "Processes for leagues, splits or a bootstrap.", "--n-jobs", "--jobs", "-j", metavar="N"
+    ),
+]
+Scheduler = Annotated[
+    str | None, option("Run those jobs on this Dask scheduler.", metavar="ADDRESS")
+]
+Seed = Annotated[int, option("Seeds everything random.", "--random-state", "--seed", metavar="N")]
+
+
+@dataclass
+class FileOptions:
+    encoding: Annotated[
+        str | None, _reading("The text encoding, if the guess is wrong.", metavar="NAME")
+    ] = None
+    sheet: Annotated[str | None, _reading("The workbook's sheet.", metavar="NAME")] = None
+    id: Annotated[str | None, _column("The player table's key.", "--id")] = None
+
+
+@dataclass
+class LeagueOptions(FileOptions):
+    players: Annotated[
+        str | None,
+        option("A table of covariates, one row a player.", "--players", "-p", metavar="FILE"),
+    ] = None
+    players_sheet: Annotated[
+        str | None, _reading("The player workbook's sheet.", metavar="NAME")
+    ] = None
+    drop: Annotated[list[str] | None, _column("Not a covariate; may be repeated.")] = None
+    winner: Annotated[str | None, _column("The winner's name.", "--winner")] = None
+    loser: Annotated[str | None, _column("The loser's name.", "--loser")] = None
+    a: Annotated[str | None, _column("One side.", "--a")] = None
+    b: Annotated[str | None, _column("The other side.", "--b")] = None
+    outcome: Annotated[str | None, _column("Who won, or a's margin.")] = None
+    score_a: Annotated[str | None, _column("a's score.")] = None
+    score_b: Annotated[str | None, _column("b's score.")] = None
+    weight: Annotated[str | None, _column("How many matches a row counts as.")] = None
+    date: Annotated[str | None, _column("When it was played.")] = None
+    home: Annotated[str | None, _column("Who was at home.")] = None
+    neutral: Annotated[str | None, _column("True on neutral ground.")] = None
+    ignore: Annotated[
+        list[str] | None,
+        _reading("Do not use a recognised weight, date, home or neutral.", metavar="ROLE"),
+    ] = None
+    day_first: Annotated[
+        bool | None, _reading("How to read 01/02/2024.", "--day-first/--month-first")
+    ] = None
+    keep_case: Annotated[bool, _reading("Keep names apart that differ in case.", "--keep-case")] = (
+        False
+    )
+    skip_invalid: Annotated[bool, _reading("Skip and count unreadable rows.", "--skip-invalid")] = (
+        False
+    )
+
+
+@dataclass
+class MethodOptions:
+    alpha: Annotated[str | None, _setting("bt, btlr, btgp: the penalty, or cv.")] = None
+    lam: Annotated[str | None, _setting("cserial: the kernel's weight, or cv.")] = None
+    ridge: Annotated[str | None, _setting("svdc, svdk, cc, kcc: the ridge, or cv.")] = None
+    match_ridge: Annotated[str | None, _setting("cc, kcc: the match side's ridge, or cv.")] = None
+    kernel: Annotated[str | None, _setting("linear or rbf.", metavar="NAME")] = None
+    length_scale: Annotated[str | None, _setting("A number, median or cv.")] = None
+    n_components: Annotated[
+        str | None, _setting("The kernel's rank, auto, or none for exact.", metavar="N")
+    ] = None
+    transitions: Annotated[str | None, _setting("rc, rrc: wins or similarity.", metavar="NAME")] = (
+        None
+    )
+    teleport: Annotated[str | None, _setting("rc, rrc: the rate of random jumps, or cv.")] = None
+    own_scale: Annotated[str | None, _setting("hybrid: a prior scale, or cv.")] = None
+    linear_scale: Annotated[str | None, _setting("hybrid: a prior scale, or cv.")] = None
+    kernel_scale: Annotated[str | None, _setting("hybrid: a prior scale, or cv.")] = None
+    epsilon: Annotated[str | None, _setting("hybrid: the chance of a flipped result, or cv.")] = (
+        None
+    )
+    half_life: Annotated[
+        str | None, _setting("auto, hybrid: when a match counts half, or cv.", metavar="DAYS")
+    ] = None
+    margins: Annotated[bool | None, _setting("Use margins, or only who won.", metavar=None)] = None
+    normalize: Annotated[bool | None, _setting("svd: scale by degree.", metavar=None)] = None
+    activity: Annotated[bool | None, _setting("hybrid: reward playing more.", metavar=None)] = None
+    standardize: Annotated[bool | None, _setting("Scale numeric covariates.", metavar=None)] = None
+    n_threads: Annotated[
+        int | None, _setting("By default, every core.", "--n-threads", "--threads", metavar="N")
+    ] = None
+    random_state: Seed = 0
+
+    def settings(self) -> dict[str, Any]:
+        return {name: _typed(value) for name, value in vars(self).items() if value is not None}
+
+
+def _typed(value: Any) -> Any:
+    for convert in (int, float) if isinstance(value, str) else ():
+        try:
+            return convert(value)
+        except ValueError:
+            continue
+    return None if value == "none" else value
+
+
+@dataclass
+class OutputOptions:
+    format: Annotated[
+        str | None,
+        option(
+            "table, csv, json or parquet. By default a table on a terminal, else CSV.",
+            "--format",
+            "-f",
+            metavar="FORMAT",
+        ),
+    ] = None
+    output: Annotated[
+        str | None,
+        option("Write to this file; its ending sets the format.", "--output", "-o", metavar="FILE"),
+    ] = None
+
+
+def grouped(command: Callable[..., None]) -> Callable[..., None]:
+    """Show Typer one flag for each field of the command's dataclass parameters."""
+    own = inspect.signature(command).parameters
+    groups = {
+        name: p.annotation
+        for name, p in own.items()
+        if isinstance(p.annotation, type) and dataclasses.is_dataclass(p.annotation)
+    }
+    flat = [p for name, p in own.items() if name not in groups]
+    flat += [p for group in groups.values() for p in inspect.signature(group).parameters.values()]
+
+    @functools.wraps(command)
+    def run(**flags: Any) -> None:
+        built = {
+            name: group(
+                **{field.name: flags.pop(field.name) for field in dataclasses.fields(group)}
+            )
+            for name, group in groups.items()
+        }
+        command(**flags, **built)
+
+    run.__signature__ = inspect.Signature([p.replace(kind=p.KEYWORD_ONLY) for p in flat])  # type: ignore[attr-defined]
+    run.__annotations__ = {p.name: p.annotation for p in flat}
+    return run

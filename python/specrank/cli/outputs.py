@@ -1,0 +1,132 @@
+"""Where results go, and in what form."""
+
+from __future__ import annotations
+
+import os
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from specrank._messages import printable, quoted, say
+from specrank._system import atomic_write
+from specrank.cli import ReaderLeft
+from specrank.cli.options import OutputOptions
+from specrank.errors import InputError
+
+if TYPE_CHECKING:
+    import polars as pl
+
+_FORMATS = ("table", "csv", "json", "parquet")
+_SCREEN_ROWS = 1_000
+
+
+def check_targets(outputs: list[str | None], inputs: list[str | None]) -> None:
+    """Before any work: each output can be written, and is no input and no other output."""
+    taken = [path for path in inputs if path and path != "-"]
+    for path in filter(None, outputs):
+        for other in taken:
+            exist = os.path.exists(path) and os.path.exists(other)
+            if (
+                os.path.samefile(path, other)
+                if exist
+                else os.path.realpath(path) == os.path.realpath(other)
+            ):
+                raise InputError(
+                    f"Writing {path!r} would overwrite {other!r}, which this command also uses. Choose another path."
+                )
+        if not Path(path).parent.is_dir() or os.path.isdir(path):
+            raise InputError(f"Cannot write {path!r}: it must be a file in a folder that exists.")
+        if os.path.isfile(path) and "-" in inputs and os.path.samestat(os.stat(path), os.fstat(0)):
+            raise InputError(
+                f"Writing {path!r} would overwrite standard input. Choose another path."
+            )
+        taken.append(path)
+
+
+def format_of(options: OutputOptions) -> str:
+    from specrank.io.output import format_for
+
+    if options.format is None:
+        return (
+            format_for(options.output)
+            if options.output
+            else "table"
+            if sys.stdout.isatty()
+            else "csv"
+        )
+    if options.format not in _FORMATS:
+        raise InputError(
+            f"--format is {quoted(options.format)}; it must be one of {', '.join(_FORMATS)}."
+        )
+    if options.format == "parquet" and not options.output and sys.stdout.isatty():
+        raise InputError("Parquet is not text. Name a file with -o.")
+    return options.format
+
+
+def emit(frame: pl.DataFrame, options: OutputOptions) -> None:
+    from specrank.io.output import serialise
+
+    format = format_of(options)
+    if (
+        format == "table"
+        and not options.output
+        and sys.stdout.isatty()
+        and len(frame) > _SCREEN_ROWS
+    ):
+        say(f"Showing {_SCREEN_ROWS:,} of {len(frame):,} rows. Write them all with -o FILE.")
+        frame = frame.head(_SCREEN_ROWS)
+    if format == "table":
+        encoding = "utf-8" if options.output else sys.stdout.encoding
+        data = as_table(frame, styled=sys.stdout.isatty() and not options.output).encode(
+            encoding, "backslashreplace"
+        )
+    else:
+        data = serialise(frame, format)
+    if options.output:
+        with atomic_write(options.output) as file:
+            file.write(data)
+        say(f"Wrote {options.output}.")
+    else:
+        write_out(data)
+
+
+def write_out(data: bytes) -> None:
+    try:
+        sys.stdout.buffer.write(data)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        raise ReaderLeft from None
+    except OSError as error:
+        raise InputError(f"Cannot write the results: {error.strerror}.") from None
+
+
+def as_table(frame: pl.DataFrame, styled: bool = False) -> str:
+    """For people: without columns that say nothing, and with the scale under the table."""
+    from rich.cells import cell_len
+
+    scale = frame["scale"][0] if "scale" in frame.columns and len(frame) else None
+    dull = ["scale"] * bool(scale)
+    if {"draws", "group"} <= set(frame.columns):
+        dull += ["draws"] * (frame["draws"].sum() == 0)
+        dull += ["group"] * (frame.filter(frame["matches"] > 0)["group"].n_unique() <= 1)
+
+    def text(value: Any) -> str:
+        if isinstance(value, float):
+            return f"{value:.{0 if scale == 'elo' else 3}f}" if value == value else ""
+        return "" if value is None else printable(str(value))
+
+    columns = []
+    for series in frame.drop(dull).iter_columns():
+        cells = [printable(series.name), *map(text, series.to_list())]
+        width = min(max(map(cell_len, cells)), 40)
+        gaps = [" " * (width - cell_len(cell)) for cell in cells]
+        pairs = (
+            zip(gaps, cells, strict=True)
+            if series.dtype.is_numeric()
+            else zip(cells, gaps, strict=True)
+        )
+        columns.append([left + right for left, right in pairs])
+    header, *rows = ("  ".join(row).rstrip() for row in zip(*columns, strict=True))
+    bold = styled and "NO_COLOR" not in os.environ and sys.platform != "win32"
+    footer = [f"Scores are on the {scale} scale."] * bool(scale)
+    return "\n".join([f"\x1b[1m{header}\x1b[0m" if bold else header, *rows, *footer, ""])

@@ -1,0 +1,140 @@
+"""The commands that ask a saved model: predict and versus."""
+
+from typing import Annotated, Any
+
+import typer
+
+from specrank._messages import printable
+from specrank.cli import outputs
+from specrank.cli.options import FileOptions, ModelFile, OutputOptions, Scale, grouped, option
+from specrank.cli.ranking import Top
+from specrank.errors import InputError
+
+
+@grouped
+def predict(
+    model: ModelFile,
+    newcomers: Annotated[
+        str | None,
+        typer.Argument(metavar="NEWCOMERS", help="A table of covariates, one row a player."),
+    ] = None,
+    *,
+    players: Annotated[
+        str | None, option("The same table, as a flag.", "--players", "-p", metavar="FILE")
+    ] = None,
+    top: Top = None,
+    scale: Scale = None,
+    reading: FileOptions,
+    output: OutputOptions,
+) -> None:
+    """Score players who have not played, from their covariates.
+
+    `rank` is the place that each would take in the fitted league.
+
+    Examples:
+      specrank rank matches.csv --players players.csv --save league.specrank
+      specrank predict league.specrank newcomers.csv
+    """
+    import numpy as np
+    import polars as pl
+
+    from specrank.io.players import read_players
+    from specrank.rankers.leaderboard import label_series, rescaling
+    from specrank.rankers.storage import load
+
+    if (newcomers is None) == (players is None):
+        raise InputError("Give one table of newcomers, after the model.")
+    outputs.check_targets([output.output], [model, newcomers, players])
+    fitted = load(model)
+    scale_name, centre, unit = rescaling(fitted.info_["method"], fitted.scale_, scale)
+    table = read_players(newcomers or players, **vars(reading))
+    scores = fitted.predict(table)
+    columns = {"player": label_series("player", table.ids if table.key else table.ids + 1)}
+    if (names := table._names()) is not None:
+        columns["name"] = label_series("name", names)
+    place = 1 + np.searchsorted(np.sort(-fitted.scores_), -scores - 1e-9)
+    frame = pl.DataFrame(
+        {**columns, "score": centre + unit * scores, "rank": place, "scale": scale_name}
+    )
+    outputs.emit(
+        frame.sort("score", descending=True, maintain_order=True).head(top) if top else frame,
+        output,
+    )
+
+
+@grouped
+def versus(
+    model: ModelFile,
+    a: Annotated[
+        str | None, typer.Argument(metavar="A|PAIRS", help="A player, or a file of pairs.")
+    ] = None,
+    b: Annotated[str | None, typer.Argument(metavar="B", help="The opponent.")] = None,
+    *,
+    pairs: Annotated[str | None, option("The file of pairs, as a flag.", metavar="FILE")] = None,
+    a_column: Annotated[
+        str | None, option("The file's column for one side.", "--a", metavar="COLUMN")
+    ] = None,
+    b_column: Annotated[
+        str | None, option("The file's column for the other.", "--b", metavar="COLUMN")
+    ] = None,
+    home: Annotated[
+        bool | None,
+        option(
+            "Whether A is at home. A file's home and away columns say so themselves.",
+            "--home/--neutral",
+        ),
+    ] = None,
+    newcomers: Annotated[
+        str | None,
+        option(
+            "Covariates of players who have not played.", "--newcomers", "--players", metavar="FILE"
+        ),
+    ] = None,
+    reading: FileOptions,
+    output: OutputOptions,
+) -> None:
+    """Give the chance that one player beats another.
+
+    Examples:
+      specrank versus league.specrank Ana Bo
+      specrank versus league.specrank fixtures.csv -o chances.csv
+    """
+    import numpy as np
+    import polars as pl
+
+    from specrank.io.fixtures import read_fixtures
+    from specrank.io.players import read_players
+    from specrank.rankers.leaderboard import label_series
+    from specrank.rankers.storage import load
+
+    path = None if b is not None else pairs or a
+    if (a is None) == (pairs is None):
+        raise InputError("After the model, give two players or one file of pairs.")
+    outputs.check_targets([output.output], [model, path, newcomers])
+    fitted = load(model)
+    table = read_players(newcomers, id=reading.id, encoding=reading.encoding) if newcomers else None
+    sides: Any
+    if path is None:
+        first, second, sides = np.array([a], object), np.array([b], object), 0
+    else:
+        first, second, sides = read_fixtures(
+            path, a_column, b_column, reading.encoding, reading.sheet
+        )
+    chances = fitted.win_probability(
+        first, second, home=sides if home is None else int(home), newcomers=table
+    )
+    if path is None and outputs.format_of(output) == "table" and not output.output:
+        outputs.write_out(
+            f"{printable(f'{a} beats {b}')} with probability {chances[0]:.3f}.\n".encode()
+        )
+    else:
+        outputs.emit(
+            pl.DataFrame(
+                [
+                    label_series("a", first),
+                    label_series("b", second),
+                    pl.Series("probability", chances),
+                ]
+            ),
+            output,
+        )

@@ -1,0 +1,1 @@
+"""Matches, player tables and their encoding as numbers."""

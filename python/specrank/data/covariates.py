@@ -1,0 +1,165 @@
+"""Lining up whatever the user passes as X with a roster. Arrays never load Polars."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from specrank._messages import count, listing, notice
+from specrank.data import labels
+from specrank.data.arrays import Floats, Labels, Rows, as_floats
+from specrank.data.encoding import Encoding, Source, check_magnitudes
+from specrank.data.matches import Matches
+from specrank.errors import InputError
+
+if TYPE_CHECKING:
+    from specrank.data.players import Players
+
+
+def is_table(X: object) -> bool:
+    return isinstance(X, dict) or hasattr(X, "columns") or hasattr(X, "collect_schema")
+
+
+def as_players(X: Any) -> Players:
+    from specrank.data.players import Players
+    from specrank.data.table import from_frame
+
+    return X if isinstance(X, Players) else Players(from_frame(X))
+
+
+def as_matrix(X: Any) -> Floats:
+    values = as_floats(X, "X")
+    if values.ndim not in (1, 2):
+        raise InputError(f"X has shape {values.shape}; it must have one row a player.")
+    values = values[:, None] if values.ndim == 1 else values
+    check_magnitudes(values)
+    return values
+
+
+@dataclass(frozen=True)
+class Aligned:
+    """X, with each roster player's row in it: an array, a table, or nothing."""
+
+    array: Floats | None = None
+    table: Players | None = None
+    rows: Rows | None = None  # in the table; -1 for a player that it lacks
+
+    @classmethod
+    def to(cls, matches: Matches, X: Any) -> Aligned:
+        roster = matches.players
+        if X is None or isinstance(X, Aligned):
+            return X or cls()
+        if not is_table(X):
+            array = as_matrix(X)
+            if len(array) != len(roster):
+                raise InputError(
+                    f"X has {count(len(array), 'row')}, but the roster has "
+                    f"{count(len(roster), 'player')}. Give one row a player, in the order of "
+                    "matches.players, or a table with a key column."
+                )
+            return cls(array)
+        table = as_players(X)._keyed_for(roster)
+        rows = labels.locate(roster, table.ids, matches._fold_case)
+        if (rows < 0).any():
+            notice(
+                f"The player table lacks {count(int((rows < 0).sum()), 'player')} "
+                f"({listing(roster[rows < 0])}). They are kept, with average covariates."
+            )
+        return cls(None, table, rows)
+
+    def __bool__(self) -> bool:
+        return self.array is not None or self.table is not None
+
+    @property
+    def frame_kind(self) -> str | None:
+        return None if self.table is None else self.table._table.frame_kind
+
+    def take(self, players: Rows, columns: Rows | None = None) -> Aligned:
+        """The covariates of some players. For a similarity matrix, give its columns too."""
+        if self.array is not None:
+            return Aligned(
+                self.array[players] if columns is None else self.array[np.ix_(players, columns)]
+            )
+        if self.table is None or self.rows is None:
+            return self
+        rows = self.rows[players]
+        known = rows >= 0
+        return Aligned(None, self.table._take(rows[known]), np.where(known, known.cumsum() - 1, -1))
+
+    def names(self) -> Labels | None:
+        names = None if self.table is None else self.table._names()
+        if names is None or self.rows is None:
+            return None
+        return np.where(self.rows >= 0, names[self.rows], np.array(None))
+
+    def learn(self, standardize: bool) -> tuple[Encoding, Floats] | None:
+        """The encoding and the encoded rows, or None if there is no usable column."""
+        sources: list[Source] = []
+        if self.table is not None:
+            from specrank.data.columns import find_sources
+
+            sources = find_sources(self.table)
+        elif self.array is not None:
+            sources = [(f"x{j}", None) for j in range(self.array.shape[1])]
+        if not sources:
+            return None
+        raw = self._values(sources)
+        encoding = Encoding.learn(sources, raw, standardize)
+        return encoding, encoding.apply(raw)
+
+    def encode(self, encoding: Encoding) -> Floats:
+        return encoding.apply(self._values(encoding.sources))
+
+    def _values(self, sources: list[Source]) -> Floats:
+        names = [name for name, _ in sources]
+        if self.table is not None:
+            from specrank.data.columns import table_values
+
+            return table_values(
+                self.table._whole if self.rows is None else self.table._table, sources, self.rows
+            )
+        assert self.array is not None
+        if any(levels is not None for _, levels in sources):
+            raise InputError(f"The model has text covariates. Pass a table with {listing(names)}.")
+        if self.array.shape[1] != len(sources):
+            raise InputError(
+                f"X has {count(self.array.shape[1], 'column')}, but the model was fitted on "
+                f"{len(sources)}: {listing(names)}. Give one row a player."
+            )
+        return self.array
+
+
+def newcomers(X: Any) -> Aligned:
+    """Covariates of players outside any roster, in their own order."""
+    if isinstance(X, Aligned):
+        return X
+    if not is_table(X):
+        return Aligned(as_matrix(X))
+    players = as_players(X)
+    # A table that has been read has dropped its empty rows; a frame gets one score for every row.
+    return Aligned(None, players, np.arange(len(players)) if players is X else None)
+
+
+def with_whole_table(matches: Matches, X: Any) -> tuple[Matches, Aligned]:
+    """Align X, and add to the roster the table's players who have no matches."""
+    if not is_table(X):
+        return matches, Aligned.to(matches, X)
+    table = as_players(X)._keyed_for(matches.players)
+    if matches._as_spelled is not None:
+        from specrank.data.spelling import merge_case
+
+        matches = merge_case(matches._as_spelled, table.ids, announced=matches)
+    aligned = Aligned.to(matches, table)
+    assert aligned.rows is not None
+    idle = np.setdiff1d(np.arange(len(table)), aligned.rows)
+    if not len(idle) or table.key is None:
+        return matches, aligned
+    extra = table.ids[idle]
+    if isinstance(matches.players[0], str):
+        extra = np.array([labels.as_text(label) for label in extra.tolist()], dtype=object)
+    roster = np.concatenate([matches.players, extra])
+    return matches._replace(players=roster), Aligned(
+        None, table, np.concatenate([aligned.rows, idle])
+    )

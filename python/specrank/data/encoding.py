@@ -1,0 +1,69 @@
+"""Covariates as numbers. The encoding is learned from the fitted players and reused afterwards."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from specrank.data.arrays import Floats
+from specrank.errors import InputError
+
+# A column of the user's, with its categories if it holds text.
+Source = tuple[str, list[str] | None]
+
+
+@dataclass(frozen=True)
+class Encoding:
+    """Encoded = (value, or `fill` in a gap, - centre) / scale, after text is made one-hot."""
+
+    sources: list[Source]
+    fill: Floats
+    centre: Floats
+    scale: Floats
+
+    @classmethod
+    def learn(cls, sources: list[Source], raw: Floats, standardize: bool) -> Encoding:
+        fill = np.einsum("ij->j", raw) / len(raw)
+        if np.isnan(fill).any():
+            fill = np.nansum(raw, axis=0) / np.maximum((~np.isnan(raw)).sum(axis=0), 1)
+        centre, scale = np.zeros_like(fill), np.ones_like(fill)
+        if standardize:
+            numeric = np.array([levels is None for _, levels in sources for _ in levels or [""]])
+            spread = _spread(raw, fill)
+            constant = spread <= 1e-13 * np.abs(fill)  # what is left of it is rounding
+            centre = np.where(numeric, fill, 0.0)
+            scale = np.where(numeric, np.where(constant, np.inf, spread), 1.0)
+        return cls(sources, fill, centre, scale)
+
+    @property
+    def names(self) -> list[str]:
+        return [
+            name if levels is None else f"{name}={level}"
+            for name, levels in self.sources
+            for level in levels or [""]
+        ]
+
+    def apply(self, raw: Floats) -> Floats:
+        encoded = raw - self.centre
+        if np.isnan(encoded.sum()):
+            encoded = np.where(np.isnan(encoded), self.fill - self.centre, encoded)
+        encoded /= self.scale
+        return encoded
+
+
+def _spread(raw: Floats, mean: Floats) -> Floats:
+    deviations = raw - mean
+    if np.isnan(deviations.sum()):
+        deviations[np.isnan(deviations)] = 0
+    spread: Floats = np.sqrt(np.einsum("ij,ij->j", deviations, deviations) / len(raw))
+    return spread
+
+
+def check_magnitudes(raw: Floats, name: str = "X") -> None:
+    if raw.size and max(np.fmax.reduce(raw, None), -np.fmin.reduce(raw, None)) > 1e100:
+        row, column = np.argwhere(np.abs(raw) > 1e100)[0]
+        raise InputError(
+            f"{name}[{row}, {column}] is {raw[row, column]}; covariates must be finite and under "
+            "1e100. Use NaN for a gap."
+        )

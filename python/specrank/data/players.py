@@ -1,0 +1,192 @@
+"""A table with one row a player: its key, its names and its covariates."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from specrank._messages import count, listing, notice, quoted
+from specrank.data import labels
+from specrank.data.arrays import Labels, Rows
+from specrank.data.table import Table, is_unnamed, tidy, words
+from specrank.errors import InputError
+
+_KEY_NAMES = [("player", "id"), ("player",), ("id",), ("#",), ("key",), ("player", "name")]
+_WEAK_KEY_WORDS = ("name", "team", "model", "club", "item", "user", "fighter", "animal")
+_SERIAL_NUMBERS = {("id",), ("#",), ("rk",), ("no",), ("index",), ("row",), ("key",)}
+_SUMMARY_ROWS = ("total", "totals", "sum", "average", "mean")
+
+
+class Players:
+    """What read_players returns.
+
+    Attributes
+    ----------
+    key : the name of the column that identifies players, or None if there is none.
+    ids : that column's values.
+    columns : the names of the other columns, which are the candidate covariates.
+    """
+
+    def __init__(self, table: Table, key: str | None = None, drop: Sequence[str] = ()) -> None:
+        self._table = self._whole = table
+        self._dropped = [table.column_named(name, "drop") for name in drop]
+        self._key_given = key is not None
+        self._set_key(_guess_key(table) if key is None else table.column_named(key, "id"))
+
+    def __len__(self) -> int:
+        return len(self._table)
+
+    def __repr__(self) -> str:
+        return f"<Players: {count(len(self), 'row')}, key {self.key!r}, {listing(self.columns)}>"
+
+    @property
+    def columns(self) -> list[str]:
+        return [
+            column
+            for column in self._table.columns
+            if column != self.key and column not in self._dropped and not is_unnamed(column)
+        ]
+
+    def _set_key(self, key: str | None) -> None:
+        self.key, table = key, self._whole
+        if key is None:
+            self._table = table
+            self.ids: Labels = np.arange(len(table)) if table.index is None else _keys(table.index)
+            return
+        cells = tidy(table.frame[key])
+        kept = cells.is_not_null().to_numpy().copy()
+        if len(kept) > 2 and str(cells[-1]).casefold() in _SUMMARY_ROWS:
+            kept[-1] = False
+        rows = np.flatnonzero(kept)
+        self._table = table.take(rows) if len(rows) < len(table) else table
+        self._unnamed_rows = np.flatnonzero(~kept)
+        self.ids = _keys(self._table.frame[key])
+
+    def _check(self) -> None:
+        """Refuse duplicate keys, and report rows that name no player."""
+        if self.key is None:
+            return
+        table, skipped = self._whole, self._unnamed_rows
+        codes, distinct = labels.factorize(self.ids, self.key)
+        if len(distinct) < len(codes):
+            second = int(np.argmax(codes != np.arange(len(codes))))
+            rows = np.delete(np.arange(len(table)), skipped)[[codes[second], second]]
+            raise InputError(
+                f"{table.cell(rows[1], self.key)}, a duplicate of row {table.first_row + rows[0]}. "
+                "Keep one row a player, or name another key column with id= (--id)."
+            )
+        filled = table.frame[skipped].select(pl.any_horizontal(pl.all().is_not_null())).to_series()
+        if filled.any():
+            notice(
+                f"Skipped {count(int(filled.sum()), 'row')} without a player in column "
+                f"{quoted(self.key)}, first {table.place(skipped[filled.to_numpy().argmax()])}."
+            )
+            self._unnamed_rows = skipped[:0]
+
+    def _keyed_for(self, roster: Labels) -> Players:
+        """This table, keyed by the column that best matches the roster unless one was named."""
+        sample = roster[:: len(roster) // 1000 + 1]
+
+        def overlap(players: Players) -> int:
+            return int((labels.locate(sample, players.ids) >= 0).sum())
+
+        best, most = self, overlap(self)
+        if (
+            not self._key_given
+            and most < len(sample)
+            and (self.key is None or 2 * most < len(sample))
+        ):
+            for key in (*_key_candidates(self._whole), None):
+                other = copy.copy(self)
+                other._set_key(key)
+                if (found := overlap(other)) > most:
+                    best, most = other, found
+        if most == 0 and self.key is None and len(self) == len(roster):
+            notice("The player table has no key column, so its rows are taken in roster order.")
+            best = copy.copy(self)
+            best.ids = roster
+        elif most == 0:
+            raise InputError(
+                f"No player of the matches ({listing(roster, 3)}) is in {self._table.source} "
+                f"({listing(self.ids, 3)}). Name its key column with id= (--id). "
+                + self._table.found()
+            )
+        best._check()
+        return best
+
+    def _take(self, rows: Rows) -> Players:
+        other = copy.copy(self)
+        other._table = other._whole = self._table.take(rows)
+        other.ids, other._key_given, other._unnamed_rows = self.ids[rows], True, rows[:0]
+        return other
+
+    def _is_serial_number(self, column: str) -> bool:
+        named = words(column) in _SERIAL_NUMBERS or words(column)[-1:] == ("id",)
+        return named and self._table.frame[column].n_unique() == len(self)
+
+    def _names(self) -> Labels | None:
+        """What to show beside each id, if the table has names."""
+        for column in self.columns:
+            if "name" in words(column) and set(words(column)) <= {
+                *_WEAK_KEY_WORDS,
+                "player",
+                "full",
+                "display",
+            }:
+                return tidy(self._table.frame[column]).to_numpy()
+        return None
+
+
+def split_by(players: Players, by: str, leagues: Labels) -> list[Players]:
+    """Each league's own rows if the table has the column `by`; otherwise the whole table for each."""
+    table = players._whole
+    if by not in table.columns:
+        return [players] * len(leagues)
+    groups = tidy(table.frame[by]).rename("league").to_frame().with_row_index("row")
+    rows = dict(groups.group_by("league").agg("row").iter_rows())
+    key = players.key if players._key_given else None
+    dropped = [column for column in players._dropped if column != by]
+    rest = replace(table, frame=table.frame.drop(by))
+    return [
+        Players(rest.take(np.array(rows.get(labels.as_text(name), []), np.int64)), key, dropped)
+        for name in leagues.tolist()
+    ]
+
+
+def _keys(series: pl.Series) -> Labels:
+    numeric = series.dtype.is_integer() or series.dtype.is_float()
+    return labels.as_labels(series if numeric else tidy(series), "the key column")
+
+
+def _is_text(table: Table, column: str) -> bool:
+    return bool(np.isnan(table.numbers(column)[0]).mean() > 0.5) if len(table) else False
+
+
+def _key_candidates(table: Table) -> list[str]:
+    """Columns in which nearly every row differs; _check reports the few that do not."""
+    return [
+        series.name
+        for series in table.frame.iter_columns()
+        if not (series.dtype.is_float() or series.dtype.is_nested() or series.dtype == pl.Object)
+        and series.n_unique() >= 0.8 * (len(series) - series.null_count()) > 0
+    ]
+
+
+def _guess_key(table: Table) -> str | None:
+    if not table.columns:
+        return None
+    first, by_words = table.columns[0], {words(c): c for c in reversed(table.columns)}
+    if is_unnamed(first) and _is_text(table, first):
+        return first
+    for name in _KEY_NAMES:
+        if name in by_words:
+            return by_words[name]
+    if words(first)[-1:] in [(word,) for word in ("id", *_WEAK_KEY_WORDS)]:
+        return first
+    candidates = _key_candidates(table)
+    named = [c for c in candidates if words(c)[-1:] in [(w,) for w in ("id", *_WEAK_KEY_WORDS)]]
+    return next(iter(named or [c for c in candidates if _is_text(table, c)]), None)

@@ -1,0 +1,1 @@
+"""Comparing methods, and simulated leagues to compare them on."""

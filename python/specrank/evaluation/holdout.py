@@ -1,0 +1,71 @@
+"""How a fitted model does on matches that it has not seen."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from specrank._messages import collect_notices
+from specrank.data.arrays import Floats
+from specrank.data.covariates import Aligned
+from specrank.errors import ConvergenceError, InputError
+from specrank.evaluation.scoring import verdicts
+from specrank.evaluation.splits import Split
+from specrank.rankers import registry
+from specrank.rankers.base import Ranker
+from specrank.rankers.forecasts import Forecasts, log_losses
+
+
+@dataclass(frozen=True)
+class Bin:
+    predicted: float  # the favourite's mean chance
+    observed: float  # how often the favourite won
+    matches: int
+
+
+@dataclass(frozen=True)
+class HeldOut:
+    matches: int
+    accuracy: float
+    log_loss: float
+    calibration: list[Bin]
+
+
+def held_out(model: Ranker) -> HeldOut | None:
+    """Fits and tunes again without each fifth of the matches (one fifth, for a larger league).
+
+    None if there are too few results.
+    """
+    fit, total = model._fitted, len(model._fitted.matches)
+    if total < 20:
+        return None
+    fifth = np.random.default_rng([fit.settings["random_state"], 5]).permutation(total) % 5
+    ranker = registry.make_ranker(registry.name_of(model), **model._fitted_params)
+    ranker.set_params(
+        warm_start=False, **({"standardize": False} if hasattr(ranker, "standardize") else {})
+    )
+    parts = []
+    for index in range(5 if total <= 5_000 else 1):
+        split = Split(fit.matches[fifth != index], fit.matches[fifth == index])
+        with collect_notices():
+            try:
+                parts.append(verdicts(ranker.fit(split.train, Aligned(fit.x)), split))
+            except (InputError, ConvergenceError):  # such as alpha=0 on a thinner league
+                return None
+    forecasts = Forecasts.join([part.forecasts for part in parts])
+    if np.isnan(accuracy := forecasts.accuracy()):
+        return None
+    probability = np.concatenate([part.probability for part in parts])
+    log_loss = float((forecasts.shares * log_losses(probability, forecasts.results)).mean())
+    return HeldOut(len(probability), accuracy, log_loss, _bins(probability, forecasts))
+
+
+def _bins(probability: Floats, forecasts: Forecasts) -> list[Bin]:
+    side = np.where(probability >= 0.5, 1, -1)
+    chance, won = np.maximum(probability, 1 - probability), (1 + side * forecasts.results) / 2
+    order = np.argsort(chance, kind="stable")
+    order = order[forecasts.weight[order] > 0]
+    bins = []
+    for rows in np.array_split(order, min(max(len(order) // 30, 1), 10)):
+        predicted, observed = np.average([chance[rows], won[rows]], 1, forecasts.weight[rows])
+        bins.append(Bin(float(predicted), float(observed), len(rows)))
+    return bins

@@ -1,0 +1,69 @@
+"""Fitting one method on one split, and measuring it."""
+
+import time
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from specrank.data.arrays import NOTHING, Floats
+from specrank.data.covariates import Aligned
+from specrank.evaluation.splits import Split
+from specrank.rankers import registry
+from specrank.rankers.base import Ranker
+from specrank.rankers.forecasts import Forecasts, log_losses
+from specrank.rankers.pairings import probabilities
+
+METRICS = ("accuracy", "log_loss", "upsets", "kendall_tau", "fit_seconds")
+
+
+@dataclass(frozen=True)
+class Scored:
+    """A fitted model's verdicts on the test matches. `scores` are for the test roster."""
+
+    scores: Floats
+    forecasts: Forecasts
+    probability: Floats
+    seconds: float
+
+    def metrics(self, truth: Floats | None) -> dict[str, float]:
+        held_out = self.forecasts
+        losses = held_out.shares * log_losses(self.probability, held_out.results)
+        return {
+            "accuracy": held_out.accuracy(),
+            "log_loss": float(losses.mean()),
+            "upsets": float(held_out.weight[held_out.hits() < 0].sum()),
+            "kendall_tau": float("nan") if truth is None else kendall_tau(self.scores, truth),
+            "fit_seconds": self.seconds,
+        }
+
+
+def kendall_tau(scores: Floats, truth: Floats) -> float:
+    from scipy.stats import kendalltau
+
+    return float(kendalltau(scores, truth).statistic) if np.ptp(scores) and np.ptp(truth) else 0.0
+
+
+def score(ranker: Ranker, split: Split, covariates: Aligned) -> Scored:
+    similarity = getattr(ranker, "kernel", None) == "precomputed"
+    columns = split.known if similarity else None
+    seen = covariates if split.known is None else covariates.take(split.known, columns)
+    started = time.perf_counter()
+    model = registry.fresh(ranker).fit(split.train, seen)
+    seconds = time.perf_counter() - started
+    new_scores = (
+        NOTHING if split.new is None else model.predict(covariates.take(split.new, columns))
+    )
+    return verdicts(model, split, new_scores, seconds)
+
+
+def verdicts(
+    model: Ranker, split: Split, new_scores: Floats = NOTHING, seconds: float = 0.0
+) -> Scored:
+    estimate, test, first = model._fitted.estimate, split.test, 0
+    if split.new is not None:
+        estimate, first = replace(estimate, scores=new_scores, variance=None), len(model.players_)
+    forecasts = Forecasts.of(estimate, test)
+    a, b = (ids.astype(np.int64) + first for ids in (test.a, test.b))
+    return Scored(
+        estimate.scores, forecasts, probabilities(model, a, b, forecasts.venue, new_scores), seconds
+    )

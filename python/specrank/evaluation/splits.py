@@ -1,0 +1,72 @@
+"""Dividing a league into what a method may see and what it is tested on."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from specrank.data.arrays import Rows
+from specrank.data.matches import Matches
+from specrank.errors import InputError
+
+TASKS = ("inference", "prediction", "forecast")
+
+
+@dataclass(frozen=True)
+class Split:
+    """For prediction, `known` and `new` hold each side's players; otherwise both share the roster."""
+
+    train: Matches
+    test: Matches
+    known: Rows | None = None
+    new: Rows | None = None
+
+
+def split(
+    matches: Matches, task: str, index: int, count: int, test_size: float, seed: int
+) -> Split:
+    """The split numbered `index`, of `count`. It has a match to train on and a decided one to test."""
+    rng = np.random.default_rng([seed, index])
+    for _ in range(200):
+        if task == "forecast":
+            result = _by_date(matches, index, count, test_size)
+        elif task == "prediction":
+            new = _random_mask(rng, len(matches.players), test_size)
+            known, held_out = np.flatnonzero(~new), np.flatnonzero(new)
+            result = Split(matches._among(known), matches._among(held_out), known, held_out)
+        else:
+            test = _random_mask(rng, len(matches), test_size)
+            result = Split(matches[~test], matches[test])
+        if len(result.train) and (
+            task == "forecast" or (result.test._results * result.test._weights).any()
+        ):
+            return result
+    raise InputError(
+        f"There are too few decided matches{' or dates' if task == 'forecast' else ''} for the "
+        f"{task} task with test_size={test_size}. Give more, or change test_size."
+    )
+
+
+def forecast_periods(
+    matches: Matches, count: int, test_size: float
+) -> np.typing.NDArray[np.float64]:
+    """When each test period starts. A day is never divided, so there may be fewer than `count`."""
+    times = matches._times("The forecast task")
+    starts = np.quantile(
+        times, 1 - test_size + test_size * np.arange(count) / count, method="higher"
+    )
+    starts = np.unique(starts[starts > times.min()])
+    if not len(starts):
+        raise InputError("The forecast task needs matches on at least two dates.")
+    return starts
+
+
+def _by_date(matches: Matches, index: int, count: int, test_size: float) -> Split:
+    times = matches._times("The forecast task")
+    start, end = np.append(forecast_periods(matches, count, test_size), np.inf)[index : index + 2]
+    return Split(matches[times < start], matches[(times >= start) & (times < end)])
+
+
+def _random_mask(rng: np.random.Generator, size: int, share: float) -> np.typing.NDArray[np.bool_]:
+    mask = np.zeros(size, bool)
+    mask[rng.choice(size, size - max(1, int(size * (1 - share) + 1e-9)), replace=False)] = True
+    return mask

@@ -1,0 +1,35 @@
+"""Reading pairs of players who have yet to meet."""
+
+from typing import Any
+
+import numpy as np
+
+from specrank._messages import count, say
+from specrank.data.arrays import Labels
+from specrank.data.table import is_unnamed
+from specrank.errors import InputError
+from specrank.io.extraction import Extraction
+from specrank.io.layout import Layout, looks_like_header, side_columns, with_extras
+from specrank.io.tables import read_table
+
+
+def read_fixtures(
+    source: Any, a: str | None, b: str | None, encoding: str | None, sheet: str | None
+) -> tuple[Labels, Labels, Any]:
+    """Each pair's two players and its home side, in the file's order. Results are ignored."""
+    table = read_table(source, encoding, sheet, looks_like_header)
+    named = [column for column in table.columns if not is_unnamed(column)]
+    if a is not None and b is not None:
+        candidates = [Layout(table.column_named(a, "a"), table.column_named(b, "b"))]
+    else:
+        candidates = side_columns(table.columns) or (
+            [Layout(named[0], named[1])] if len(named) == 2 else []
+        )
+    if not candidates or (a is None) != (b is None):
+        raise InputError(f"Name both sides of {table.source} with --a and --b. {table.found()}")
+    extras = with_extras(candidates[0], table.columns)
+    layout = Layout(extras.a, extras.b, home=extras.home, neutral=extras.neutral)
+    extraction = Extraction(table, layout, set(), None)
+    first, second, home = extraction.fixtures()
+    say(f"Read {count(len(first), 'pair')} from {table.source}: {extraction.layout}.")
+    return first, second, np.zeros(len(first)) if home is None else home

@@ -1,0 +1,82 @@
+"""The report's pictures, for Matplotlib. Each function draws on `ax` or a new figure, and returns the axes."""
+
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from specrank._drawing import ACCENT, axes, literal
+from specrank.errors import InputError
+from specrank.evaluation.holdout import held_out
+from specrank.rankers.base import Ranker
+from specrank.rankers.leaderboard import standings
+from specrank.report import figures
+
+__all__ = ["calibration", "effects", "head_to_head", "leaderboard"]
+
+
+def leaderboard(model: Ranker, top: int = 20, interval: float = 0.95, ax: Any = None) -> Any:
+    """The best players' scores, with their intervals."""
+    board = standings(model, interval).head(top)
+    names = (
+        board["player"]
+        if "name" not in board.columns
+        else board["name"].fill_null(board["player"].cast(pl.String))
+    )
+    label = f"score ({model.scale_}), with {interval:.0%} interval"
+    return _dots(names, board["score"], board["lower"], board["upper"], label, ax)
+
+
+def effects(model: Ranker, top: int = 20, interval: float = 0.95, ax: Any = None) -> Any:
+    """The largest covariate effects."""
+    table = figures.standardised_effects(model, interval, top)
+    if table.is_empty():
+        raise InputError(
+            "This model has no linear effects. Fit hybrid, btlr, svdc or cc with covariates."
+        )
+    label = f"effect of one standard deviation ({model.scale_})"
+    ax = _dots(table["term"], table["effect"], table["lower"], table["upper"], label, ax)
+    ax.axvline(0, color="grey", linewidth=0.8, zorder=0)
+    return ax
+
+
+def head_to_head(model: Ranker, top: int = 10, ax: Any = None) -> Any:
+    """The chance that each of the best players beats each other."""
+    names, chances = figures.head_to_head(model, top)
+    ax, labels = (
+        axes(ax, (3 + 0.4 * len(names), 2.5 + 0.4 * len(names))),
+        [literal(n) for n in names],
+    )
+    ax.imshow(np.where(np.eye(len(names)), np.nan, chances), cmap="RdBu", vmin=-0.2, vmax=1.2)
+    for (row, column), chance in np.ndenumerate(chances):
+        if row != column:
+            ax.text(column, row, f"{100 * chance:.0f}", ha="center", va="center", fontsize=8)
+    ax.set_xticks(range(len(names)), labels, rotation=45, ha="right")
+    ax.set_yticks(range(len(names)), labels)
+    ax.set_title("Chance that the row beats the column (%)")
+    return ax
+
+
+def calibration(model: Ranker, ax: Any = None) -> Any:
+    """Predicted against observed wins on held-out matches. This fits the model again."""
+    result = held_out(model)
+    if result is None:
+        raise InputError("There are too few results to hold any out. Give at least 20 matches.")
+    ax = axes(ax, (4.5, 4.5))
+    ax.plot([0.5, 1], [0.5, 1], color="grey", linewidth=0.8)
+    points = [(point.predicted, point.observed) for point in result.calibration]
+    ax.plot(*zip(*points, strict=True), "o-", color=ACCENT)
+    ax.set(xlabel="predicted chance of the favourite", ylabel="share that the favourite won")
+    ax.set_title(f"Held out: accuracy {result.accuracy:.3f}, log loss {result.log_loss:.3f}")
+    return ax
+
+
+def _dots(
+    names: pl.Series, value: pl.Series, lower: pl.Series, upper: pl.Series, label: str, ax: Any
+) -> Any:
+    ax, rows = axes(ax, (6.5, 1 + 0.28 * len(names))), np.arange(len(names))
+    ax.hlines(rows, lower.to_numpy(), upper.to_numpy(), color=ACCENT, alpha=0.4, linewidth=3)
+    ax.plot(value.to_numpy(), rows, "o", color=ACCENT)
+    ax.set_yticks(rows, [literal(name) for name in names])
+    ax.set(xlabel=label, ylim=(len(names) - 0.5, -0.5))
+    return ax

@@ -1,0 +1,301 @@
+"""The interface that every ranker offers."""
+
+from __future__ import annotations
+
+import dataclasses
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal, TypeVar
+
+import numpy as np
+
+from specrank._messages import listing, suggestion
+from specrank._system import FilePath
+from specrank.data import labels
+from specrank.data.arrays import Floats, Labels
+from specrank.data.covariates import Aligned, newcomers
+from specrank.data.encoding import Encoding
+from specrank.data.matches import Matches
+from specrank.errors import InputError
+from specrank.rankers import diagnostics, pairings, registry
+from specrank.rankers.basis import check_similarity
+from specrank.rankers.fitted import Fit, Spread, make_problem
+from specrank.rankers.forecasts import Link
+from specrank.rankers.method import Method, Tuned
+from specrank.rankers.problem import Estimate
+from specrank.rankers.settings import Settings, Tunable, checked
+
+if TYPE_CHECKING:
+    from specrank.rankers.diagnostics import Diagnostics
+
+R = TypeVar("R", bound="Ranker")
+
+
+class NotFittedError(InputError, AttributeError):
+    """Also an AttributeError, so that hasattr(ranker, "scores_") is False before fit."""
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class Ranker(Method):
+    """The base of every method. It follows scikit-learn's conventions.
+
+    Parameters
+    ----------
+    n_threads
+        None uses every core. The results do not depend on it.
+    random_state
+        Seeds the folds, the kernel's landmarks and the intervals.
+    warm_start
+        Fitting again starts from the last scores, and keeps the settings that were tuned then.
+    """
+
+    n_threads: int | None = None
+    random_state: int = 0
+    warm_start: bool = False
+
+    def get_params(self, deep: bool = True) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
+
+    def set_params(self: R, **params: Any) -> R:
+        known = self.get_params()
+        for name in params.keys() - known.keys():
+            raise InputError(
+                f"{registry.name_of(self)} has no setting {name!r}.{suggestion(name, known)} "
+                f"Its settings are {listing(sorted(known), 20)}."
+            )
+        vars(self).update(params)
+        return self
+
+    def __repr__(self) -> str:
+        changed = [
+            f"{field.name}={getattr(self, field.name)!r}"
+            for field in dataclasses.fields(self)
+            if repr(getattr(self, field.name)) != repr(field.default)
+        ]
+        return f"{type(self).__name__}({', '.join(changed)})"
+
+    def _repr_html_(self) -> str | None:
+        from specrank.rankers.notebook import summary_html
+
+        return summary_html(self) if "_fit" in vars(self) else None
+
+    def fit(self: R, matches: Matches, X: Any = None) -> R:
+        """Rank the players. X is an array in roster order, or a table keyed by player."""
+        if not isinstance(matches, Matches):
+            raise InputError(
+                f"matches is a {type(matches).__name__}; it must be a Matches. "
+                "Use read_matches() or rank() for a file or a data frame."
+            )
+        if not len(matches):
+            raise InputError("There are no matches. Give at least one.")
+        params = checked(self.get_params())
+        aligned = Aligned.to(matches, X)
+        encoding, x = self._encode(aligned, params)
+        problem = make_problem(matches, x, params)
+        tuned = self._carried_over(matches, encoding, params) or self._tune(problem, params)
+        problem.keep("folds", "done", list)  # frees them before the final solve
+        method = tuned.method or registry.name_of(self)
+        estimate = registry.class_of(method)._solve(problem, tuned.settings, tuned.start)
+        kind = matches._frame_kind or aligned.frame_kind
+        fit = Fit(method, {**tuned.settings, **estimate.settings}, matches, estimate, encoding, x)
+        fit.names, fit.frame_kind, fit.notes = aligned.names(), kind, tuned.notes
+        if tuned.link:
+            fit.links["players"] = tuned.link
+        self._fit, self._fitted_params = fit, params
+        diagnostics.warn(fit)
+        return self
+
+    def _encode(self, aligned: Aligned, params: Settings) -> tuple[Encoding | None, Floats | None]:
+        if self._covariates == "ignored":
+            return None, None
+        if params.get("kernel") == "precomputed":
+            return None, check_similarity(aligned.array)
+        learned = aligned.learn(params.get("standardize", True))
+        if learned is None and self._covariates == "required":
+            cause = "the player table has no usable column" if aligned else "none were given"
+            raise InputError(
+                f"{registry.name_of(self)} needs covariates, but {cause}. "
+                "Pass them as X or players (--players), or use the method 'auto'."
+            )
+        return learned or (None, None)
+
+    def _carried_over(
+        self, matches: Matches, encoding: Encoding | None, params: Settings
+    ) -> Tuned | None:
+        """What a warm start takes from the last fit."""
+        last = vars(self).get("_fit")
+        if not (params["warm_start"] and isinstance(last, Fit)):
+            return None
+        same = {**self._fitted_params, "warm_start": True, "n_threads": params["n_threads"]}
+        if same != params or (last.encoding and last.encoding.names) != (
+            encoding and encoding.names
+        ):
+            return None
+        old, new, scores = last.matches.players, matches.players, last.estimate.scores
+        if np.array_equal(old, new[: len(old)]):
+            scores = np.concatenate([scores, np.zeros(len(new) - len(old))])
+        else:
+            rows = labels.locate_exactly(new, old)
+            scores = np.where(rows >= 0, scores[rows], 0.0)
+        start = Estimate(scores - scores.mean(), 0, 0.0, last.estimate.home)
+        settings = {**last.settings, "n_threads": params["n_threads"]}
+        return Tuned(settings, start, last.method, last.links.get("players"), last.notes)
+
+    @property
+    def _fitted(self) -> Fit:
+        if "_fit" not in vars(self):
+            raise NotFittedError(f"This {type(self).__name__} is not fitted. Call fit(matches).")
+        return self._fit
+
+    @property
+    def players_(self) -> Labels:
+        """The roster."""
+        return self._fitted.matches.players
+
+    @property
+    def scores_(self) -> Floats:
+        """One score a player, in roster order: centred, and higher is better."""
+        return self._fitted.estimate.scores
+
+    @property
+    def scale_(self) -> str:
+        """What the scores measure: "log-odds", "log-probability" or "standardised"."""
+        return registry.class_of(self._fitted.method)._scale
+
+    @property
+    def info_(self) -> dict[str, Any]:
+        """The method used, the solver's iterations and residual, and the settings chosen."""
+        fit = self._fitted
+        chosen = {k: v for k, v in fit.settings.items() if k not in Ranker.__dataclass_fields__}
+        solver = {"iterations": fit.estimate.iterations, "residual": fit.estimate.residual}
+        if fit.estimate.upset_rate is not None:
+            solver["upset_rate"] = fit.estimate.upset_rate
+        return {"method": fit.method, "scale": self.scale_, **solver, **chosen, **fit.notes}
+
+    @property
+    def coef_(self) -> Floats:
+        """The score that one unit of each covariate adds, in the order of `feature_names_`."""
+        fit = self._fitted
+        predictor = fit.estimate.predictor
+        if fit.encoding is None or predictor is None or predictor.linear is None:
+            raise AttributeError(f"This {fit.method} model has no linear part, so no coef_.")
+        return predictor.linear / fit.encoding.scale
+
+    @property
+    def feature_names_(self) -> list[str]:
+        """The encoded covariates; a category appears as "column=value"."""
+        return self._fitted.encoding.names if self._fitted.encoding else []
+
+    @property
+    def home_advantage_(self) -> float:
+        """What playing at home adds to a score; 0 if the matches have no home side."""
+        if self.scale_ != "log-odds":
+            raise AttributeError(
+                f"{self._fitted.method} is not a likelihood model: no home_advantage_."
+            )
+        return self._fitted.estimate.home
+
+    def predict(self, X: Any) -> Floats:
+        """Scores from covariates alone, one a row of X, on the scale of `scores_`.
+
+        With kernel="precomputed", a row holds a newcomer's similarity to each fitted player.
+        """
+        fit = self._fitted
+        if not registry.class_of(fit.method)._predicts and self._covariates != "optional":
+            raise InputError(
+                f"{fit.method} cannot score players who have not played. "
+                f"These methods can: {', '.join(registry.predicting())}."
+            )
+        if fit.estimate.predictor is None:
+            raise InputError(
+                "This model was fitted without covariates, so it cannot score newcomers. "
+                "Fit it again with X or players (--players)."
+            )
+        given = newcomers(X)
+        if fit.encoding is not None:
+            return fit.estimate.predictor(given.encode(fit.encoding), fit.threads)
+        size = len(self.players_)
+        if given.array is None or given.array.shape[1] != size or np.isnan(given.array).any():
+            raise InputError(
+                f"X must hold each newcomer's similarity to all {size} fitted players."
+            )
+        return fit.estimate.predictor(given.array, fit.threads)
+
+    def score(self, matches: Matches) -> float:
+        """Accuracy: the share of decided matches that the favourite won. Equal scores count half."""
+        return pairings.accuracy(self._fitted, matches)
+
+    def win_probability(self, a: Any, b: Any, *, home: Any = 0, newcomers: Any = None) -> Any:
+        """The calibrated probability that a beats b, a draw counting half.
+
+        `a` and `b` are labels, or sequences of them. `home` is +1 where a is at home and -1 where
+        b is. `newcomers` is a table of covariates keyed by player, for labels outside the roster.
+        """
+        return pairings.win_probability(self, a, b, home, newcomers)
+
+    def leaderboard(
+        self,
+        interval: float | None = None,
+        *,
+        scale: Literal["elo"] | None = None,
+        n_jobs: int | None = None,
+    ) -> Any:
+        """The players from best to worst, as a data frame: pandas if that went in, else Polars.
+
+        `interval`, such as 0.95, adds bounds on each score and the range of plausible ranks.
+        `scale="elo"` suits likelihood models. `n_jobs` spreads a bootstrap over processes.
+        """
+        from specrank.rankers.leaderboard import as_frame, standings
+
+        return as_frame(standings(self, interval, scale, n_jobs), self._fitted.frame_kind)
+
+    def effects(self, interval: float = 0.95) -> Any:
+        """Each covariate's effect and the home advantage, with standard errors, as a data frame."""
+        from specrank.rankers.leaderboard import as_frame, effects
+
+        return as_frame(effects(self, interval), self._fitted.frame_kind)
+
+    def diagnostics(self) -> Diagnostics:
+        """What the data cannot say. Print the result for plain words."""
+        return diagnostics.diagnose(self._fitted)
+
+    def save(self, path: FilePath) -> None:
+        """Write the model, with its matches and covariates, to one file that `load` reads."""
+        from specrank.rankers.storage import save
+
+        save(self, path)
+
+    def _link(self, newcomer: bool = False) -> Link:
+        fit, kind = self._fitted, "newcomers" if newcomer else "players"
+        if kind not in fit.links:
+            method = registry.class_of(fit.method)
+            fit.links[kind] = (
+                method._calibrate_newcomers(fit) if newcomer else method._calibrate(fit)
+            )
+        return fit.links[kind]
+
+    def _uncertainty(self, n_jobs: int | None = None) -> Spread:
+        fit = self._fitted
+        if fit.spread is None:
+            fit.spread = registry.class_of(fit.method)._spread(fit, n_jobs)
+        return fit.spread
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class KernelRanker(Ranker):
+    """A ranker that uses covariates.
+
+    Parameters
+    ----------
+    length_scale
+        ℓ in k(x, x') = exp(-‖x - x'‖² / 2ℓ²): a number, "median" or "cv".
+    n_components
+        The rank of the kernel's factor. None is exact; "auto" is exact for small leagues.
+    standardize
+        Whether to give each numeric covariate mean 0 and variance 1.
+    """
+
+    length_scale: Tunable | Literal["median"] = "cv"
+    n_components: int | Literal["auto"] | None = "auto"
+    standardize: bool = True
+
+    _covariates = "required"

@@ -1,0 +1,136 @@
+"""The Bradley–Terry model: P(a beats b) = σ(r_a - r_b + home), a draw counting half a win."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from specrank import _core
+from specrank._messages import count, listing
+from specrank.data.matches import Matches
+from specrank.errors import ConvergenceError, InputError
+from specrank.rankers.base import KernelRanker, Ranker
+from specrank.rankers.basis import Basis
+from specrank.rankers.graph import strong_components
+from specrank.rankers.likelihood import Likelihood, Posterior, result_sums
+from specrank.rankers.problem import Estimate, Problem
+from specrank.rankers.settings import Kernel, Settings, Tunable
+from specrank.rankers.tuning import Axis
+
+_ALPHAS = Axis([float(f"{10 ** (step / 2):.0e}") for step in range(10, -9, -1)], 10)
+_NO_MAXIMUM = "With alpha=0 the likelihood has no finite maximum"
+_REMEDY = "Set alpha above 0, or leave it at 'cv'."
+
+
+class _Penalised(Likelihood):
+    @classmethod
+    def _basis(cls, problem: Problem, settings: Settings) -> Basis | None:
+        return None
+
+    @classmethod
+    def _axes(cls, problem: Problem, settings: Settings) -> dict[str, Axis]:
+        return {"alpha": _ALPHAS}
+
+    @classmethod
+    def _posterior(cls, problem: Problem, settings: Settings) -> Posterior:
+        alpha, basis = settings["alpha"], cls._basis(problem, settings)
+        home = min(alpha, _core.WEAK_HOME_PRECISION)
+        if basis is None:
+            model = _core.Model(_core.Block(problem.size, alpha), [], home)
+            return Posterior(result_sums(problem), None, model)
+        columns = basis.features.columns
+        model = _core.Model(None, [_core.Block(columns, alpha)], home)
+        return Posterior(
+            result_sums(problem), basis.features, model, columns * (basis.transform is None)
+        )
+
+    @classmethod
+    def _solve(cls, problem: Problem, settings: Settings, start: Estimate | None) -> Estimate:
+        if settings["alpha"] > 0:
+            return cls._mode(problem, settings, start)
+        if problem.rough:  # a fold may lack the maximum that the whole league has
+            return cls._mode(problem, {**settings, "alpha": 1e-6}, start)
+        if cls._covariates == "ignored":
+            _require_strong_connection(problem.matches)
+        # A finite maximum is the limit of ever smaller penalties. Without one, the scores run on.
+        weak = 1e-7 * float(problem.matches._weights.mean())
+        near = cls._mode(problem, {**settings, "alpha": weak}, start)
+        try:
+            estimate = cls._mode(problem, settings, near)
+            drift = np.abs(estimate.scores - near.scores).max() + abs(estimate.home - near.home)
+        except ConvergenceError:
+            drift = np.inf
+        if drift > 0.5:
+            best = problem.matches.players[np.argsort(-near.scores)]
+            raise InputError(
+                f"{_NO_MAXIMUM}: the covariates or the home side explain some results perfectly, "
+                f"so the scores of {listing(best[:3])} and others grow without end. {_REMEDY}"
+            )
+        return estimate
+
+    @classmethod
+    def _mode(cls, problem: Problem, settings: Settings, start: Estimate | None) -> Estimate:
+        mode, basis = (
+            cls._posterior(problem, settings).mode(problem, start),
+            cls._basis(problem, settings),
+        )
+        found = mode.solution
+        predictor = basis and basis.predictor(found.coefficients)
+        return Estimate(found.scores, found.iterations, found.residual, mode.home, predictor)
+
+
+@dataclass(eq=False, repr=False)
+class BradleyTerry(_Penalised, Ranker):
+    """One free score a player (Bradley and Terry, 1952).
+
+    Parameters
+    ----------
+    alpha
+        The loss is the negative log-likelihood + ½·alpha·‖r‖². 0 is maximum likelihood.
+    """
+
+    alpha: Tunable = "cv"
+
+
+@dataclass(eq=False, repr=False)
+class BradleyTerryCov(_Penalised, KernelRanker):
+    """Scores r = Φβ: linear (Springall, 1973) or a Gaussian process (Chu and Ghahramani, 2005).
+
+    Parameters
+    ----------
+    kernel
+        "linear" (the method `btlr`), "rbf" (`btgp`), or "precomputed" if X is a similarity matrix.
+    alpha
+        The loss is the negative log-likelihood + ½·alpha·‖β‖². 0 is maximum likelihood.
+    """
+
+    kernel: Kernel = "linear"
+    alpha: Tunable = "cv"
+
+    _predicts = True
+
+    @classmethod
+    def _basis(cls, problem: Problem, settings: Settings) -> Basis:
+        return problem.space.basis(settings)
+
+
+def _require_strong_connection(matches: Matches) -> None:
+    """The maximum is finite just if a chain of wins leads from everyone to everyone (Ford, 1957)."""
+    component, winners, losers = strong_components(matches, draws=True)
+    if component.max() == 0:
+        return
+    groups = matches._native.groups()
+    if groups.any():
+        apart = matches.players[groups != np.bincount(groups).argmax()]
+        cause = f"{listing(apart)} never met the rest, even through others"
+    else:
+        across = component[winners] != component[losers]
+        sizes = np.bincount(component)[component]
+        unbeaten = ~np.isin(component, component[losers[across]])
+        winless = ~np.isin(component, component[winners[across]])
+        minority = sizes < sizes.max() if sizes.min() < sizes.max() else np.True_
+        cause = " and ".join(
+            f"{count(int(who.sum()), 'player')} never {verb} the rest ({listing(matches.players[who])})"
+            for who, verb in ((unbeaten & minority, "lost to"), (winless & minority, "beat"))
+            if who.any()
+        )
+    raise InputError(f"{_NO_MAXIMUM}: {cause or 'one group never lost to another'}. {_REMEDY}")

@@ -1,0 +1,155 @@
+"""What the data cannot say, and signs that a method does not suit it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from specrank._messages import count, listing, notice
+from specrank.data.arrays import Floats, Ids, Rows
+from specrank.data.matches import Matches
+from specrank.rankers import graph, registry
+from specrank.rankers.fitted import Fit
+
+
+@dataclass(frozen=True)
+class Diagnostics:
+    """Printed, this reads as plain sentences.
+
+    Attributes
+    ----------
+    groups : how many sets of players there are that never meet, even through others.
+    linked_by_covariates : whether covariates put those groups on one scale.
+    idle, undefeated, winless : labels of players with no matches, only wins, only losses.
+    effective_players : (Σr²)² / Σr⁴, about how many players the scores' variation sits on.
+    upset_rate : the share of decided matches that the lower-ranked player won.
+    on_cycles : the share of decided matches that lie on a cycle of wins.
+    cyclic_triangles : the share of trios in which A leads B, B leads C and C leads A; chance
+        gives 0.25. None if no three players all met.
+    messages : the sentences.
+    """
+
+    groups: int
+    linked_by_covariates: bool
+    idle: list[Any]
+    undefeated: list[Any]
+    winless: list[Any]
+    effective_players: float
+    upset_rate: float
+    on_cycles: float
+    cyclic_triangles: float | None
+    messages: list[str]
+
+    def __str__(self) -> str:
+        return "\n".join(self.messages)
+
+
+def numbered_groups(matches: Matches) -> Rows:
+    """Each player's group: 1 for the largest, and so on. A player with no matches is alone in one."""
+    _, group, sizes = np.unique(matches._native.groups(), return_inverse=True, return_counts=True)
+    return np.argsort(np.argsort(-sizes, kind="stable"))[group] + 1
+
+
+def warn(fit: Fit) -> None:
+    """The checks that are cheap enough for every fit."""
+    for message in _warnings(fit, fit.matches._native.groups()):
+        notice(message)
+
+
+def diagnose(fit: Fit) -> Diagnostics:
+    matches, roster = fit.matches, fit.matches.players
+    groups = matches._native.groups()
+    messages = _warnings(fit, groups)
+    if not groups.any():
+        messages.append("Every player is linked to every other by a chain of matches.")
+
+    wins, draws, losses = matches._native.records().T
+    undefeated = roster[(wins > 0) & (draws + losses == 0)].tolist()
+    winless = roster[(losses > 0) & (draws + wins == 0)].tolist()
+    for players, record, side in ((undefeated, "undefeated", "high"), (winless, "winless", "low")):
+        if players:
+            messages.append(
+                f"{count(len(players), record + ' player')} ({listing(players)}): "
+                f"the results set no limit on how {side} their scores could be."
+            )
+
+    right, wrong, tied = matches._native.agreement(fit.estimate.scores, 0.0, fit.threads)
+    upset_rate = (wrong + tied / 2) / ((right + wrong + tied) or 1)
+    component, winners, losers = graph.strong_components(matches, draws=False)
+    on_cycles = float(np.mean(component[winners] == component[losers])) if len(winners) else 0.0
+    cyclic, trios = graph.triangles(matches)
+    messages.append(f"{upset_rate:.1%} of decided matches are upsets under this ranking.")
+    if on_cycles == 0:
+        messages.append("No results form a cycle, so some ranking explains them all.")
+    else:
+        messages.append(
+            f"{on_cycles:.1%} of decided matches lie on a cycle of wins, such as A over B over C "
+            "over A. No ranking can explain a whole cycle."
+        )
+    if trios and on_cycles:
+        messages.append(
+            f"{cyclic / trios:.1%} of the trios who all met are cyclic: a strict order gives 0%, "
+            "and coin flips 25%."
+        )
+    return Diagnostics(
+        groups=int((np.bincount(groups) > 1).sum()),
+        linked_by_covariates=_linked(fit),
+        idle=roster[wins + draws + losses == 0].tolist(),
+        undefeated=undefeated,
+        winless=winless,
+        effective_players=_effective_players(fit.estimate.scores),
+        upset_rate=upset_rate,
+        on_cycles=on_cycles,
+        cyclic_triangles=cyclic / trios if trios else None,
+        messages=messages,
+    )
+
+
+def _linked(fit: Fit) -> bool:
+    uses_covariates = registry.class_of(fit.method)._covariates != "ignored" and fit.x is not None
+    return uses_covariates and 0 not in (fit.settings.get("lam"), fit.settings.get("length_scale"))
+
+
+def _effective_players(scores: Floats) -> float:
+    squares = scores * scores
+    return float(squares.sum() ** 2 / ((squares * squares).sum() or 1))
+
+
+def _warnings(fit: Fit, groups: Ids) -> list[str]:
+    messages, scores = [], fit.estimate.scores
+    if groups.any():
+        sizes = np.bincount(groups)
+        idle = fit.matches.players[sizes[groups] == 1]
+        if len(idle):
+            source = "come from covariates alone" if _linked(fit) else "say nothing about them"
+            messages.append(
+                f"No matches for {count(len(idle), 'player')} ({listing(idle)}): their scores {source}."
+            )
+        if (apart := int((sizes > 1).sum())) > 1:
+            bridge = (
+                "Only covariates link them"
+                if _linked(fit)
+                else "Scores compare only within a group"
+            )
+            messages.append(
+                f"The league is disconnected: {apart:,} groups never meet, the largest with "
+                f"{sizes.max():,} players. {bridge}; see the leaderboard's group column."
+            )
+    if np.ptp(scores) <= 1e-9:
+        messages.append(
+            "The data cannot order these players, so all share one rank: the results are draws or "
+            "cancel out, or the covariates do not vary."
+        )
+    elif fit.estimate.upset_rate is not None and len(scores) >= 30:
+        advice = "so this ranking is unreliable. Use the method 'hybrid' or 'auto'."
+        if (effective := _effective_players(scores)) < max(len(scores) / 50, 3):
+            messages.append(
+                f"The {fit.method} vector sits on about {count(round(effective), 'player')} of "
+                f"{len(scores):,}, {advice}"
+            )
+        elif fit.estimate.upset_rate > 0.42:
+            messages.append(
+                f"{fit.estimate.upset_rate:.0%} of the matches are upsets under {fit.method}, "
+                f"close to chance, {advice}"
+            )
+    return messages

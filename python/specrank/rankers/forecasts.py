@@ -1,0 +1,140 @@
+"""Predictions for held-out matches: how good they are, and turning them into probabilities."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from specrank.data.arrays import Floats
+from specrank.data.matches import Matches
+from specrank.rankers.problem import Estimate
+
+_FLIPS = (0.0, 0.005, 0.01, 0.02, 0.03, 0.04, 0.05, 0.065, 0.08, 0.1, 0.13, 0.16, 0.2, 0.25, 0.3)
+
+
+def tempering(variance: Floats) -> Floats:
+    """κ, for which the mean of σ(η + noise of this variance) is about σ(κη)."""
+    return 1 / np.sqrt(1 + np.pi / 8 * variance)
+
+
+def log_losses(probability: Floats, results: Floats) -> Floats:
+    """A draw counts as half a win."""
+    p, won = probability.clip(1e-12, 1 - 1e-12), (results + 1) / 2
+    return -(won * np.log(p) + (1 - won) * np.log1p(-p))
+
+
+@dataclass(frozen=True)
+class Link:
+    """P(a wins) = flip + (1 - 2·flip) · σ(slope·gap + home·venue)."""
+
+    slope: float = 1.0
+    home: float = 0.0
+    flip: float = 0.0
+
+    def __call__(self, gap: Floats, venue: Floats) -> Floats:
+        return 0.5 + (0.5 - self.flip) * np.tanh((self.slope * gap + self.home * venue) / 2)
+
+
+@dataclass(frozen=True)
+class Forecasts:
+    gap: Floats  # a's score less b's, with the model's own home advantage
+    venue: Floats
+    outcome: Floats
+    weight: Floats
+
+    @classmethod
+    def of(cls, estimate: Estimate, matches: Matches) -> Forecasts:
+        venue = np.zeros(len(matches)) if matches.home is None else matches.home.astype(float)
+        gap = estimate.scores[matches.a] - estimate.scores[matches.b] + estimate.home * venue
+        gap[np.abs(gap) <= 1e-9 * np.abs(estimate.scores).max()] = 0  # mere rounding
+        if estimate.variance is not None:
+            gap *= tempering(estimate.variance[matches.a] + estimate.variance[matches.b])
+        outcome = matches._results if matches.outcome is None else matches.outcome
+        return cls(gap, venue, outcome, matches._weights)
+
+    @classmethod
+    def join(cls, parts: Sequence[Forecasts]) -> Forecasts:
+        names = cls.__dataclass_fields__
+        return cls(*(np.concatenate([[], *(getattr(p, name) for p in parts)]) for name in names))
+
+    @property
+    def results(self) -> Floats:
+        return np.sign(self.outcome)
+
+    @property
+    def shares(self) -> Floats:
+        """The weights with mean 1, so that a held-out row counts as one observation."""
+        total = self.weight.sum()
+        return self.weight * (len(self.weight) / total) if total > 0 else self.weight
+
+    def hits(self) -> Floats:
+        """By match: +1 if called right, -1 if wrong, 0 for a draw or tied scores; weighted."""
+        return self.shares * np.sign(self.gap) * self.results
+
+    def accuracy(self) -> float:
+        """NaN if no match was decided."""
+        decided = (self.shares * np.abs(self.results)).sum()
+        return float(0.5 + self.hits().sum() / decided / 2) if decided > 0 else float("nan")
+
+    def losses(self, link: Link) -> Floats:
+        return self.shares * log_losses(link(self.gap, self.venue), self.results)
+
+    def calibrate(self, slope_doubt: float, flip: float | None = None) -> Link:
+        """The link that fits best, with a prior on the slope of 1 ± slope_doubt.
+
+        Left to choose `flip`, it takes one above 0 only on clear evidence.
+        """
+        step = len(self.gap) // 50_000 + 1
+        sample = Forecasts(
+            self.gap[::step], self.venue[::step], self.outcome[::step], self.weight[::step]
+        )
+        link, loss = sample._fit(Link(flip=flip or 0.0), slope_doubt)
+        best, least = link, loss - 2
+        for candidate in _FLIPS[1:] if flip is None else ():
+            link, next_loss = sample._fit(Link(link.slope, link.home, candidate), slope_doubt)
+            if next_loss > loss:
+                break
+            loss = next_loss
+            if loss < least:
+                best, least = link, loss
+        return best
+
+    def _fit(self, link: Link, slope_doubt: float) -> tuple[Link, float]:
+        """Fisher scoring on the slope and the home term."""
+        inputs, won, shares = np.stack([self.gap, self.venue]), (self.results + 1) / 2, self.shares
+        precision, prior = np.array([slope_doubt**-2, 4.0]), np.array([1.0, 0.0])
+
+        def penalised(link: Link) -> float:
+            offset = np.array([link.slope, link.home]) - prior
+            return float(self.losses(link).sum() + (precision * offset**2).sum() / 2)
+
+        loss = penalised(link)
+        for _ in range(30):
+            theta, p = np.array([link.slope, link.home]), link(self.gap, self.venue)
+            rise = (p - link.flip) * (1 - link.flip - p) / (1 - 2 * link.flip)
+            ratio = shares * rise / np.maximum(p * (1 - p), 1e-12)
+            gradient = (inputs * (ratio * (p - won))).sum(axis=1) + precision * (theta - prior)
+            information = np.einsum("ik,jk->ij", inputs * (ratio * rise), inputs) + np.diag(
+                precision
+            )
+            step = np.linalg.solve(information, gradient)
+            for length in 0.5 ** np.arange(12):
+                slope, home = theta - length * step
+                # The slope stays positive: a probability never contradicts the ranking.
+                trial = Link(max(float(slope), link.slope / 10), float(home), link.flip)
+                if (trial_loss := penalised(trial)) <= loss + 1e-9:
+                    break
+            else:
+                break
+            link, loss, gain = trial, trial_loss, loss - trial_loss
+            if gain < 1e-3:
+                break
+        return link, loss
+
+
+def clearly_positive(differences: Floats, standard_errors: float) -> bool:
+    """Whether paired differences sum to more than their noise."""
+    noise = differences.std() * np.sqrt(len(differences)) if len(differences) else 0.0
+    return bool(differences.sum() > standard_errors * noise + 1e-9)

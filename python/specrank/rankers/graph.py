@@ -1,0 +1,38 @@
+"""The graph of who beat whom."""
+
+import numpy as np
+
+from specrank.data.arrays import Ids
+from specrank.data.matches import Matches
+
+
+def victories(matches: Matches, draws: bool) -> tuple[Ids, Ids]:
+    """Winners and losers. With `draws`, a draw is a victory for both."""
+    results, counted = matches._results, matches._weights > 0
+    forward = counted & (results >= 0 if draws else results > 0)
+    backward = counted & (results <= 0 if draws else results < 0)
+    return (
+        np.concatenate([matches.a[forward], matches.b[backward]]),
+        np.concatenate([matches.b[forward], matches.a[backward]]),
+    )
+
+
+def strong_components(matches: Matches, draws: bool) -> tuple[Ids, Ids, Ids]:
+    """Each player's component, within which chains of wins lead both ways; then the victories."""
+    from scipy.sparse import coo_array, csgraph
+
+    size, (winners, losers) = len(matches.players), victories(matches, draws)
+    graph = coo_array((np.ones(len(winners), np.float32), (winners, losers)), shape=(size, size))
+    return csgraph.connected_components(graph, connection="strong")[1], winners, losers
+
+
+def triangles(matches: Matches, most_players: int = 1_000) -> tuple[int, int]:
+    """Among the busiest players' trios in which each pair has a leader: the cyclic, and all."""
+    played = matches._native.records().sum(axis=1)
+    among = matches._among(np.argsort(-played, kind="stable")[:most_players])
+    size = len(among.players)
+    net = np.bincount(among.a * size + among.b, among._results * among._weights, size * size)
+    leads = (net.reshape(size, size) > net.reshape(size, size).T).astype(np.float32)
+    two_steps = leads @ leads
+    cyclic = round((two_steps * leads.T).sum(dtype=np.float64) / 3)
+    return cyclic, cyclic + round((two_steps * leads).sum(dtype=np.float64))

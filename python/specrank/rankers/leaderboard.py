@@ -1,0 +1,152 @@
+"""A fitted model's results as tables."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from statistics import NormalDist
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import polars as pl
+
+from specrank._messages import quoted
+from specrank.data.arrays import Floats, Labels, Rows
+from specrank.errors import InputError
+from specrank.rankers.diagnostics import numbered_groups
+
+if TYPE_CHECKING:
+    from specrank.rankers.base import Ranker
+
+ELO_CENTRE, ELO_PER_LOG_ODDS = 1500.0, 400 / math.log(10)
+
+
+def as_frame(frame: pl.DataFrame, kind: str | None) -> Any:
+    """The table in the user's own data frame library."""
+    if kind in (None, "polars"):
+        return frame
+    import narwhals as nw
+
+    columns = {series.name: series.to_numpy() for series in frame.iter_columns()}
+    return nw.from_dict(columns, backend=nw.Implementation.from_string(str(kind))).to_native()
+
+
+def label_series(name: str, labels: Labels) -> pl.Series:
+    if labels.dtype != object:
+        return pl.Series(name, labels)
+    return pl.Series(name, [None if x is None else str(x) for x in labels.tolist()], pl.String)
+
+
+def ranks(scores: Floats) -> tuple[Rows, Rows]:
+    """The players from best to worst, and their ranks. Scores equal but for rounding share one."""
+    order = np.argsort(-scores, kind="stable")
+    drops = -np.diff(scores[order], prepend=np.inf) > 1e-9 * max(np.abs(scores).max(), 1e-3)
+    rank = np.maximum.accumulate(np.where(drops, np.arange(1, len(scores) + 1), 0))
+    return (order if drops.all() else order[np.lexsort((order, rank))]), rank
+
+
+def rescaling(method: str, native: str, scale: str | None) -> tuple[str, float, float]:
+    """The scale's name, its centre and its size of one unit of `scores_`."""
+    if scale is None or scale == native:
+        return native, 0.0, 1.0
+    if scale != "elo":
+        raise InputError(f"scale is {quoted(scale)}; it must be 'elo', or left out.")
+    if native != "log-odds":
+        raise InputError(
+            f"The Elo scale needs log-odds, and {method} gives {native} "
+            "scores. Use a likelihood model: hybrid, bt, btlr or btgp."
+        )
+    return "elo", ELO_CENTRE, ELO_PER_LOG_ODDS
+
+
+def standings(
+    model: Ranker,
+    interval: float | None = None,
+    scale: str | None = None,
+    n_jobs: int | None = None,
+) -> pl.DataFrame:
+    fit, scores = model._fitted, model.scores_
+    scale_name, centre, unit = rescaling(fit.method, model.scale_, scale)
+    order, rank = ranks(scores)
+    columns: dict[str, Any] = {"player": label_series("player", model.players_)}
+    if fit.names is not None:
+        columns["name"] = label_series("name", fit.names)
+    columns["score"] = centre + unit * scores
+    if interval is not None:
+        width = standard_errors(interval)
+        deviations = model._uncertainty(n_jobs).scores
+        columns["lower"] = centre + unit * (scores - width * deviations)
+        columns["upper"] = centre + unit * (scores + width * deviations)
+        best, worst = _rank_range(scores, deviations, interval, fit.settings["random_state"])
+        own_rank = rank[np.argsort(order)]
+        columns.update(best_rank=np.minimum(best, own_rank), worst_rank=np.maximum(worst, own_rank))
+    records: Any = fit.matches._native.records()
+    if np.all(records == np.floor(records)) and records.max() < 2**53:
+        records = records.astype(np.int64)
+    columns.update(matches=records.sum(axis=1), wins=records[:, 0], draws=records[:, 1])
+    columns.update(losses=records[:, 2], group=numbered_groups(fit.matches))
+    frame = pl.DataFrame(columns)[order].with_columns(scale=pl.lit(scale_name))
+    return frame.insert_column(0, pl.Series("rank", rank))
+
+
+def effects(model: Ranker, interval: float = 0.95) -> pl.DataFrame:
+    fit, width = model._fitted, standard_errors(interval)
+    if model.scale_ != "log-odds":
+        raise InputError(
+            f"{fit.method} has no likelihood, so its effects have no standard errors. "
+            "Read coef_ if it has one, or use hybrid or btlr."
+        )
+    spread = model._uncertainty()
+    rows: list[tuple[str, float, float, float]] = []
+    if spread.linear is not None and fit.encoding is not None and fit.x is not None:
+        assert fit.estimate.predictor is not None
+        per_sd = fit.estimate.predictor.linear * fit.x.std(axis=0)
+        errors = spread.linear / fit.encoding.scale
+        rows += zip(model.feature_names_, model.coef_, errors, per_sd, strict=True)
+    if spread.home is not None:
+        rows.append(("home advantage", fit.estimate.home, spread.home, fit.estimate.home))
+    schema = {"term": str, "effect": float, "std_error": float, "standardised": float}
+    margin = width * pl.col("std_error")
+    return (
+        pl.DataFrame(rows, schema, orient="row")
+        .select(
+            "term",
+            "effect",
+            "std_error",
+            lower=pl.col("effect") - margin,
+            upper=pl.col("effect") + margin,
+            standardised="standardised",
+            scale=pl.lit(model.scale_),
+        )
+        .head(len(rows))
+    )
+
+
+def standard_errors(interval: Any) -> float:
+    if not (isinstance(interval, numbers.Real) and 0 < float(interval) < 1):
+        raise InputError(
+            f"interval is {quoted(interval)}; it must be between 0 and 1, such as 0.95."
+        )
+    return NormalDist().inv_cdf((1 + float(interval)) / 2)
+
+
+def _rank_range(
+    scores: Floats, deviations: Floats, interval: float, seed: int
+) -> tuple[Rows, Rows]:
+    """The ranks that a player takes when every score is redrawn within its uncertainty."""
+    rng, size = np.random.default_rng(seed), len(scores)
+    if size <= 2_000:
+        draws = scores + deviations * rng.standard_normal((1_000, size))
+        places = (-draws).argsort(axis=1).argsort(axis=1) + 1
+        tails = [(1 - interval) / 2, (1 + interval) / 2]
+        best, worst = np.quantile(places, tails, axis=0, method="nearest")
+        return best, worst
+    # In a crowd, the number of rivals above a given score hardly varies between draws.
+    repeats = max(1, 1_000_000 // size)
+    field = np.sort(scores + deviations * rng.standard_normal((repeats, size)), axis=None)
+    margin = standard_errors(interval) * deviations
+    best, worst = (
+        (len(field) - np.searchsorted(field, bound)) // repeats + 1
+        for bound in (scores + margin, scores - margin)
+    )
+    return np.minimum(best, size), np.minimum(worst, size)

@@ -1,0 +1,173 @@
+"""Ranking many leagues at once."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from specrank import _core
+from specrank._messages import collect_notices, count, listing, notice, quoted
+from specrank._system import thread_count
+from specrank.data.arrays import Ids
+from specrank.data.covariates import Aligned
+from specrank.data.matches import Matches
+from specrank.errors import ConvergenceError, InputError
+from specrank.rankers import registry
+from specrank.rankers.base import Ranker
+from specrank.rankers.fitted import Fit
+from specrank.rankers.parallel import threads_per_job
+from specrank.rankers.problem import Estimate
+from specrank.rankers.settings import checked
+from specrank.rankers.svd import normalizations
+
+
+class Rankings(Mapping[Any, Ranker]):
+    """What rank_many returns: a mapping from each league's name to its fitted model.
+
+    Attributes
+    ----------
+    errors : for each league that could not be ranked, the reason.
+    """
+
+    def __init__(
+        self,
+        results: dict[Any, Any],
+        errors: dict[Any, str],
+        build: Callable[[Any], Ranker] | None = None,
+    ) -> None:
+        self._results, self.errors, self._build = results, errors, build
+        if errors:
+            name, reason = next(iter(errors.items()))
+            notice(
+                f"Could not rank {count(len(errors), 'league')} ({listing(errors)}); see `errors`. "
+                f"For {quoted(name)}: {reason}"
+            )
+
+    def __getitem__(self, name: Any) -> Ranker:
+        # A batch leaves scores; wrapping each in a model costs as much again, so it waits until now.
+        if self._build and not isinstance(self._results[name], Ranker):
+            self._results[name] = self._build(self._results[name])
+        model: Ranker = self._results[name]
+        return model
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._results)
+
+    def __len__(self) -> int:
+        return len(self._results)
+
+    def __repr__(self) -> str:
+        return f"<Rankings: {count(len(self), 'league')} ranked, {len(self.errors):,} failed>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Rankings, (dict(self), {}), {"errors": self.errors}
+
+
+def batch_options(ranker: Ranker) -> list[_core.Options]:
+    """The ranker as options for the core's own loop over leagues; empty if it needs Python."""
+    from joblib.parallel import get_active_backend
+
+    name, settings = registry.name_of(ranker), checked(ranker.get_params())
+    if type(get_active_backend()[0]).__name__ == "DaskDistributedBackend":
+        return []
+    if name == "bt" and settings["alpha"] not in ("cv", 0):
+        return [_core.Options(name, alpha=settings["alpha"])]
+    if name in ("svd", "serial") and settings["margins"] != "auto":
+        choices = normalizations(settings) if name == "svd" else [False]
+        return [_core.Options(name, settings["margins"], normalize) for normalize in choices]
+    return []
+
+
+def rank_batch(
+    ranker: Ranker,
+    matches: Matches,
+    league: Ids,
+    names: list[Any],
+    errors: dict[Any, str],
+    n_jobs: int | None,
+) -> Rankings:
+    """All leagues in one native call. `league` numbers each match's league in `names`."""
+    name, params = registry.name_of(ranker), checked(ranker.get_params())
+    threads = thread_count(n_jobs if n_jobs and n_jobs > 0 else params["n_threads"])
+    leagues = _core.rank_leagues(
+        matches._native, league, len(names), batch_options(ranker), threads
+    )
+    results, doubtful = {}, []
+    for key, result in zip(names, leagues, strict=True):
+        if key in errors or result.error:
+            errors.setdefault(key, result.error)
+            continue
+        results[key] = result
+        if not result.ordered:
+            doubtful.append(key)
+    if doubtful:
+        notice(
+            f"The data cannot order all players in {count(len(doubtful), 'league')} ({listing(doubtful)}); see diagnostics()."
+        )
+
+    def build(result: _core.League) -> Ranker:
+        spectral = name != "bt"
+        estimate = Estimate(
+            result.scores, result.iterations, result.residual, result.home,
+            upset_rate=result.upset_rate if spectral else None,
+        )  # fmt: skip
+        chosen = {"normalize": normalizations(params)[result.option]} if name == "svd" else {}
+        own = own_matches(matches, result.rows, result.players)
+        model = registry.fresh(ranker)
+        model._fit = Fit(name, {**params, **chosen}, own, estimate, frame_kind=matches._frame_kind)
+        model._fitted_params = params
+        return model
+
+    return Rankings(results, errors, build)
+
+
+def own_matches(matches: Matches, rows: Any, players: Any = None) -> Matches:
+    """Some rows, with only their own players (given in ascending order, if known) as the roster."""
+    part = matches[rows]
+    players = np.union1d(part.a, part.b) if players is None else players
+    a, b = (players.searchsorted(ids).astype(np.int32) for ids in (part.a, part.b))
+    return part._replace(players=matches.players[players], a=a, b=b)
+
+
+def rank_each(
+    ranker: Ranker,
+    leagues: dict[Any, Callable[[], tuple[Matches, Aligned]]],
+    errors: dict[Any, str],
+    n_jobs: int | None,
+    on_progress: Callable[[], None] | None = None,
+) -> Rankings:
+    """One job a league. Each is given as a function, so that its reading can fail alone too."""
+    from joblib import Parallel, delayed
+
+    worker = registry.fresh(ranker, n_threads=threads_per_job(n_jobs, ranker.n_threads))
+    jobs = (delayed(_fit_one)(worker, prepare) for prepare in leagues.values())
+    results, noticed = {}, {}
+    for name, (model, notices) in zip(
+        leagues, Parallel(n_jobs, return_as="generator")(jobs), strict=True
+    ):
+        if isinstance(model, str):
+            errors[name] = model
+        else:
+            results[name] = model
+        if notices:
+            noticed[name] = notices[0]
+        if on_progress:
+            on_progress()
+    if noticed:
+        name, first = next(iter(noticed.items()))
+        notice(
+            f"There are notices for {count(len(noticed), 'league')} ({listing(noticed)}). For {quoted(name)}: {first}"
+        )
+    return Rankings(results, errors)
+
+
+def _fit_one(
+    ranker: Ranker, prepare: Callable[[], tuple[Matches, Aligned]]
+) -> tuple[Ranker | str, list[str]]:
+    with collect_notices() as notices:
+        try:
+            return registry.fresh(ranker).fit(*prepare()), notices
+        except (InputError, ConvergenceError) as error:
+            return str(error), []

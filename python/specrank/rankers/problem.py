@@ -1,0 +1,115 @@
+"""What goes into a solver, and what comes out."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+
+from specrank import _core
+from specrank.data.arrays import NOTHING, Floats
+from specrank.data.matches import Matches
+from specrank.rankers.basis import Basis, Predictor, Space
+from specrank.rankers.settings import Settings
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Estimate:
+    scores: Floats
+    iterations: int
+    residual: float
+    home: float = 0.0
+    predictor: Predictor | None = None
+    upset_rate: float | None = None
+    variance: Floats | None = None  # of each player's own term, which tempers probabilities
+    evidence: float = 0.0  # the log marginal likelihood, up to a constant
+    settings: Settings = field(default_factory=dict)  # what the solve itself decided
+
+
+@dataclass
+class Problem:
+    """Matches and covariates, with whatever solves on them can share."""
+
+    matches: Matches
+    covariates: Space | None
+    threads: int
+    seed: int = 0
+    rough: bool = False  # good enough to compare candidates by
+    nominal: Problem | None = None  # under the bootstrap, the same matches at their own weights
+    _kept: dict[str, tuple[Hashable, Any]] = field(default_factory=dict)
+
+    @property
+    def size(self) -> int:
+        return len(self.matches.players)
+
+    @property
+    def tolerance(self) -> float:
+        return 1e-3 if self.rough else _core.default_tolerance(self.size)
+
+    @property
+    def space(self) -> Space:
+        assert self.covariates is not None
+        return self.covariates
+
+    @cached_property
+    def played(self) -> Floats:
+        return self.matches._native.records().sum(axis=1)  # type: ignore[no-any-return]
+
+    def on(self, matches: Matches, nominal: Problem | None = None) -> Problem:
+        """A rough problem on other matches of the same players."""
+        return Problem(matches, self.covariates, self.threads, self.seed, True, nominal)
+
+    def keep(self, name: str, key: Hashable, make: Callable[[], T]) -> T:
+        """make(), remembered until the same name is asked for with another key."""
+        if name not in self._kept or self._kept[name][0] != key:
+            self._kept.pop(name, None)
+            self._kept[name] = key, make()
+        value: T = self._kept[name][1]
+        return value
+
+    def sums(self, margins: bool, by_venue: bool = False) -> _core.PairTable:
+        return _core.PairTable(self.matches._native, margins, by_venue, self.threads)
+
+    def comparisons(self, margins: bool) -> _core.PairTable:
+        """C, in which the matches of a pair average."""
+
+        def build() -> _core.PairTable:
+            table, nominal = self.sums(margins), self.nominal
+            totals = nominal.keep("totals", None, lambda: nominal.sums(False)) if nominal else table
+            table.average(totals, self.threads)
+            return table
+
+        return self.keep("table", ("averaged", margins), build)
+
+    def balance(self, margins: bool) -> Floats:
+        """C1, in units of the largest margin."""
+        c = self.comparisons(margins)
+        return self.keep("balance", margins, lambda: c.power(np.ones(self.size), 1, self.threads))
+
+    def oriented(
+        self, solution: _core.Solution, basis: Basis | None = None, **settings: Any
+    ) -> Estimate:
+        """A spectral solution, turned to the side with fewer upsets."""
+        upset_rate = solution.orient(self.matches._native, self.threads)
+        return Estimate(
+            solution.scores,
+            solution.iterations,
+            solution.residual,
+            predictor=basis and basis.predictor(solution.coefficients),
+            upset_rate=upset_rate,
+            settings=settings,
+        )
+
+
+def scores_of(start: Estimate | None) -> Floats:
+    return NOTHING if start is None else start.scores
+
+
+def fewest_upsets(*estimates: Estimate) -> Estimate:
+    """The first of those with the fewest."""
+    return min(estimates, key=lambda estimate: round(estimate.upset_rate or 0.0, 12))

@@ -1,0 +1,68 @@
+"""One self-contained HTML page. Users' text goes in as JSON, and the script only ever shows it as text."""
+
+import base64
+import hashlib
+import json
+from dataclasses import asdict
+from html import escape
+from importlib.resources import files
+from string import Template
+from typing import Any, Literal
+
+import polars as pl
+
+from specrank._messages import count, printable
+from specrank._system import FilePath, atomic_write
+from specrank.evaluation.holdout import held_out
+from specrank.rankers.base import Ranker
+from specrank.rankers.leaderboard import standings
+from specrank.report import figures
+
+
+def write_report(
+    model: Ranker,
+    path: FilePath,
+    *,
+    title: str = "Leaderboard",
+    interval: float = 0.95,
+    scale: Literal["elo"] | None = None,
+) -> None:
+    """Write a fitted model's leaderboard, effects, head-to-head chances and checks as a web page.
+
+    The page needs no network. Measuring held-out accuracy fits the model again, up to five times.
+    """
+    style, script, template = (
+        files("specrank.report").joinpath(name).read_text("utf-8")
+        for name in ("page.css", "page.js", "page.html")
+    )
+    data = json.dumps(_content(model, interval, scale), separators=(",", ":"), allow_nan=False)
+    page = Template(template).substitute(
+        title=escape(printable(title)),
+        style=style,
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        data=data.replace("<", "\\u003c"),  # so that no name can close the element
+    )
+    with atomic_write(path) as file:
+        file.write(page.encode())
+
+
+def _content(model: Ranker, interval: float, scale: str | None) -> dict[str, Any]:
+    board, fit = standings(model, interval, scale), model._fitted
+    names, chances = figures.head_to_head(model, 10)
+    validation = held_out(model)
+    columns = board.drop("scale").with_columns(
+        pl.col(pl.Float64).round(3), pl.col("player").cast(pl.String)
+    )
+    return {
+        "summary": f"{count(len(board), 'player')} and {count(len(fit.matches), 'match')}, ranked by {fit.method}",
+        "reason": fit.notes.get("reason"),
+        "scale": board["scale"][0],
+        "effectScale": model.scale_,
+        "interval": f"{100 * interval:g}%",
+        "board": columns.to_dict(as_series=False),
+        "effects": figures.standardised_effects(model, interval, 15).rows(named=True),
+        "headToHead": {"names": names, "chances": chances.round(3).tolist()},
+        "heldOut": validation and asdict(validation),
+        "diagnostics": model.diagnostics().messages,
+    }
