@@ -41,6 +41,8 @@ foreach(isa IN ITEMS baseline ${instruction_sets})
     pybind11_add_module(_${isa} NO_EXTRAS ${binding_sources})
     target_compile_definitions(_${isa} PRIVATE SPECRANK_MODULE=_${isa})
     target_link_libraries(_${isa} PRIVATE core_${isa})
+    # Nothing in the bindings is hot, and optimising them less saves a third of the build.
+    target_compile_options(_${isa} PRIVATE $<$<NOT:$<BOOL:${MSVC}>>:-O1>)
     export_only(_${isa} "PyInit_*")
     install(TARGETS _${isa} DESTINATION specrank/_core)
   endif()

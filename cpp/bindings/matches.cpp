@@ -1,6 +1,6 @@
 #include "bindings.hpp"
 #include "specrank/labels.hpp"
-#include "specrank/product.hpp"
+#include "specrank/spectral.hpp"
 
 namespace specrank::bindings {
 namespace {
@@ -62,9 +62,7 @@ void bind_matches(py::module_& module) {
            })
       .def("power", [](const PairTable& table, Vector x, int exponent, int threads) {
         return released(threads, [&](Team& team) {
-          Product product(table, team);
-          for (int i = 0; i < exponent; ++i) x = product.skew(x);
-          return std::move(x);
+return power(table, std::move(x), exponent, team);
         });
       });
 

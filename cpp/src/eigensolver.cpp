@@ -117,8 +117,8 @@ Matrix to_dense(const Operator& op, Index size) {
   return a;
 }
 
-Eigenpair top_eigenpair(const Operator& op, Vector guess, const Vector& excluded,
-                        double tolerance) {
+Eigenpair top_eigenpair(const Operator& op, Vector guess, const Vector& excluded, double tolerance,
+                        Gap gap) {
   const Index size = guess.size();
   require(size > (excluded.size() ? 1 : 0), "there is no direction left to rank in");
   require(guess.allFinite(), "the starting vector is not finite");
@@ -127,17 +127,20 @@ Eigenpair top_eigenpair(const Operator& op, Vector guess, const Vector& excluded
   guess.stableNormalize();
   if (size <= kAlwaysDense) return solve_dense(op, guess, excluded);
 
-  // A short basis is cheapest when the gap is wide, as it usually is; a long one handles the rest.
-  // The shortest is for operators of very low rank, where a longer one breaks down.
-  constexpr std::pair<Index, Index> kAttempts[] = {{8, 30}, {32, 400}, {3, 100}};
-  for (const auto& [basis, restarts] : kAttempts) {
+  // Spectra tests for convergence only when its basis is full, so a short one is cheapest when the
+  // gap is wide. A long one handles the rest. The last is for operators of very low rank, on which
+  // a longer one breaks down.
+  const Index first = gap == Gap::narrow ? 10 : tolerance > 1e-8 ? 5 : 8;
+  const std::pair<Index, Index> attempts[] = {
+      {first, gap == Gap::narrow ? 40 : 15}, {32, 400}, {3, 100}};
+  for (const auto& [basis, restarts] : attempts) {
     // The noise makes sure that the start is neither in the null space nor a lesser eigenvector.
     Vector start = guess + 0.01 * noise(size, basis);
     conditioned.project(start);
     start.normalize();
     auto pair = solve_lanczos(conditioned, start, std::min(basis, size - 1), restarts, tolerance);
     if (pair) return std::move(*pair);
-    if (size <= 200) break;
+    if (size <= 100) break;
   }
   if (size <= kDenseFallback) return solve_dense(op, guess, excluded);
   throw ConvergenceError(

@@ -7,20 +7,24 @@ namespace specrank {
 namespace {
 
 // MacKay's fixed point for one block's variance: ‖θ‖² over the number of parameters that the data
-// determine. One imagined parameter of the typical size keeps a hundred matches from driving it to
-// 0 or to infinity. The plain iteration creeps, so moves in one direction grow.
+// determine. A log-normal prior around the typical scale keeps a hundred matches from driving it
+// to 0 or to infinity. The plain iteration creeps, so moves in one direction grow.
 class ScaleFit {
  public:
-  // `spread` is the variance that the block adds to a score when its precision is 1.
+  // `spread` is the variance that the block adds to a score when its precision is 1. Results
+  // without an upset favour ever wider priors, so the scale stops near `widest` times the typical.
   // Returns how far, as a log ratio, the precision was from the fixed point.
-  double update(Block& block, double squares, double determined, double spread) {
+  double update(Block& block, double squares, double determined, double spread, double widest) {
     if (!(block.typical_scale > 0 && spread > 0)) return 0;
-    const double typical = block.typical_scale * block.typical_scale / spread;
-    const double target = (std::max(determined, 0.0) + 1) / (squares + typical);
-    const double move = std::log(target / block.precision);
+    constexpr double kDoubt = 0.75;  // the prior's standard deviation of log(scale)
+    const double log_ratio = std::log(spread / block.precision) / 2 - std::log(block.typical_scale);
+    const double pull = log_ratio / (kDoubt * kDoubt);
+    const double move = std::log((std::max(determined, 0.0) + std::max(pull, 0.0) + 1) /
+                                 (squares * block.precision + std::max(-pull, 0.0) + 1));
+    if (move < 0 && log_ratio > std::log(widest)) return 0;
     boost_ = move * last_move_ > 0 ? std::min(1.6 * boost_, 6.0) : std::max(boost_ / 2.5, 0.7);
     last_move_ = move;
-    block.precision *= std::exp(std::clamp(boost_ * move, -2.0, 2.0));
+    block.precision *= std::exp(std::clamp(boost_ * move, -1.5, 1.5));
     return std::abs(move);
   }
 
@@ -44,7 +48,7 @@ double update_precisions(Posterior& posterior, std::vector<ScaleFit>& fits) {
     move =
         std::max(move, std::min(1.0, std::sqrt(std::abs(determined) / 50)) *
                            fits[b].update(model.features[b], beta.segment(at, size).squaredNorm(),
-                                          determined, spread));
+                                          determined, spread, 1000));
   }
   if (model.own) {
     const auto d = posterior.loss().information.array();
@@ -53,7 +57,7 @@ double update_precisions(Posterior& posterior, std::vector<ScaleFit>& fits) {
     const double overlap = own.square().sum() / std::max(own.sum(), 1e-300);
     const double determined = own.sum() - overlap * (shares.sum() + 1);
     const double squares = posterior.theta().head(posterior.own_size()).squaredNorm();
-    move = std::max(move, fits.back().update(*model.own, squares, determined, 1));
+    move = std::max(move, fits.back().update(*model.own, squares, determined, 1, 8));
   }
   return move;
 }
@@ -64,13 +68,11 @@ double coin(std::uint64_t stream, Index i) { return scramble(stream + i) & 1 ? 1
 Vector hessian_noise(const Posterior& posterior, std::uint64_t stream) {
   const Loss& loss = posterior.loss();
   const auto kick = [&](Index k) { return coin(stream, k) * std::sqrt(loss.curvature[k]); };
-  Vector noise = posterior.parameters_of(loss.table.totals(
-      posterior.team(), [&](Index k, Index, Index) { return std::pair{kick(k), -kick(k)}; }));
+  Vector noise = posterior.parameters_of(
+      totals(loss.table, posterior.team(), [&](Index k) { return std::pair{kick(k), -kick(k)}; }));
   if (posterior.has_home()) {
-    const auto at_home = [&](Index k, Index, Index) {
-      return std::pair{kick(k) * loss.table.venues()[k], 0.0};
-    };
-    noise[noise.size() - 1] = loss.table.totals(posterior.team(), at_home).sum();
+    const auto at_home = [&](Index k) { return std::pair{kick(k) * loss.table.venues()[k], 0.0}; };
+    noise[noise.size() - 1] = totals(loss.table, posterior.team(), at_home).sum();
   }
   for (Index i = 0; i < noise.size(); ++i) {
     noise[i] += coin(~stream, i) * std::sqrt(posterior.precisions()[i]);

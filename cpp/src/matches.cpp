@@ -2,7 +2,6 @@
 
 #include <cmath>
 #include <limits>
-#include <numeric>
 
 namespace specrank {
 namespace {
@@ -49,14 +48,15 @@ void Agreement::operator+=(const Agreement& other) {
   slope += other.slope;
 }
 
-Agreement agreement(const Matches& matches, VectorIn scores, double home_advantage, Team& team) {
+Agreement agreement(const Matches& matches, VectorIn scores, double home_advantage, Team& team,
+                    Index stride) {
   require(scores.size() == matches.players, "the scores need one entry a player");
   const double tie = 1e-9 * scores.lpNorm<Eigen::Infinity>();  // closer than this is rounding
   return team.sum<Agreement>(matches.count, kMatchesPerTask, [&](Index begin, Index length) {
     Agreement sums;
     // Gathering a batch first lets the cache misses overlap, and the sums vectorise.
     using Batch = Eigen::Array<double, Eigen::Dynamic, 1, 0, 256>;
-    for (Index at = begin; at < begin + length; at += 256) {
+    for (Index at = begin; at < begin + length; at += 256 * stride) {
       const Index size = std::min<Index>(256, begin + length - at);
       Batch gap(size), result(size);
       for (Index k = 0; k < size; ++k) {
@@ -85,7 +85,13 @@ Agreement agreement(const Matches& matches, VectorIn scores, double home_advanta
 double orient(Solution& solution, const Matches& matches, Team& team) {
   solution.scores = centred(std::move(solution.scores));
   const double spread = solution.scores.norm() / std::sqrt(double(matches.players));
-  const Agreement fit = agreement(matches, solution.scores, 0, team);
+  // A sample of a large league settles the side, unless the vote is close.
+  const Index stride = std::clamp<Index>(matches.count / 250'000, 1, 64);
+  Agreement fit = agreement(matches, solution.scores, 0, team, stride);
+  if (stride > 1 && (matches.weight || std::abs(fit.right - fit.wrong) <
+                                           0.1 * (fit.right + fit.wrong + fit.tied) + 1'000)) {
+    fit = agreement(matches, solution.scores, 0, team);
+  }
   const double decided = fit.right + fit.wrong + fit.tied;
   const bool level = std::abs(fit.right - fit.wrong) <= 1e-12 * decided;
   const bool reversed = level ? fit.slope < 0 : fit.wrong > fit.right;
@@ -107,19 +113,35 @@ RowMatrix records(const Matches& matches) {
 }
 
 std::vector<std::int32_t> groups(const Matches& matches) {
+  // Most leagues are one group, which a flood from one player shows after a few matches each.
+  std::vector<std::uint8_t> flooded(matches.players);
+  if (matches.count > 0) flooded[players_of(matches, 0).first] = 1;
+  const Index round = std::max<Index>(matches.players, 4'096);
+  for (Index at = 0; at < matches.count; at += round) {
+    const Matches m = matches;  // a local, which the stores cannot alias
+    std::uint8_t* const wet = flooded.data();
+    for (Index k = at, end = std::min(at + round, m.count); k < end; ++k) {
+      const auto [a, b] = players_of(m, k);
+      if (weight_of(m, k) != 0) wet[a] = wet[b] = wet[a] | wet[b];
+    }
+    if (std::find(flooded.begin(), flooded.end(), 0) == flooded.end()) {
+      return std::vector<std::int32_t>(matches.players);
+    }
+  }
+
+  // Union-find for the rest.
   std::vector<std::int32_t> parent(matches.players);
-  std::iota(parent.begin(), parent.end(), 0);
+  const auto first = std::int32_t(std::find(flooded.begin(), flooded.end(), 1) - flooded.begin());
+  for (std::int32_t i = 0; i < matches.players; ++i) parent[i] = flooded[i] ? first : i;
   const auto root = [&](std::int32_t i) {
     while (parent[i] != i) i = parent[i] = parent[parent[i]];
     return i;
   };
-  Index remaining = matches.players;
-  for (Index k = 0; k < matches.count && remaining > 1; ++k) {
+  for (Index k = 0; k < matches.count; ++k) {
     const auto [a, b] = players_of(matches, k);
-    if (parent[a] == parent[b] || weight_of(matches, k) == 0) continue;
-    const std::int32_t first = root(a), second = root(b);
-    parent[a] = parent[b] = parent[first] = parent[second] = std::min(first, second);
-    remaining -= first != second;
+    if ((flooded[a] & flooded[b]) || weight_of(matches, k) == 0) continue;
+    const std::int32_t one = root(a), other = root(b);
+    parent[std::max(one, other)] = std::min(one, other);
   }
   for (std::int32_t& group : parent) group = parent[group];  // a parent is lower, so already final
   return parent;

@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 namespace specrank {
 namespace {
@@ -15,6 +16,115 @@ int tile_shift(Index players, Index matches) {
   return std::clamp(int(shift), 0, 16);
 }
 
+// A batch of matches as table entries. The loops here vectorise, which leaves only the counting
+// and the stores to run one match at a time.
+struct Placed {
+  static constexpr Index kSize = 256;
+
+  void locate(const Matches& m, Index at, Index size, int shift, std::uint32_t blocks) {
+    const std::uint32_t mask = (1u << shift) - 1;
+    const std::int32_t *first = m.a + at, *second = m.b + at;
+    std::uint32_t highest = 0;
+    for (Index k = 0; k < size; ++k) {
+      const std::uint32_t a = first[k], b = second[k], low = std::min(a, b), high = std::max(a, b);
+      highest = std::max(highest, high);
+      tile[k] = (low >> shift) * blocks + (high >> shift);
+      row[k] = std::uint16_t(low & mask);
+      column[k] = std::uint16_t(high & mask);
+      side[k] = a < b ? 1.0f : -1.0f;
+    }
+    require(highest < m.players, "a player id is out of range");
+  }
+
+  // A `scale` of 0 asks for signs rather than margins.
+  void weigh(const Matches& m, Index at, Index size, double scale) {
+    double net[kSize];
+    std::fill_n(net, size, 1.0);
+    if (const double* y = m.outcome ? m.outcome + at : nullptr; y && scale > 0) {
+      for (Index k = 0; k < size; ++k) net[k] = y[k] * scale;
+    } else if (y) {
+      for (Index k = 0; k < size; ++k) net[k] = (y[k] > 0 ? 1.0 : 0.0) - (y[k] < 0 ? 1.0 : 0.0);
+    }
+    if (m.weight) {
+      for (Index k = 0; k < size; ++k) net[k] *= m.weight[at + k];
+    }
+    for (Index k = 0; k < size; ++k) pair[k] = {row[k], column[k], side[k] * float(net[k])};
+  }
+
+  std::uint32_t tile[kSize];
+  std::uint16_t row[kSize], column[kSize];
+  float side[kSize];  // +1 if a is the row player, else -1
+  Pair pair[kSize];
+};
+
+// Sorts a tile by row and, as a row's pairs go by, adds up those already seen in it.
+// A `Plain` table has neither weights nor venues on entry, and need not carry them along.
+template <bool Plain>
+class Merger {
+ public:
+  Merger(Index block, Index longest)
+      : sorted_(longest),
+        extras_(Plain ? 0 : longest),
+        sums_(longest),
+        row_begin_(block + 1),
+        seen_(Plain ? block : 3 * block) {}
+
+  // Returns how many entries are left.
+  std::uint32_t merge(std::uint32_t count, Pair* pairs, float* weights, bool weighted,
+                      std::int8_t* venues) {
+    std::uint32_t *const row_begin = row_begin_.data(), *const seen = seen_.data();
+    Pair* const sorted = sorted_.data();
+    Extra* const extras = extras_.data();
+    std::fill(row_begin_.begin(), row_begin_.end(), 0);
+    std::fill(seen_.begin(), seen_.end(), 0);
+    for (std::uint32_t k = 0; k < count; ++k) ++row_begin[pairs[k].row + 1];
+    std::partial_sum(row_begin_.begin(), row_begin_.end(), row_begin_.begin());
+    for (std::uint32_t k = 0; k < count; ++k) {
+      const std::uint32_t at = row_begin[pairs[k].row]++;
+      sorted[at] = pairs[k];
+      if (!Plain) extras[at] = {weighted ? weights[k] : 1.0f, venues ? venues[k] : 0};
+    }
+    if (Plain) std::fill_n(weights, count, 1.0f);
+
+    repeated_.assign(count, false);
+    std::uint32_t kept = 0;
+    for (std::uint32_t k = 0; k < count; ++k) {
+      const Pair pair = sorted[k];
+      const Extra extra = Plain ? Extra{1, 0} : extras[k];
+      // By column and venue: 1 + the slot where it last appeared.
+      std::uint32_t& mark = seen[Plain ? pair.column : 3 * pair.column + 1 + extra.venue];
+      const std::uint32_t slot = mark - (mark > 0);
+      if ((mark > 0) & (pairs[slot].row == pair.row)) {
+        Sum& sum = sums_[slot];
+        if (!repeated_[slot]) sum = {pairs[slot].net, weights[slot]};
+        repeated_[slot] = true;
+        pairs[slot].net = float(sum.net += pair.net);
+        weights[slot] = float(sum.weight += extra.weight);
+      } else {
+        pairs[kept] = pair;
+        if (!Plain) weights[kept] = extra.weight;
+        if (!Plain && venues) venues[kept] = std::int8_t(extra.venue);
+        mark = ++kept;
+      }
+    }
+    return kept;
+  }
+
+ private:
+  struct Extra {
+    float weight;
+    int venue;
+  };
+  struct Sum {
+    double net, weight;  // floats would stop counting at 2²⁴
+  };
+  Buffer<Pair> sorted_;
+  Buffer<Extra> extras_;
+  Buffer<Sum> sums_;
+  std::vector<bool> repeated_;
+  std::vector<std::uint32_t> row_begin_, seen_;
+};
+
 }  // namespace
 
 PairTable::PairTable(const Matches& matches, bool margins, bool by_venue, Team& team)
@@ -25,155 +135,113 @@ PairTable::PairTable(const Matches& matches, bool margins, bool by_venue, Team& 
   weights_ = Buffer<float>(slots_);
   if (by_venue && matches.home) venues_ = Buffer<std::int8_t>(slots_);
 
-  const std::vector<Index> offsets = scatter(matches, margins && matches.outcome, team);
-  const Index blocks = ((players_ - 1) >> shift_) + 1;
-  std::vector<int> turns(blocks);
-  for (Index band = 0; band < blocks; ++band) {
-    band_begin_.push_back(tiles_.size());
-    for (Index column = band; column < blocks; ++column) {
-      const Index* range = &offsets[band * blocks + column];
-      if (range[0] == range[1]) continue;
-      tiles_.push_back(
-          {range[0], range[1], band << shift_, column << shift_, band, turns[column]++});
-    }
-  }
-  band_begin_.push_back(tiles_.size());
-  merge_repeats(matches.weight != nullptr, team);
-  for (const Tile& tile : tiles_) size_ += tile.end - tile.begin;
-}
-
-// A stable counting sort of the matches by tile. Returns where each tile begins.
-std::vector<Index> PairTable::scatter(const Matches& input, bool margins, Team& team) {
-  const int shift = shift_;
-  const Index blocks = ((players_ - 1) >> shift) + 1, cells = blocks * blocks;
-  const Index piece = std::max<Index>({1 << 15, slots_ / 16 + 1, cells});
-  const Index tasks = (slots_ + piece - 1) / piece;
-  const auto tile_of = [=](std::uint32_t a, std::uint32_t b) {
-    return (std::min(a, b) >> shift) * blocks + (std::max(a, b) >> shift);
-  };
-
-  std::vector<std::vector<Index>> cursors(tasks);
-  std::vector<double> largest(tasks);
-  team.split(slots_, piece, [&](Index begin, Index length) {
-    const Matches matches = input;
-    std::vector<Index> counts(cells);
-    for (Index k = begin; k < begin + length; ++k) {
-      const auto [a, b] = players_of(matches, k);
-      ++counts[tile_of(a, b)];
-    }
-    cursors[begin / piece] = std::move(counts);
-    if (margins) {
-      largest[begin / piece] = Vector::Map(matches.outcome + begin, length).cwiseAbs().maxCoeff();
-    }
-  });
-  if (margins && tasks > 0) {
-    unit_ = std::max(*std::max_element(largest.begin(), largest.end()), 1e-300);
-  }
-
-  std::vector<Index> offsets(cells + 1);
-  for (Index cell = 0, at = 0; cell < cells; offsets[++cell] = at) {
-    for (std::vector<Index>& cursor : cursors) at += std::exchange(cursor[cell], at);
-  }
-
-  team.split(slots_, piece, [&](Index begin, Index length) {
-    // Locals, which the stores below cannot alias.
-    const Matches matches = input;
-    Index* const cursor = cursors[begin / piece].data();
-    Pair* const pairs = pairs_.data();
-    float* const weights = weights_.data();
-    std::int8_t* const venues = venues_.data();
-    const std::uint32_t mask = (1u << shift) - 1;
-    const double scale = 1 / unit_;
-    for (Index k = begin; k < begin + length; ++k) {
-      const std::uint32_t a = matches.a[k], b = matches.b[k];
-      const int side = 2 * (a < b) - 1;
-      const double y = outcome_of(matches, k), w = weight_of(matches, k);
-      const double net = w * (margins ? side * y * scale : side * sign(y));
-      const Index slot = cursor[tile_of(a, b)]++;
-      prefetch(pairs + std::min(slot + 16, matches.count));
-      pairs[slot] = {std::uint16_t(std::min(a, b) & mask), std::uint16_t(std::max(a, b) & mask),
-                     float(net)};
-      if (matches.weight) weights[slot] = float(w);
-      if (venues) venues[slot] = std::int8_t(side * sign(matches.home[k]));
-    }
-  });
-  return offsets;
-}
-
-// Sorts each tile by row and, as a row's pairs go by, adds up those already seen in it.
-void PairTable::merge_repeats(bool weighted, Team& team) {
-  struct Entry {
-    Pair pair;
-    float weight;
-    int venue;
-  };
-  struct Sum {
-    double net, weight;  // floats would stop counting at 2²⁴
-  };
-  team.run(bands(), [&](Index band) {
-    Tile *const first = tiles_.data() + band_begin_[band], *const last = tiles_.data() +
-                                                                         band_begin_[band + 1];
-    if (first == last) return;
+  std::vector<Tile> tiles = scatter(matches, margins && matches.outcome, team);
+  team.split(tiles.size(), tiles.size() / 32 + 1, [&](Index begin, Index length) {
+    Tile *const first = tiles.data() + begin, *const last = first + length;
     Index longest = 0;
-    for (Tile* tile = first; tile != last; ++tile) {
-      longest = std::max(longest, tile->end - tile->begin);
-    }
+    for (Tile* t = first; t != last; ++t) longest = std::max(longest, t->end - t->begin);
     require(longest < INT32_MAX, "too many matches among the same few players");
-    const Buffer<Entry> sorted(longest);
-    const Buffer<Sum> sums(longest);
-    std::vector<std::uint32_t> row_begin(block() + 1);
-    const int sides = venues() ? 3 : 1;
-    std::vector<std::uint32_t> seen(block() * sides);  // by column and venue: 1 + its last slot
-
-    for (Tile* tile = first; tile != last; ++tile) {
-      const auto count = std::uint32_t(tile->end - tile->begin);
-      Pair* const pairs = pairs_.data() + tile->begin;
-      float* const weights = weights_.data() + tile->begin;
-      std::int8_t* const venues = sides > 1 ? venues_.data() + tile->begin : nullptr;
-
-      std::fill(row_begin.begin(), row_begin.end(), 0);
-      std::fill(seen.begin(), seen.end(), 0);
-      for (std::uint32_t k = 0; k < count; ++k) ++row_begin[pairs[k].row + 1];
-      std::partial_sum(row_begin.begin(), row_begin.end(), row_begin.begin());
-      for (std::uint32_t k = 0; k < count; ++k) {
-        sorted[row_begin[pairs[k].row]++] = {pairs[k], weighted ? weights[k] : 1.0f,
-                                             venues ? venues[k] : 0};
+    const auto merge_all = [&](auto merger) {
+      for (Tile* t = first; t != last; ++t) {
+        t->end = t->begin + merger.merge(std::uint32_t(t->end - t->begin), &pairs_[t->begin],
+                                         &weights_[t->begin], matches.weight != nullptr,
+                                         venues() ? &venues_[t->begin] : nullptr);
       }
+    };
+    if (matches.weight || venues()) return merge_all(Merger<false>(block(), longest));
+    merge_all(Merger<true>(block(), longest));
+  });
+  for (const Tile& tile : tiles) size_ += tile.end - tile.begin;
+  share_out(tiles);
+}
 
-      std::uint32_t kept = 0, kept_before_row = 0, row = 0;
-      for (std::uint32_t k = 0; k < count; ++k) {
-        const Entry entry = sorted[k];
-        kept_before_row += (kept - kept_before_row) & -std::uint32_t(entry.pair.row != row);
-        row = entry.pair.row;
-        std::uint32_t& mark = seen[entry.pair.column * sides + sides / 2 + entry.venue];
-        if (mark > kept_before_row) {
-          Sum& sum = sums[mark - 1];
-          pairs[mark - 1].net = float(sum.net += entry.pair.net);
-          weights[mark - 1] = float(sum.weight += entry.weight);
-        } else {
-          sums[kept] = {entry.pair.net, entry.weight};
-          pairs[kept] = entry.pair;
-          weights[kept] = entry.weight;
-          if (venues) venues[kept] = std::int8_t(entry.venue);
-          mark = ++kept;
-        }
+// A stable counting sort of the matches by tile. Returns the tiles that are not empty.
+std::vector<Tile> PairTable::scatter(const Matches& matches, bool margins, Team& team) {
+  const Index blocks = ((players_ - 1) >> shift_) + 1, cells = blocks * blocks;
+  const Index piece = std::max<Index>({1 << 15, slots_ / 16 + 1, cells});
+  std::vector<std::vector<Index>> cursors((slots_ + piece - 1) / piece);
+  const auto each_batch = [&](const auto& visit) {
+    team.split(slots_, piece, [&](Index begin, Index length) {
+      cursors[begin / piece].resize(cells);
+      Placed batch;
+      for (Index at = begin; at < begin + length; at += Placed::kSize) {
+        const Index size = std::min(Placed::kSize, begin + length - at);
+        batch.locate(matches, at, size, shift_, std::uint32_t(blocks));
+        visit(batch, at, size, cursors[begin / piece].data());
       }
-      tile->end = tile->begin + kept;
+    });
+  };
+
+  each_batch([](const Placed& batch, Index, Index size, Index* counts) {
+    for (Index k = 0; k < size; ++k) ++counts[batch.tile[k]];
+  });
+  if (margins && slots_ > 0) {
+    Vector largest(cursors.size());
+    team.split(slots_, piece, [&](Index begin, Index length) {
+      largest[begin / piece] = Vector::Map(matches.outcome + begin, length).cwiseAbs().maxCoeff();
+    });
+    unit_ = std::max(largest.maxCoeff(), 1e-300);
+  }
+
+  std::vector<Tile> tiles;
+  for (Index cell = 0, at = 0; cell < cells; ++cell) {
+    const Index begin = at;
+    for (std::vector<Index>& cursor : cursors) at += std::exchange(cursor[cell], at);
+    if (at > begin) tiles.push_back({begin, at, cell / blocks << shift_, cell % blocks << shift_});
+  }
+
+  each_batch([&](Placed& batch, Index at, Index size, Index* cursor) {
+    batch.weigh(matches, at, size, margins ? 1 / unit_ : 0);
+    Pair* const pairs = pairs_.data();
+    const Index total = slots_;
+    Index slots[Placed::kSize];
+    for (Index k = 0; k < size; ++k) {
+      const Index slot = slots[k] = cursor[batch.tile[k]]++;
+      prefetch(pairs + std::min(slot + 8, total));
+      pairs[slot] = batch.pair[k];
+    }
+    for (Index k = 0; matches.weight && k < size; ++k) {
+      weights_[slots[k]] = float(matches.weight[at + k]);
+    }
+    for (Index k = 0; venues() && k < size; ++k) {
+      venues_[slots[k]] = std::int8_t(int(batch.side[k]) * sign(matches.home[at + k]));
     }
   });
+  return tiles;
+}
+
+// A lane costs a pass over the players, so it should hold several pairs for each of them.
+void PairTable::share_out(const std::vector<Tile>& tiles) {
+  const Index affordable = std::min(size_ / 12'000, size_ / (3 * players_) + 2);
+  Index count = 1;
+  while (2 * count <= std::min<Index>(affordable, 16)) count *= 2;
+  const Index share = size_ / count + 1;
+  Index room = 0;
+  for (Tile tile : tiles) {
+    while (tile.begin < tile.end) {
+      if (room == 0) {
+        lanes_.push_back({{}, tile.row, 0});
+        room = share;
+      }
+      const Index taken = std::min(room, tile.end - tile.begin);
+      Lane& lane = lanes_.back();
+      lane.tiles.push_back({tile.begin, tile.begin + taken, tile.row, tile.column});
+      lane.high = std::max(lane.high, std::min(tile.column + block(), players_));
+      tile.begin += taken;
+      room -= taken;
+    }
+  }
 }
 
 void PairTable::average(const PairTable& totals, Team& team) {
   require(totals.slots_ == slots_ && totals.size_ == size_, "the tables hold different matches");
-  team.split(tiles_.size(), 32, [&](Index begin, Index length) {
-    for (Index t = begin; t < begin + length; ++t) {
-      for (Index k = tiles_[t].begin; k < tiles_[t].end; ++k) {
-        const float total = totals.weights_[k];
-        if (total <= 1) continue;
-        pairs_[k].net /= total;
-        weights_[k] /= total;
-      }
-    }
+  team.run(lanes_.size(), [&](Index l) {
+    each_pair(lanes_[l], [&](Index k, Index, Index) {
+      const float total = totals.weights_[k];
+      if (total <= 1) return;
+      pairs_[k].net /= total;
+      weights_[k] /= total;
+    });
   });
 }
 

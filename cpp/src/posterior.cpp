@@ -211,6 +211,7 @@ double Posterior::step(double accuracy) {
   // Backtracking. Near the mode the decrease is lost in rounding, and the full step is safe.
   const double before = objective(), slope = gradient.dot(direction);
   const double reach = 10 + scores_.lpNorm<Eigen::Infinity>();
+  const double rounding = loss_.table.single() ? 1e-7 : 1e-13;
   double taken = 0;
   for (double length = std::min(1.0, reach / last_change);; length /= 2) {
     theta_ += (length - taken) * direction;
@@ -219,14 +220,15 @@ double Posterior::step(double accuracy) {
     evaluated_ = false;
     if (length * last_change < 1e-2) return last_change;
     evaluate();
-    if (objective() <= before + 1e-4 * length * slope + 1e-13 * std::abs(before)) break;
+    if (objective() <= before + 1e-4 * length * slope + rounding * std::abs(before)) break;
   }
   prepare_preconditioner();
   return last_change;
 }
 
 void Posterior::solve(double tolerance) {
-  if (features_ && features_->single()) tolerance = std::max(tolerance, 1e-4);
+  if (loss_.table.single() || (features_ && features_->single()))
+    tolerance = std::max(tolerance, 1e-4);
   double change = 1;
   for (int k = 0; k < 200; ++k) {
     // Solve each step no better than its quadratic model, or the goal, deserves.

@@ -12,36 +12,39 @@ Solution level(Index players, Index columns = 0) {
   return {Vector::Zero(players), Vector::Zero(columns)};
 }
 
+// C1, each player's net result.
+Vector balance(const PairTable& c, Product& product) {
+  return product.skew(Vector::Ones(c.players()));
+}
+
 // Where a search starts: an earlier answer if there is one, else C1. Zero if no order exists.
-Vector first_guess(const PairTable& c, VectorIn start, Team& team) {
-  require(start.size() == 0 || start.size() == c.players(), "the start needs one score a player");
-  Vector net = balance(c, team);
+Vector first_guess(Vector net, VectorIn start) {
+  require(start.size() == 0 || start.size() == net.size(), "the start needs one score a player");
   return start.isZero(0) || net.isZero(0) ? std::move(net) : Vector(start);
 }
 
 }  // namespace
 
-Vector balance(const PairTable& c, Team& team) {
-  const Pair* pairs = c.pairs();
-  return c.totals(team,
-                  [=](Index k, Index, Index) { return std::pair{pairs[k].net, -pairs[k].net}; });
+Vector power(const PairTable& c, Vector x, int exponent, Team& team) {
+  Product product(c, team);
+  for (int i = 0; i < exponent; ++i) x = product.skew(x);
+  return x;
 }
 
 Solution svd_rank(const PairTable& c, bool normalize, VectorIn start, double tolerance,
                   Team& team) {
-  Vector guess = first_guess(c, start, team);
-  if (guess.isZero(0)) return level(c.players());
   Product product(c, team);
+  Vector guess = first_guess(balance(c, product), start);
+  if (guess.isZero(0)) return level(c.players());
   if (!normalize) {
-    const Operator op = [&](VectorIn x) -> Vector { return -product.skew(product.skew(x)); };
+    const Operator op = [&](VectorIn x) -> Vector { return product.square(x); };
     Eigenpair top = top_eigenpair(op, std::move(guess), unit_ones(c.players()), tolerance);
     return {std::move(top.vector), {}, top.products, top.residual};
   }
   // d'Aspremont et al.: D^-½ C D^-½ with D = diag(|C|1) spans D^-½ 1 and D^-½ r.
   const Pair* pairs = c.pairs();
-  const Vector degree = c.totals(team, [=](Index k, Index, Index) {
-    return std::pair{std::abs(pairs[k].net), std::abs(pairs[k].net)};
-  });
+  const Vector degree = totals(
+      c, team, [=](Index k) { return std::pair{std::abs(pairs[k].net), std::abs(pairs[k].net)}; });
   const Vector scale = degree.unaryExpr([](double d) { return d > 0 ? 1 / std::sqrt(d) : 0; });
   const Operator op = [&](VectorIn x) -> Vector {
     const Vector half = scale.cwiseAbs2().cwiseProduct(product.skew(scale.cwiseProduct(x)));
@@ -53,13 +56,13 @@ Solution svd_rank(const PairTable& c, bool normalize, VectorIn start, double tol
 
 Solution serial_rank(const PairTable& c, const Features* kernel, double lambda, VectorIn start,
                      double tolerance, Team& team) {
-  Vector guess = first_guess(c, start, team);
-  if (guess.isZero(0)) return level(c.players());
   Product product(c, team);
+  Vector guess = first_guess(balance(c, product), start);
+  if (guess.isZero(0)) return level(c.players());
   // On 1⊥, L(S + λK) = n²/2·I + ½·L(CCᵀ + 2λK). The constant would swamp the gap, so it is dropped.
   const double weight = 2 * lambda / c.unit() / c.unit();
   const auto similarity = [&](VectorIn x) {
-    Vector y = -product.skew(product.skew(x));
+    Vector y = product.square(x);
     if (kernel && lambda > 0) y += weight * kernel->kernel_times(x, team);
     return y;
   };
@@ -69,24 +72,22 @@ Solution serial_rank(const PairTable& c, const Features* kernel, double lambda, 
     y -= degree.cwiseProduct(x);
     return y;
   };
-  Eigenpair top =
-      top_eigenpair(negated_laplacian, std::move(guess), unit_ones(c.players()), tolerance);
+  Eigenpair top = top_eigenpair(negated_laplacian, std::move(guess), unit_ones(c.players()),
+                                tolerance, Gap::narrow);
   return {std::move(top.vector), {}, top.products, top.residual};
 }
 
 Solution covariate_svd_rank(const PairTable& c, const Features& features, MatrixIn whitener,
                             VectorIn start, double tolerance, Team& team) {
   require(whitener.rows() == features.columns(), "the whitener does not fit the covariates");
-  const Vector guess = first_guess(c, start, team);
-  if (guess.isZero(0) || whitener.cols() == 0) return level(c.players(), features.columns());
   Product product(c, team);
+  const Vector guess = first_guess(balance(c, product), start);
+  if (guess.isZero(0) || whitener.cols() == 0) return level(c.players(), features.columns());
   const auto lift = [&](VectorIn gamma) { return features.times(whitener * gamma, team); };
   const auto lower = [&](VectorIn x) -> Vector {
     return whitener.transpose() * features.transposed_times(x, team);
   };
-  Operator op = [&](VectorIn gamma) -> Vector {
-    return -lower(product.skew(product.skew(lift(gamma))));
-  };
+  Operator op = [&](VectorIn gamma) -> Vector { return lower(product.square(lift(gamma))); };
   if (whitener.cols() <= 16) {
     // With few columns, forming CΦW takes fewer products than iterating.
     Matrix images(c.players(), whitener.cols());
@@ -102,11 +103,11 @@ Solution covariate_svd_rank(const PairTable& c, const Features& features, Matrix
 RowMatrix match_profiles(const PairTable& c, Index rank, VectorIn seed, Team& team) {
   const Index n = c.players();
   Product product(c, team);
-  const Operator a = [&](VectorIn x) { return centred(-product.skew(product.skew(centred(x)))); };
+  const Operator a = [&](VectorIn x) { return centred(product.square(centred(x))); };
   if (rank <= 0 || rank >= n) return to_dense(a, n);
 
   Matrix basis(n, rank), images = Matrix::Zero(n, rank);
-  Vector next = centred(first_guess(c, seed, team));
+  Vector next = centred(first_guess(balance(c, product), seed));
   for (Index j = 0; j < rank; ++j) {
     const double before = next.norm();
     for (int pass = 0; pass < 2; ++pass) {

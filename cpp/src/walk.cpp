@@ -14,11 +14,7 @@ struct Rates {
 
 template <class Visit>
 void each_pair(const PairTable& c, const Visit& visit) {
-  for (const Tile& tile : c.tiles()) {
-    for (Index k = tile.begin; k < tile.end; ++k) {
-      visit(k, tile.row + c.pairs()[k].row, tile.column + c.pairs()[k].column);
-    }
-  }
+  for (const Lane& lane : c.lanes()) c.each_pair(lane, visit);
 }
 
 // (CCᵀ)_ij for each pair that met: a sum over common opponents, which needs whole rows of C.
@@ -63,8 +59,8 @@ Buffer<float> common_results(const PairTable& c, Team& team) {
 Buffer<Rates> transition_rates(const PairTable& c, bool by_similarity, Team& team) {
   Buffer<Rates> rates(c.slots());
   const Buffer<float> common = by_similarity ? common_results(c, team) : Buffer<float>();
-  c.sweep(team, [&](const Tile& tile) {
-    for (Index k = tile.begin; k < tile.end; ++k) {
+  team.run(c.lanes().size(), [&](Index l) {
+    c.each_pair(c.lanes()[l], [&](Index k, Index, Index) {
       const float net = c.pairs()[k].net, weight = c.weights()[k];
       if (by_similarity) {
         const float down = 0.25f + common[k] / float(4 * c.players());  // S_ij / 2n
@@ -72,7 +68,7 @@ Buffer<Rates> transition_rates(const PairTable& c, bool by_similarity, Team& tea
       } else {
         rates[k] = {std::max(weight + net, 0.0f) / 2, std::max(weight - net, 0.0f) / 2};
       }
-    }
+    });
   });
   return rates;
 }
@@ -118,12 +114,12 @@ Solution walk_rank(const PairTable& c, bool by_similarity, double teleport, cons
   require(start.size() == 0 || start.size() == n, "the start needs one score a player");
   const Buffer<Rates> storage = transition_rates(c, by_similarity, team);
   const Rates* rates = storage.data();
-  const Vector outflow = c.totals(
-      team, [=](Index k, Index, Index) { return std::pair{rates[k].to_column, rates[k].to_row}; });
+  const Vector outflow = totals(c, team, [=](Index k) { return std::pair{rates[k].to_column, rates[k].to_row}; });
   Product product(c, team, /*precise=*/true);
   const auto inflow = [&](VectorIn x) {
-    return product(x, [=](Index k, float, auto xi, auto xj) {
-      return std::pair{rates[k].to_row * xj, rates[k].to_column * xi};
+    return product(x, [=](Index k, float, auto xi, auto xj, auto& yi, auto& yj) {
+      yi += rates[k].to_row * xj;
+      yj += rates[k].to_column * xi;
     });
   };
 

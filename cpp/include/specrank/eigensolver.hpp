@@ -17,10 +17,14 @@ struct Eigenpair {
   double residual = 0;  // ‖Av - λv‖, relative to the operator's scale
 };
 
+// How far the top eigenvalue is expected to stand from the next. It affects only the speed.
+enum class Gap { wide, narrow };
+
 // The largest eigenvalue of `op`, with its unit eigenvector, among vectors orthogonal to the unit
 // vector `excluded` (which may be empty). Where that eigenvalue repeats, the answer leans toward
 // `guess`. Every answer is checked; ConvergenceError is thrown if none passes.
-Eigenpair top_eigenpair(const Operator& op, Vector guess, const Vector& excluded, double tolerance);
+Eigenpair top_eigenpair(const Operator& op, Vector guess, const Vector& excluded, double tolerance,
+                        Gap gap = Gap::wide);
 
 // The matrix of an operator, one column a product.
 Matrix to_dense(const Operator& op, Index size);

@@ -3,11 +3,14 @@
 // P(i beats j) = ε + (1 - 2ε)·σ(η), with η = r_i - r_j + h·venue. A draw is half a win.
 #pragma once
 
-#include "specrank/pairs.hpp"
+#include <optional>
+
+#include "specrank/sweep.hpp"
 
 namespace specrank {
 
-struct Loss {
+class Loss {
+ public:
   explicit Loss(const PairTable& table) : table(table), curvature(table.slots()) {}
 
   // Fills in everything below. Where `variance` is not empty, each pair's loss is averaged over
@@ -25,7 +28,8 @@ struct Loss {
   Vector home_cross;  // ∂²/∂h∂r
 
  private:
-  Eigen::Matrix2Xd by_player_;  // gradient and information: the sums by row, then those by column
+  std::optional<Sweep<float, 2>> floats_;
+  std::optional<Sweep<double, 2>> doubles_;
 };
 
 }  // namespace specrank

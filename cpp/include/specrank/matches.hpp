@@ -29,7 +29,8 @@ struct Agreement {
   double slope = 0;  // Σ weight · sign(outcome) · (r_a - r_b)
   void operator+=(const Agreement& other);
 };
-Agreement agreement(const Matches& matches, VectorIn scores, double home_advantage, Team& team);
+Agreement agreement(const Matches& matches, VectorIn scores, double home_advantage, Team& team,
+                    Index stride = 1);  // looks at one match in `stride`
 
 // Turns a spectral solution to the side with fewer upsets, centres it, and scales it to unit
 // standard deviation. Returns the share of decided matches that remain upsets.

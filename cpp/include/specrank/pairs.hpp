@@ -5,8 +5,6 @@
 // index them. Offsets have 64 bits.
 #pragma once
 
-#include <atomic>
-#include <utility>
 #include <vector>
 
 #include "specrank/buffer.hpp"
@@ -22,8 +20,12 @@ struct Pair {
 struct Tile {
   Index begin, end;   // its slots in the per-pair arrays
   Index row, column;  // the first player of each side
-  Index band;         // row / block size
-  int turn;           // how many earlier tiles write to the same columns
+};
+
+// Consecutive tiles that one thread sweeps. Lanes hold equally many pairs, however they are spread.
+struct Lane {
+  std::vector<Tile> tiles;
+  Index low, high;  // the range of players that they touch
 };
 
 class PairTable {
@@ -38,55 +40,29 @@ class PairTable {
   Index players() const { return players_; }
   Index slots() const { return slots_; }  // the length of a per-pair array; some are unused
   Index size() const { return size_; }    // the slots in use
-  Index bands() const { return Index(band_begin_.size()) - 1; }
   Index block() const { return Index{1} << shift_; }
   double unit() const { return unit_; }
   const Pair* pairs() const { return pairs_.data(); }
   const float* weights() const { return weights_.data(); }
   const std::int8_t* venues() const { return venues_.data(); }  // null without home sides
-  const std::vector<Tile>& tiles() const { return tiles_; }
+  const std::vector<Lane>& lanes() const { return lanes_; }
 
-  // Calls visit(tile) for every tile. A band of rows belongs to one thread, and tiles that share
-  // columns take turns in a fixed order. So `visit` may add to one array by row and to another by
-  // column, without locks and with the same rounding for any number of threads.
+  // Large leagues are limited by cache traffic, and their sweeps compute in floats.
+  bool single() const { return players_ > 50'000; }
+
+  // Calls visit(slot, i, j) for every pair of a lane.
   template <class Visit>
-  void sweep(Team& team, const Visit& visit) const {
-    if (size_ < kThreadedPairs) {
-      return team.run(1, [&](Index) { std::for_each(tiles_.begin(), tiles_.end(), visit); });
-    }
-    std::vector<std::atomic<int>> turns(bands());
-    team.run(bands(), [&](Index band) {
-      for (Index t = band_begin_[band]; t < band_begin_[band + 1]; ++t) {
-        const Tile& tile = tiles_[t];
-        std::atomic<int>& turn = turns[tile.column >> shift_];
-        while (turn.load(std::memory_order_acquire) != tile.turn) std::this_thread::yield();
-        visit(tile);
-        turn.store(tile.turn + 1, std::memory_order_release);
-      }
-    });
-  }
-
-  // For each player, the sum of its halves of term(slot, i, j) -> {for i, for j}.
-  template <class Term>
-  Vector totals(Team& team, const Term& term) const {
-    Vector by_row = Vector::Zero(players_), by_column = Vector::Zero(players_);
-    sweep(team, [&](const Tile& tile) {
+  void each_pair(const Lane& lane, const Visit& visit) const {
+    for (const Tile& tile : lane.tiles) {
       for (Index k = tile.begin; k < tile.end; ++k) {
-        const Index i = tile.row + pairs_[k].row, j = tile.column + pairs_[k].column;
-        const auto [first, second] = term(k, i, j);
-        by_row[i] += first;
-        by_column[j] += second;
+        visit(k, tile.row + pairs_[k].row, tile.column + pairs_[k].column);
       }
-    });
-    by_row += by_column;
-    return by_row;
+    }
   }
 
  private:
-  static constexpr Index kThreadedPairs = 30'000;
-
-  std::vector<Index> scatter(const Matches& matches, bool margins, Team& team);
-  void merge_repeats(bool weighted, Team& team);
+  std::vector<Tile> scatter(const Matches& matches, bool margins, Team& team);
+  void share_out(const std::vector<Tile>& tiles);
 
   Index players_, slots_, size_ = 0;
   int shift_;
@@ -94,8 +70,7 @@ class PairTable {
   Buffer<Pair> pairs_;
   Buffer<float> weights_;
   Buffer<std::int8_t> venues_;
-  std::vector<Tile> tiles_;
-  std::vector<Index> band_begin_;
+  std::vector<Lane> lanes_;
 };
 
 }  // namespace specrank

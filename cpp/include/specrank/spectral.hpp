@@ -10,8 +10,8 @@
 
 namespace specrank {
 
-// C1, each player's net result: the first guess of every method.
-Vector balance(const PairTable& c, Team& team);
+// Cᵏx.
+Vector power(const PairTable& c, Vector x, int exponent, Team& team);
 
 // The top eigenvector of HCCᵀH, or of its degree-scaled form.
 Solution svd_rank(const PairTable& c, bool normalize, VectorIn start, double tolerance, Team& team);

@@ -24,11 +24,10 @@ class Team {
   explicit Team(int threads = 1, std::function<void()> interrupt = {});
   ~Team();
 
-  // Calls task(0), ..., task(count - 1). Tasks start in that order, and one that starts also
-  // finishes, so a task may wait for an earlier one.
+  // Calls task(0), ..., task(count - 1), and rethrows the first exception.
   template <class Task>
-  void run(Index count, const Task& task, bool worth_threads = true) {
-    if (count > 1 && threads_ > 1 && worth_threads) return share(count, std::cref(task));
+  void run(Index count, const Task& task) {
+    if (count > 1 && threads_ > 1) return share(count, std::cref(task));
     for (Index i = 0; i < count; ++i) {
       task(i);
       if (count > 1 || ++short_tasks_ % 64 == 0) poll();

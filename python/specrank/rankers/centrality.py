@@ -12,7 +12,7 @@ from specrank.rankers.tuning import Axis
 
 Transitions = Literal["wins", "similarity"]
 
-_TELEPORTS = Axis((1.0, 0.3, 0.1, 0.01), 2)
+_TELEPORTS = Axis((0.01, 0.1, 1.0, 5.0, 25.0, 100.0), 1)
 _LENGTH_SCALES = (0, 0.003, 0.01, 0.03, 0.1, 0.2, 0.4, 1)  # times the median; 0 is the identity
 
 
@@ -30,7 +30,7 @@ class RankCentrality(Ranker):
     """
 
     transitions: Transitions = "wins"
-    teleport: Tunable = field(default=0.1, kw_only=True)
+    teleport: Tunable = field(default="cv", kw_only=True)
 
     _scale = "log-probability"
 
@@ -56,7 +56,7 @@ class RegularizedRankCentrality(KernelRanker):
     """
 
     transitions: Transitions = "wins"
-    teleport: Tunable = field(default=0.1, kw_only=True)
+    teleport: Tunable = field(default="cv", kw_only=True)
     kernel: Literal["rbf", "precomputed"] = field(default="rbf", kw_only=True)
 
     _scale = "log-probability"

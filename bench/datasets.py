@@ -1,0 +1,39 @@
+"""The real leagues, from the folder named by SPECRANK_DATA."""
+
+import os
+import sys
+from pathlib import Path
+
+import specrank as sr
+
+NFL_SEASONS = range(2000, 2019)
+
+
+def folder() -> Path:
+    if "SPECRANK_DATA" not in os.environ:
+        sys.exit("Set SPECRANK_DATA to the folder of real leagues; docs/accuracy.md lists them.")
+    return Path(os.environ["SPECRANK_DATA"])
+
+
+def _league(matches: str, players: str | None = None, drop: tuple[str, ...] = (), **columns):
+    table = players and sr.read_players(folder() / players, drop=drop, quiet=True)
+    return sr.read_matches(folder() / matches, quiet=True, **columns), table
+
+
+def load(name: str) -> list:
+    """Each (matches, covariates) of a data set: one pair, or one a season."""
+    if name == "NFL":
+        return [
+            _league(f"nfl/{year}/matches.csv", f"nfl/{year}/stats.csv", ("Rk", "G"))
+            for year in NFL_SEASONS
+        ]
+    if name == "chameleons":
+        files = "chameleons/matches.csv", "chameleons/predictors.csv"
+        return [_league(*files, winner="ID", loser="ID.1")]
+    files = {
+        "lizards": ("lizards/contest.csv", "lizards/predictors.csv"),
+        "Pokémon": ("pokemon/combats.csv", "pokemon/pokemon.csv"),
+        "internationals": ("football/international.csv",),
+        "LLM votes": ("llm/crowd-comparisons.csv",),
+    }
+    return [_league(*files[name])]

@@ -1,0 +1,184 @@
+"""The same league, saved every way that people save it."""
+
+import gzip
+import io
+import json
+import sys
+import zipfile
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+
+import specrank as sr
+from tests.helpers import rows_of, run_python
+
+CLEAN = (
+    "a,b,margin,date\nJosé,Müller,1.5,2024-01-31\nMüller,007,-2,2024-02-01\n007,José,0,2024-03-15\n"
+)
+FRAME = pl.read_csv(
+    CLEAN.encode(), schema_overrides={"a": pl.String, "b": pl.String}, try_parse_dates=True
+)
+
+
+def dated(*dates):
+    lines = CLEAN.splitlines()
+    return "\n".join(
+        [lines[0], *(f'{line[:-10]}"{date}"' for line, date in zip(lines[1:], dates, strict=True))]
+    )
+
+
+def written(method):
+    buffer = io.BytesIO()
+    getattr(FRAME, method)(buffer)
+    return buffer.getvalue()
+
+
+VARIANTS = {
+    **{
+        encoding: CLEAN.encode(encoding)
+        for encoding in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")
+    },
+    **{
+        method: written(method)
+        for method in ("write_parquet", "write_json", "write_ndjson", "write_excel")
+    },
+    "json columns": json.dumps(FRAME.to_dict(as_series=False), default=str),
+    "json under a key": json.dumps({"season": 1, "matches": FRAME.to_dicts()}, default=str),
+    "gzip": gzip.compress(CLEAN.encode()),
+    "tabs": CLEAN.replace(",", "\t"),
+    "semicolons": CLEAN.replace(",", ";").replace("1.5", "1,5"),
+    "sep line": "sep=;\n" + CLEAN.replace(",", ";"),
+    "cr": CLEAN.replace("\n", "\r"),
+    "crlf": CLEAN.replace("\n", "\r\n"),
+    "title": "Spring ladder, 2024\n\n" + CLEAN,
+    "padded title": "Spring ladder,,,\n,,,\n" + CLEAN,
+    "empty rows": "\n" + CLEAN.replace("\n", "\n\n,,,\n"),
+    "footer": CLEAN + "\nExported on Monday\nSource: the club\n",
+    "unnamed columns": CLEAN.replace("\n", ",,\n"),
+    "surplus cells": CLEAN.replace("-31\n", "-31,,,\n"),
+    "spaces": CLEAN.replace(",", " , "),
+    "spaced quotes": "\n".join(
+        ", ".join(f'"{cell}"' for cell in line.split(",")) for line in CLEAN.splitlines()
+    ),
+    "row numbers": "a,b,margin,date\n"
+    + "".join(f"{i},{line}\n" for i, line in enumerate(CLEAN.splitlines()[1:], 1)),
+    "day first": dated("31/01/2024", "01/02/2024", "15/03/2024"),
+    "month first": dated("1/31/24", "2/1/24", "3/15/24"),
+    "month names": dated("31 Jan 2024", "February 1st, 2024", "Fri 15-Mar-24"),
+    "compact dates": dated(20240131, 20240201, 20240315),
+    "times": dated("2024-01-31T00:00:00Z", "2024/02/01 12:00 AM", "2024-03-15 01:00+01:00"),
+    "spreadsheet days": dated(45322, 45323, 45366),
+    "unix time": dated(1706659200, 1706745600, 1710460800),
+}
+
+
+def assert_is_the_league(matches):
+    assert rows_of(matches) == [("José", "Müller", 1), ("Müller", "007", -1), ("007", "José", 0)]
+    assert matches.outcome.tolist() == [1.5, -2, 0]
+    np.testing.assert_array_equal(
+        matches.date, np.array(["2024-01-31", "2024-02-01", "2024-03-15"], "M8[s]")
+    )
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_files(variant, write):
+    assert_is_the_league(
+        sr.read_matches(
+            write(VARIANTS[variant], "[no] ending*" if sys.platform != "win32" else "file")
+        )
+    )
+
+
+@pytest.mark.parametrize(
+    "source",
+    [FRAME, FRAME.lazy(), FRAME.cast({"a": pl.Categorical}), pd.DataFrame(FRAME.to_dict(as_series=False)),
+     pd.read_csv(io.StringIO(CLEAN), dtype={"a": "category"}, parse_dates=["date"], index_col="date"), io.StringIO(CLEAN)],
+)  # fmt: skip
+def test_frames_and_open_files(source):
+    assert_is_the_league(sr.read_matches(source))
+
+
+def test_a_large_file_with_a_late_legacy_byte(write):
+    matches = sr.read_matches(
+        write(
+            b"winner,loser\n"
+            + b"a long name,another name\n" * 700_000
+            + "Müller,José\n".encode("cp1252")
+        )
+    )
+    assert (len(matches), matches.players.tolist()) == (
+        700_001,
+        ["José", "Müller", "a long name", "another name"],
+    )
+
+
+def test_a_cyrillic_code_page(write):
+    names = ["Александр", "Владимир", "Екатерина", "Наталья"]
+    text = f"winner,loser\n{names[0]},{names[1]}\n{names[2]},{names[3]}\n"
+    assert sr.read_matches(write(text.encode("cp1251"))).players.tolist() == names
+
+
+def test_player_tables(write):
+    matches = sr.Matches(["x", "y"], ["y", "z"])
+    clean = sr.rank(
+        matches, write("player,size,pay\nx,1.5,1200\ny,2.25,30\nz,-1,5\n"), "btlr"
+    ).coef_
+    for text in (
+        "Squad list\nplayer;size;pay\n x ;1,5;1.200,0\ny;2,25;30\nz;−1;5\n;;\nTotal;2,75;1235",
+        'player,size,pay\nx,1.5,"$1,200"\ny,2.25,$30\nz,-1,$5\nSource: the club\n',
+        "size,pay\nx,1.5,1200\ny,2.25,30\nz,-1,5\n",
+    ):
+        np.testing.assert_allclose(sr.rank(matches, write(text), "btlr").coef_, clean)
+
+
+def zipped(name, data):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr(name, data)
+    return buffer.getvalue()
+
+
+def parquet_of_one_repeated_row():
+    buffer = io.BytesIO()
+    pl.select(pl.repeat(True, 40_000_000)).write_parquet(buffer, row_group_size=40_000_000)
+    return buffer.getvalue()
+
+
+OVER_A_LIMIT = {
+    "line": ("read_matches", lambda: b"winner,loser\na," + b"x" * 2**25),
+    "columns": ("read_matches", lambda: b"a," * 200_000 + b"\n1,2\n"),
+    "cells": (
+        "read_matches",
+        lambda: b",".join(b"c%d" % i for i in range(5_000)) + b"\n" * 3_000_000,
+    ),
+    "nesting": ("read_matches", lambda: b"[" * 1_000_000),
+    "json keys": ("read_matches", lambda: b"\n".join(b'{"k%d":1}' % i for i in range(50_000))),
+    "gzip": ("read_matches", lambda: gzip.compress(b"a,b\n" * 2**22) * 500),
+    "parquet": ("read_matches", parquet_of_one_repeated_row),
+    "sheet": (
+        "read_matches",
+        lambda: zipped("xl/worksheets/sheet1.xml", '<c r="NTP1048576"><v>1</v></c>'),
+    ),
+    "workbook": ("read_matches", lambda: zipped("xl/sharedStrings.xml", bytes(2**28))),
+    "model": ("load", lambda: zipped("model.json", bytes(2**28))),
+    "model nesting": ("load", lambda: zipped("model.json", b"[" * 1_000_000)),
+}
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="caps memory with RLIMIT_DATA")
+@pytest.mark.parametrize("case", OVER_A_LIMIT)
+def test_limits_under_a_memory_cap(case, write):
+    function, make = OVER_A_LIMIT[case]
+    code = f"""
+import resource, sys, specrank as sr
+resource.setrlimit(resource.RLIMIT_DATA, (2**30, 2**30))
+try:
+    sr.{function}(sys.argv[1])
+except sr.InputError as error:
+    print(error)
+"""
+    assert "the limit" in run_python(
+        code, write(make()), POLARS_MAX_THREADS="2", OPENBLAS_NUM_THREADS="1"
+    ).replace(case, "")

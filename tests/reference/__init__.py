@@ -1,0 +1,1 @@
+"""Each method in dense NumPy, straight from its formulas. Nothing here imports specrank."""

@@ -1,0 +1,25 @@
+import numpy as np
+import pytest
+
+import specrank as sr
+from tests.helpers import league
+
+
+@pytest.mark.parametrize("method", ["hybrid", "svdc"])
+def test_plots_show_the_models_numbers(method):
+    played, X = league()
+    names = np.array([rf"$\bad{i}$" for i in range(40)])  # not valid as mathematics
+    model = sr.rank(
+        sr.Matches(names[played.a], names[played.b], played.outcome, players=names), X, method
+    )
+    board, effects = sr.plot.leaderboard(model, top=5), sr.plot.effects(model)
+    grid, calibration = sr.plot.head_to_head(model, top=3), sr.plot.calibration(model)
+    best = model.leaderboard().head(5)
+    np.testing.assert_allclose(board.lines[0].get_xdata(), best["score"])
+    assert effects.lines[0].get_xdata()[0] == pytest.approx(model.coef_[0] * X[:, 0].std())
+    assert grid.images[0].get_array()[0, 2] == pytest.approx(
+        model.win_probability(*best["player"][[0, 2]])
+    )
+    assert np.corrcoef(calibration.lines[1].get_data())[0, 1] > 0.7
+    for axes in (board, effects, grid, calibration):
+        axes.figure.canvas.draw()
