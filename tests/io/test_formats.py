@@ -182,3 +182,20 @@ except sr.InputError as error:
     assert "the limit" in run_python(
         code, write(make()), POLARS_MAX_THREADS="2", OPENBLAS_NUM_THREADS="1"
     ).replace(case, "")
+
+
+def test_ordinary_files_take_the_fast_parser(write, monkeypatch):
+    monkeypatch.delattr("specrank.io.delimited._parse_leniently")
+    for variant in ("utf-8-sig", "crlf", "title", "empty rows", "surplus cells", "month names"):
+        assert_is_the_league(sr.read_matches(write(VARIANTS[variant])))
+
+
+def test_quotes_inside_names(write):
+    matches = sr.read_matches(write('winner,loser\nO"Neil,"Li, Bo"\nD"Arc,"The ""Ox"""\n'))
+    assert rows_of(matches) == [('O"Neil', "Li, Bo", 1), ('D"Arc', 'The "Ox"', 1)]
+
+
+def test_margins_that_all_differ(write):
+    margins = np.random.default_rng(0).normal(size=21_000).tolist()
+    text = "a,b,outcome\n" + "".join(f"x,y,{cell}\n" for cell in [*margins, "draw", ""])
+    assert sr.read_matches(write(text)).outcome.tolist() == [*margins, 0]

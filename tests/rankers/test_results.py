@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
+from scipy.stats import kendalltau
 
 import specrank as sr
 from tests.helpers import league
@@ -37,18 +38,16 @@ def test_elo_scale():
         sr.SVDRank().fit(league()[0]).leaderboard(scale="elo")
 
 
-def test_bootstrap_matches_the_spread_over_fresh_results():
-    rng = np.random.default_rng(0)
-    matches, X = league(60, 900)
+def test_bootstrap_matches_the_spread_over_fresh_seasons():
+    rng, skill = np.random.default_rng(0), np.linspace(-2, 2, 100)
 
-    def replayed():
-        gaps = X[matches.a, 0] - X[matches.b, 0]
-        return sr.SVDRank(False).fit(
-            sr.Matches(matches.a, matches.b, np.sign(gaps + rng.logistic(size=900)))
-        )
+    def season():
+        a, b = rng.integers(100, size=(2, 2_500))
+        outcome = np.sign(skill[a] - skill[b] + rng.logistic(size=2_500))
+        return sr.SVDRank(False).fit(sr.Matches(a, b, outcome, players=100))
 
-    actual = np.std([replayed().scores_ for _ in range(100)], axis=0).mean()
-    assert replayed()._uncertainty().scores.mean() == pytest.approx(actual, rel=0.35)
+    actual = np.std([season().scores_ for _ in range(100)], axis=0).mean()
+    assert season()._uncertainty().scores.mean() == pytest.approx(actual, rel=0.35)
 
 
 def test_rank_ranges_cover_the_true_rank_in_a_large_league():
@@ -133,11 +132,10 @@ def test_an_exact_kernel_that_cannot_fit_is_refused():
         sr.rank(matches, np.arange(1e6), "svdk", n_components=None)
 
 
-def test_tuning_uses_good_covariates_and_ignores_useless_ones():
-    truth = sr.simulate(300, 1_500, n_covariates=1, explained=0.95)
-    assert np.corrcoef(sr.rank(truth.matches, truth.X, "cserial").scores_, truth.skill)[0, 1] > 0.85
-    dense = sr.simulate(100, 3_000, explained=0)
-    assert np.corrcoef(sr.rank(dense.matches, dense.X, "cserial").scores_, dense.skill)[0, 1] > 0.85
+@pytest.mark.parametrize(("matches", "explained"), [(600, 0.95), (6_000, 0)])
+def test_tuning_uses_good_covariates_and_ignores_useless_ones(matches, explained):
+    truth = sr.simulate(120, matches, n_covariates=1, explained=explained)
+    assert kendalltau(sr.rank(truth.matches, truth.X, "cserial").scores_, truth.skill).statistic > 0.75
 
 
 def test_notebook_view_escapes_names():

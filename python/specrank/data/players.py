@@ -126,7 +126,7 @@ class Players:
 
     def _is_serial_number(self, column: str) -> bool:
         named = words(column) in _SERIAL_NUMBERS or words(column)[-1:] == ("id",)
-        return named and self._table.frame[column].n_unique() == len(self)
+        return named and self._table.frame[column].n_unique() >= 0.8 * len(self)
 
     def _names(self) -> Labels | None:
         """What to show beside each id, if the table has names."""

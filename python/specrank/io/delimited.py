@@ -1,9 +1,11 @@
 """CSV and its relatives. Polars parses; this finds out what to tell it."""
 
 import csv
+import inspect
 import io
 import re
 from itertools import islice
+from typing import Any
 
 import polars as pl
 
@@ -16,6 +18,12 @@ from specrank.io.content import Content
 
 _DELIMITERS = ",;\t|"
 _SURPLUS = "\0surplus"
+# Polars 1 tolerates a first row of another width; Polars 2 has to be asked.
+_RAGGED: dict[str, Any] = {
+    name: value
+    for name, value in (("missing_columns", "insert"), ("extra_columns", "ignore"))
+    if name in inspect.signature(pl.read_csv).parameters
+}
 
 
 def read(content: Content, is_header: grid.HeaderTest | None) -> Table:
@@ -41,8 +49,10 @@ def read(content: Content, is_header: grid.HeaderTest | None) -> Table:
         )
         limits.check_shape(height, len(names), 4 * len(content.data), source)
 
-    spaced = any(f'{delimiter} "' in line for line in lines)  # Polars would keep these quotes
-    frame = None if spaced else _parse(content, delimiter, position + 1, names)
+    # Polars expects quotes only around whole cells, unlike ` "Ana"` or `Bo "Boss" Li`.
+    inner_quote = rb'[^%b"\n\xbf]"[^%b"\r\n]' % ((re.escape(delimiter).encode(),) * 2)
+    irregular = b'"' in head and re.search(inner_quote, head)
+    frame = None if irregular else _parse(content, delimiter, position + 1, names)
     if frame is None:
         frame = _parse_leniently(content, delimiter, position + 1, names)
     table = Table(frame.drop(_SURPLUS), source, position + 2, decimal_comma=delimiter == ";")
@@ -119,6 +129,7 @@ def _parse(content: Content, delimiter: str, skip: int, names: list[str]) -> pl.
             truncate_ragged_lines=True,
             raise_if_empty=False,
             glob=False,
+            **_RAGGED,
         )
     except pl.exceptions.PolarsError:
         return None

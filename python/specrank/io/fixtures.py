@@ -9,7 +9,7 @@ from specrank.data.arrays import Labels
 from specrank.data.table import is_unnamed
 from specrank.errors import InputError
 from specrank.io.extraction import Extraction
-from specrank.io.layout import Layout, looks_like_header, side_columns, with_extras
+from specrank.io.layout import Layout, side_columns, with_extras
 from specrank.io.tables import read_table
 
 
@@ -17,7 +17,7 @@ def read_fixtures(
     source: Any, a: str | None, b: str | None, encoding: str | None, sheet: str | None
 ) -> tuple[Labels, Labels, Any]:
     """Each pair's two players and its home side, in the file's order. Results are ignored."""
-    table = read_table(source, encoding, sheet, looks_like_header)
+    table = read_table(source, encoding, sheet)
     named = [column for column in table.columns if not is_unnamed(column)]
     if a is not None and b is not None:
         candidates = [Layout(table.column_named(a, "a"), table.column_named(b, "b"))]

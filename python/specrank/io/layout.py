@@ -153,7 +153,8 @@ def side_columns(columns: Sequence[str]) -> list[Layout]:
 def looks_like_header(cells: Sequence[str]) -> bool:
     if len(cells) > 500 or any(re.fullmatch(r"\s*[-\d.,]+\s*", cell) for cell in cells):
         return False
-    return any(len(_words(layout.a)) <= 3 for layout in side_columns([c.strip() for c in cells]))
+    names = [cell.strip() for cell in cells]
+    return any(with_results(layout, names).is_complete for layout in side_columns(names))
 
 
 def with_results(layout: Layout, columns: Sequence[str]) -> Layout:

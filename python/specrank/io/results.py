@@ -72,6 +72,21 @@ def from_scores(table: Table, layout: Layout) -> Results:
 
 
 def from_column(table: Table, layout: Layout, a: Ids, b: Ids, roster: Labels) -> Results:
+    assert layout.outcome is not None
+    if len(table) > 20_000 and table.frame[layout.outcome].head(400).n_unique() > 200:
+        # Margins may all differ, and then reading each distinct value in Python would be slow.
+        sample = _interpret(table.take(np.arange(400)), layout, a[:400], b[:400], roster)
+        if sample.reading == "margins":
+            margins = table.numbers(layout.outcome)[0] * (-1 if layouts.is_about_b(layout) else 1)
+            rows, unplayed = np.flatnonzero(~np.isfinite(margins)), np.zeros(len(table), bool)
+            if len(rows):
+                rest = _interpret(table.take(rows), layout, a[rows], b[rows], roster)
+                margins[rows], unplayed[rows] = rest.margins, rest.unplayed
+            return Results(margins, unplayed, layout.outcome, "margins")
+    return _interpret(table, layout, a, b, roster)
+
+
+def _interpret(table: Table, layout: Layout, a: Ids, b: Ids, roster: Labels) -> Results:
     """Reads the column both as the winner's name and as a verdict, and keeps the fuller reading."""
     assert layout.outcome is not None
     cells = Coded.of(table.frame[layout.outcome])
@@ -79,7 +94,7 @@ def from_column(table: Table, layout: Layout, a: Ids, b: Ids, roster: Labels) ->
     verdicts, reading = _verdicts(layout, cells, words)
     unplayed = np.array([word in UNPLAYED for word in words], bool)
     is_number = np.isfinite(_numbers(cells))
-    players = _players(cells, roster)
+    players = np.full(1, -1, np.int32) if layouts.is_margin(layout.outcome) else _players(cells, roster)
     if not (players >= 0).any():
         return Results(verdicts[cells.codes], unplayed[cells.codes], layout.outcome, reading)
 
@@ -94,7 +109,7 @@ def from_column(table: Table, layout: Layout, a: Ids, b: Ids, roster: Labels) ->
     lead = np.isnan(by_verdict).sum() - np.isnan(named).sum()
     # Any id is also a valid margin, so that reading must not win just by leaving nothing unknown.
     mostly_names = np.isfinite(by_name).sum() > 0.8 * (~unplayed[cells.codes]).sum()
-    if reading == "margins" and not layouts.is_margin(layout.outcome):
+    if reading == "margins":
         lead = 1 if mostly_names else -1
     if (
         lead == 0
@@ -105,7 +120,7 @@ def from_column(table: Table, layout: Layout, a: Ids, b: Ids, roster: Labels) ->
             f"{table.source}: column {layout.outcome!r} could hold the winner's name or a's result. "
             "Rename it 'winner' for the first, or 'margin' for the second."
         )
-    if lead >= 0 and not layouts.is_margin(layout.outcome):
+    if lead >= 0:
         return Results(
             named, unplayed[cells.codes] & np.isnan(named), layout.outcome, "the winner's name"
         )

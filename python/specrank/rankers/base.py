@@ -264,13 +264,14 @@ class Ranker(Method):
 
         save(self, path)
 
-    def _link(self, newcomer: bool = False) -> Link:
-        fit, kind = self._fitted, "newcomers" if newcomer else "players"
-        if kind not in fit.links:
-            method = registry.class_of(fit.method)
-            fit.links[kind] = (
-                method._calibrate_newcomers(fit) if newcomer else method._calibrate(fit)
-            )
+    def _link(self, newcomers: int = 0) -> Link:
+        """The link for a match with 0, 1 or 2 newcomers in it."""
+        fit, kind = self._fitted, ("players", "one newcomer", "two newcomers")[newcomers]
+        method = registry.class_of(fit.method)
+        if kind not in fit.links and newcomers:
+            fit.links["one newcomer"], fit.links["two newcomers"] = method._calibrate_newcomers(fit)
+        elif kind not in fit.links:
+            fit.links[kind] = method._calibrate(fit)
         return fit.links[kind]
 
     def _uncertainty(self, n_jobs: int | None = None) -> Spread:

@@ -81,4 +81,7 @@ def _profiles(problem: Problem, settings: Settings, basis: Basis, exact: bool) -
     space = Space(rows, problem.seed, threads)
     if settings["kernel"] == "linear":
         return space.linear
-    return space.kernel(space.median, problem.size if exact else SKETCH_KERNEL_RANK)
+    if exact:
+        return space.kernel(space.median, problem.size)
+    # Whole rows lie further apart than their sketches. From about 4 times, the factor hardly matters.
+    return space.kernel(4 * space.median, SKETCH_KERNEL_RANK)

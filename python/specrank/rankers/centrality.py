@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
+import numpy as np
+
 from specrank import _core
 from specrank.errors import InputError
 from specrank.rankers.base import KernelRanker, Ranker
@@ -82,6 +84,8 @@ class RegularizedRankCentrality(KernelRanker):
 def _walk(
     problem: Problem, settings: Settings, kernel: _core.Features | None, start: Estimate | None
 ) -> Estimate:
+    if not problem.balance(margins=False).any():  # every player's results cancel
+        return Estimate(np.zeros(problem.size), 0, 0.0)
     solution = _core.walk_rank(
         problem.comparisons(margins=False),
         settings["transitions"] == "similarity",

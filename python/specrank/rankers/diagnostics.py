@@ -141,7 +141,7 @@ def _warnings(fit: Fit, groups: Ids) -> list[str]:
             "cancel out, or the covariates do not vary."
         )
     elif fit.estimate.upset_rate is not None and len(scores) >= 30:
-        advice = "so this ranking is unreliable. Use the method 'hybrid' or 'auto'."
+        advice = "so this ranking may be poor. Use the method 'hybrid' or 'auto'."
         if (effective := _effective_players(scores)) < max(len(scores) / 50, 3):
             messages.append(
                 f"The {fit.method} vector sits on about {count(round(effective), 'player')} of "

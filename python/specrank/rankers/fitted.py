@@ -35,7 +35,7 @@ class Fit:
     notes: dict[str, Any] = field(default_factory=dict)
 
     # Worked out on first use, since most fits never need them.
-    links: dict[str, Link] = field(default_factory=dict)  # for "players" and for "newcomers"
+    links: dict[str, Link] = field(default_factory=dict)  # see Ranker._link
     spread: Spread | None = None
 
     @property

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -81,19 +81,19 @@ class Forecasts:
     def losses(self, link: Link) -> Floats:
         return self.shares * log_losses(link(self.gap, self.venue), self.results)
 
-    def calibrate(self, slope_doubt: float, flip: float | None = None) -> Link:
-        """The link that fits best, with a prior on the slope of 1 ± slope_doubt.
+    def calibrate(
+        self, slope_doubt: float, flip: float | None = None, around: Link | None = None
+    ) -> Link:
+        """The link that fits best, with a prior near `around`: its slope ± slope_doubt.
 
         Left to choose `flip`, it takes one above 0 only on clear evidence.
         """
-        step = len(self.gap) // 50_000 + 1
-        sample = Forecasts(
-            self.gap[::step], self.venue[::step], self.outcome[::step], self.weight[::step]
-        )
-        link, loss = sample._fit(Link(flip=flip or 0.0), slope_doubt)
+        step, prior = len(self.gap) // 50_000 + 1, around or Link()
+        sample = Forecasts(*(column[::step] for column in vars(self).values()))
+        link, loss = sample._fit(replace(prior, flip=flip or 0.0), prior, slope_doubt)
         best, least = link, loss - 2
         for candidate in _FLIPS[1:] if flip is None else ():
-            link, next_loss = sample._fit(Link(link.slope, link.home, candidate), slope_doubt)
+            link, next_loss = sample._fit(replace(link, flip=candidate), prior, slope_doubt)
             if next_loss > loss:
                 break
             loss = next_loss
@@ -101,10 +101,10 @@ class Forecasts:
                 best, least = link, loss
         return best
 
-    def _fit(self, link: Link, slope_doubt: float) -> tuple[Link, float]:
-        """Fisher scoring on the slope and the home term."""
+    def _fit(self, link: Link, around: Link, slope_doubt: float) -> tuple[Link, float]:
+        """Fisher scoring on the slope and the home term, starting from `link`."""
         inputs, won, shares = np.stack([self.gap, self.venue]), (self.results + 1) / 2, self.shares
-        precision, prior = np.array([slope_doubt**-2, 4.0]), np.array([1.0, 0.0])
+        precision, prior = np.array([slope_doubt**-2, 4.0]), np.array([around.slope, around.home])
 
         def penalised(link: Link) -> float:
             offset = np.array([link.slope, link.home]) - prior
@@ -123,7 +123,7 @@ class Forecasts:
             for length in 0.5 ** np.arange(12):
                 slope, home = theta - length * step
                 # The slope stays positive: a probability never contradicts the ranking.
-                trial = Link(max(float(slope), link.slope / 10), float(home), link.flip)
+                trial = Link(max(float(slope), link.slope / 10, 1e-6), float(home), link.flip)
                 if (trial_loss := penalised(trial)) <= loss + 1e-9:
                     break
             else:

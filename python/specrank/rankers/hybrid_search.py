@@ -123,11 +123,12 @@ class HybridSearch:
         if not latest:
             return
         best, span = self.vary(latest), np.ptp(self.problem.matches._times("half_life"))
+        misses = 0
         for halvings in range(1, 12):
             trial = self.vary(latest, half_life=float(span / 2**halvings))
-            if not trial.beats(best, 0):
+            best, misses = (trial, 0) if trial.beats(best, 0) else (best, misses + 1)
+            if misses >= 2 and halvings >= 6:
                 break
-            best = trial
         # Fading is for forecasts, so the remaining questions are judged on the latest matches too.
         self.best, self.folds = best, latest
 

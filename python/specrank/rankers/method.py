@@ -93,18 +93,18 @@ class Method:
         return validate(cls._solve, folds, fit.settings).calibrate(slope_doubt=1.0)
 
     @classmethod
-    def _calibrate_newcomers(cls, fit: Fit) -> Link:
-        """The link for a newcomer, from held-out players scored by their covariates alone."""
+    def _calibrate_newcomers(cls, fit: Fit) -> tuple[Link, Link]:
+        """The links for one newcomer and for two, from held-out players scored by covariates."""
         assert fit.x is not None
         matches, size = fit.matches, len(fit.matches.players)
         order = np.random.default_rng(fit.settings["random_state"]).permutation(size)
-        parts = []
+        one, two = [], []
         for held_out in np.array_split(order, 5)[: 5 if size <= 2_000 else 1]:
             new = np.zeros(size, bool)
             new[held_out] = True
             kept = np.flatnonzero(~new)
-            train, test = matches._among(kept), matches[new[matches.a] | new[matches.b]]
-            if not len(train) or not len(test):
+            train = matches._among(kept)
+            if len(train) in (0, len(matches)):
                 continue
             x = fit.x[:, kept] if fit.settings.get("kernel") == "precomputed" else fit.x
             problem = replace(make_problem(train, x[kept], fit.settings), rough=True)
@@ -116,8 +116,12 @@ class Method:
             if known.variance is not None:
                 variance = np.full(size, cls._newcomer_variance(fit.settings))
                 variance[kept] = known.variance
-            parts.append(Forecasts.of(replace(known, scores=scores, variance=variance), test))
-        return Forecasts.join(parts).calibrate(slope_doubt=0.5)
+            estimate = replace(known, scores=scores, variance=variance)
+            one.append(Forecasts.of(estimate, matches[new[matches.a] ^ new[matches.b]]))
+            two.append(Forecasts.of(estimate, matches[new[matches.a] & new[matches.b]]))
+        mixed = Forecasts.join(one).calibrate(slope_doubt=0.5)
+        # Newcomers meet each other far less often, so that link leans on the first.
+        return mixed, Forecasts.join(two).calibrate(0.3 * mixed.slope, mixed.flip, around=mixed)
 
     @classmethod
     def _newcomer_variance(cls, settings: Settings) -> float:

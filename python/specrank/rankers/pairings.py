@@ -48,10 +48,10 @@ def probabilities(model: Ranker, a: Rows, b: Rows, venue: Floats, new_scores: Fl
         doubt = registry.class_of(fit.method)._newcomer_variance(fit.settings)
         variance = np.concatenate([fit.estimate.variance, np.full(len(new_scores), doubt)])
         gap *= tempering(variance[a] + variance[b])
-    result, new = np.empty(len(gap)), (a >= size) | (b >= size)
-    for newcomer in np.unique(new):
-        rows = new == newcomer
-        result[rows] = model._link(bool(newcomer))(gap[rows], venue[rows])
+    result, new = np.empty(len(gap)), (a >= size).astype(int) + (b >= size)
+    for newcomers in np.unique(new).tolist():
+        rows = new == newcomers
+        result[rows] = model._link(newcomers)(gap[rows], venue[rows])
     return result
 
 

@@ -31,7 +31,7 @@ def save(model: Ranker, path: FilePath) -> None:
     fit = model._fitted
     model._link()  # stored, so that probabilities are instant and never change
     if fit.estimate.predictor is not None:
-        model._link(newcomer=True)
+        model._link(newcomers=1)
     estimate, matches, arrays = fit.estimate, fit.matches, {}
 
     def split(prefix: str, part: object, *names: str) -> dict[str, Any] | None:
@@ -202,6 +202,7 @@ def _restore(header: dict[str, Any], arrays: archive.Arrays) -> Ranker:
         x,
         notes=dict(header["notes"]),
     )
+    _require(isinstance(fit.notes.get("reason", ""), str), "reason")
     if header["names"] is not None:
         fit.names = _labels(header["names"])
         _require(

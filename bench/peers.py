@@ -1,0 +1,56 @@
+"""Other packages from PyPI, each given its input in the cheapest form that it accepts."""
+
+import numpy as np
+from scipy import sparse
+
+
+def win_matrix(data):
+    """Row over column, a draw counting half a win each way."""
+    share = (np.sign(data.y) + 1) / 2
+    cells = np.concatenate([data.a, data.b]), np.concatenate([data.b, data.a])
+    wins = np.concatenate([share, 1 - share])
+    return sparse.csr_matrix((wins[wins > 0], (cells[0][wins > 0], cells[1][wins > 0])), (data.n, data.n))
+
+
+def choix(data, alpha=1e-4):
+    import choix
+
+    return choix.ilsr_pairwise_dense(win_matrix(data).toarray(), alpha, max_iter=1_000, tol=1e-5)
+
+
+def evalica(data, prior_draws=0.0):
+    """It has no penalty of its own, so `prior_draws` adds draws against one extra player."""
+    import evalica
+    import pandas as pd
+
+    verdicts = np.array([evalica.Winner.Y, evalica.Winner.Draw, evalica.Winner.X], object)
+    a, b, y, weights, n = data.a, data.b, np.sign(data.y).astype(int), None, data.n
+    if prior_draws:
+        weights = [1.0] * len(a) + [prior_draws] * n
+        a, b, y = np.append(a, np.arange(n)), np.append(b, np.full(n, n)), np.append(y, np.zeros(n, int))
+    index = pd.RangeIndex(n + bool(prior_draws))
+    result = evalica.bradley_terry(a.tolist(), b.tolist(), verdicts[y + 1].tolist(), index, weights)
+    return np.log(result.scores.sort_index().to_numpy()[:n].clip(1e-300))
+
+
+def springrank_model(data, alpha=1.0):
+    from springrank import SpringRank
+
+    return SpringRank(alpha, inverse_temp_fit_warning=False).fit(win_matrix(data))
+
+
+def springrank(data):
+    return springrank_model(data).ranks
+
+
+def arena_rank(data):
+    """Only its fit: the data set is built straight from the arrays, without pandas."""
+    import jax.numpy as jnp
+    from arena_rank.models.bradley_terry import BradleyTerry
+    from arena_rank.utils.data_utils import PairDataset
+
+    ones = jnp.ones(len(data.a))
+    pairs, outcomes = jnp.asarray(np.column_stack([data.a, data.b])), jnp.asarray((np.sign(data.y) + 1) / 2)
+    model = BradleyTerry(data.n)
+    model.fit(PairDataset(list(range(data.n)), pairs, outcomes, ones, ones, ones))
+    return np.asarray(model.params["ratings"])
