@@ -18,7 +18,9 @@ class Comparisons:
     def __init__(self, data):
         a, b, y, n = data.a, data.b, data.y, data.n
         # Complex values sum the margins and count the matches in one conversion.
-        upper = sparse.csr_array((np.where(a < b, y, -y) + 1j, (np.minimum(a, b), np.maximum(a, b))), (n, n))
+        upper = sparse.csr_array(
+            (np.where(a < b, y, -y) + 1j, (np.minimum(a, b), np.maximum(a, b))), (n, n)
+        )
         upper.data = upper.data.real / upper.data.imag
         self.upper, self.lower = upper, upper.T
         self.balance = self(np.ones(n))
@@ -59,7 +61,9 @@ def nystroem(X, length_scale, rank):
     block -= (X**2).sum(axis=1)[:, None]
     block -= (landmarks**2).sum(axis=1)
     np.exp(block, out=block)
-    lower = np.linalg.cholesky(np.exp(-cdist(landmarks, landmarks, "sqeuclidean")) + 1e-9 * np.eye(rank))
+    lower = np.linalg.cholesky(
+        np.exp(-cdist(landmarks, landmarks, "sqeuclidean")) + 1e-9 * np.eye(rank)
+    )
     return linalg.blas.dtrmm(1.0, np.linalg.inv(lower), block.T, lower=True, overwrite_b=True).T
 
 
@@ -136,16 +140,25 @@ def bradley_terry(data):
     """L-BFGS, with each score scaled by its player's number of matches."""
     winner, loser = np.where(data.y > 0, data.a, data.b), np.where(data.y > 0, data.b, data.a)
     winner, loser = winner.astype(np.intp), loser.astype(np.intp)
-    scale = (np.bincount(winner, minlength=data.n) / 6 + np.bincount(loser, minlength=data.n) / 6 + ALPHA) ** -0.5
+    scale = (
+        np.bincount(winner, minlength=data.n) / 6 + np.bincount(loser, minlength=data.n) / 6 + ALPHA
+    ) ** -0.5
 
     def objective(z):
         r = scale * z
         upset = expit(r[loser] - r[winner])
-        gradient = np.bincount(loser, upset, data.n) - np.bincount(winner, upset, data.n) + ALPHA * r
+        gradient = (
+            np.bincount(loser, upset, data.n) - np.bincount(winner, upset, data.n) + ALPHA * r
+        )
         return ALPHA / 2 * r @ r - np.log1p(-upset).sum(), scale * gradient
 
     options = {"gtol": 1e-4, "ftol": 1e-13}  # leaves scores about as close to the mode as ours
-    return scale * optimize.minimize(objective, np.zeros(data.n), jac=True, method="L-BFGS-B", options=options).x
+    return (
+        scale
+        * optimize.minimize(
+            objective, np.zeros(data.n), jac=True, method="L-BFGS-B", options=options
+        ).x
+    )
 
 
 def _dense_kernel(data):
@@ -160,8 +173,13 @@ def dense_cserial(data):
 
 
 def dense_svdk(data):
-    C, features = Comparisons(data).dense(), centred(np.linalg.cholesky(_dense_kernel(data) + 1e-9 * np.eye(data.n)))
+    C, features = (
+        Comparisons(data).dense(),
+        centred(np.linalg.cholesky(_dense_kernel(data) + 1e-9 * np.eye(data.n))),
+    )
     gram, images = features.T @ features, C.T @ features
     gram += RIDGE * eigsh(gram, 1, return_eigenvectors=False)[0] * np.eye(data.n)
     last = (data.n - 1, data.n - 1)
-    return oriented(data, features @ linalg.eigh(images.T @ images, gram, subset_by_index=last)[1][:, 0])
+    return oriented(
+        data, features @ linalg.eigh(images.T @ images, gram, subset_by_index=last)[1][:, 0]
+    )

@@ -35,7 +35,9 @@ def league(players, matches, kind="uniform"):
     """A folder of arrays that every contender loads."""
     truth = sr.simulate(players, matches, kind=kind)
     with tempfile.TemporaryDirectory() as folder:
-        for key, array in zip("abyX", (truth.matches.a, truth.matches.b, truth.matches.outcome, truth.X), strict=True):
+        for key, array in zip(
+            "abyX", (truth.matches.a, truth.matches.b, truth.matches.outcome, truth.X), strict=True
+        ):
             np.save(f"{folder}/{key}.npy", array)
         del truth
         yield Path(folder)
@@ -50,16 +52,24 @@ def race(folder, names, rounds=3):
             if timing.failure or sum(timing.times) > 20:
                 continue
             # arena-rank pins its own NumPy, so it may live in another environment.
-            python = os.environ.get("ARENA_PYTHON", sys.executable) if "arena" in name else sys.executable
+            python = (
+                os.environ.get("ARENA_PYTHON", sys.executable)
+                if "arena" in name
+                else sys.executable
+            )
             command = [python, "-m", "bench.worker", name, str(folder), "0.7"]
             try:
-                done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=TIME_CAP)
+                done = subprocess.run(
+                    command, env=environment, capture_output=True, text=True, timeout=TIME_CAP
+                )
             except subprocess.TimeoutExpired:
                 timing.failure = f"over {TIME_CAP} s"
                 continue
             if done.returncode:
                 memory = "MemoryError" in done.stderr or "memory allocation" in done.stderr
-                timing.failure = "over 16 GB" if memory else done.stderr.strip().splitlines()[-1][:80]
+                timing.failure = (
+                    "over 16 GB" if memory else done.stderr.strip().splitlines()[-1][:80]
+                )
                 continue
             result = json.loads(done.stdout.splitlines()[-1])
             timing.times += result["times"]

@@ -9,7 +9,9 @@ def win_matrix(data):
     share = (np.sign(data.y) + 1) / 2
     cells = np.concatenate([data.a, data.b]), np.concatenate([data.b, data.a])
     wins = np.concatenate([share, 1 - share])
-    return sparse.csr_matrix((wins[wins > 0], (cells[0][wins > 0], cells[1][wins > 0])), (data.n, data.n))
+    return sparse.csr_matrix(
+        (wins[wins > 0], (cells[0][wins > 0], cells[1][wins > 0])), (data.n, data.n)
+    )
 
 
 def choix(data, alpha=1e-4):
@@ -27,7 +29,11 @@ def evalica(data, prior_draws=0.0):
     a, b, y, weights, n = data.a, data.b, np.sign(data.y).astype(int), None, data.n
     if prior_draws:
         weights = [1.0] * len(a) + [prior_draws] * n
-        a, b, y = np.append(a, np.arange(n)), np.append(b, np.full(n, n)), np.append(y, np.zeros(n, int))
+        a, b, y = (
+            np.append(a, np.arange(n)),
+            np.append(b, np.full(n, n)),
+            np.append(y, np.zeros(n, int)),
+        )
     index = pd.RangeIndex(n + bool(prior_draws))
     result = evalica.bradley_terry(a.tolist(), b.tolist(), verdicts[y + 1].tolist(), index, weights)
     return np.log(result.scores.sort_index().to_numpy()[:n].clip(1e-300))
@@ -50,7 +56,10 @@ def arena_rank(data):
     from arena_rank.utils.data_utils import PairDataset
 
     ones = jnp.ones(len(data.a))
-    pairs, outcomes = jnp.asarray(np.column_stack([data.a, data.b])), jnp.asarray((np.sign(data.y) + 1) / 2)
+    pairs, outcomes = (
+        jnp.asarray(np.column_stack([data.a, data.b])),
+        jnp.asarray((np.sign(data.y) + 1) / 2),
+    )
     model = BradleyTerry(data.n)
     model.fit(PairDataset(list(range(data.n)), pairs, outcomes, ones, ones, ones))
     return np.asarray(model.params["ratings"])

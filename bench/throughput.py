@@ -23,13 +23,20 @@ def product():
     halves = np.split(np.ones(table.size // 2 * 2, np.uint64), 2)  # 8 bytes a pair, as stored
     x = np.random.default_rng(0).normal(size=1_000_000) * 1e-8
     with ThreadPoolExecutor(2) as pool:
-        ours, stream = medians(lambda: table.power(x, 10, 2), lambda: [list(pool.map(np.max, halves)) for _ in range(10)])
-    header("One sparse product at 1M / 20M", "Product", "Streaming its bytes on two threads", "Ratio")
+        ours, stream = medians(
+            lambda: table.power(x, 10, 2),
+            lambda: [list(pool.map(np.max, halves)) for _ in range(10)],
+        )
+    header(
+        "One sparse product at 1M / 20M", "Product", "Streaming its bytes on two threads", "Ratio"
+    )
     row(duration(ours / 10), duration(stream / 10), f"{ours / stream:.1f}×")
 
 
 def _dense_svd(group):
-    codes, teams = pd.factorize(np.concatenate([group["a"].to_numpy(), group["b"].to_numpy()]), sort=True)
+    codes, teams = pd.factorize(
+        np.concatenate([group["a"].to_numpy(), group["b"].to_numpy()]), sort=True
+    )
     (a, b), y, n = codes.reshape(2, -1), group["margin"].to_numpy(), len(teams)
     net, count = (np.bincount(a * n + b, values, n * n).reshape(n, n) for values in (y, None))
     C = (net - net.T) / np.maximum(count + count.T, 1)
@@ -42,11 +49,20 @@ def leagues():
     rng, count, games = np.random.default_rng(0), 10_000, 256
     league, a = np.repeat(np.arange(count), games), rng.integers(32, size=count * games)
     b, skill = (a + rng.integers(1, 32, len(a))) % 32, rng.normal(size=(count, 32))
-    frame = pd.DataFrame({"league": league, "a": a, "b": b, "margin": skill[league, a] - skill[league, b] + rng.normal(size=len(a))})
+    frame = pd.DataFrame(
+        {
+            "league": league,
+            "a": a,
+            "b": b,
+            "margin": skill[league, a] - skill[league, b] + rng.normal(size=len(a)),
+        }
+    )
     results = {}
 
     def ours():
-        results["ours"] = sr.rank_many(frame, by="league", method="svd", normalize=False, n_threads=2)
+        results["ours"] = sr.rank_many(
+            frame, by="league", method="svd", normalize=False, n_threads=2
+        )
 
     def theirs():
         results["theirs"] = {name: _dense_svd(group) for name, group in frame.groupby("league")}
@@ -56,9 +72,18 @@ def leagues():
         return [model.scores_ for model in results["ours"].values()]
 
     fast, slow, whole = medians(ours, theirs, opened, rounds=3)
-    least = min(abs(np.corrcoef(results["ours"][name].scores_, r)[0, 1]) for name, r in results["theirs"].items())
+    least = min(
+        abs(np.corrcoef(results["ours"][name].scores_, r)[0, 1])
+        for name, r in results["theirs"].items()
+    )
     assert least > 1 - 1e-6, least
-    header("`svd` on 10,000 leagues of 32 teams and 256 matches", "Work", "Ours", "pandas group-by over dense NumPy", "Ratio")
+    header(
+        "`svd` on 10,000 leagues of 32 teams and 256 matches",
+        "Work",
+        "Ours",
+        "pandas group-by over dense NumPy",
+        "Ratio",
+    )
     row("`rank_many`", duration(fast), duration(slow), f"{slow / fast:.1f}×")
     row("and opening every model", duration(whole), duration(slow), f"{slow / whole:.1f}×")
 
@@ -66,11 +91,30 @@ def leagues():
 def warm():
     truth = sr.simulate(100_100, 2_020_000)
     earlier = truth.matches[:2_004_000]._among(np.arange(100_000))
-    header("A warm start after 1 % more matches and 100 new players, at 100k / 2M", "Method", "Cold", "Warm", "Ratio", "Iterations", "1 − correlation")
-    cases = [("auto", {}), ("bt", {}), ("svdk", {}), ("rc", {}), ("bt", {"alpha": 0.5}), ("svd", {"normalize": False}), ("serial", {})]
+    header(
+        "A warm start after 1 % more matches and 100 new players, at 100k / 2M",
+        "Method",
+        "Cold",
+        "Warm",
+        "Ratio",
+        "Iterations",
+        "1 − correlation",
+    )
+    cases = [
+        ("auto", {}),
+        ("bt", {}),
+        ("svdk", {}),
+        ("rc", {}),
+        ("bt", {"alpha": 0.5}),
+        ("svd", {"normalize": False}),
+        ("serial", {}),
+    ]
     for method, settings in cases:
         cold = sr.make_ranker(method, **settings)
-        before, fits = sr.make_ranker(method, warm_start=True, **settings).fit(earlier, truth.X[:100_000]), []
+        before, fits = (
+            sr.make_ranker(method, warm_start=True, **settings).fit(earlier, truth.X[:100_000]),
+            [],
+        )
         slow, fast = medians(
             partial(cold.fit, truth.matches, truth.X),
             lambda: fits.append(copy.copy(before).fit(truth.matches, truth.X)),  # noqa: B023
@@ -78,7 +122,14 @@ def warm():
         )
         steps = f"{cold.info_['iterations']} → {fits[-1].info_['iterations']}"
         difference = 1 - np.corrcoef(cold.scores_, fits[-1].scores_)[0, 1]
-        row(f"`{cold!r}`", duration(slow), duration(fast), f"{slow / fast:.1f}×", steps, f"{abs(difference):.0e}")
+        row(
+            f"`{cold!r}`",
+            duration(slow),
+            duration(fast),
+            f"{slow / fast:.1f}×",
+            steps,
+            f"{abs(difference):.0e}",
+        )
 
 
 def _python(*arguments):
@@ -92,14 +143,26 @@ def reading():
     with tempfile.TemporaryDirectory() as folder:
         path = f"{folder}/matches.csv"
         pl.DataFrame({"winner": names.gather(winner), "loser": names.gather(loser)}).write_csv(path)
-        parse, read = medians(partial(pl.read_csv, path), partial(sr.read_matches, path, quiet=True), rounds=3)
-        (command,) = medians(_python("-m", "specrank", "rank", path, "-m", "bt", "--alpha", "0.5"), rounds=1)
-    header("A CSV of 20M rows and 1M names", "Polars' parse", "`read_matches`", "Ratio", "All of `specrank rank -m bt --alpha 0.5`")
+        parse, read = medians(
+            partial(pl.read_csv, path), partial(sr.read_matches, path, quiet=True), rounds=3
+        )
+        (command,) = medians(
+            _python("-m", "specrank", "rank", path, "-m", "bt", "--alpha", "0.5"), rounds=1
+        )
+    header(
+        "A CSV of 20M rows and 1M names",
+        "Polars' parse",
+        "`read_matches`",
+        "Ratio",
+        "All of `specrank rank -m bt --alpha 0.5`",
+    )
     row(duration(parse), duration(read), f"{read / parse:.1f}×", duration(command))
 
 
 def importing():
-    numpy, ours = medians(_python("-c", "import numpy"), _python("-c", "import specrank"), rounds=21)
+    numpy, ours = medians(
+        _python("-c", "import numpy"), _python("-c", "import specrank"), rounds=21
+    )
     header("Starting Python", "`import numpy`", "`import specrank`", "Ratio")
     row(duration(numpy), duration(ours), f"{ours / numpy:.2f}×")
 

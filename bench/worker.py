@@ -39,8 +39,12 @@ def contender(name):
         return getattr(import_module(f"bench.{module}"), function)
     import specrank as sr
 
-    ranker = sr.make_ranker(function, n_threads=2, **(SETTINGS[function] if module == "specrank" else {}))
-    return lambda data: ranker.fit(sr.Matches(data.a, data.b, data.y, players=data.n), data.X).scores_
+    ranker = sr.make_ranker(
+        function, n_threads=2, **(SETTINGS[function] if module == "specrank" else {})
+    )
+    return lambda data: (
+        ranker.fit(sr.Matches(data.a, data.b, data.y, players=data.n), data.X).scores_
+    )
 
 
 def status(field):

@@ -61,17 +61,28 @@ void bind_matches(py::module_& module) {
              released(threads, [&](Team& team) { table.average(totals, team); });
            })
       .def("power", [](const PairTable& table, Vector x, int exponent, int threads) {
-        return released(threads, [&](Team& team) {
-return power(table, std::move(x), exponent, team);
-        });
+        return released(threads,
+                        [&](Team& team) { return power(table, std::move(x), exponent, team); });
       });
 
-  module.def("factorize", [](Array<std::uint64_t> keys, int threads) {
-    Array<std::int32_t> codes(keys.size());
-    const auto first_rows = released(threads, [&, size = keys.size()](Team& team) {
-      return factorize(keys.data(), size, codes.mutable_data(), team);
+  module.def("factorize", [](const std::vector<Array<std::uint64_t>>& arrays, int threads) {
+    std::vector<Keys> parts;
+    Index count = 0;
+    for (const auto& array : arrays) {
+      parts.push_back({array.data(), array.size()});
+      count += array.size();
+    }
+    Array<std::int32_t> codes(count);
+    const auto first_rows = released(threads, [&, out = codes.mutable_data()](Team& team) {
+      return factorize(parts, out, team);
     });
     return std::pair{codes, to_array(first_rows)};
+  });
+  module.def("translate", [](Array<std::int32_t> codes, Array<std::int32_t> table, int threads) {
+    released(threads, [&, data = codes.mutable_data()](Team& team) {
+      translate(data, codes.size(), table.data(), table.size(), team);
+    });
+    return codes;
   });
   module.def("narrow", [](Array<std::int64_t> ids, int threads) {
     Array<std::int32_t> out(ids.size());

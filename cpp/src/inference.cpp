@@ -52,7 +52,11 @@ double update_precisions(Posterior& posterior, std::vector<ScaleFit>& fits) {
   }
   if (model.own) {
     const auto d = posterior.loss().information.array();
-    const Eigen::ArrayXd own = d / (d + model.own->precision);
+    const double alpha = model.own->precision;
+    // A match says less about a player when the opponent's skill is in doubt too. Ignoring that
+    // shrinks the fitted scale by a third at three matches a player.
+    const double doubt = (d / (d + alpha)).sum() / double(2 * posterior.loss().table.size());
+    const Eigen::ArrayXd own = d / (d + alpha / (1 - std::min(doubt, 0.5)));
     // The features and the common level take over part of what the data say about u.
     const double overlap = own.square().sum() / std::max(own.sum(), 1e-300);
     const double determined = own.sum() - overlap * (shares.sum() + 1);

@@ -32,7 +32,9 @@ class KeyIndex {
     std::int32_t code;
   };
 
-  std::size_t home_of(std::uint64_t key) const { return scramble(key) & mask_; }
+  std::size_t home_of(std::uint64_t key) const {
+    return (key * 0x9e3779b97f4a7c15) >> (64 - bits_);
+  }
 
   Slot& find(std::uint64_t key) const {
     std::size_t at = home_of(key);
@@ -55,9 +57,9 @@ class KeyIndex {
   Buffer<Slot> slots_;
 };
 
-std::vector<std::int64_t> encode(KeyIndex& index, const std::uint64_t* keys, Index count,
-                                 std::int32_t* codes) {
-  constexpr Index kLookAhead = 24;
+std::vector<std::int64_t> encode(KeyIndex& index, Keys part, std::int32_t* codes) {
+  const auto [keys, count] = part;
+  constexpr Index kLookAhead = 48;
   std::vector<std::int64_t> first_rows;
   for (Index k = 0; k < count; ++k) {
     if (k + kLookAhead < count) index.expect(keys[k + kLookAhead]);
@@ -70,24 +72,38 @@ std::vector<std::int64_t> encode(KeyIndex& index, const std::uint64_t* keys, Ind
 
 }  // namespace
 
-std::vector<std::int64_t> factorize(const std::uint64_t* keys, Index count, std::int32_t* codes,
+std::vector<std::int64_t> factorize(const std::vector<Keys>& parts, std::int32_t* codes,
                                     Team& team) {
-  // Each half gets an index of its own; then the second is translated into the first.
-  const Index half = count < 200'000 ? count : count / 2;
-  KeyIndex index[2];
-  std::vector<std::int64_t> first_rows[2];
-  team.run(half < count ? 2 : 1, [&](Index i) {
-    first_rows[i] = encode(index[i], keys + i * half, i ? count - half : half, codes + i * half);
-  });
-  std::vector<std::int32_t> translation(index[1].keys.size());
-  for (const Index code :
-       encode(index[0], index[1].keys.data(), translation.size(), translation.data())) {
-    first_rows[0].push_back(half + first_rows[1][code]);
+  require(!parts.empty(), "there are no keys");
+  // Each part gets an index of its own; then the later ones are translated into the first.
+  std::vector<Index> begin{0};
+  for (const Keys& part : parts) begin.push_back(begin.back() + part.count);
+  std::vector<KeyIndex> index(parts.size());
+  std::vector<std::vector<std::int64_t>> first_rows(parts.size());
+  const auto encode_part = [&](Index i) {
+    first_rows[i] = encode(index[i], parts[i], codes + begin[i]);
+  };
+  Team alone;
+  (begin.back() < 100'000 ? alone : team).run(parts.size(), encode_part);
+  for (std::size_t i = 1; i < parts.size(); ++i) {
+    const Keys distinct{index[i].keys.data(), Index(index[i].keys.size())};
+    std::vector<std::int32_t> translation(distinct.count);
+    for (const Index code : encode(index[0], distinct, translation.data())) {
+      first_rows[0].push_back(begin[i] + first_rows[i][code]);
+    }
+    translate(codes + begin[i], parts[i].count, translation.data(), distinct.count, team);
   }
-  team.split(count - half, 1 << 18, [&](Index begin, Index length) {
-    for (Index k = half + begin; k < half + begin + length; ++k) codes[k] = translation[codes[k]];
-  });
   return std::move(first_rows[0]);
+}
+
+void translate(std::int32_t* codes, Index count, const std::int32_t* translation, Index size,
+               Team& team) {
+  team.split(count, 1 << 18, [=](Index begin, Index length) {
+    for (Index k = begin; k < begin + length; ++k) {
+      require(codes[k] >= 0 && codes[k] < size, "a code is out of range");
+      codes[k] = translation[codes[k]];
+    }
+  });
 }
 
 void narrow(const std::int64_t* ids, Index count, std::int32_t* out, Team& team) {

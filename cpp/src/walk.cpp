@@ -114,7 +114,8 @@ Solution walk_rank(const PairTable& c, bool by_similarity, double teleport, cons
   require(start.size() == 0 || start.size() == n, "the start needs one score a player");
   const Buffer<Rates> storage = transition_rates(c, by_similarity, team);
   const Rates* rates = storage.data();
-  const Vector outflow = totals(c, team, [=](Index k) { return std::pair{rates[k].to_column, rates[k].to_row}; });
+  const Vector outflow =
+      totals(c, team, [=](Index k) { return std::pair{rates[k].to_column, rates[k].to_row}; });
   Product product(c, team, /*precise=*/true);
   const auto inflow = [&](VectorIn x) {
     return product(x, [=](Index k, float, auto xi, auto xj, auto& yi, auto& yj) {

@@ -80,7 +80,7 @@ def test_factorize(count):
     keys = np.random.default_rng(0).integers(count // 3 + 1, size=count).astype(
         np.uint64
     ) << np.uint64(40)
-    codes, first_rows = _core.factorize(keys, 2)
+    codes, first_rows = _core.factorize(np.array_split(keys, 3), 2)
     np.testing.assert_array_equal(first_rows, np.sort(np.unique(keys, return_index=True)[1]))
     np.testing.assert_array_equal(keys[first_rows][codes], keys)
 
@@ -95,6 +95,7 @@ def test_entry_points_check_sizes_and_bounds():
         lambda: _core.MatchArrays(2, IDS, IDS, three, None, None),
         lambda: _core.PairTable(outside, False, False, 1),
         lambda: _core.PairTable(good, False, False, 0),
+        lambda: _core.translate(IDS.copy(), IDS[:1], 1),
         outside.records,
         outside.groups,
         lambda: outside.agreement(np.ones(2), 0, 1),
@@ -123,9 +124,9 @@ scores += [sr.BradleyTerry(1).fit(large.matches).scores_[:60], sr.SVDRank(False)
 print(json.dumps([core.ISA, [s.tolist() for s in scores]]))
 """
     results = [
-        json.loads(run_python(code, json.dumps(FIXED), SPECRANK_ISA=isa)) for isa in _core.SUPPORTED
+        json.loads(run_python(code, json.dumps(FIXED), SPECRANK_ISA=isa)) for isa in _core.AVAILABLE
     ]
-    assert tuple(isa for isa, _ in results) == _core.SUPPORTED
+    assert tuple(isa for isa, _ in results) == _core.AVAILABLE
     for _, scores in results:
         np.testing.assert_allclose(scores[:-2], results[0][1][:-2], atol=1e-6)
         np.testing.assert_allclose(scores[-2:], results[0][1][-2:], atol=1e-3)

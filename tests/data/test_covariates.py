@@ -96,7 +96,7 @@ def test_the_key_is_the_column_that_holds_the_players():
     ("covariates", "message"),
     [
         (X[:5], "X has 5 rows, but the roster has 12"),
-        (np.where(X == X[3, 1], np.inf, X), r"X\[3, 1\] is inf"),
+        (np.where(X[3, 1] == X, np.inf, X), r"X\[3, 1\] is inf"),
         ([["a"]] * 12, r"X\[0, 0\] is 'a'"),
     ],
 )

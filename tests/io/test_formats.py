@@ -199,3 +199,11 @@ def test_margins_that_all_differ(write):
     margins = np.random.default_rng(0).normal(size=21_000).tolist()
     text = "a,b,outcome\n" + "".join(f"x,y,{cell}\n" for cell in [*margins, "draw", ""])
     assert sr.read_matches(write(text)).outcome.tolist() == [*margins, 0]
+
+
+@pytest.mark.parametrize("before", [0, 1, 5_000])
+def test_surplus_cells_with_content_are_reported(before, write):
+    with pytest.warns(
+        sr.RankingWarning, match=f"beyond the header in 1 row.*row {before + 2}: 'Ana'"
+    ):
+        sr.read_matches(write("winner,loser\n" + "x,y\n" * before + "Li,Bo,Ana\nx,y\n"))

@@ -189,7 +189,33 @@ def test_names_that_differ_in_case(write):
         assert sr.rank(source, table).leaderboard().filter(player="ANA")["matches"][0] == 1
 
 
-WORDS = "winner loser a b home away result score_a score_b date weight neutral Ana Bo 1 0 0.5 -1 2 1-0 tie NA 1e999 01/02/03 é".split()
+WORDS = [
+    "winner",
+    "loser",
+    "a",
+    "b",
+    "home",
+    "away",
+    "result",
+    "score_a",
+    "score_b",
+    "date",
+    "weight",
+    "neutral",
+    "Ana",
+    "Bo",
+    "1",
+    "0",
+    "0.5",
+    "-1",
+    "2",
+    "1-0",
+    "tie",
+    "NA",
+    "1e999",
+    "01/02/03",
+    "é",
+]
 CELLS = st.sampled_from([*WORDS, "", " ", '"', '""', "\r", "\0", ";", "\t", "[", "{"])
 
 

@@ -128,3 +128,10 @@ def test_newcomers_probabilities_are_calibrated(method):
     p = model.win_probability(test.a, test.b, newcomers=table)
     for rows in np.array_split(np.argsort(p), 5):
         assert np.mean(test.outcome[rows] > 0) == pytest.approx(p[rows].mean(), abs=0.04)
+
+
+def test_activity_does_not_inflate_a_pure_knock_out():
+    truth = sr.simulate(512, 4_000, kind="knock-out")
+    assert np.polyfit(sr.rank(truth.matches).scores_, truth.skill, 1)[0] == pytest.approx(
+        1, abs=0.25
+    )

@@ -135,7 +135,9 @@ def test_an_exact_kernel_that_cannot_fit_is_refused():
 @pytest.mark.parametrize(("matches", "explained"), [(600, 0.95), (6_000, 0)])
 def test_tuning_uses_good_covariates_and_ignores_useless_ones(matches, explained):
     truth = sr.simulate(120, matches, n_covariates=1, explained=explained)
-    assert kendalltau(sr.rank(truth.matches, truth.X, "cserial").scores_, truth.skill).statistic > 0.75
+    assert (
+        kendalltau(sr.rank(truth.matches, truth.X, "cserial").scores_, truth.skill).statistic > 0.75
+    )
 
 
 def test_notebook_view_escapes_names():

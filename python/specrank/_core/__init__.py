@@ -2,27 +2,25 @@
 
 import os
 from importlib import import_module
+from importlib.util import find_spec
 
 import numpy  # noqa: F401  (the core exchanges NumPy arrays)
 
 from specrank._core import _cpu
 
-SUPPORTED = ("baseline", "avx2", "avx512")[: _cpu.LEVEL + 1]
+# The builds that this processor runs; a build of specrank may leave some out.
+AVAILABLE = tuple(
+    name
+    for name in ("baseline", "avx2", "avx512")[: _cpu.LEVEL + 1]
+    if find_spec(f"{__name__}._{name}")
+)
 
 
-def _load():
-    forced = os.environ.get("SPECRANK_ISA")
-    if forced and forced not in SUPPORTED:
-        raise ImportError(f"SPECRANK_ISA is {forced!r}; this processor runs {', '.join(SUPPORTED)}")
-    for name in [forced] if forced else reversed(SUPPORTED):
-        try:
-            return name, import_module(f"{__name__}._{name}")
-        except ModuleNotFoundError:
-            continue  # a build may leave instruction sets out
-    raise ImportError(f"specrank's core was not built for {forced or 'this machine'}; reinstall it")
+ISA = os.environ.get("SPECRANK_ISA") or AVAILABLE[-1]
+if ISA not in AVAILABLE:
+    raise ImportError(f"SPECRANK_ISA is {ISA!r}; here it can be {', '.join(AVAILABLE)}.")
 
-
-ISA, _module = _load()
+_module = import_module(f"{__name__}._{ISA}")
 globals().update({name: value for name, value in vars(_module).items() if name[0] != "_"})
 
 _INSTALLED = os.path.dirname(os.path.dirname(_module.__file__))

@@ -256,5 +256,5 @@ def _encode(first: Labels, second: Labels, players: Any) -> tuple[Labels, Ids, I
                 f"{name}[{np.argmax(found[codes] < 0)}] is not in players. "
                 f"Add {listing(distinct[found < 0])} to the roster."
             )
-        ids.append(found.astype(np.int32)[codes])
+        ids.append(_core.translate(codes, found.astype(np.int32), thread_count()))
     return roster, ids[0], ids[1]

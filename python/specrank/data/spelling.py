@@ -10,6 +10,12 @@ from specrank.data.arrays import Labels
 from specrank.data.matches import Matches
 
 
+def case_variants(names: pl.Series) -> pl.Series:
+    """Which of these distinct names equal another but for case."""
+    folded = names.cast(pl.String).str.to_lowercase().hash()
+    return folded.is_duplicated()
+
+
 def merge_case(
     matches: Matches, listed: Labels | None = None, announced: Matches | None = None
 ) -> Matches:
@@ -18,14 +24,9 @@ def merge_case(
     `announced` is an earlier merge of the same matches, which the user has been told about.
     """
     roster = matches.players
-    if not isinstance(roster[0], str):
-        return matches
-    folded = pl.Series(roster.tolist(), dtype=pl.String).str.to_lowercase()
     families = defaultdict(list)
-    for player in folded.hash().is_duplicated().arg_true():
-        families[folded[player]].append(player)
-    if not families:
-        return matches
+    for player in case_variants(pl.Series(roster.tolist(), dtype=pl.String)).arg_true():
+        families[roster[player].lower()].append(player)
 
     target = np.arange(len(roster), dtype=np.int32)
     for family in families.values():

@@ -8,7 +8,7 @@ import polars as pl
 
 from specrank import _core
 from specrank._system import thread_count
-from specrank.data.arrays import Ids, Labels
+from specrank.data.arrays import Ids
 from specrank.data.table import as_strings, tidy
 
 
@@ -23,11 +23,15 @@ class Coded:
         parts = [_whole(series) for series in columns]
         if not all(part.dtype.is_integer() for part in parts):
             parts = [as_strings(part) for part in parts]
-        joined = pl.concat(parts, rechunk=False)
-        # Two of a million names share a 64-bit hash with probability 3e-8.
-        keys: Any = joined.hash().to_numpy()
-        codes, first_rows = _core.factorize(keys, thread_count())
-        values = joined.gather(first_rows)
+        keys: list[Any]
+        if all(part.dtype == pl.Int64 and not part.has_nulls() for part in parts):
+            keys = [part.to_numpy().view(np.uint64) for part in parts]
+        else:  # two of a million names share a 64-bit hash with probability 3e-8
+            hashes = pl.select(pl.lit(part).hash().alias(str(i)) for i, part in enumerate(parts))
+            keys = [column.to_numpy() for column in hashes.iter_columns()]
+        halves = keys if len(keys) > 1 else np.array_split(keys[0], 2)
+        codes, first_rows = _core.factorize(halves, thread_count())
+        values = pl.concat(parts, rechunk=False).gather(first_rows)
         return cls(codes, values if values.dtype.is_integer() else tidy(values))
 
     def words(self) -> list[str]:
@@ -38,12 +42,17 @@ class Coded:
     def counts(self) -> Any:
         return np.bincount(self.codes, minlength=len(self.values))
 
-    def sorted_ids(self) -> tuple[Ids, Labels]:
-        """Each row's position among the sorted distinct values (-1 if empty), and those values."""
-        positions = (self.values.rank("dense").cast(pl.Int32) - 1).fill_null(-1).to_numpy()
-        rows = np.empty(positions.max(initial=-1) + 2, np.int64)
-        rows[positions] = np.arange(len(positions))
-        return positions.take(self.codes), self.values.gather(rows[:-1]).to_numpy()
+    def into_ids(self) -> tuple[Ids, pl.Series]:
+        """Each row's position among the sorted distinct values (-1 if empty), and those values.
+
+        The positions overwrite `codes`.
+        """
+        order = self.values.arg_sort(nulls_last=True)
+        values = self.values.gather(order).drop_nulls()
+        new = values.ne_missing(values.shift())
+        positions = np.full(len(order), -1, np.int32)
+        positions[order.to_numpy()[: len(values)]] = new.to_numpy().cumsum() - 1
+        return _core.translate(self.codes, positions, thread_count()), values.filter(new)
 
 
 def _whole(series: pl.Series) -> pl.Series:

@@ -11,9 +11,9 @@ import zlib
 from dataclasses import dataclass
 from typing import Any
 
+from specrank import _limits as limits
 from specrank._messages import notice, quoted
 from specrank.errors import InputError
-from specrank import _limits as limits
 
 _MAPPED_FROM = 2**24
 _MARKS = (

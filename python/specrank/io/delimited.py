@@ -1,5 +1,6 @@
 """CSV and its relatives. Polars parses; this finds out what to tell it."""
 
+import contextlib
 import csv
 import inspect
 import io
@@ -9,10 +10,10 @@ from typing import Any
 
 import polars as pl
 
+from specrank import _limits as limits
 from specrank._messages import count, notice, quoted
 from specrank.data.table import Table, distinct_names
 from specrank.errors import InputError
-from specrank import _limits as limits
 from specrank.io import grid
 from specrank.io.content import Content
 
@@ -55,8 +56,10 @@ def read(content: Content, is_header: grid.HeaderTest | None) -> Table:
     frame = None if irregular else _parse(content, delimiter, position + 1, names)
     if frame is None:
         frame = _parse_leniently(content, delimiter, position + 1, names)
-    table = Table(frame.drop(_SURPLUS), source, position + 2, decimal_comma=delimiter == ";")
-    surplus = frame[_SURPLUS]
+    table = Table(
+        frame.drop(_SURPLUS, strict=False), source, position + 2, decimal_comma=delimiter == ";"
+    )
+    surplus = frame.get_column(_SURPLUS, default=pl.Series(dtype=pl.String))
     if surplus.null_count() < len(surplus) and len(
         long := (surplus.str.strip_chars() != "").arg_true()
     ):
@@ -118,21 +121,21 @@ def _has_row_names(header: list[str], rows: list[list[str]]) -> bool:
 
 
 def _parse(content: Content, delimiter: str, skip: int, names: list[str]) -> pl.DataFrame | None:
-    """None where Polars cannot follow the quoting. One more column catches surplus cells."""
-    try:
-        return pl.read_csv(
-            content.path or content.data[:],
-            has_header=False,
-            separator=delimiter,
-            skip_lines=skip,
-            schema=dict.fromkeys([*names, _SURPLUS], pl.String),
-            truncate_ragged_lines=True,
-            raise_if_empty=False,
-            glob=False,
-            **_RAGGED,
-        )
-    except pl.exceptions.PolarsError:
-        return None
+    """None where Polars cannot follow the quoting. If rows are too long, one more column says so."""
+    for surplus in (False, True):
+        with contextlib.suppress(pl.exceptions.PolarsError):
+            return pl.read_csv(
+                content.path or content.data[:],
+                has_header=False,
+                separator=delimiter,
+                skip_lines=skip,
+                schema=dict.fromkeys([*names, _SURPLUS] if surplus else names, pl.String),
+                truncate_ragged_lines=surplus,
+                raise_if_empty=False,
+                glob=False,
+                **(_RAGGED if surplus else {}),
+            )
+    return None
 
 
 def _parse_leniently(content: Content, delimiter: str, skip: int, names: list[str]) -> pl.DataFrame:

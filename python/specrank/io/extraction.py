@@ -34,7 +34,8 @@ class Extraction:
         self.faults: list[tuple[Mask, str, str]] = []  # the rows, their column, the rule
         self.reading = ""
         self._skipped: dict[str, Mask] = {}
-        ids, self._roster = Coded.of(table.frame[layout.a], table.frame[layout.b]).sorted_ids()
+        ids, self.names = Coded.of(table.frame[layout.a], table.frame[layout.b]).into_ids()
+        self._roster = self.names.to_numpy()
         self._a, self._b = ids[: len(table)], ids[len(table) :]
         self._live = (self._a >= 0) & (self._b >= 0)
         if not self._live.all():

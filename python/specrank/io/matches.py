@@ -8,7 +8,7 @@ import numpy as np
 from specrank._messages import count, quoted, say
 from specrank.data.arrays import Ids, Labels
 from specrank.data.matches import Matches
-from specrank.data.spelling import merge_case
+from specrank.data.spelling import case_variants, merge_case
 from specrank.data.table import Table
 from specrank.errors import InputError
 from specrank.io.columns import Coded
@@ -119,7 +119,8 @@ class Reader:
         extraction = self._extraction(table, listed, reserved=by)
         if extraction is None:
             raise self._unrecognised()
-        league, names = Coded.of(table.frame[by]).sorted_ids()
+        league, distinct = Coded.of(table.frame[by]).into_ids()
+        names = distinct.to_numpy()
         errors: dict[Any, str] = {}
         if not self._skip_invalid:  # a bad row costs its own league, and no other
             for fault in extraction.faults:
@@ -165,7 +166,7 @@ class Reader:
         self, matches: Matches, extraction: Extraction | None, listed: Labels | None
     ) -> Matches:
         matches._frame_kind, matches._fold_case = self.table.frame_kind, not self._keep_case
-        if extraction is not None and not self._keep_case:
+        if extraction is not None and not self._keep_case and case_variants(extraction.names).any():
             matches = merge_case(matches, listed)
         if not self._quiet:
             how = (

@@ -62,7 +62,8 @@ def _likeliest(
     """The first whose results can be read, whose players are listed, and whose names are unique."""
 
     def merit(layout: Layout) -> tuple[bool, bool, bool]:
-        ids, roster = Coded.of(sample.frame[layout.a], sample.frame[layout.b]).sorted_ids()
+        ids, names = Coded.of(sample.frame[layout.a], sample.frame[layout.b]).into_ids()
+        roster = names.to_numpy()
         readable = True
         if layout.outcome and not layout.decided and not layout.score_a and len(roster):
             readable = from_column(sample, layout, *np.split(ids, 2), roster).unknown.mean() < 0.2

@@ -94,7 +94,9 @@ def _interpret(table: Table, layout: Layout, a: Ids, b: Ids, roster: Labels) -> 
     verdicts, reading = _verdicts(layout, cells, words)
     unplayed = np.array([word in UNPLAYED for word in words], bool)
     is_number = np.isfinite(_numbers(cells))
-    players = np.full(1, -1, np.int32) if layouts.is_margin(layout.outcome) else _players(cells, roster)
+    players = (
+        np.full(1, -1, np.int32) if layouts.is_margin(layout.outcome) else _players(cells, roster)
+    )
     if not (players >= 0).any():
         return Results(verdicts[cells.codes], unplayed[cells.codes], layout.outcome, reading)
 
@@ -129,9 +131,8 @@ def _interpret(table: Table, layout: Layout, a: Ids, b: Ids, roster: Labels) -> 
 
 def _players(cells: Coded, roster: Labels) -> Ids:
     """For each distinct cell, the player that it names, or -1."""
-    distinct, labels = Coded(
-        np.arange(len(cells.values), dtype=np.int32), cells.values
-    ).sorted_ids()
+    distinct, names = Coded(np.arange(len(cells.values), dtype=np.int32), cells.values).into_ids()
+    labels = names.to_numpy()
     if len(labels) <= 20 < len(roster) // 1000:
         return np.full(
             len(distinct), -1, np.int32

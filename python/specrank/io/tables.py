@@ -9,10 +9,10 @@ from typing import Any
 
 import polars as pl
 
+from specrank import _limits as limits
 from specrank._messages import listing, notice, quoted
 from specrank.data.table import Table, distinct_names, from_frame
 from specrank.errors import InputError
-from specrank import _limits as limits
 from specrank.io import delimited, grid
 from specrank.io.content import Content, as_utf8, is_file, load
 

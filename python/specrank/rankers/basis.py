@@ -13,7 +13,7 @@ from specrank.data.arrays import Floats, Rows, product
 from specrank.errors import InputError
 from specrank.rankers.settings import Settings
 
-EXACT_UP_TO = 1_000  # players, for n_components="auto"
+EXACT_UP_TO = 750  # players, for n_components="auto"
 LOW_RANK = 256
 
 

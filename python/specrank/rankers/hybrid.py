@@ -17,7 +17,7 @@ from specrank.rankers.problem import Estimate, Problem
 from specrank.rankers.settings import Settings, Switch, Tunable
 
 # What each part is thought to add to a score, as a standard deviation, before any match is seen.
-_TYPICAL = {"own_scale": 1.5, "linear_scale": 1.0, "activity_scale": 0.5, "kernel_scale": 0.5}
+_TYPICAL = {"own_scale": 2.0, "linear_scale": 0.5, "activity_scale": 0.5, "kernel_scale": 0.5}
 _HOME_PRECISION = 1.0
 
 

@@ -119,10 +119,13 @@ class HybridSearch:
         return self.trial(settings, self.best.estimate, folds or self.folds)
 
     def choose_half_life(self) -> None:
-        latest = latest_fold(self.problem)
+        span, latest = (
+            np.ptp(self.problem.matches._times("half_life")),
+            latest_fold(self.problem, 0.1),
+        )
         if not latest:
             return
-        best, span = self.vary(latest), np.ptp(self.problem.matches._times("half_life"))
+        best = self.vary(latest)
         misses = 0
         for halvings in range(1, 12):
             trial = self.vary(latest, half_life=float(span / 2**halvings))
@@ -181,12 +184,23 @@ class HybridSearch:
                 break
 
     def choose_activity(self) -> None:
-        """Random folds flatter this term, so with dates it must also hold on the latest matches."""
-        if np.ptp(self.problem.played) == 0:
+        """Where winners play on, the count of matches gives away past results. The fit then leans
+        on it too hard, and random folds flatter it. So narrower priors are tried too, and each
+        must also hold on the latest matches, with the link that it would be used with.
+        """
+        plain = self.best
+        if np.ptp(self.problem.played) == 0 or not self.vary(activity=True).beats(plain, 1.5):
             return
-        trial = self.vary(activity=True)
-        if not trial.beats(self.best, 1.5):
-            return
-        latest = [] if self.problem.matches.date is None else latest_fold(self.problem)
-        if not (latest and self.vary(latest).beats(self.vary(latest, activity=True), 0)):
-            self.best = trial
+        latest = latest_fold(self.problem, 0.2)
+
+        def forecast_losses(trial: Trial) -> Floats:
+            return validate(self.solve, latest, trial.fixed, trial.estimate).losses(trial.link)
+
+        baseline, most, narrow = forecast_losses(plain), 0.0, len(self.problem.matches) ** -0.5
+        for scale in ("cv", 6 * narrow, 3 * narrow, 1.5 * narrow):
+            settings = {**plain.settings, "activity": True, "activity_scale": scale}
+            trial = self.trial(settings, plain.estimate, self.folds)
+            ahead = baseline - forecast_losses(trial)
+            gain = (plain.losses - trial.losses).mean() + 2 * ahead.sum() / max(len(ahead), 1)
+            if gain > most and not clearly_positive(-ahead, 0.5):
+                self.best, most = trial, gain

@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Literal
 
 import numpy as np
 
+from specrank.errors import ConvergenceError
 from specrank.rankers.fitted import Fit, Spread, make_problem
 from specrank.rankers.forecasts import Forecasts, Link
 from specrank.rankers.problem import Estimate, Problem
@@ -75,7 +76,11 @@ class Method:
         def loss(candidate: Settings) -> float:
             parts = []
             for i, fold in enumerate(folds):
-                estimate = latest[i] = cls._solve(fold.train, {**settings, **candidate}, latest[i])
+                try:
+                    estimate = cls._solve(fold.train, {**settings, **candidate}, latest[i])
+                except ConvergenceError:
+                    return float("inf")  # if every candidate fails, the final solve says why
+                latest[i] = estimate
                 parts.append(Forecasts.of(estimate, fold.test))
             return cls._loss(Forecasts.join(parts))
 

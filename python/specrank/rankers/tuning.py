@@ -52,10 +52,12 @@ def _random_folds(problem: Problem) -> list[Fold]:
     return folds
 
 
-def latest_fold(problem: Problem) -> list[Fold]:
-    """The latest tenth of the matches; no fold if the dates do not allow one."""
-    times = problem.matches._times("half_life")
-    latest = times > np.quantile(times, 0.9, method="lower")
+def latest_fold(problem: Problem, share: float) -> list[Fold]:
+    """The latest matches, by date or else by row; no fold if there are too few."""
+    matches = problem.matches
+    times = np.arange(len(matches)) if matches.date is None else matches._times("A forecast")
+    share = min(share, _MOST_HELD_OUT / len(matches))
+    latest = times > np.quantile(times, 1 - share, method="lower")
     if latest.sum() < 10:
         return []
     return [Fold(problem.on(problem.matches[~latest]), problem.matches[latest])]
@@ -99,7 +101,7 @@ def search(axes: dict[str, Axis], loss: Callable[[Settings], float], thorough: b
     if thorough:
         outward = [
             sorted(range(n), key=lambda i: abs(i - s)) for n, s in zip(sizes, point, strict=True)
-        ]  # noqa: B023
+        ]
         for outer in itertools.product(*outward[:-1]):
             walk((*outer, point[-1]), len(axes) - 1, patience=2)
     else:

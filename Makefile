@@ -1,0 +1,66 @@
+# `make demo` and `make test` set up all that they need, in .venv. The first build takes minutes.
+
+PYTHON ?= python3
+BIN := .venv/bin
+NATIVE := CMakeLists.txt $(shell find cpp -type f -not -path 'cpp/examples/*')
+INSTALL = $(BIN)/pip install -q --no-build-isolation -Cbuild-dir=build/editable -e
+
+.PHONY: demo test check format bench accuracy paper wheel test-wheel test-oldest sanitize clean
+
+demo: .venv/.specrank
+	$(BIN)/specrank demo
+
+test: .venv/.dev
+	$(BIN)/pytest -q -n auto
+
+check: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/clang-format --dry-run --Werror $$(find cpp -name '*.[ch]pp')
+
+format: .venv/.dev
+	$(BIN)/ruff check --fix-only .
+	$(BIN)/ruff format .
+	$(BIN)/clang-format -i $$(find cpp -name '*.[ch]pp')
+
+bench: .venv/.bench build/arena
+	ARENA_PYTHON=build/arena/bin/python $(BIN)/python -m bench.speed
+	$(BIN)/python -m bench.throughput
+
+accuracy paper: .venv/.bench
+	$(BIN)/python -m bench.$@
+
+wheel: .venv/.tools
+	scripts/build-wheel.sh
+
+test-wheel:
+	scripts/test-wheel.sh
+
+test-oldest:
+	scripts/test-wheel.sh --oldest
+
+sanitize: .venv/.dev
+	scripts/sanitize.sh address,undefined
+	scripts/sanitize.sh thread
+
+clean:
+	rm -rf .venv build dist
+
+.venv/.tools:
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install -q 'pip>=23.1' scikit-build-core pybind11 cmake ninja
+	touch $@
+
+.venv/.specrank: .venv/.tools pyproject.toml $(NATIVE)
+	PATH="$(CURDIR)/$(BIN):$$PATH" $(INSTALL) .
+	touch $@
+
+.venv/.dev .venv/.bench: .venv/.%: .venv/.specrank
+	PATH="$(CURDIR)/$(BIN):$$PATH" $(INSTALL) '.[$*]'
+	touch $@
+
+# arena-rank pins its own NumPy, so it gets its own environment.
+build/arena:
+	$(PYTHON) -m venv $@
+	$@/bin/pip install -q arena-rank scipy || { rm -rf $@; false; }

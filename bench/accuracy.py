@@ -1,0 +1,183 @@
+"""The default method's accuracy, against its peers too: python -m bench.accuracy [SECTION ...]"""
+
+import warnings
+from itertools import product
+from types import SimpleNamespace
+
+import numpy as np
+import polars as pl
+from joblib import Parallel, delayed
+from scipy.special import expit
+
+import specrank as sr
+from bench import datasets, peers
+from bench.harness import header, row, run_sections
+from specrank.evaluation.splits import split
+
+KINDS = ("skewed", "like-plays-like", "knock-out")
+PLAYERS, SEEDS = 500, range(5)
+PENALTIES = {
+    "choix": (1e-4, 1e-3, 3e-3, 0.01, 0.03, 0.1, 0.3),
+    "Evalica": (0, 0.1, 0.3, 1, 2, 4, 10),
+    "SpringRank": (0.03, 0.1, 0.3, 1, 2, 4, 10),
+}
+
+
+def defaults():
+    header(
+        "`auto`: accuracy ± its standard error over the splits",
+        "Data",
+        "Splits",
+        "Inference",
+        "Prediction",
+    )
+    for name, count in {"chameleons": 100, "lizards": 100, "Pokémon": 10, "NFL": 4}.items():
+        cells = []
+        for task in ("inference", "prediction"):
+            results = (
+                sr.compare(*league, task=task, methods=["auto"], n_splits=count, n_jobs=-1)
+                for league in datasets.load(name)
+            )
+            accuracy = pl.concat(result.splits() for result in results)["accuracy"]
+            cells.append(f"{accuracy.mean():.3f} ± {accuracy.std() / len(accuracy) ** 0.5:.3f}")
+        row(name, len(accuracy), *cells)
+
+
+def measure(test, probability):
+    """Accuracy and log loss, the same way for everyone."""
+    result, p = np.sign(test.outcome), probability.clip(1e-12, 1 - 1e-12)
+    called = (np.sign(np.round(p - 0.5, 10)) * result)[result != 0]
+    return (called.mean() + 1) / 2, -np.mean(
+        (1 + result) * np.log(p) + (1 - result) * np.log1p(-p)
+    ) / 2
+
+
+def ours(train, test, X=None, method="auto", **settings):
+    warnings.simplefilter("ignore")
+    model = sr.rank(train, X, method, **settings)
+    return measure(
+        test,
+        model.win_probability(
+            test.players[test.a], test.players[test.b], home=0 if test.home is None else test.home
+        ),
+    )
+
+
+def theirs(peer, penalty, train, test):
+    warnings.simplefilter("ignore")
+    data = SimpleNamespace(a=train.a, b=train.b, y=train.outcome, n=len(train.players))
+    try:
+        if peer == "SpringRank":
+            model = peers.springrank_model(data, penalty)
+            scores = 2 * model.get_beta() * model.ranks
+        else:
+            scores = (peers.choix if peer == "choix" else peers.evalica)(data, penalty)
+    except (RuntimeError, ValueError):  # no convergence at this penalty
+        return np.nan, np.nan
+    return measure(test, expit(scores[test.a] - scores[test.b]))
+
+
+def mean_of(jobs):
+    return np.mean(Parallel(-1)(jobs), axis=0)
+
+
+def simulated(kind, per_player, seed):
+    """Training matches, later ones to test on, and covariates."""
+    count = PLAYERS * per_player // 2
+    truth = sr.simulate(PLAYERS, count + 20_000, kind=kind, random_state=seed)
+    return truth.matches[:count], truth.matches[count:], truth.X
+
+
+def against_peers():
+    leagues = {}
+    for name, task in (
+        ("internationals", "inference"),
+        ("internationals", "forecast"),
+        ("LLM votes", "inference"),
+    ):
+        ((matches, _),) = datasets.load(name)
+        parts = [split(matches, task, i, 5, 0.3, 0) for i in range(5)]
+        leagues[f"{name}, {task}"] = [(part.train, part.test) for part in parts]
+    for kind, per_player in product(KINDS, (3, 8, 20)):
+        leagues[f"{kind}, {per_player} a player"] = [
+            simulated(kind, per_player, seed)[:2] for seed in SEEDS
+        ]
+
+    header(
+        "Accuracy / log loss without covariates; each peer at its best penalty on the test matches",
+        "League",
+        "`auto`",
+        *PENALTIES,
+    )
+    for name, splits in leagues.items():
+        results = [mean_of(delayed(ours)(*pair) for pair in splits)]
+        for peer, penalties in PENALTIES.items():
+            runs = Parallel(-1)(
+                delayed(theirs)(peer, p, *pair) for p in penalties for pair in splits
+            )
+            accuracy, loss = np.reshape(runs, (len(penalties), -1, 2)).mean(axis=1).T
+            results.append((np.nanmax(accuracy), np.nanmin(loss)))
+        row(name, *(f"{accuracy:.3f} / {loss:.3f}" for accuracy, loss in results))
+
+
+def covariates():
+    header(
+        "Accuracy with 8 covariates",
+        "League",
+        "`bt`",
+        "`auto`, useless covariates",
+        "Cost",
+        "`auto`, real ones",
+    )
+    for kind, per_player in product(KINDS, (3, 8, 20)):
+        leagues = [simulated(kind, per_player, seed) for seed in SEEDS]
+        noise = np.random.default_rng(99).normal(size=(PLAYERS, 8))
+        plain = mean_of(delayed(ours)(train, test, method="bt") for train, test, _ in leagues)[0]
+        useless = mean_of(delayed(ours)(train, test, noise) for train, test, _ in leagues)[0]
+        useful = mean_of(delayed(ours)(*league) for league in leagues)[0]
+        row(
+            f"{kind}, {per_player} a player",
+            f"{plain:.3f}",
+            f"{useless:.3f}",
+            f"{plain - useless:+.4f}",
+            f"{useful:.3f}",
+        )
+
+
+def covered(kind, players, per_player, with_covariates, seed):
+    warnings.simplefilter("ignore")
+    truth = sr.simulate(players, players * per_player // 2, kind=kind, random_state=seed)
+    board = (
+        sr.rank(truth.matches, truth.X if with_covariates else None, "hybrid")
+        .leaderboard(0.95)
+        .sort("player")
+    )
+    return np.mean(
+        (board["lower"].to_numpy() < truth.skill) & (truth.skill < board["upper"].to_numpy())
+    )
+
+
+def coverage():
+    sizes = (PLAYERS, 3), (PLAYERS, 8), (PLAYERS, 20), (50, 20), (5_000, 20)
+    header(
+        "Coverage of `hybrid`'s 95 % intervals, without / with covariates",
+        "Pairing",
+        *(f"{n:,} players, {k} each" for n, k in sizes),
+    )
+    for kind in ("uniform", *KINDS):
+        shares = [
+            [
+                mean_of(
+                    delayed(covered)(kind, *size, given, seed)
+                    for seed in range(max(2, 2_500 // size[0]))
+                )
+                for given in (False, True)
+            ]
+            for size in sizes
+        ]
+        row(kind, *(f"{100 * without:.1f} / {100 * given:.1f}" for without, given in shares))
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", sr.RankingWarning)
+    run_sections(defaults, against_peers, covariates, coverage)

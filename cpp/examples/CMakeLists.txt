@@ -1,0 +1,15 @@
+# Built against the installed package; docs/embedding.md has the commands.
+cmake_minimum_required(VERSION 3.20...4.1)
+project(specrank_examples LANGUAGES CXX)
+
+find_package(specrank CONFIG REQUIRED)
+add_executable(core_only core_only.cpp)
+target_link_libraries(core_only PRIVATE specrank::specrank)
+
+find_package(Python REQUIRED COMPONENTS Interpreter Development.Module Development.Embed)
+find_package(pybind11 CONFIG REQUIRED)
+add_executable(embed_python embed_python.cpp)
+target_link_libraries(embed_python PRIVATE pybind11::embed specrank::specrank)
+target_compile_definitions(embed_python PRIVATE PYTHON_EXECUTABLE="${Python_EXECUTABLE}")
+# Extension modules find a statically linked Python through the program's exports.
+set_target_properties(embed_python PROPERTIES ENABLE_EXPORTS ON)

@@ -1,0 +1,51 @@
+"""The programs in cpp/examples, which `make test-wheel` builds against the installed package."""
+
+import os
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import specrank as sr
+from tests.helpers import PREDICTING
+
+MATCHES = sr.Matches([0, 0, 1, 2, 3, 4, 1, 4], [1, 2, 2, 3, 4, 0, 3, 2], [2, 1, 1, 3, 1, -4, -1, 0])
+
+
+def output_of(program, *arguments):
+    if "SPECRANK_EXAMPLES" not in os.environ:
+        pytest.skip("the examples are built by `make test-wheel`")
+    command = [Path(os.environ["SPECRANK_EXAMPLES"], program), *arguments]
+    lines = subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()
+    return dict(line.split(": ", 1) for line in lines)
+
+
+def assert_printed(text, expected):
+    np.testing.assert_allclose([float(word) for word in text.split()], expected, atol=1e-7)
+
+
+def test_the_installed_folders():
+    assert Path(sr.get_include(), "specrank", "specrank.hpp").is_file()
+    assert Path(sr.get_cmake_dir(), "specrank-config.cmake").is_file()
+
+
+def test_core_only():
+    printed = output_of("core_only")
+    assert_printed(printed["bt"], sr.BradleyTerry(1).fit(MATCHES).scores_)
+    assert_printed(printed["svd"], sr.SVDRank(False, margins=False).fit(MATCHES).scores_)
+    assert_printed(printed["serial"], sr.SerialRank().fit(MATCHES).scores_)
+    assert printed["caught"].startswith("match 3 ")
+
+
+@pytest.mark.parametrize("method", sr.METHODS)
+def test_embedded_python(method):
+    printed, model = (
+        output_of("embed_python", method),
+        sr.rank(MATCHES, [1.9, 1.7, 1.8, 1.5, 1.2], method),
+    )
+    assert printed["copied"] == "no"
+    assert_printed(printed["scores"], model.scores_)
+    if method in PREDICTING:
+        assert_printed(printed["newcomer"], model.predict([1.85]))
+    assert ("a[4] is 3" if method in PREDICTING else "cannot score players") in printed["caught"]
