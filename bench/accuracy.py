@@ -12,6 +12,7 @@ from scipy.special import expit
 import specrank as sr
 from bench import datasets, peers
 from bench.harness import header, row, run_sections
+from specrank.evaluation.scoring import kendall_tau
 from specrank.evaluation.splits import split
 
 KINDS = ("skewed", "like-plays-like", "knock-out")
@@ -178,6 +179,30 @@ def coverage():
         row(kind, *(f"{100 * without:.1f} / {100 * given:.1f}" for without, given in shares))
 
 
+def low_rank():
+    header(
+        "Kendall's τ between the default factor and the exact answer, on 1,500 players",
+        "Method",
+        "100 matches each",
+        "40 each",
+        "10 each",
+    )
+    leagues = [sr.simulate(1_500, 750 * each, n_covariates=4) for each in (100, 40, 10)]
+
+    def agreement(method, truth):
+        warnings.simplefilter("ignore")
+        quick = sr.rank(truth.matches, truth.X, method)
+        tuned = {
+            name: quick.info_[name] for name in quick.info_.get("tuned", ()) if quick.info_[name]
+        }
+        exact = sr.rank(truth.matches, truth.X, method, n_components=None, **tuned)
+        return kendall_tau(quick.scores_, exact.scores_)
+
+    for method in ("cserial", "svdk", "cc", "kcc", "btgp"):
+        taus = Parallel(-1)(delayed(agreement)(method, truth) for truth in leagues)
+        row(f"`{method}`", *(f"{tau:.3f}" for tau in taus))
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore", sr.RankingWarning)
-    run_sections(defaults, against_peers, covariates, coverage)
+    run_sections(defaults, against_peers, covariates, coverage, low_rank)

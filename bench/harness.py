@@ -15,7 +15,7 @@ import numpy as np
 import specrank as sr
 
 RESULTS = Path(__file__).parent / "results"
-TIME_CAP = 300
+TIME_CAP = 600
 
 
 @dataclass

@@ -1,4 +1,4 @@
-"""The paper's experiments: python -m bench.paper [real] [simulation]. SEEDS sets the repeats (10)."""
+"""The paper's experiments, repeated SEEDS (10) times: python -m bench.paper [SECTION ...]"""
 
 import os
 import warnings

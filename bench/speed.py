@@ -134,7 +134,7 @@ def scaling():
 
 
 def tuned():
-    header(f"{short(HUGE)}, with default tuning", "Method", "Time", "Peak")
+    header(f"{short(HUGE)}, with default tuning", "Method", "Peak")
     with league(*HUGE) as folder:
         for name in list(SETTINGS)[1:-1]:
             (timing,) = race(folder, [f"defaults.{name}"], rounds=1).values()

@@ -1,4 +1,4 @@
-"""The product, many leagues, warm starts, reading and importing: python -m bench.throughput [SECTION ...]"""
+"""Everything but the time to rank one league: python -m bench.throughput [SECTION ...]"""
 
 import copy
 import subprocess
@@ -11,6 +11,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 import polars as pl
+from threadpoolctl import threadpool_limits
 
 import specrank as sr
 from bench.harness import duration, header, medians, row, run_sections
@@ -64,6 +65,7 @@ def leagues():
             frame, by="league", method="svd", normalize=False, n_threads=2
         )
 
+    @threadpool_limits.wrap(1)  # faster than two threads on such small matrices
     def theirs():
         results["theirs"] = {name: _dense_svd(group) for name, group in frame.groupby("league")}
 

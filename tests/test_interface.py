@@ -1,4 +1,4 @@
-"""The public interface only grows. `python -m tests.test_interface` adds new lines to the record."""
+"""The public interface only grows. `python -m tests.test_interface` records additions."""
 
 import ast
 import dataclasses
@@ -30,7 +30,8 @@ LAYERS = [
 
 def signature_lines(name, function):
     parameters = [p for p in inspect.signature(function).parameters.values() if p.name != "self"]
-    yield f"{name} requires ({', '.join(p.name for p in parameters if p.default is p.empty and p.kind != p.VAR_KEYWORD)})"
+    required = [p.name for p in parameters if p.default is p.empty and p.kind != p.VAR_KEYWORD]
+    yield f"{name} requires ({', '.join(required)})"
     for position, p in enumerate(parameters):
         place = (
             position
@@ -80,8 +81,8 @@ def interface():
     root = typer.main.get_command(app)
     for name, command in {"": root, **root.commands}.items():
         for p in command.params:
-            for flag in (*p.opts, *p.secondary_opts):
-                yield f"specrank {name} {flag}{' required' * p.required}{'' if p.default is None or p.required else f'={p.default!r}'}"
+            default = " required" if p.required else "" if p.default is None else f"={p.default!r}"
+            yield from (f"specrank {name} {flag}{default}" for flag in p.opts + p.secondary_opts)
 
 
 def test_the_record_is_the_interface():

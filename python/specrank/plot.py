@@ -1,4 +1,4 @@
-"""The report's pictures, for Matplotlib. Each function draws on `ax` or a new figure, and returns the axes."""
+"""The report's pictures, for Matplotlib. Each draws on `ax` or a new figure, and returns it."""
 
 from typing import Any
 

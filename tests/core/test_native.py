@@ -119,8 +119,9 @@ def test_instruction_sets_agree():
     code = """
 import json, specrank as sr, specrank._core as core, sys
 small, large = sr.simulate(60, 900), sr.simulate(60_000, 600_000)
-scores = [sr.rank(small.matches, small.X, name, **s).scores_ for name, s in json.loads(sys.argv[1]).items()]
-scores += [sr.BradleyTerry(1).fit(large.matches).scores_[:60], sr.SVDRank(False).fit(large.matches).scores_[:60]]
+settings = json.loads(sys.argv[1])
+scores = [sr.rank(small.matches, small.X, name, **s).scores_ for name, s in settings.items()]
+scores += [sr.rank(large.matches, None, m, **settings[m]).scores_[:60] for m in ("bt", "svd")]
 print(json.dumps([core.ISA, [s.tolist() for s in scores]]))
 """
     results = [

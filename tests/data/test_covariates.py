@@ -48,7 +48,7 @@ def test_rows_are_found_by_key_and_outsiders_do_not_shift_the_encoding():
 def test_predict_reuses_the_encoding():
     model, mean = fit(COLUMNS), X[:, 0].mean()
     scores = model.predict(
-        {"colour": ["unseen", None, "red", "red"], "size": [mean, None, 0.0, 1.0]}
+        {"colour": ["unseen", None, "red", " Red"], "size": [mean, None, 0.0, 1.0]}
     )
     np.testing.assert_allclose(scores[:2], 0, atol=1e-9)
     assert scores[3] - scores[2] == pytest.approx(model.coef_[0])

@@ -93,9 +93,17 @@ def test_files(variant, write):
 
 @pytest.mark.parametrize(
     "source",
-    [FRAME, FRAME.lazy(), FRAME.cast({"a": pl.Categorical}), pd.DataFrame(FRAME.to_dict(as_series=False)),
-     pd.read_csv(io.StringIO(CLEAN), dtype={"a": "category"}, parse_dates=["date"], index_col="date"), io.StringIO(CLEAN)],
-)  # fmt: skip
+    [
+        FRAME,
+        FRAME.lazy(),
+        FRAME.cast({"a": pl.Categorical}),
+        pd.DataFrame(FRAME.to_dict(as_series=False)),
+        pd.read_csv(
+            io.StringIO(CLEAN), dtype={"a": "category"}, parse_dates=["date"], index_col="date"
+        ),
+        io.StringIO(CLEAN),
+    ],
+)
 def test_frames_and_open_files(source):
     assert_is_the_league(sr.read_matches(source))
 
@@ -128,6 +136,7 @@ def test_player_tables(write):
     for text in (
         "Squad list\nplayer;size;pay\n x ;1,5;1.200,0\ny;2,25;30\nz;−1;5\n;;\nTotal;2,75;1235",
         'player,size,pay\nx,1.5,"$1,200"\ny,2.25,$30\nz,-1,$5\nSource: the club\n',
+        "player,size,pay\nx,１.５,1 200\ny,2.25,30\nz,(1),5\n",
         "size,pay\nx,1.5,1200\ny,2.25,30\nz,-1,5\n",
     ):
         np.testing.assert_allclose(sr.rank(matches, write(text), "btlr").coef_, clean)
@@ -207,3 +216,8 @@ def test_surplus_cells_with_content_are_reported(before, write):
         sr.RankingWarning, match=f"beyond the header in 1 row.*row {before + 2}: 'Ana'"
     ):
         sr.read_matches(write("winner,loser\n" + "x,y\n" * before + "Li,Bo,Ana\nx,y\n"))
+
+
+def test_one_stray_byte_does_not_turn_utf8_into_a_code_page(write):
+    with pytest.raises(sr.InputError, match="row 5 is not UTF-8"):
+        sr.read_matches(write(CLEAN.encode() + b"\xe9,x,1,2024-01-01\n"))

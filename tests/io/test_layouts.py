@@ -99,7 +99,7 @@ def test_named_columns(write):
     path = write(sheet("p,q,s,t,at", "2,1,Ana", "0,3,Cy", "1,1,"))
     matches = sr.read_matches(path, a="p", b="q", score_a="s", score_b="t", home="at")
     assert (rows_of(matches), matches.home.tolist()) == (EXPECTED, [1, -1, 0])
-    with pytest.raises(sr.InputError, match="no column 'P1', given as a.*Columns found: 'p', 'q'"):
+    with pytest.raises(sr.InputError, match=r"no column 'P1', given as a.*Columns found: 'p', 'q'"):
         sr.read_matches(path, a="P1", b="q", outcome="s")
 
 
@@ -148,6 +148,7 @@ def test_square_tables(text, write):
         ('winner,loser\nx,y\n"x,z\ny,z\n', "row 3: a quote opens"),
         (",A,B,C\nA,0,1,1\nB,1,0,x\nC,0,0,0", "row 3: column 'C' is 'x'"),
         (",A,B,C\nA,0,1,1\nB,1,0,1\nD,0,0,0", "rows and columns differ: 'D', 'C'"),
+        ("team,W,L\nx,3,1\ny,1,3", "--winner, --loser"),
         ("", "is empty"),
         ("winner,loser\n", "no results"),
     ],

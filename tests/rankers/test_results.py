@@ -85,7 +85,7 @@ def test_a_localised_vector_warns_and_names_a_better_method():
 
 def test_unknown_player_gets_a_suggestion():
     model = sr.rank(sr.Matches(["Anabel", "Bo"], ["Bo", "Cy"]))
-    with pytest.raises(sr.InputError, match="no player 'Annabel'.*Did you mean 'Anabel'"):
+    with pytest.raises(sr.InputError, match=r"no player 'Annabel'.*Did you mean 'Anabel'"):
         model.win_probability("Annabel", "Bo")
     assert model.win_probability("anabel", ["Bo", "Cy"]).shape == (2,)
 

@@ -26,7 +26,7 @@ def logistic(matches, features, precisions):
 
 
 def flipped(matches, features, precisions, epsilon, kappa=1.0):
-    """The mode when P = ε + (1 - 2ε)·σ(κη) and each loss is divided by κ, by numerical gradients."""
+    """The mode when P = ε + (1 - 2ε)·σ(κη) and each loss is divided by κ."""
     A, (wins, weights) = design(matches, features), _wins_and_weights(matches)
 
     def objective(theta):

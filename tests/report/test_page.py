@@ -73,7 +73,7 @@ def test_search_sort_and_pages(browser, model, tmp_path):
 
 def test_every_panel_is_filled(browser, model, tmp_path):
     show(browser, model, tmp_path, scale="elo")
-    assert "elo scale" in texts(browser, "#summary")[0]
+    assert "ranked by hybrid. Scores are on the elo scale" in texts(browser, "#summary")[0]
     assert set(texts(browser, "#effects td.text")) == {"<b>pace</b>", "power", "home advantage"}
     first, second = model.leaderboard()["player"][:2]
     assert (

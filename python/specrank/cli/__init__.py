@@ -12,13 +12,14 @@ def main(arguments: list[str] | None = None) -> None:
     from specrank.cli.app import app
 
     with warnings.catch_warnings():
-        warnings.showwarning = lambda message, *_, **__: say(f"Note: {message}")  # type: ignore[assignment]
+        warnings.showwarning = lambda message, *_, **__: say(f"Note: {message}")
         try:
             app(arguments, prog_name="specrank")
-        except (InputError, ConvergenceError, MemoryError) as error:
-            say(
-                f"Error: {'There is not enough memory for this.' if isinstance(error, MemoryError) else error}"
-            )
+        except (InputError, ConvergenceError) as error:
+            say(f"Error: {error}")
+            sys.exit(1)
+        except MemoryError:
+            say("Error: there is not enough memory. Use a method without a kernel, such as bt.")
             sys.exit(1)
         except ReaderLeft:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # for the final flush

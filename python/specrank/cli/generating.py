@@ -86,7 +86,8 @@ def demo(*, method: Method = "auto", top: Top = 10, output: OutputOptions) -> No
         0, pl.Series("team", names)
     )
     say(
-        f"Generated {len(matches)} matches among {len(names)} teams, each with pace, power and guile."
+        f"Generated {len(matches)} matches among {len(names)} teams, each with pace, "
+        "power and guile."
     )
     with collect_notices():
         model = rank(matches, table, method)

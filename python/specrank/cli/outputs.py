@@ -32,7 +32,8 @@ def check_targets(outputs: list[str | None], inputs: list[str | None]) -> None:
                 else os.path.realpath(path) == os.path.realpath(other)
             ):
                 raise InputError(
-                    f"Writing {path!r} would overwrite {other!r}, which this command also uses. Choose another path."
+                    f"Writing {path!r} would overwrite {other!r}, which this command also uses. "
+                    "Choose another path."
                 )
         if not Path(path).parent.is_dir() or os.path.isdir(path):
             raise InputError(f"Cannot write {path!r}: it must be a file in a folder that exists.")

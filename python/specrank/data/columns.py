@@ -24,8 +24,11 @@ def find_sources(players: Players) -> list[Source]:
         elif np.isfinite(values).sum() > stray.sum():
             sources.append((column, None))
         elif stray.any():
-            counts = _categories(table, column).drop_nulls().alias("level").value_counts()
-            levels, filled = counts.height, counts["count"].sum()
+            text = _categories(table, column).drop_nulls().alias("level").to_frame()
+            counts = text.group_by(folded=pl.col("level").str.to_lowercase()).agg(
+                pl.col("level").min(), count=pl.len()
+            )
+            levels, filled = counts.height, int(counts["count"].sum())
             if filled > 2 and levels > filled * (0.5 if levels > 20 else 0.9):
                 names.append(column)
                 continue
@@ -65,8 +68,8 @@ def table_values(table: Table, sources: list[Source], rows: Rows | None = None) 
                 )
             blocks.append(np.where(stray, np.nan, values)[:, None])
         else:
-            index = {level: code for code, level in enumerate(levels)}
-            text = _categories(table, column)
+            index = {level.lower(): code for code, level in enumerate(levels)}
+            text = _categories(table, column).str.to_lowercase()
             codes = text.replace_strict(index, default=-1, return_dtype=pl.Int32).fill_null(-1)
             one_hot = np.vstack([np.eye(len(levels)), np.full(len(levels), np.nan)])
             blocks.append(one_hot[codes.to_numpy()])

@@ -142,7 +142,7 @@ class Players:
 
 
 def split_by(players: Players, by: str, leagues: Labels) -> list[Players]:
-    """Each league's own rows if the table has the column `by`; otherwise the whole table for each."""
+    """Each league's own rows if the table has the column `by`; otherwise the whole table."""
     table = players._whole
     if by not in table.columns:
         return [players] * len(leagues)

@@ -96,6 +96,7 @@ def tidy(series: pl.Series) -> pl.Series:
 
 def _spelled_numbers(text: pl.Series, decimal_comma: bool) -> pl.Series:
     truth = text.replace_strict(TRUTH, default=None, return_dtype=pl.Float64)
+    text = text.str.normalize("NFKC").str.replace(r"^\((.+)\)$|^([^-]+)-$", "-${1}${2}")  # debits
     text = text.str.replace("−", "-").str.replace_all(r"^[$€£']|\s*[%$€£]$", "")
     text = text.str.replace_all(r"(\d)[\s'’](\d{3})", "${1}${2}").str.strip_chars()
     grouped = text.str.contains(r"^[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$")

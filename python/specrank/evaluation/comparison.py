@@ -20,7 +20,7 @@ from specrank.evaluation.splits import TASKS, forecast_periods, split
 from specrank.rankers import registry
 from specrank.rankers.base import Ranker
 from specrank.rankers.leaderboard import as_frame
-from specrank.rankers.parallel import threads_per_job
+from specrank.rankers.parallel import run_jobs, threads_per_job
 from specrank.rankers.settings import checked
 
 
@@ -59,9 +59,14 @@ class Comparison:
 
     def __repr__(self) -> str:
         style = pl.Config(
-            tbl_rows=-1, tbl_cols=-1, tbl_width_chars=200, float_precision=3, tbl_formatting="NOTHING",
-            tbl_hide_column_data_types=True, tbl_hide_dataframe_shape=True,
-        )  # fmt: skip
+            tbl_rows=-1,
+            tbl_cols=-1,
+            tbl_width_chars=200,
+            float_precision=3,
+            tbl_formatting="NOTHING",
+            tbl_hide_column_data_types=True,
+            tbl_hide_dataframe_shape=True,
+        )
         with style:
             return f"{self.task}, {self._splits['split'].n_unique()} splits\n{self._summary()}"
 
@@ -76,7 +81,8 @@ class Comparison:
 
         if metric not in self._splits.columns[2:]:
             raise InputError(
-                f"metric is {quoted(metric)}; it must be one of {listing(self._splits.columns[2:])}."
+                f"metric is {quoted(metric)}; it must be one of "
+                f"{listing(self._splits.columns[2:])}."
             )
         better = 1 if metric in ("accuracy", "kendall_tau") else -1
         return p_values(
@@ -99,7 +105,7 @@ def run_comparison(
     n_jobs: int | None,
     show_progress: bool,
 ) -> Comparison:
-    from joblib import Parallel, delayed
+    from joblib import delayed
 
     if task not in TASKS:
         raise InputError(f"task is {quoted(task)}; it must be one of {listing(TASKS)}.")
@@ -126,9 +132,7 @@ def run_comparison(
     )
     rows, errors = [], {}
     with progress("Comparing methods", len(keys), show_progress) as advance:
-        for (name, index), result in zip(
-            keys, Parallel(n_jobs, return_as="generator")(jobs), strict=True
-        ):
+        for (name, index), result in zip(keys, run_jobs(jobs, n_jobs), strict=True):
             if isinstance(result, str):
                 errors[name] = result
             else:
@@ -166,7 +170,8 @@ def _rankers(methods: Any, task: str, covariates: Aligned, n_jobs: int | None) -
         ranker.n_threads = threads_per_job(n_jobs, ranker.n_threads)
         if task == "prediction" and not ranker._predicts:
             raise InputError(
-                f"{label} cannot score unseen players. These can: {', '.join(registry.predicting())}."
+                f"{label} cannot score unseen players. These can: "
+                f"{', '.join(registry.predicting())}."
             )
     return rankers
 

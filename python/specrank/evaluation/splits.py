@@ -13,7 +13,7 @@ TASKS = ("inference", "prediction", "forecast")
 
 @dataclass(frozen=True)
 class Split:
-    """For prediction, `known` and `new` hold each side's players; otherwise both share the roster."""
+    """For prediction, `known` and `new` hold each side's players; otherwise they share a roster."""
 
     train: Matches
     test: Matches
@@ -24,7 +24,7 @@ class Split:
 def split(
     matches: Matches, task: str, index: int, count: int, test_size: float, seed: int
 ) -> Split:
-    """The split numbered `index`, of `count`. It has a match to train on and a decided one to test."""
+    """Split `index` of `count`, with a match to train on and a decided one to test."""
     rng = np.random.default_rng([seed, index])
     for _ in range(200):
         if task == "forecast":

@@ -5,6 +5,7 @@ import gzip
 import io
 import mmap
 import os
+import re
 import stat
 import sys
 import zlib
@@ -79,7 +80,7 @@ def _gunzip(content: Content) -> Content:
 
 
 def as_utf8(content: Content, encoding: str | None, thorough: bool = False) -> Content:
-    """Unless `thorough`, a large file that starts as UTF-8 is trusted; its parser checks the rest."""
+    """Unless `thorough`, a large file that starts as UTF-8 is left for its parser to check."""
     head = content.data[:4096]
     encoding = encoding or next((name for mark, name in _MARKS if head.startswith(mark)), None)
     if encoding is None and head.count(0) > len(head) / 8:
@@ -115,10 +116,18 @@ def _code_page(content: Content) -> str:
 
     lines = (line for line in io.BytesIO(content.data) if not line.isascii())
     sample = b"".join(line[:2_000] for line, _ in zip(lines, range(500), strict=False))
+    mended = sample.decode(errors="replace")
+    if len(re.findall(r"[^\0-\x7f]", mended)) >= 2 * mended.count("\ufffd"):
+        lines_in_order = enumerate(io.BytesIO(content.data), 1)
+        row = next(i for i, line in lines_in_order if "\ufffd" in line.decode(errors="replace"))
+        raise InputError(
+            f"{content.source}, row {row} is not UTF-8, though most of the file is. "
+            "Mend that row, or name the encoding with encoding= (--encoding)."
+        )
     guesses = from_bytes(sample, cp_isolation=_CODE_PAGES, threshold=0.5)
     best = guesses.best()
     encoding = best.encoding if best else "cp1252"
-    # Names are too short to tell the Latin pages apart, and the Western one is by far the commonest.
+    # Names are too short to tell the Latin pages apart, and the Western one is commonest.
     western = next((guess for guess in guesses if "cp1252" in guess.could_be_from_charset), None)
     if best and western and western.chaos <= best.chaos + 0.05:
         encoding = "cp1252"

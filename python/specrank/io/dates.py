@@ -54,7 +54,8 @@ def read_dates(table: Table, column: str, day_first: bool | None) -> tuple[NDArr
         if np.isnat(other).sum() == np.isnat(best).sum() and differs.any():
             row = np.argmax(cells.codes == rest[differs.argmax()])
             raise InputError(
-                f"{table.cell(row, column)}, which could have the day or the month first. Settle it "
+                f"{table.cell(row, column)}, which could have the day or the month "
+                "first. Settle it "
                 f"with day_first=True or False (--day-first, --month-first). {table.found()}"
             )
     dates[rest] = best
@@ -75,7 +76,7 @@ def _from_numbers(numbers: NDArray[Any]) -> NDArray[Any]:
         (2e4, 6e4, 86_400, 25_569),
     ):
         if start <= low <= high < end:
-            return np.round((numbers - epoch) * seconds).astype("datetime64[s]")
+            return np.array(np.round((numbers - epoch) * seconds), "datetime64[s]")
     return numbers
 
 

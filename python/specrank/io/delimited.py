@@ -72,7 +72,8 @@ def read(content: Content, is_header: grid.HeaderTest | None) -> Table:
 
 
 def _first_lines(content: Content) -> list[str]:
-    lines, start = [], 0
+    lines: list[str] = []
+    start = 0
     while len(lines) < grid.SAMPLE_ROWS and start < min(len(content.data), limits.MAX_LINE_BYTES):
         end = content.data.find(b"\n", start)
         end = len(content.data) if end < 0 else end
@@ -121,7 +122,7 @@ def _has_row_names(header: list[str], rows: list[list[str]]) -> bool:
 
 
 def _parse(content: Content, delimiter: str, skip: int, names: list[str]) -> pl.DataFrame | None:
-    """None where Polars cannot follow the quoting. If rows are too long, one more column says so."""
+    """None where Polars cannot follow the quoting. Surplus cells go to one more column."""
     for surplus in (False, True):
         with contextlib.suppress(pl.exceptions.PolarsError):
             return pl.read_csv(

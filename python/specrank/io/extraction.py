@@ -67,7 +67,8 @@ class Extraction:
             message = self.describe(first, first[0].argmax())
             if not skip_invalid:
                 raise InputError(
-                    f"{message} Mend it, or skip the {total} with skip_invalid=True (--skip-invalid)."
+                    f"{message} Mend it, or skip the {total} with skip_invalid=True "
+                    "(--skip-invalid)."
                 )
             notice(f"Skipped {total}. The first: {message}")
         if not self._live.any():
@@ -78,7 +79,8 @@ class Extraction:
             )
         for kind, skipped in self._skipped.items():
             notice(
-                f"Skipped {count(int(skipped.sum()), kind)}, first {self.table.place(skipped.argmax())}."
+                f"Skipped {count(int(skipped.sum()), kind)}, first "
+                f"{self.table.place(skipped.argmax())}."
             )
         return slice(None) if self._live.all() else np.flatnonzero(self._live)
 
@@ -138,7 +140,7 @@ class Extraction:
         return results.margins
 
     def _reconcile(self, scores: Results, stated: Results) -> Results:
-        """Scores carry margins, but a stated result knows of shoot-outs, forfeits and low scores."""
+        """Scores carry margins, but a stated result knows of shoot-outs and forfeits."""
         if stated.unknown[self._live].sum() > self._live.sum() / 2:
             return scores  # not a result column after all
         verdict = np.sign(stated.margins)
@@ -188,13 +190,13 @@ class Extraction:
         """A column that was only guessed at, and mostly does not fit its role."""
         if role in self._named or 2 * (bad & self._live).sum() <= self._live.sum():
             return False
-        self.layout = replace(self.layout, **{role: None})  # type: ignore[arg-type]
+        self.layout = self.layout.assign({role: None})
         return True
 
     def _lookup(self, column: str, meanings: dict[str, Any], role: str, rule: str) -> Floats:
         cells = Coded.of(self.table.frame[column])
         by_code = [meanings.get("" if word in GAPS else word, np.nan) for word in cells.words()]
-        values = np.array(by_code, float)[cells.codes]
+        values: Floats = np.array(by_code, float)[cells.codes]
         if role == "home" and np.isnan(values).any():  # it may name the side that is at home
             named = reading.from_column(
                 self.table,

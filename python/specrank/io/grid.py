@@ -65,7 +65,7 @@ def trimmed(table: Table) -> Table:
 
 def _is_prose(cell: str) -> bool:
     """Unlike a name, which may stand alone in a row whose covariates are all missing."""
-    return ":" in cell or cell.startswith(("#", "*", "(")) or len(cell.split()) > 3
+    return ":" in cell or cell.startswith(("#", "*", "(", "`")) or len(cell.split()) > 3
 
 
 def from_rows(rows: Sequence[Row], width: int) -> pl.DataFrame:

@@ -135,8 +135,8 @@ class Reader:
                 if (f[0] & (league < 0)).any()
             ]
         extraction.fault(league < 0, by, "it must name a league")
-        matches, rows = extraction.matches(self._skip_invalid)
-        return Leagues(self._finish(matches, extraction, listed), league[rows], names, errors)
+        matches, kept = extraction.matches(self._skip_invalid)
+        return Leagues(self._finish(matches, extraction, listed), league[kept], names, errors)
 
     def _extraction(
         self, table: Table, listed: Labels | None, reserved: str | None = None
@@ -149,7 +149,7 @@ class Reader:
         for role, on in self._switched.items():
             if on and role != "home":
                 raise InputError(f"{role} is True; it must be a column's name, or False.")
-            layout = replace(layout, **{role: layout.a if on else None})  # type: ignore[arg-type]
+            layout = layout.assign({role: layout.a if on else None})
         extraction = Extraction(table, layout, set(self._given), self._day_first)
         extraction.table = self.table
         return extraction
@@ -157,7 +157,10 @@ class Reader:
     def _unrecognised(self) -> InputError:
         table, sides = self.table, side_columns(self.table.columns)
         if sides:
-            cause = f"has no results: {quoted(sides[0].a)} and {quoted(sides[0].b)} look like players, but no column says who won"
+            cause = (
+                f"has no results: {quoted(sides[0].a)} and {quoted(sides[0].b)} look like "
+                "players, but no column says who won"
+            )
         else:
             cause = "does not say which columns hold the players, or who won"
         return InputError(f"{table.source} {cause}. {table.found()} {HOW_TO_NAME}")

@@ -119,7 +119,8 @@ def _interpret(table: Table, layout: Layout, a: Ids, b: Ids, roster: Labels) -> 
         and not np.array_equal(named, by_verdict, equal_nan=True)
     ):
         raise InputError(
-            f"{table.source}: column {layout.outcome!r} could hold the winner's name or a's result. "
+            f"{table.source}: column {layout.outcome!r} could hold the winner's name "
+            "or a's result. "
             "Rename it 'winner' for the first, or 'margin' for the second."
         )
     if lead >= 0:

@@ -59,8 +59,9 @@ def _unlabelled(table: Table, columns: list[str]) -> Matches | None:
 def _wins(table: Table, columns: list[str], rows: Labels) -> Floats:
     wins = np.zeros((len(columns), len(columns)))
     for j, column in enumerate(columns):
-        values, stray = (array[rows] for array in table.numbers(column))
-        bad = (stray | (values < 0) | np.isinf(values)) & (np.arange(len(rows)) != j)
+        numbers, stray = table.numbers(column)
+        values = numbers[rows]
+        bad = (stray[rows] | (values < 0) | np.isinf(values)) & (np.arange(len(rows)) != j)
         if bad.any():
             raise InputError(
                 f"{table.cell(rows[bad.argmax()], column)}; it must be a count of wins, or empty."

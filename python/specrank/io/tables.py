@@ -81,7 +81,8 @@ def _workbook(content: Content, sheet: str | None, is_header: grid.HeaderTest | 
             )
         if sheet is None and len(book.sheet_names) > 1:
             notice(
-                f"{source} has the sheets {listing(book.sheet_names)}. Read the first; choose with sheet= (--sheet)."
+                f"{source} has the sheets {listing(book.sheet_names)}. Read the first; choose "
+                "with sheet= (--sheet)."
             )
         cells = pl.DataFrame(
             book.load_sheet(sheet or 0, header_row=None, skip_rows=0, dtypes="string")
@@ -137,7 +138,8 @@ def _json(content: Content) -> Table:
     for row, record in enumerate(records):
         if not isinstance(record, dict):
             raise InputError(
-                f"{source}, row {row + 1} is {quoted(record)}; it must be an object of named values."
+                f"{source}, row {row + 1} is {quoted(record)}; it must be an object "
+                "of named values."
             )
     names = list({name: None for record in records for name in record})
     limits.check_shape(len(records), len(names), len(data), source)

@@ -71,7 +71,10 @@ class AutoRank(Ranker):
             tried[name][0].hits() - ours.hits(), _STANDARD_ERRORS
         ):
             tuned, verdict = Tuned(tried[name][1], method=name), "it beat hybrid"
-        reason = f"{verdict} by more than the noise on {len(ours.gap):,} held-out matches (accuracy: {figures})"
+        reason = (
+            f"{verdict} by more than the noise on {len(ours.gap):,} held-out matches "
+            f"(accuracy: {figures})"
+        )
         return replace(
             tuned, notes={"folds": len(folds), "reason": reason, "held_out_accuracy": accuracies}
         )

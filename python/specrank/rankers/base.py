@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeVar
 
 import numpy as np
 
@@ -20,7 +20,7 @@ from specrank.rankers import diagnostics, pairings, registry
 from specrank.rankers.basis import check_similarity
 from specrank.rankers.fitted import Fit, Spread, make_problem
 from specrank.rankers.forecasts import Link
-from specrank.rankers.method import Method, Tuned
+from specrank.rankers.method import Covariates, Method, Tuned
 from specrank.rankers.problem import Estimate
 from specrank.rankers.settings import Settings, Tunable, checked
 
@@ -221,7 +221,7 @@ class Ranker(Method):
         return fit.estimate.predictor(given.array, fit.threads)
 
     def score(self, matches: Matches) -> float:
-        """Accuracy: the share of decided matches that the favourite won. Equal scores count half."""
+        """The share of decided matches that the favourite won. Equal scores count half."""
         return pairings.accuracy(self._fitted, matches)
 
     def win_probability(self, a: Any, b: Any, *, home: Any = 0, newcomers: Any = None) -> Any:
@@ -299,4 +299,4 @@ class KernelRanker(Ranker):
     n_components: int | Literal["auto"] | None = "auto"
     standardize: bool = True
 
-    _covariates = "required"
+    _covariates: ClassVar[Covariates] = "required"

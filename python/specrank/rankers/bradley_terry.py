@@ -74,7 +74,7 @@ class _Penalised(Likelihood):
             cls._basis(problem, settings),
         )
         found = mode.solution
-        predictor = basis and basis.predictor(found.coefficients)
+        predictor = basis.predictor(found.coefficients) if basis else None
         return Estimate(found.scores, found.iterations, found.residual, mode.home, predictor)
 
 
@@ -114,7 +114,7 @@ class BradleyTerryCov(_Penalised, KernelRanker):
 
 
 def _require_strong_connection(matches: Matches) -> None:
-    """The maximum is finite just if a chain of wins leads from everyone to everyone (Ford, 1957)."""
+    """The maximum is finite just if a chain of wins leads from everyone to everyone."""
     component, winners, losers = strong_components(matches, draws=True)
     if component.max() == 0:
         return
@@ -129,7 +129,8 @@ def _require_strong_connection(matches: Matches) -> None:
         winless = ~np.isin(component, component[winners[across]])
         minority = sizes < sizes.max() if sizes.min() < sizes.max() else np.True_
         cause = " and ".join(
-            f"{count(int(who.sum()), 'player')} never {verb} the rest ({listing(matches.players[who])})"
+            f"{count(int(who.sum()), 'player')} never {verb} the rest "
+            f"({listing(matches.players[who])})"
             for who, verb in ((unbeaten & minority, "lost to"), (winless & minority, "beat"))
             if who.any()
         )

@@ -85,5 +85,5 @@ def _profiles(problem: Problem, settings: Settings, basis: Basis, exact: bool) -
         return space.linear
     if exact:
         return space.kernel(space.median, problem.size)
-    # Whole rows lie further apart than their sketches. From about 4 times, the factor hardly matters.
+    # Whole rows lie further apart than their sketches. Above about 4, the factor hardly matters.
     return space.kernel(4 * space.median, SKETCH_KERNEL_RANK)

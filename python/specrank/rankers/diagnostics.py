@@ -45,7 +45,7 @@ class Diagnostics:
 
 
 def numbered_groups(matches: Matches) -> Rows:
-    """Each player's group: 1 for the largest, and so on. A player with no matches is alone in one."""
+    """Each player's group: 1 for the largest, and so on. An idle player is alone in one."""
     _, group, sizes = np.unique(matches._native.groups(), return_inverse=True, return_counts=True)
     return np.argsort(np.argsort(-sizes, kind="stable"))[group] + 1
 
@@ -123,7 +123,8 @@ def _warnings(fit: Fit, groups: Ids) -> list[str]:
         if len(idle):
             source = "come from covariates alone" if _linked(fit) else "say nothing about them"
             messages.append(
-                f"No matches for {count(len(idle), 'player')} ({listing(idle)}): their scores {source}."
+                f"No matches for {count(len(idle), 'player')} ({listing(idle)}): their "
+                f"scores {source}."
             )
         if (apart := int((sizes > 1).sum())) > 1:
             bridge = (

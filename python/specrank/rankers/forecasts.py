@@ -22,7 +22,8 @@ def tempering(variance: Floats) -> Floats:
 def log_losses(probability: Floats, results: Floats) -> Floats:
     """A draw counts as half a win."""
     p, won = probability.clip(1e-12, 1 - 1e-12), (results + 1) / 2
-    return -(won * np.log(p) + (1 - won) * np.log1p(-p))
+    losses: Floats = -(won * np.log(p) + (1 - won) * np.log1p(-p))
+    return losses
 
 
 @dataclass(frozen=True)

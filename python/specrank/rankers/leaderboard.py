@@ -28,7 +28,8 @@ def as_frame(frame: pl.DataFrame, kind: str | None) -> Any:
     import narwhals as nw
 
     columns = {series.name: series.to_numpy() for series in frame.iter_columns()}
-    return nw.from_dict(columns, backend=nw.Implementation.from_string(str(kind))).to_native()
+    backend: Any = kind
+    return nw.from_dict(columns, backend=backend).to_native()
 
 
 def label_series(name: str, labels: Labels) -> pl.Series:

@@ -17,7 +17,7 @@ from specrank.errors import ConvergenceError, InputError
 from specrank.rankers import registry
 from specrank.rankers.base import Ranker
 from specrank.rankers.fitted import Fit
-from specrank.rankers.parallel import threads_per_job
+from specrank.rankers.parallel import run_jobs, threads_per_job
 from specrank.rankers.problem import Estimate
 from specrank.rankers.settings import checked
 from specrank.rankers.svd import normalizations
@@ -46,7 +46,7 @@ class Rankings(Mapping[Any, Ranker]):
             )
 
     def __getitem__(self, name: Any) -> Ranker:
-        # A batch leaves scores; wrapping each in a model costs as much again, so it waits until now.
+        # A batch leaves scores; a model around each costs as much again, so it waits until now.
         if self._build and not isinstance(self._results[name], Ranker):
             self._results[name] = self._build(self._results[name])
         model: Ranker = self._results[name]
@@ -104,7 +104,8 @@ def rank_batch(
             doubtful.append(key)
     if doubtful:
         notice(
-            f"The data cannot order all players in {count(len(doubtful), 'league')} ({listing(doubtful)}); see diagnostics()."
+            f"The data cannot order all players in {count(len(doubtful), 'league')} "
+            f"({listing(doubtful)}); see diagnostics()."
         )
 
     def build(result: _core.League) -> Ranker:
@@ -139,14 +140,12 @@ def rank_each(
     on_progress: Callable[[], None] | None = None,
 ) -> Rankings:
     """One job a league. Each is given as a function, so that its reading can fail alone too."""
-    from joblib import Parallel, delayed
+    from joblib import delayed
 
     worker = registry.fresh(ranker, n_threads=threads_per_job(n_jobs, ranker.n_threads))
     jobs = (delayed(_fit_one)(worker, prepare) for prepare in leagues.values())
     results, noticed = {}, {}
-    for name, (model, notices) in zip(
-        leagues, Parallel(n_jobs, return_as="generator")(jobs), strict=True
-    ):
+    for name, (model, notices) in zip(leagues, run_jobs(jobs, n_jobs), strict=True):
         if isinstance(model, str):
             errors[name] = model
         else:
@@ -158,7 +157,8 @@ def rank_each(
     if noticed:
         name, first = next(iter(noticed.items()))
         notice(
-            f"There are notices for {count(len(noticed), 'league')} ({listing(noticed)}). For {quoted(name)}: {first}"
+            f"There are notices for {count(len(noticed), 'league')} ({listing(noticed)}). For "
+            f"{quoted(name)}: {first}"
         )
     return Rankings(results, errors)
 

@@ -14,6 +14,8 @@ from specrank.rankers.problem import Estimate, Problem
 from specrank.rankers.settings import Settings
 from specrank.rankers.tuning import Axis, random_folds, search, validate
 
+Covariates = Literal["ignored", "optional", "required"]
+
 _RESAMPLES = 100
 _LENGTH_SCALES = (2, 1, 1 / 2, 1 / 4, 1 / 8)  # times the median distance
 
@@ -36,7 +38,7 @@ class Method:
     can all run a method without making or changing a ranker.
     """
 
-    _covariates: ClassVar[Literal["ignored", "optional", "required"]] = "ignored"
+    _covariates: ClassVar[Covariates] = "ignored"
     _predicts: ClassVar[bool] = False
     _scale: ClassVar[str] = "standardised"
     _derived: ClassVar[tuple[str, ...]] = ()  # settings that tuning adds for `_solve` to read

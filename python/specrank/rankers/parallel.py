@@ -1,4 +1,7 @@
-"""Sharing the cores between jobs."""
+"""Running jobs through joblib, and sharing the cores between them."""
+
+from collections.abc import Iterable
+from typing import Any
 
 from specrank._messages import quoted
 from specrank._system import thread_count
@@ -14,3 +17,15 @@ def threads_per_job(n_jobs: int | None, n_threads: int | None) -> int | None:
         raise InputError(f"n_jobs is {quoted(n_jobs)}; it must be a number of jobs, or -1 for all.")
     jobs = effective_n_jobs(n_jobs)
     return n_threads if n_threads is not None or jobs == 1 else max(1, thread_count() // jobs)
+
+
+def run_jobs(jobs: Iterable[Any], n_jobs: int | None) -> Iterable[Any]:
+    """The results in order, and one by one if the active back end can deliver them so."""
+    from joblib import Parallel
+
+    try:
+        parallel = Parallel(n_jobs, return_as="generator")
+    except ValueError:
+        parallel = Parallel(n_jobs)
+    results: Iterable[Any] = parallel(jobs)
+    return results

@@ -100,7 +100,7 @@ class Problem:
             solution.scores,
             solution.iterations,
             solution.residual,
-            predictor=basis and basis.predictor(solution.coefficients),
+            predictor=basis.predictor(solution.coefficients) if basis else None,
             upset_rate=upset_rate,
             settings=settings,
         )

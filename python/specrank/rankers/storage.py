@@ -144,7 +144,7 @@ def _restore(header: dict[str, Any], arrays: archive.Arrays) -> Ranker:
     columns = {
         name: arrays.get(f"matches.{name}") for name in ("outcome", "weight", "home", "date")
     }
-    matches = Matches(*ids, players=len(roster), **columns)  # type: ignore[arg-type, misc]
+    matches = Matches(*ids, players=len(roster), **columns)  # type: ignore[arg-type]
     matches = matches._replace(players=as_roster(roster), _fold_case=bool(header["fold_case"]))
     size = len(roster)
 

@@ -19,7 +19,7 @@ def head_to_head(model: Ranker, top: int) -> tuple[list[str], Floats]:
 
 
 def standardised_effects(model: Ranker, interval: float, top: int) -> pl.DataFrame:
-    """The largest effects, per standard deviation of their covariate; bounds where they are known."""
+    """The largest effects, per standard deviation of their covariate, with any known bounds."""
     fit = model._fitted
     if model.scale_ == "log-odds":
         size = (pl.col("standardised") / pl.col("effect")).fill_nan(0)

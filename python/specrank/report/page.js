@@ -46,7 +46,7 @@ function leaderboard() {
       cell: (i) => `${fixed(board.lower[i])} to ${fixed(board.upper[i])}` },
     { title: "Likely rank", style: "wide", keys: board.worst_rank,
       cell: (i) => `${whole(board.best_rank[i])}–${whole(board.worst_rank[i])}` },
-    tally("Played", "matches", ""),
+    tally("Played", "matches", "wide"),
     tally("Won", "wins", "wide"),
     ...(board.draws.some((draws) => draws > 0) ? [tally("Drawn", "draws", "wide")] : []),
     tally("Lost", "losses", "wide"),
@@ -115,7 +115,7 @@ function headToHead() {
   const { names, chances } = data.headToHead;
   const cell = (chance) => make("td",
     { style: `background:rgb(var(--${chance > 0.5 ? "accent" : "against"}) / ${1.2 * Math.abs(chance - 0.5)})` },
-    (100 * chance).toFixed(0));
+    (50 + Math.sign(chance - 0.5) * Math.round(Math.abs(100 * chance - 50))).toString());
   byId("head-to-head").append(
     make("tr", {}, make("td", {}), ...names.map((name, j) => make("th", { scope: "col", title: name }, `${j + 1}`))),
     ...names.map((name, i) => make("tr", {},

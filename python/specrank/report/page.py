@@ -1,4 +1,4 @@
-"""One self-contained HTML page. Users' text goes in as JSON, and the script only ever shows it as text."""
+"""One self-contained HTML page. Users' text goes in as JSON, and is only ever shown as text."""
 
 import base64
 import hashlib
@@ -55,14 +55,15 @@ def _content(model: Ranker, interval: float, scale: str | None) -> dict[str, Any
         pl.col(pl.Float64).round(3), pl.col("player").cast(pl.String)
     )
     return {
-        "summary": f"{count(len(board), 'player')} and {count(len(fit.matches), 'match')}, ranked by {fit.method}",
+        "summary": f"{count(len(board), 'player')} and {count(len(fit.matches), 'match')}, "
+        f"ranked by {fit.method}",
         "reason": fit.notes.get("reason"),
         "scale": board["scale"][0],
         "effectScale": model.scale_,
         "interval": f"{100 * interval:g}%",
         "board": columns.to_dict(as_series=False),
         "effects": figures.standardised_effects(model, interval, 15).rows(named=True),
-        "headToHead": {"names": names, "chances": chances.round(3).tolist()},
+        "headToHead": {"names": names, "chances": chances.round(6).tolist()},
         "heldOut": validation and asdict(validation),
         "diagnostics": model.diagnostics().messages,
     }
