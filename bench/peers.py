@@ -14,13 +14,13 @@ def win_matrix(data):
     )
 
 
-def choix(data, alpha=1e-4):
+def choix(data, alpha=1e-3):
     import choix
 
-    return choix.ilsr_pairwise_dense(win_matrix(data).toarray(), alpha, max_iter=1_000, tol=1e-5)
+    return choix.ilsr_pairwise_dense(win_matrix(data).toarray(), alpha, max_iter=1_000, tol=1e-4)
 
 
-def evalica(data, prior_draws=0.0):
+def evalica(data, prior_draws=0.01):
     """It has no penalty of its own, so `prior_draws` adds draws against one extra player."""
     import evalica
     import pandas as pd

@@ -138,11 +138,7 @@ def tuned():
     with league(*HUGE) as folder:
         for name in list(SETTINGS)[1:-1]:
             (timing,) = race(folder, [f"defaults.{name}"], rounds=1).values()
-            row(
-                f"`{name}`",
-                timing.failure or duration(timing.seconds),
-                f"{timing.peak / 1e9:.2f} GB",
-            )
+            row(f"`{name}`", timing.failure or f"{timing.peak / 1e9:.2f} GB")
 
 
 def largest():

@@ -10,6 +10,7 @@ namespace specrank {
 namespace {
 
 constexpr Index kAlwaysDense = 16;
+constexpr Index kPreconditionedFrom = 1'000;
 constexpr Index kDenseFallback = 2'000;
 
 // The operator as Spectra sees it: B = P((A - θ)/s + 1), where P removes the excluded direction,
@@ -90,6 +91,58 @@ std::optional<Eigenpair> solve_lanczos(Conditioned& op, const Vector& start, Ind
   return checked(op, solver.eigenvectors().col(0), tolerance);
 }
 
+// LOBPCG for one vector (Knyazev, 2001): the best combination of the current vector, its residual
+// scaled by the diagonal, and the last step. On a similarity Laplacian, whose top eigenvalues crowd
+// together, it takes about 10 products where Lanczos takes 60.
+std::optional<Eigenpair> solve_preconditioned(const Operator& op, const Vector& guess,
+                                              const Vector& excluded, const Vector& diagonal,
+                                              double tolerance) {
+  const Index size = guess.size();
+  const double softening = 0.05 * centred(diagonal).norm() / std::sqrt(double(size));
+  if (!(softening > 0)) return std::nullopt;
+  const Conditioned checker(op, excluded, size);
+  Matrix basis(size, 3), images(size, 3);  // orthonormal: the vector, the last step, the residual
+  int products = 0;
+  const auto append = [&](Index j, Vector v) {
+    checker.project(v);
+    v -= basis.leftCols(j) * (basis.leftCols(j).transpose() * v);
+    basis.col(j) = v / v.norm();
+    images.col(j) = op(basis.col(j));
+    checker.project(images.col(j));
+    ++products;
+  };
+
+  // Every large diagonal entry gets a share of the start, as the answer may sit on any of them.
+  const Vector near = (diagonal.maxCoeff() - diagonal.array() + softening).square().inverse();
+  append(0, guess.cwiseProduct(near).stableNormalized() +
+                0.1 * noise(size, 0).cwiseProduct(near).stableNormalized());
+  for (Index known = 1; products < 80; known = 2) {
+    const double value = basis.col(0).dot(images.col(0));
+    const Vector residual = images.col(0) - value * basis.col(0);
+    if (!residual.allFinite()) break;
+    if (residual.norm() <= tolerance * std::abs(value)) {
+      std::optional<Eigenpair> pair = checked(checker, basis.col(0), tolerance);
+      if (pair) pair->products += products;
+      return pair;
+    }
+    append(known, residual.array() / ((diagonal.array() - value).abs() + softening));
+    Matrix small(known + 1, known + 1);
+    for (Index j = 0; j <= known; ++j)
+      small.col(j) = basis.leftCols(known + 1).transpose() * images.col(j);
+    if (!small.allFinite()) break;
+    const Vector best = decompose(small).vectors.col(known);
+    Vector step = -best[0] * best;  // the old vector's part orthogonal to the new one
+    step[0] = best.tail(known).squaredNorm();
+    step.stableNormalize();
+    for (Matrix* columns : {&basis, &images}) {
+      const Vector first = columns->leftCols(known + 1) * best;
+      columns->col(1) = (columns->leftCols(known + 1) * step).eval();
+      columns->col(0) = first;
+    }
+  }
+  return std::nullopt;
+}
+
 Eigenpair solve_dense(const Operator& op, const Vector& guess, const Vector& excluded) {
   const Index size = guess.size();
   Matrix a = to_dense(op, size);
@@ -118,7 +171,7 @@ Matrix to_dense(const Operator& op, Index size) {
 }
 
 Eigenpair top_eigenpair(const Operator& op, Vector guess, const Vector& excluded, double tolerance,
-                        Gap gap) {
+                        const Vector& diagonal) {
   const Index size = guess.size();
   require(size > (excluded.size() ? 1 : 0), "there is no direction left to rank in");
   require(guess.allFinite(), "the starting vector is not finite");
@@ -126,13 +179,15 @@ Eigenpair top_eigenpair(const Operator& op, Vector guess, const Vector& excluded
   conditioned.project(guess);
   guess.stableNormalize();
   if (size <= kAlwaysDense) return solve_dense(op, guess, excluded);
+  if (diagonal.size() == size && size > kPreconditionedFrom) {
+    auto pair = solve_preconditioned(op, guess, excluded, diagonal, tolerance);
+    if (pair) return std::move(*pair);
+  }
 
   // Spectra tests for convergence only when its basis is full, so a short one is cheapest when the
   // gap is wide. A long one handles the rest. The last is for operators of very low rank, on which
   // a longer one breaks down.
-  const Index first = gap == Gap::narrow ? 10 : tolerance > 1e-8 ? 5 : 8;
-  const std::pair<Index, Index> attempts[] = {
-      {first, gap == Gap::narrow ? 40 : 15}, {32, 400}, {3, 100}};
+  const std::pair<Index, Index> attempts[] = {{tolerance > 1e-8 ? 6 : 8, 30}, {32, 400}, {3, 100}};
   for (const auto& [basis, restarts] : attempts) {
     // The noise makes sure that the start is neither in the null space nor a lesser eigenvector.
     Vector start = guess + 0.01 * noise(size, basis);

@@ -76,7 +76,7 @@ KernelFactor rbf_factor(RowsIn x, double length_scale, Index max_rank, std::uint
                         Team& team) {
   require(x.size() > 0 && max_rank > 0 && x.allFinite(), "the covariates are empty or not finite");
   const double scale = inverse_width(length_scale);
-  const bool single = max_rank < x.rows() && x.rows() * max_rank > 1 << 20;
+  const bool single = max_rank < x.rows() && x.rows() > 1'000;
 
   // Greedy pivots within a random sample: spread out, yet not all on outliers.
   const std::vector<Index> sample = sample_rows(x, std::min(x.rows(), 2 * max_rank), seed);

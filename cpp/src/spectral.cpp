@@ -67,13 +67,17 @@ Solution serial_rank(const PairTable& c, const Features* kernel, double lambda, 
     return y;
   };
   const Vector degree = similarity(Vector::Ones(c.players()));
+  const Pair* pairs = c.pairs();
+  const Vector own = totals(c, team, [=](Index k) {  // diag(CCᵀ); the kernel's is negligible
+    return std::pair{pairs[k].net * pairs[k].net, pairs[k].net * pairs[k].net};
+  });
   const Operator negated_laplacian = [&](VectorIn x) {
     Vector y = similarity(x);
     y -= degree.cwiseProduct(x);
     return y;
   };
   Eigenpair top = top_eigenpair(negated_laplacian, std::move(guess), unit_ones(c.players()),
-                                tolerance, Gap::narrow);
+                                tolerance, own - degree);
   return {std::move(top.vector), {}, top.products, top.residual};
 }
 

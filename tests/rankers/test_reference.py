@@ -211,3 +211,13 @@ def test_more_covariates_than_players_without_a_ridge_is_plain_svd():
     assert_same_direction(
         sr.SVDCovRank(ridge=0).fit(matches, X).scores_, sr.SVDRank(False).fit(matches).scores_
     )
+
+
+@pytest.mark.parametrize("kind", ["uniform", "skewed", "like-plays-like", "knock-out"])
+@pytest.mark.parametrize(("count", "lam"), [(4_000, 0), (12_000, 0), (60_000, 0), (12_000, 0.2)])
+def test_the_preconditioned_solver_finds_the_fiedler_vector(kind, count, lam):
+    truth = sr.simulate(1_024, count, kind=kind, n_covariates=2)
+    Z, C = dense.standardised(truth.X), dense.comparisons(truth.matches)[0]
+    ours = sr.CSerialRank(lam, length_scale=2.0, n_components=None).fit(truth.matches, Z).scores_
+    expected = dense.serial(C, dense.rbf(Z, Z, 2.0), lam)
+    assert_same_direction(ours, expected * np.sign(expected @ ours))

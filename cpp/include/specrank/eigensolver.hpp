@@ -17,19 +17,17 @@ struct Eigenpair {
   double residual = 0;  // ‖Av - λv‖, relative to the operator's scale
 };
 
-// How far the top eigenvalue is expected to stand from the next. It affects only the speed.
-enum class Gap { wide, narrow };
-
 // The largest eigenvalue of `op`, with its unit eigenvector, among vectors orthogonal to the unit
 // vector `excluded` (which may be empty). Where that eigenvalue repeats, the answer leans toward
 // `guess`. Every answer is checked; ConvergenceError is thrown if none passes.
+// Where a large operator's `diagonal` varies widely, giving it saves most of the products.
 Eigenpair top_eigenpair(const Operator& op, Vector guess, const Vector& excluded, double tolerance,
-                        Gap gap = Gap::wide);
+                        const Vector& diagonal = {});
 
 // The matrix of an operator, one column a product.
 Matrix to_dense(const Operator& op, Index size);
 
 // The accuracy of a final answer: near rounding for small leagues, where it costs nothing.
-inline double default_tolerance(Index players) { return players <= 5'000 ? 1e-10 : 1e-6; }
+inline double default_tolerance(Index players) { return players <= 1'000 ? 1e-10 : 1e-6; }
 
 }  // namespace specrank
