@@ -86,9 +86,9 @@ def compare(
 
 def rank_many(
     leagues: Any,
-    players: Any = None,
     method: str | Ranker = "auto",
     *,
+    players: Any = None,
     by: str | None = None,
     n_jobs: int | None = None,
     **settings: Any,
@@ -99,6 +99,8 @@ def rank_many(
     ----------
     leagues
         A mapping from names to matches or to (matches, covariates); or one file or data frame.
+    method, settings
+        As in rank.
     players
         A table of covariates for the leagues that bring none. With `by`, it may have that column
         too, to give a player other covariates in each league.

@@ -103,3 +103,11 @@ def test_the_key_is_the_column_that_holds_the_players():
 def test_bad_arrays(covariates, message):
     with pytest.raises(sr.InputError, match=message):
         fit(covariates)
+
+
+def test_row_numbers_are_never_matched_to_ids_that_start_at_one():
+    shifted = sr.Matches(MATCHES.a + 1, MATCHES.b + 1, MATCHES.outcome)
+    with pytest.warns(sr.RankingWarning, match="rows are taken in roster order"):
+        np.testing.assert_allclose(fit({"size": X[:, 0]}, shifted).scores_, fit(X[:, 0]).scores_)
+    with pytest.raises(sr.InputError, match="No player of the matches"):
+        fit({"player": list("abcdefghijkl"), "size": X[:, 0]}, shifted)

@@ -36,6 +36,7 @@ def test_native_arrays_are_shared_and_left_writable():
         ({"outcome": [np.inf, 1]}, r"outcome\[0\] is inf"),
         ({"outcome": [1, "won"]}, r"outcome\[1\] is 'won'"),
         ({"outcome": [1, None]}, r"outcome\[1\]"),
+        ({"outcome": [True, False]}, "false would be a draw"),
         ({"outcome": [1]}, "outcome has length 1, but a has length 2"),
         ({"weight": [1, -2]}, r"weight\[1\] is -2"),
         ({"weight": [np.nan, 1]}, r"weight\[0\] is nan"),

@@ -46,7 +46,7 @@ def test_each_league_may_have_its_own_covariates():
         )
         for name, (m, X) in LEAGUES.items()
     )
-    models = sr.rank_many(one_table(), players, "svdc", by="season", ridge=0.01)
+    models = sr.rank_many(one_table(), "svdc", players=players, by="season", ridge=0.01)
     for name, pair in LEAGUES.items():
         np.testing.assert_allclose(
             models[name].scores_, fixed("svdc").fit(*pair).scores_, atol=1e-7

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import os
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from specrank._messages import count, listing, notice
+from specrank._messages import count, listing, notice, quoted
 from specrank.data import labels
 from specrank.data.arrays import Floats, Labels, Rows, as_floats
 from specrank.data.encoding import Encoding, Source, check_magnitudes
@@ -30,6 +31,8 @@ def as_players(X: Any) -> Players:
 
 
 def as_matrix(X: Any) -> Floats:
+    if isinstance(X, str | os.PathLike):
+        raise InputError(f"X is the path {quoted(os.fspath(X))}. Read it with read_players first.")
     values = as_floats(X, "X")
     if values.ndim not in (1, 2):
         raise InputError(f"X has shape {values.shape}; it must have one row a player.")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 from typing import Any, Literal
 
 import numpy as np
@@ -15,7 +14,7 @@ from specrank.data import labels
 from specrank.data.arrays import Floats, Ids, Labels, as_floats, is_integer, read_only
 from specrank.errors import InputError
 
-_COLUMNS = ("a", "b", "outcome", "weight", "home", "date")
+COLUMNS = ("a", "b", "outcome", "weight", "home", "date")
 
 
 class Matches:
@@ -71,7 +70,7 @@ class Matches:
         date: ArrayLike | None = None,
     ) -> None:
         first, second = labels.as_labels(a, "a"), labels.as_labels(b, "b")
-        self.outcome = None if outcome is None else as_floats(outcome, "outcome")
+        self.outcome = None if outcome is None else _as_margins(outcome)
         self.weight = None if weight is None else as_floats(weight, "weight")
         self.home = None if home is None else as_sides(home)
         self.date = None if date is None else _as_dates(date)
@@ -79,7 +78,7 @@ class Matches:
         self._check_lengths()
         self.players, self.a, self.b = _encode(first, second, players)
         self._check_values(first, second)
-        for name in ("players", *_COLUMNS):
+        for name in ("players", *COLUMNS):
             if getattr(self, name) is not None:
                 setattr(self, name, read_only(getattr(self, name)))
 
@@ -116,7 +115,7 @@ class Matches:
     def __getitem__(self, rows: slice | ArrayLike) -> Matches:
         """Some of the matches, by slice, mask or positions, with the same roster."""
         index: Any = rows if isinstance(rows, slice) else np.atleast_1d(rows)
-        columns = {name: getattr(self, name) for name in _COLUMNS}
+        columns = {name: getattr(self, name) for name in COLUMNS}
         return self._replace(
             **{name: np.ascontiguousarray(c[index]) for name, c in columns.items() if c is not None}
         )
@@ -125,8 +124,8 @@ class Matches:
 
     def _replace(self, **fields: Any) -> Matches:
         """A copy with other fields, which the caller vouches for."""
-        other = copy.copy(self)
-        vars(other).update(fields, _as_spelled=None)
+        other = object.__new__(type(self))
+        other.__dict__ = {**self.__dict__, **fields, "_as_spelled": None}
         return other
 
     def _among(self, kept: NDArray[np.integer[Any]]) -> Matches:
@@ -161,7 +160,7 @@ class Matches:
         return np.where(known, times, times[known].min() if known.any() else 0.0)
 
     def _check_lengths(self) -> None:
-        for name in _COLUMNS[1:]:
+        for name in COLUMNS[1:]:
             column = getattr(self, name)
             if column is not None and column.shape != self.a.shape:
                 size = f"length {len(column)}" if column.ndim == 1 else f"shape {column.shape}"
@@ -197,6 +196,13 @@ class Matches:
 def _refuse(bad: NDArray[np.bool_], name: str, values: NDArray[Any], rule: str) -> None:
     if bad.any():
         raise InputError(f"{name}[{bad.argmax()}] is {quoted(values[bad.argmax()])}; {rule}.")
+
+
+def _as_margins(outcome: Any) -> Floats:
+    margins = as_floats(outcome, "outcome")
+    if margins is not outcome and np.asarray(outcome).dtype == bool:
+        raise InputError("outcome is true or false, and false would be a draw. Give +1 or -1.")
+    return margins
 
 
 def as_sides(home: Any) -> NDArray[np.int8]:

@@ -17,6 +17,7 @@ from specrank.errors import InputError
 
 _KEY_NAMES = [("player", "id"), ("player",), ("id",), ("#",), ("key",), ("player", "name")]
 _WEAK_KEY_WORDS = ("name", "team", "model", "club", "item", "user", "fighter", "animal")
+_NAME_WORDS = {*_WEAK_KEY_WORDS, "player", "full", "display"}
 _SERIAL_NUMBERS = {("id",), ("#",), ("rk",), ("no",), ("index",), ("row",), ("key",)}
 _SUMMARY_ROWS = ("total", "totals", "sum", "average", "mean")
 
@@ -90,21 +91,18 @@ class Players:
     def _keyed_for(self, roster: Labels) -> Players:
         """This table, keyed by the column that best matches the roster unless one was named."""
         sample = roster[:: len(roster) // 1000 + 1]
-
-        def overlap(players: Players) -> int:
-            return int((labels.locate(sample, players.ids) >= 0).sum())
-
-        best, most = self, overlap(self)
-        if (
-            not self._key_given
-            and most < len(sample)
-            and (self.key is None or 2 * most < len(sample))
-        ):
+        best, most = self, self._overlap(sample)
+        doubtful = most < len(sample) if self.key is None else 2 * most < len(sample)
+        if doubtful and not self._key_given:
             for key in (*_key_candidates(self._whole), None):
                 other = copy.copy(self)
                 other._set_key(key)
-                if (found := overlap(other)) > most:
+                if (found := other._overlap(sample)) > most:
                     best, most = other, found
+        if best.key is None and self.key is not None:
+            notice(
+                f"Column {quoted(self.key)} names none of the players, so rows are numbered from 0."
+            )
         if most == 0 and self.key is None and len(self) == len(roster):
             notice("The player table has no key column, so its rows are taken in roster order.")
             best = copy.copy(self)
@@ -117,6 +115,12 @@ class Players:
             )
         best._check()
         return best
+
+    def _overlap(self, players: Labels) -> int:
+        """How many of them are in the table. Row numbers count only if they cover them all."""
+        found = int((labels.locate(players, self.ids) >= 0).sum())
+        numbered = self.key is None and np.array_equal(self.ids, np.arange(len(self)))
+        return 0 if numbered and found < len(players) else found
 
     def _take(self, rows: Rows) -> Players:
         other = copy.copy(self)
@@ -131,12 +135,7 @@ class Players:
     def _names(self) -> Labels | None:
         """What to show beside each id, if the table has names."""
         for column in self.columns:
-            if "name" in words(column) and set(words(column)) <= {
-                *_WEAK_KEY_WORDS,
-                "player",
-                "full",
-                "display",
-            }:
+            if "name" in words(column) and set(words(column)) <= _NAME_WORDS:
                 return tidy(self._table.frame[column]).to_numpy()
         return None
 

@@ -92,7 +92,7 @@ class Ranker(Method):
         encoding, x = self._encode(aligned, params)
         problem = make_problem(matches, x, params)
         tuned = self._carried_over(matches, encoding, params) or self._tune(problem, params)
-        problem.keep("folds", "done", list)  # frees them before the final solve
+        problem.forget("folds")  # each holds a copy of the matches
         method = tuned.method or registry.name_of(self)
         estimate = registry.class_of(method)._solve(problem, tuned.settings, tuned.start)
         kind = matches._frame_kind or aligned.frame_kind

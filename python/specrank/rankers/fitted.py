@@ -1,6 +1,7 @@
 """Everything that a fit leaves behind. This, and nothing else, is what a saved model holds."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from specrank._system import thread_count
@@ -37,6 +38,11 @@ class Fit:
     # Worked out on first use, since most fits never need them.
     links: dict[str, Link] = field(default_factory=dict)  # see Ranker._link
     spread: Spread | None = None
+
+    @cached_property
+    def positions(self) -> dict[Any, int]:
+        """By label, so that asking about one pair at a time does not search the roster."""
+        return {label: position for position, label in enumerate(self.matches.players.tolist())}
 
     @property
     def threads(self) -> int:

@@ -119,14 +119,11 @@ class HybridSearch:
         return self.trial(settings, self.best.estimate, folds or self.folds)
 
     def choose_half_life(self) -> None:
-        span, latest = (
-            np.ptp(self.problem.matches._times("half_life")),
-            latest_fold(self.problem, 0.1),
-        )
+        span = np.ptp(self.problem.matches._times("half_life"))
+        latest = latest_fold(self.problem, 0.1)
         if not latest:
             return
-        best = self.vary(latest)
-        misses = 0
+        best, misses = self.vary(latest), 0
         for halvings in range(1, 12):
             trial = self.vary(latest, half_life=float(span / 2**halvings))
             best, misses = (trial, 0) if trial.beats(best, 0) else (best, misses + 1)
@@ -170,10 +167,8 @@ class HybridSearch:
 
     def choose_kernel(self) -> None:
         """Shorter length scales for as long as they help; the first two always get a try."""
-        longest, tries = (
-            self.best.settings["length_scale"],
-            4 if self.wanted["length_scale"] == "cv" else 1,
-        )
+        longest = self.best.settings["length_scale"]
+        tries = 4 if self.wanted["length_scale"] == "cv" else 1
         for step in range(tries):
             trial = self.vary(
                 kernel_scale=self.wanted["kernel_scale"], length_scale=longest / 3**step
@@ -184,9 +179,10 @@ class HybridSearch:
                 break
 
     def choose_activity(self) -> None:
-        """Where winners play on, the count of matches gives away past results. The fit then leans
-        on it too hard, and random folds flatter it. So narrower priors are tried too, and each
-        must also hold on the latest matches, with the link that it would be used with.
+        """Tries narrower priors too, and each must also hold on the latest matches.
+
+        Where winners play on, the count of matches gives away past results. The fit then leans on
+        it too hard, and random folds flatter it. So a loss ahead counts twice a gain on the folds.
         """
         plain = self.best
         if np.ptp(self.problem.played) == 0 or not self.vary(activity=True).beats(plain, 1.5):

@@ -12,7 +12,7 @@ from specrank._messages import collect_notices, count, listing, notice, quoted
 from specrank._system import thread_count
 from specrank.data.arrays import Ids
 from specrank.data.covariates import Aligned
-from specrank.data.matches import Matches
+from specrank.data.matches import COLUMNS, Matches
 from specrank.errors import ConvergenceError, InputError
 from specrank.rankers import registry
 from specrank.rankers.base import Ranker
@@ -108,16 +108,15 @@ def rank_batch(
             f"({listing(doubtful)}); see diagnostics()."
         )
 
+    choices = normalizations(params) if name == "svd" else []
+    settings = [{**params, "normalize": choice} for choice in choices] or [params]
+
     def build(result: _core.League) -> Ranker:
-        spectral = name != "bt"
-        estimate = Estimate(
-            result.scores, result.iterations, result.residual, result.home,
-            upset_rate=result.upset_rate if spectral else None,
-        )  # fmt: skip
-        chosen = {"normalize": normalizations(params)[result.option]} if name == "svd" else {}
+        estimate = Estimate(result.scores, result.iterations, result.residual, result.home,
+                            upset_rate=None if name == "bt" else result.upset_rate)  # fmt: skip
         own = own_matches(matches, result.rows, result.players)
-        model = registry.fresh(ranker)
-        model._fit = Fit(name, {**params, **chosen}, own, estimate, frame_kind=matches._frame_kind)
+        model = type(ranker)(**params)
+        model._fit = Fit(name, settings[result.option], own, estimate, frame_kind=own._frame_kind)
         model._fitted_params = params
         return model
 
@@ -126,10 +125,12 @@ def rank_batch(
 
 def own_matches(matches: Matches, rows: Any, players: Any = None) -> Matches:
     """Some rows, with only their own players (given in ascending order, if known) as the roster."""
-    part = matches[rows]
-    players = np.union1d(part.a, part.b) if players is None else players
-    a, b = (players.searchsorted(ids).astype(np.int32) for ids in (part.a, part.b))
-    return part._replace(players=matches.players[players], a=a, b=b)
+    own = {name: c[rows] for name in COLUMNS if (c := getattr(matches, name)) is not None}
+    players = np.union1d(own["a"], own["b"]) if players is None else players
+    ids = np.empty(len(matches.players), np.int32)  # only the touched pages are ever allocated
+    ids[players] = np.arange(len(players))
+    own.update(a=ids.take(own["a"]), b=ids.take(own["b"]))
+    return matches._replace(players=matches.players.take(players), **own)
 
 
 def rank_each(

@@ -90,11 +90,9 @@ def _is_one_label(value: Any, roster: Labels) -> bool:
 
 def _find(asked: Labels, fit: Fit) -> Rows:
     """Positions by label or, failing that, by a name that only one player has."""
-    rows = labels.locate(asked, fit.matches.players, fit.matches._fold_case)
-    for row in np.flatnonzero(rows < 0)[:20]:  # two spellings may mean one player
-        rows[row] = labels.locate(
-            asked[row : row + 1], fit.matches.players, fit.matches._fold_case
-        )[0]
+    rows = np.array([fit.positions.get(label, -1) for label in asked.tolist()], np.int64)
+    if (rows < 0).any():
+        rows[rows < 0] = labels.locate(asked[rows < 0], fit.matches.players, fit.matches._fold_case)
     if fit.names is not None and (rows < 0).any():
         by_name: dict[str, int] = {}
         for position, name in enumerate(fit.names.tolist()):

@@ -67,10 +67,13 @@ class Problem:
     def keep(self, name: str, key: Hashable, make: Callable[[], T]) -> T:
         """make(), remembered until the same name is asked for with another key."""
         if name not in self._kept or self._kept[name][0] != key:
-            self._kept.pop(name, None)
+            self.forget(name)
             self._kept[name] = key, make()
         value: T = self._kept[name][1]
         return value
+
+    def forget(self, name: str) -> None:
+        self._kept.pop(name, None)
 
     def sums(self, margins: bool, by_venue: bool = False) -> _core.PairTable:
         return _core.PairTable(self.matches._native, margins, by_venue, self.threads)
