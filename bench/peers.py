@@ -20,8 +20,11 @@ def choix(data, alpha=1e-3):
     return choix.ilsr_pairwise_dense(win_matrix(data).toarray(), alpha, max_iter=1_000, tol=1e-4)
 
 
-def evalica(data, prior_draws=0.01):
-    """It has no penalty of its own, so `prior_draws` adds draws against one extra player."""
+def evalica(data, prior_draws=4.0):
+    """It has no penalty of its own, so `prior_draws` adds draws against one extra player.
+
+    Without them an undefeated player breaks its iteration, and with fewer it takes longer.
+    """
     import evalica
     import pandas as pd
 

@@ -144,3 +144,9 @@ def test_notebook_view_escapes_names():
     view = sr.rank(sr.Matches(["<script>"], ["b"]))._repr_html_()
     assert "&lt;script&gt;" in view
     assert "<script>" not in view
+
+
+@pytest.mark.parametrize("kind", ["uniform", "skewed", "knock-out", "like-plays-like"])
+def test_diagnostics_notice_when_like_plays_like(kind):
+    model = sr.BradleyTerry(1).fit(sr.simulate(500, 2_000, kind=kind).matches)
+    assert ("narrow circle" in str(model.diagnostics())) == (kind == "like-plays-like")

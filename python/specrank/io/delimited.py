@@ -53,7 +53,8 @@ def read(content: Content, is_header: grid.HeaderTest | None) -> Table:
     # Polars expects quotes only around whole cells, unlike ` "Ana"` or `Bo "Boss" Li`.
     inner_quote = rb'[^%b"\n\xbf]"[^%b"\r\n]' % ((re.escape(delimiter).encode(),) * 2)
     irregular = b'"' in head and re.search(inner_quote, head)
-    frame = None if irregular else _parse(content, delimiter, position + 1, names)
+    header_only = len(lines) == position + 1 < grid.SAMPLE_ROWS  # Polars 1 would not skip it
+    frame = None if irregular or header_only else _parse(content, delimiter, position + 1, names)
     if frame is None:
         frame = _parse_leniently(content, delimiter, position + 1, names)
     table = Table(

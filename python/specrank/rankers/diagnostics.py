@@ -63,6 +63,12 @@ def diagnose(fit: Fit) -> Diagnostics:
     if not groups.any():
         messages.append("Every player is linked to every other by a chain of matches.")
 
+    if len(matches) >= 3 * len(roster) and graph.insularity(matches) > 0.93:
+        messages.append(
+            "Players mostly meet a narrow circle of opponents. If circles differ in strength, as "
+            "on a ladder, the gaps between them are understated and the intervals are too narrow."
+        )
+
     wins, draws, losses = matches._native.records().T
     undefeated = roster[(wins > 0) & (draws + losses == 0)].tolist()
     winless = roster[(losses > 0) & (draws + wins == 0)].tolist()

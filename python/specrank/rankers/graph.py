@@ -36,3 +36,22 @@ def triangles(matches: Matches, most_players: int = 1_000) -> tuple[int, int]:
     two_steps = leads @ leads
     cyclic = round((two_steps * leads.T).sum(dtype=np.float64) / 3)
     return cyclic, cyclic + round((two_steps * leads).sum(dtype=np.float64))
+
+
+def insularity(matches: Matches) -> float:
+    """Near 1 if players meet only a narrow circle; about 2/√(matches each) if anyone meets anyone.
+
+    It is the second eigenvalue of the walk from player to opponent, by power iteration.
+    """
+    from scipy.sparse import coo_array
+
+    size, groups = len(matches.players), matches._native.groups()
+    met = coo_array((matches._weights, (matches.a, matches.b)), shape=(size, size)).tocsr()
+    degree = met @ np.ones(size) + met.T @ np.ones(size) + 1e-300
+    x = step = np.random.default_rng(0).normal(size=size)
+    for _ in range(40):
+        x = x + step  # a lazy walk, so that negative eigenvalues fade
+        x -= np.bincount(groups, degree * x)[groups] / np.bincount(groups, degree)[groups]
+        x /= np.sqrt((degree * x * x).sum()) or 1
+        step = (met @ x + met.T @ x) / degree
+    return float((degree * x * step).sum())
