@@ -7,7 +7,6 @@ from types import SimpleNamespace
 import numpy as np
 import polars as pl
 from joblib import Parallel, delayed
-from scipy.special import expit
 
 import specrank as sr
 from bench import datasets, peers
@@ -75,7 +74,7 @@ def theirs(peer, penalty, train, test):
             scores = (peers.choix if peer == "choix" else peers.evalica)(data, penalty)
     except (RuntimeError, ValueError):  # no convergence at this penalty
         return np.nan, np.nan
-    return measure(test, expit(scores[test.a] - scores[test.b]))
+    return measure(test, (1 + np.tanh((scores[test.a] - scores[test.b]) / 2)) / 2)
 
 
 def mean_of(jobs):

@@ -198,5 +198,5 @@ class HybridSearch:
             trial = self.trial(settings, plain.estimate, self.folds)
             ahead = baseline - forecast_losses(trial)
             gain = (plain.losses - trial.losses).mean() + 2 * ahead.sum() / max(len(ahead), 1)
-            if gain > most and not clearly_positive(-ahead, 0.5):
+            if gain > most and ahead.sum() >= 0:
                 self.best, most = trial, gain
