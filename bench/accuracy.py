@@ -11,6 +11,7 @@ from joblib import Parallel, delayed
 import specrank as sr
 from bench import datasets, peers
 from bench.harness import header, row, run_sections
+from bench.worker import SETTINGS
 from specrank.evaluation.scoring import kendall_tau
 from specrank.evaluation.splits import split
 
@@ -179,27 +180,25 @@ def coverage():
 
 
 def low_rank():
-    header(
-        "Kendall's τ between the default factor and the exact answer, on 1,500 players",
-        "Method",
-        "100 matches each",
-        "40 each",
-        "10 each",
-    )
+    title = "Kendall's τ against the exact answer on 1,500 players: at fixed settings / as tuned"
+    header(title, "Method", "100 matches each", "40 each", "10 each")
     leagues = [sr.simulate(1_500, 750 * each, n_covariates=4) for each in (100, 40, 10)]
 
-    def agreement(method, truth):
+    def agreement(method, truth, **settings):
         warnings.simplefilter("ignore")
-        quick = sr.rank(truth.matches, truth.X, method)
-        tuned = {
-            name: quick.info_[name] for name in quick.info_.get("tuned", ()) if quick.info_[name]
-        }
-        exact = sr.rank(truth.matches, truth.X, method, n_components=None, **tuned)
+        quick = sr.rank(truth.matches, truth.X, method, **settings)
+        tuned = {name: quick.info_[name] for name in quick.info_.get("tuned", ())}
+        exact = sr.rank(truth.matches, truth.X, method, n_components=None, **settings, **tuned)
         return kendall_tau(quick.scores_, exact.scores_)
 
     for method in ("cserial", "svdk", "cc", "kcc", "btgp"):
-        taus = Parallel(-1)(delayed(agreement)(method, truth) for truth in leagues)
-        row(f"`{method}`", *(f"{tau:.3f}" for tau in taus))
+        jobs = (
+            delayed(agreement)(method, truth, **s)
+            for truth in leagues
+            for s in (SETTINGS[method], {})
+        )
+        taus = np.reshape(Parallel(-1)(jobs), (-1, 2))
+        row(f"`{method}`", *(f"{fixed:.3f} / {tuned:.3f}" for fixed, tuned in taus))
 
 
 if __name__ == "__main__":
