@@ -17,6 +17,7 @@ from specrank.rankers.problem import Estimate, Problem
 from specrank.rankers.settings import Settings
 from specrank.rankers.tuning import Fold, Solve, latest_fold, random_folds, validate
 
+_CLEAR_EVIDENCE = 2.0  # a kernel that is not needed would blur the linear effects
 _SLOPE_DOUBT = 0.3  # the model's own log-odds need little correction
 
 
@@ -173,7 +174,7 @@ class HybridSearch:
             trial = self.vary(
                 kernel_scale=self.wanted["kernel_scale"], length_scale=longest / 3**step
             )
-            if trial.estimate.evidence > self.best.estimate.evidence + (1 if step else 0):
+            if trial.estimate.evidence > self.best.estimate.evidence + _CLEAR_EVIDENCE:
                 self.best = trial
             elif step:
                 break
