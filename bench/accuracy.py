@@ -18,7 +18,7 @@ from specrank.evaluation.splits import split
 KINDS = ("skewed", "like-plays-like", "knock-out")
 PLAYERS, SEEDS = 500, range(5)
 PENALTIES = {
-    "choix": (1e-4, 1e-3, 3e-3, 0.01, 0.03, 0.1, 0.3),
+    "choix": (1e-4, 3e-4, 1e-3, 3e-3, 0.01, 0.03, 0.1),
     "Evalica": (0, 0.1, 0.3, 1, 2, 4, 10),
     "SpringRank": (0.03, 0.1, 0.3, 1, 2, 4, 10),
 }
@@ -69,8 +69,7 @@ def theirs(peer, penalty, train, test):
     data = SimpleNamespace(a=train.a, b=train.b, y=train.outcome, n=len(train.players))
     try:
         if peer == "SpringRank":
-            model = peers.springrank_model(data, penalty)
-            scores = 2 * model.get_beta() * model.ranks
+            scores = peers.springrank_log_odds(data, penalty)
         else:
             scores = (peers.choix if peer == "choix" else peers.evalica)(data, penalty)
     except (RuntimeError, ValueError):  # no convergence at this penalty

@@ -1,7 +1,7 @@
 """Other packages from PyPI, each given its input in the cheapest form that it accepts."""
 
 import numpy as np
-from scipy import sparse
+from scipy import optimize, sparse
 
 
 def win_matrix(data):
@@ -42,14 +42,21 @@ def evalica(data, prior_draws=4.0):
     return np.log(result.scores.sort_index().to_numpy()[:n].clip(1e-300))
 
 
-def springrank_model(data, alpha=1.0):
+def springrank(data, alpha=1.0):
     from springrank import SpringRank
 
-    return SpringRank(alpha, inverse_temp_fit_warning=False).fit(win_matrix(data))
+    return SpringRank(alpha).fit(win_matrix(data)).ranks
 
 
-def springrank(data):
-    return springrank_model(data).ranks
+def springrank_log_odds(data, alpha):
+    """Scaled by the likeliest inverse temperature, as its get_beta() finds it but far sooner."""
+    ranks = springrank(data, alpha)
+    gaps, results = ranks[data.a] - ranks[data.b], np.sign(data.y)
+
+    def slope(beta):
+        return gaps @ (results - np.tanh(beta * gaps))
+
+    return 2 * ranks * (20 if slope(20) > 0 else optimize.brentq(slope, 0.01, 20))
 
 
 def arena_rank(data):
