@@ -24,5 +24,5 @@ printf 'race:_polars_runtime\nrace:libscipy_openblas\n' >"$place/suppressions"
 setarch -R env LD_PRELOAD="$(c++ -print-file-name=$runtime) $(c++ -print-file-name=libstdc++.so)" \
   PYTHONPATH="$place/site:$(python -c 'import sysconfig; print(sysconfig.get_path("purelib"))')" \
   ASAN_OPTIONS=detect_leaks=0 TSAN_OPTIONS="halt_on_error=1 suppressions=$place/suppressions" \
-  OPENBLAS_NUM_THREADS=1 python -S -m pytest -q --capture=sys "${select[@]}" \
+  SPECRANK_ISA=baseline OPENBLAS_NUM_THREADS=1 python -S -m pytest -q --capture=sys "${select[@]}" \
   tests/core tests/rankers/test_{contract,reference,many}.py
