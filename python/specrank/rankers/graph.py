@@ -1,8 +1,10 @@
 """The graph of who beat whom."""
 
+from typing import Any
+
 import numpy as np
 
-from specrank.data.arrays import Ids
+from specrank.data.arrays import Floats, Ids
 from specrank.data.matches import Matches
 
 
@@ -46,9 +48,10 @@ def insularity(matches: Matches) -> float:
     from scipy.sparse import coo_array
 
     size, groups = len(matches.players), matches._native.groups()
-    met = coo_array((matches._weights, (matches.a, matches.b)), shape=(size, size)).tocsr()
-    degree = met @ np.ones(size) + met.T @ np.ones(size) + 1e-300
-    x = step = np.random.default_rng(0).normal(size=size)
+    met: Any = coo_array((matches._weights, (matches.a, matches.b)), shape=(size, size)).tocsr()
+    degree: Floats = met @ np.ones(size) + met.T @ np.ones(size) + 1e-300
+    x: Floats = np.random.default_rng(0).normal(size=size)
+    step: Floats = x
     for _ in range(40):
         x = x + step  # a lazy walk, so that negative eigenvalues fade
         x -= np.bincount(groups, degree * x)[groups] / np.bincount(groups, degree)[groups]
