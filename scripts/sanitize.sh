@@ -13,16 +13,16 @@ cmake --install "$place" --prefix "$place/site"
 
 if [ "$kind" = thread ]; then
   runtime=libtsan.so
-  select=(-k "thread or product or factorize or floats or one_table")
+  # Polars cannot be imported under this runtime, so these tests do without it.
+  select=(tests/core/test_native.py tests/rankers/test_contract.py -k "thread or product or factorize or floats")
 else
   runtime=libasan.so
-  select=(-k "not (memory or instruction_sets or cannot_fit)")  # sanitizers distort these
+  select=(tests/core/test_native.py tests/rankers/test_{contract,reference,many}.py
+    -k "not (memory or instruction_sets or 700 or mid_sized)")  # distorted, or too slow
 fi
 # Python itself is not instrumented: the runtime is preloaded, and only our module is watched.
 # -S keeps out the editable install, and -R the address randomisation that the runtime cannot map.
-printf 'race:_polars_runtime\nrace:libscipy_openblas\n' >"$place/suppressions"
 setarch -R env LD_PRELOAD="$(c++ -print-file-name=$runtime) $(c++ -print-file-name=libstdc++.so)" \
   PYTHONPATH="$place/site:$(python -c 'import sysconfig; print(sysconfig.get_path("purelib"))')" \
-  ASAN_OPTIONS=detect_leaks=0 TSAN_OPTIONS="halt_on_error=1 suppressions=$place/suppressions" \
-  SPECRANK_ISA=baseline OPENBLAS_NUM_THREADS=1 python -S -m pytest -q --capture=sys "${select[@]}" \
-  tests/core tests/rankers/test_{contract,reference,many}.py
+  ASAN_OPTIONS=detect_leaks=0 TSAN_OPTIONS=halt_on_error=1 \
+  SPECRANK_ISA=baseline OPENBLAS_NUM_THREADS=1 python -S -m pytest -q --capture=sys "${select[@]}"

@@ -85,6 +85,19 @@ def test_factorize(count):
     np.testing.assert_array_equal(keys[first_rows][codes], keys)
 
 
+def test_leagues_on_threads_equal_one_thread():
+    matches, _ = league(12, 20_000)
+    numbers = np.arange(20_000, dtype=np.int32) % 200
+    one, three = (
+        _core.rank_leagues(matches._native, numbers, 200, [_core.Options("bt")], threads)
+        for threads in (1, 3)
+    )
+    np.testing.assert_array_equal([x.scores for x in one], [x.scores for x in three])
+    np.testing.assert_allclose(
+        one[7].scores, sr.BradleyTerry(1).fit(matches[7::200]).scores_, atol=1e-7
+    )
+
+
 def test_entry_points_check_sizes_and_bounds():
     outside = _core.MatchArrays(2, IDS, np.array([1, -5], np.int32), None, None, None)
     good = _core.MatchArrays(2, IDS[:1], IDS[1:], None, None, None)
