@@ -55,6 +55,12 @@ class Trial:
     def beats(self, other: "Trial", standard_errors: float) -> bool:
         return clearly_positive(other.losses - self.losses, standard_errors)
 
+    def is_likelier_than(self, other: "Trial") -> bool:
+        """With ε above 0, the averaged loss is no bound on the evidence, so the folds decide."""
+        if self.settings["epsilon"] > 0 and self.folds:
+            return self.beats(other, 1)
+        return self.estimate.evidence > other.estimate.evidence + _CLEAR_EVIDENCE
+
 
 class HybridSearch:
     def __init__(self, solve: Solve, problem: Problem, wanted: Settings) -> None:
@@ -174,7 +180,7 @@ class HybridSearch:
             trial = self.vary(
                 kernel_scale=self.wanted["kernel_scale"], length_scale=longest / 3**step
             )
-            if trial.estimate.evidence > self.best.estimate.evidence + _CLEAR_EVIDENCE:
+            if trial.is_likelier_than(self.best):
                 self.best = trial
             elif step:
                 break

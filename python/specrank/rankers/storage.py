@@ -150,8 +150,9 @@ def _restore(header: dict[str, Any], arrays: archive.Arrays) -> Ranker:
 
     def floats(name: str, *shape: int) -> Floats:
         array = arrays[name]
-        finite = np.isfinite(array).all() or (name == "encoding.scale" and (array > 0).all())
-        _require(array.dtype == np.float64 and array.shape == shape and finite, name)
+        positive = name in ("encoding.scale", "estimate.variance")  # a constant's scale is infinite
+        sound = array > 0 if positive else np.isfinite(array)
+        _require(array.dtype == np.float64 and array.shape == shape and sound.all(), name)
         return array
 
     def optional(name: str, *shape: int) -> Floats | None:
