@@ -27,7 +27,8 @@ py::object checked(const Call& call) {
   }
 }
 
-void print(const char* label, const py::array_t<double>& values) {
+void show(const char* label, const py::object& array) {
+  const py::array_t<double> values(array);
   std::printf("%s:", label);
   for (py::ssize_t i = 0; i < values.size(); ++i) std::printf(" %.12f", values.at(i));
   std::printf("\n");
@@ -45,9 +46,9 @@ void run(const char* method) {
   std::printf("copied: %s\n", shared ? "no" : "yes");
 
   const py::object model = checked([&] { return sr.attr("rank")(matches, view(size), method); });
-  print("scores", model.attr("scores_"));
+  show("scores", model.attr("scores_"));
   try {
-    print("newcomer", checked([&] { return model.attr("predict")(view(newcomer)); }));
+    show("newcomer", checked([&] { return model.attr("predict")(view(newcomer)); }));
     checked([&] { return sr.attr("Matches")(view(a), view(b), "players"_a = 3); });
   } catch (const specrank::InputError& error) {
     std::printf("caught: %s\n", error.what());
