@@ -58,13 +58,13 @@ def main(name, folder, seconds):
     data = SimpleNamespace(**{key: np.load(folder / f"{key}.npy") for key in "abyX"})
     data.n = len(data.X)
     run, before, times, peak = contender(name), status("VmRSS"), [], None
-    # The first run pays for imports and compiling. It is left out, except for specrank's longest.
+    # The first run pays for imports and compiling. It is left out, unless our own is long.
     while len(times) < 2 or sum(times[1:]) < seconds:
         started = time.perf_counter()
         scores = run(data)
         times.append(time.perf_counter() - started)
         peak = peak or status("VmHWM") - before
-        if times[0] > 3 and name != "peers.arena_rank":
+        if times[0] > 3 and not name.startswith("peers."):
             break
     np.save(folder / f"{name}.npy", scores)
     print(json.dumps({"times": times[1:] or times, "peak": peak}))
