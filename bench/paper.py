@@ -14,14 +14,15 @@ import specrank as sr
 from bench import datasets
 from bench.harness import RESULTS, header, row, run_sections
 from specrank.data.covariates import Aligned
+from specrank.data.matches import results_of
 from specrank.evaluation import significance
 from specrank.evaluation.scoring import kendall_tau
 from specrank.evaluation.splits import split
-from specrank.rankers.registry import predicting
+from specrank.results.scoring import PREDICTING
 
 SEEDS = int(os.environ.get("SEEDS", "10"))
 METHODS = sr.METHODS[:12]
-TASKS = {"inference": METHODS, "prediction": [m for m in METHODS if m in predicting()]}
+TASKS = {"inference": METHODS, "prediction": [m for m in METHODS if m in PREDICTING]}
 DATA = ("chameleons", "lizards", "Pokémon", "NFL")
 CONTROLS = ("constant", "random")
 NOISES, SPARSITIES, FLIPS = (0, 0.05, 0.2), (0.7, 0.9), (0, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5)
@@ -41,10 +42,10 @@ def scores_for_test(method, parts, covariates, seed):
 def one_split(league, task, seed):
     matches, table = league
     parts, covariates = split(matches, task, seed, SEEDS, 0.3, 0), Aligned.to(matches, table)
-    test, rows = parts.test[parts.test._results != 0], []
+    test, rows = parts.test[results_of(parts.test) != 0], []
     for method in (*TASKS[task], *CONTROLS):
         scores = scores_for_test(method, parts, covariates, seed)
-        calls = np.sign(np.round(scores[test.a] - scores[test.b], 9)) * test._results
+        calls = np.sign(np.round(scores[test.a] - scores[test.b], 9)) * results_of(test)
         # The paper's: the better of the ranking and its reverse on the test matches, ties as right.
         rows.append(
             {

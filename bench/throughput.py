@@ -16,11 +16,12 @@ from threadpoolctl import threadpool_limits
 import specrank as sr
 from bench.harness import duration, header, medians, row, run_sections
 from specrank import _core
+from specrank.data.matches import among, native
 
 
 def product():
     matches = sr.simulate(1_000_000).matches
-    table = _core.PairTable(matches._native, False, False, 2)
+    table = _core.PairTable(native(matches), False, False, 2)
     halves = np.split(np.ones(table.size // 2 * 2, np.uint64), 2)  # 8 bytes a pair, as stored
     x = np.random.default_rng(0).normal(size=1_000_000) * 1e-8
     with ThreadPoolExecutor(2) as pool:
@@ -92,7 +93,7 @@ def leagues():
 
 def warm():
     truth = sr.simulate(100_100, 2_020_000)
-    earlier = truth.matches[:2_004_000]._among(np.arange(100_000))
+    earlier = among(truth.matches[:2_004_000], np.arange(100_000))
     header(
         "A warm start after 1 % more matches and 100 new players, at 100k / 2M",
         "Method",

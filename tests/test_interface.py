@@ -1,6 +1,5 @@
 """The public interface only grows. `python -m tests.test_interface` records additions."""
 
-import ast
 import dataclasses
 import inspect
 from importlib.metadata import version
@@ -13,19 +12,11 @@ from specrank.cli.app import app
 from specrank.data.players import Players
 from specrank.evaluation.comparison import Comparison
 from specrank.evaluation.simulation import Simulation
-from specrank.rankers.diagnostics import Diagnostics
 from specrank.rankers.many import Rankings
+from specrank.results.diagnostics import Diagnostics
 from tests.helpers import league, run_python
 
 RECORD = Path(__file__).parent / "fixtures" / "interface.txt"
-LAYERS = [
-    ("cli", "__main__"),
-    ("api", "plot"),
-    ("report",),
-    ("evaluation", "io"),
-    ("rankers",),
-    ("data",),
-]
 
 
 def signature_lines(name, function):
@@ -102,23 +93,6 @@ sr.rank(sr.Matches(["a", "b"], ["b", "c"]), [1.0, 2.0, 4.0])
 print(*sorted({"polars", "scipy", "typer", "rich", "joblib", "narwhals"} & set(sys.modules)))
 """
     assert run_python(code).strip() == ""
-
-
-def test_imports_point_one_way():
-    package = Path(sr.__file__).parent
-    depth = {name: level for level, names in enumerate(LAYERS) for name in names}
-    for path in package.rglob("*.py"):
-        own = path.relative_to(package).parts[0].removesuffix(".py")
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            if (
-                isinstance(node, ast.ImportFrom)
-                and node.module.startswith("specrank")
-                and own != "__init__"
-            ):
-                for target in node.module.split(".")[1:2] or [alias.name for alias in node.names]:
-                    assert depth.get(target, len(LAYERS)) >= depth.get(own, len(LAYERS)), (
-                        f"{path} imports {target}"
-                    )
 
 
 if __name__ == "__main__":

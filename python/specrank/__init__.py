@@ -10,6 +10,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from specrank._core import get_cmake_dir, get_include
+from specrank._version import VERSION
 from specrank.errors import ConvergenceError, InputError, RankingWarning
 
 if TYPE_CHECKING:
@@ -25,13 +26,12 @@ if TYPE_CHECKING:
     from specrank.rankers.canonical import CCRank
     from specrank.rankers.centrality import RankCentrality, RegularizedRankCentrality
     from specrank.rankers.hybrid import HybridRank
-    from specrank.rankers.registry import METHODS, make_ranker
+    from specrank.rankers.registry import METHODS, load, make_ranker
     from specrank.rankers.serial import CSerialRank, SerialRank
-    from specrank.rankers.storage import load
     from specrank.rankers.svd import SVDCovRank, SVDRank
     from specrank.report.page import write_report
 
-__version__ = "1.0.0"
+__version__ = VERSION
 
 __all__ = [
     "METHODS", "AutoRank", "BradleyTerry", "BradleyTerryCov", "CCRank", "CSerialRank",
@@ -54,9 +54,8 @@ _LAZY = {
     "rankers.canonical": ("CCRank",),
     "rankers.centrality": ("RankCentrality", "RegularizedRankCentrality"),
     "rankers.hybrid": ("HybridRank",),
-    "rankers.registry": ("METHODS", "make_ranker"),
+    "rankers.registry": ("METHODS", "load", "make_ranker"),
     "rankers.serial": ("CSerialRank", "SerialRank"),
-    "rankers.storage": ("load",),
     "rankers.svd": ("SVDCovRank", "SVDRank"),
     "report.page": ("write_report",),
 }

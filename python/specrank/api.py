@@ -13,14 +13,14 @@ from specrank._progress import progress as progress_bar
 from specrank.data.covariates import Aligned, as_players, is_table, with_whole_table
 from specrank.data.matches import Matches
 from specrank.errors import InputError
+from specrank.fitting.settings import checked
 from specrank.rankers import registry
 from specrank.rankers.base import Ranker
-from specrank.rankers.settings import checked
+from specrank.rankers.many import Rankings, batch_options, own_matches, rank_batch, rank_each
 
 if TYPE_CHECKING:
     from specrank.evaluation.comparison import Comparison
     from specrank.io.matches import Leagues
-    from specrank.rankers.many import Rankings
 
 
 def rank(
@@ -110,8 +110,6 @@ def rank_many(
         How many processes fit leagues, through joblib. `svd`, `serial` and `bt` with a fixed
         alpha rank one table on threads instead, which is far quicker.
     """
-    from specrank.rankers.many import rank_each
-
     ranker = registry.fresh(method, **settings)
     checked(ranker.get_params())
     players = _read_players(players)
@@ -137,7 +135,6 @@ def rank_table(
     leagues: Leagues, players: Any, by: str, ranker: Ranker, n_jobs: int | None
 ) -> Rankings:
     from specrank.data.players import split_by
-    from specrank.rankers.many import batch_options, own_matches, rank_batch, rank_each
 
     names, errors = leagues.names.tolist(), leagues.errors
     if players is not None and not is_table(players):

@@ -8,16 +8,16 @@ import polars as pl
 from specrank._drawing import ACCENT, axes, literal
 from specrank.errors import InputError
 from specrank.evaluation.holdout import held_out
-from specrank.rankers.base import Ranker
-from specrank.rankers.leaderboard import standings
+from specrank.rankers.base import Ranker, fit_of
 from specrank.report import figures
+from specrank.results.leaderboard import standings
 
 __all__ = ["calibration", "effects", "head_to_head", "leaderboard"]
 
 
 def leaderboard(model: Ranker, top: int = 20, interval: float = 0.95, ax: Any = None) -> Any:
     """The best players' scores, with their intervals."""
-    board = standings(model, interval).head(top)
+    board = standings(fit_of(model), interval).head(top)
     names = (
         board["player"]
         if "name" not in board.columns
@@ -29,7 +29,7 @@ def leaderboard(model: Ranker, top: int = 20, interval: float = 0.95, ax: Any = 
 
 def effects(model: Ranker, top: int = 20, interval: float = 0.95, ax: Any = None) -> Any:
     """The largest covariate effects."""
-    table = figures.standardised_effects(model, interval, top)
+    table = figures.standardised_effects(fit_of(model), interval, top)
     if table.is_empty():
         raise InputError(
             "This model has no linear effects. Fit hybrid, btlr, svdc or cc with covariates."
@@ -42,7 +42,7 @@ def effects(model: Ranker, top: int = 20, interval: float = 0.95, ax: Any = None
 
 def head_to_head(model: Ranker, top: int = 10, ax: Any = None) -> Any:
     """The chance that each of the best players beats each other."""
-    names, chances = figures.head_to_head(model, top)
+    names, chances = figures.head_to_head(fit_of(model), top)
     ax, labels = (
         axes(ax, (3 + 0.4 * len(names), 2.5 + 0.4 * len(names))),
         [literal(n) for n in names],
@@ -59,7 +59,7 @@ def head_to_head(model: Ranker, top: int = 10, ax: Any = None) -> Any:
 
 def calibration(model: Ranker, ax: Any = None) -> Any:
     """Predicted against observed wins on held-out matches. This fits the model again."""
-    result = held_out(model)
+    result = held_out(fit_of(model))
     if result is None:
         raise InputError("There are too few results to hold any out. Give at least 20 matches.")
     ax = axes(ax, (4.5, 4.5))

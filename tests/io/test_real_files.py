@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import specrank as sr
+from specrank.rankers.base import fit_of
 from tests.helpers import rows_of
 
 
@@ -82,7 +83,7 @@ def test_player_tables(real, recwarn):
     pokemon = sr.rank(real / "pokemon/combats.csv", real / "pokemon/pokemon.csv", "svdc")
     assert len(pokemon.leaderboard()) == 800
     assert (
-        pokemon.feature_names_[np.argmax(pokemon.coef_ * pokemon._fitted.encoding.scale)] == "Speed"
+        pokemon.feature_names_[np.argmax(pokemon.coef_ * fit_of(pokemon).encoding.scale)] == "Speed"
     )
     for year in range(2000, 2019):
         model = sr.rank(

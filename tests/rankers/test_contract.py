@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from sklearn.base import clone
 
 import specrank as sr
+from specrank.data.matches import among
 from tests.helpers import FIXED, PREDICTING, fixed, league
 
 MATCHES, X = league()
@@ -153,7 +154,7 @@ def test_probabilities_and_intervals(method):
 
 def test_warm_start_gives_the_same_answer(method):
     matches, covariates = league(200, 6_000)
-    earlier = matches._among(np.arange(198))
+    earlier = among(matches, np.arange(198))
     model = fixed(method, warm_start=True).fit(earlier, covariates[:198]).fit(matches, covariates)
     cold = scores(method, matches, covariates)
     np.testing.assert_allclose(

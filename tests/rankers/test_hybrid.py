@@ -7,7 +7,10 @@ import pytest
 from scipy.stats import kendalltau
 
 import specrank as sr
-from specrank.rankers import likelihood
+from specrank.data.matches import among
+from specrank.fitting import likelihood
+from specrank.fitting.hybrid.model import Hybrid
+from specrank.rankers.base import fit_of
 from tests.helpers import league
 
 
@@ -41,7 +44,7 @@ def test_uses_margins_only_when_they_carry_information():
 
 def test_finds_a_nonlinear_skill():
     truth = sr.simulate(400, kind="paper", flip=0.2, sparsity=0.8)
-    model = sr.rank(truth.matches._among(np.arange(300)), truth.X[:300])
+    model = sr.rank(among(truth.matches, np.arange(300)), truth.X[:300])
     assert kendalltau(model.predict(truth.X[300:]), truth.skill[300:]).statistic > 0.85
 
 
@@ -84,9 +87,9 @@ def test_intervals_cover_the_true_skill(per_player):
 
 def test_sampled_intervals_agree_with_exact_ones(monkeypatch):
     matches, X = league(300, 3_000, extras=True)
-    exact = sr.HybridRank().fit(matches, X)._uncertainty()
+    exact = fit_of(sr.HybridRank().fit(matches, X)).uncertainty()
     monkeypatch.setattr(likelihood, "_EXACT_UP_TO", 0)
-    sampled = sr.HybridRank().fit(matches, X)._uncertainty()
+    sampled = fit_of(sr.HybridRank().fit(matches, X)).uncertainty()
     np.testing.assert_allclose(sampled.scores, exact.scores, rtol=0.12)
     np.testing.assert_allclose(
         [*sampled.linear, sampled.home], [*exact.linear, exact.home], rtol=0.3
@@ -99,10 +102,10 @@ def test_auto_reports_its_choice_and_takes_a_clearly_better_rival(monkeypatch):
     assert model.info_["method"] == "hybrid"
     assert "no other method beat it" in model.info_["reason"]
 
-    solve = sr.HybridRank._solve  # a hybrid that has been hobbled must lose
+    solve = Hybrid.solve  # a hybrid that has been hobbled must lose
     noise = np.random.default_rng(0).normal(size=100)
     monkeypatch.setattr(
-        sr.HybridRank, "_solve", lambda *arguments: replace(solve(*arguments), scores=noise)
+        Hybrid, "solve", lambda *arguments: replace(solve(*arguments), scores=noise)
     )
     model = sr.rank(matches)
     assert model.info_["method"] in ("svd", "serial", "rc")
@@ -123,7 +126,7 @@ def test_probabilities_are_calibrated(method):
 def test_newcomers_probabilities_are_calibrated(method):
     truth = sr.simulate(900, 60_000, n_covariates=2)
     table = {"id": np.arange(900), "u": truth.X[:, 0], "v": truth.X[:, 1]}
-    model = sr.make_ranker(method).fit(truth.matches._among(np.arange(300)), table)
+    model = sr.make_ranker(method).fit(among(truth.matches, np.arange(300)), table)
     test = truth.matches[(truth.matches.a >= 300) | (truth.matches.b >= 300)]
     p = model.win_probability(test.a, test.b, newcomers=table)
     for rows in np.array_split(np.argsort(p), 5):

@@ -5,6 +5,7 @@ import pytest
 from scipy.stats import kendalltau
 
 import specrank as sr
+from specrank.rankers.base import fit_of
 from tests.helpers import assert_same_direction, fixed, league
 from tests.reference import likelihood
 from tests.reference import spectral as dense
@@ -135,7 +136,7 @@ def test_hybrid(epsilon):
     precisions = np.concatenate(
         [np.full(F.shape[1], spread / s**2) for F, spread, s in parts] + [[1.0]]
     )
-    variance = model._fitted.estimate.variance
+    variance = fit_of(model).estimate.variance
     kappa = (1 + np.pi / 8 * (variance[matches.a] + variance[matches.b])) ** -0.5
     theta = likelihood.flipped(matches, features, precisions, epsilon, kappa)
     np.testing.assert_allclose(model.scores_, H @ features @ theta[:-1], atol=1e-4)

@@ -7,6 +7,7 @@ import pytest
 from scipy.stats import kendalltau
 
 import specrank as sr
+from specrank.rankers.base import fit_of
 from tests.helpers import league
 
 
@@ -47,7 +48,7 @@ def test_bootstrap_matches_the_spread_over_fresh_seasons():
         return sr.SVDRank(False).fit(sr.Matches(a, b, outcome, players=100))
 
     actual = np.std([season().scores_ for _ in range(100)], axis=0).mean()
-    assert season()._uncertainty().scores.mean() == pytest.approx(actual, rel=0.35)
+    assert fit_of(season()).uncertainty().scores.mean() == pytest.approx(actual, rel=0.35)
 
 
 def test_rank_ranges_cover_the_true_rank_in_a_large_league():

@@ -10,6 +10,7 @@ from specrank.errors import ConvergenceError, InputError
 
 def main(arguments: list[str] | None = None) -> None:
     from specrank.cli.app import app
+    from specrank.cli.outputs import ReaderLeft
 
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: say(f"Note: {message}")
@@ -23,7 +24,3 @@ def main(arguments: list[str] | None = None) -> None:
             sys.exit(1)
         except ReaderLeft:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # for the final flush
-
-
-class ReaderLeft(Exception):
-    """Standard output was a pipe, and its reader has had enough."""

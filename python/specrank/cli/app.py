@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-import specrank
+from specrank._version import VERSION
 from specrank.cli import comparing, generating, querying, ranking
 
 app = typer.Typer(
@@ -18,7 +18,7 @@ app = typer.Typer(
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        print(f"specrank {specrank.__version__}")
+        print(f"specrank {VERSION}")
         raise typer.Exit
 
 

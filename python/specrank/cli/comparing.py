@@ -2,6 +2,9 @@
 
 from typing import Annotated, Any
 
+import numpy as np
+
+from specrank import api
 from specrank._messages import say
 from specrank._system import atomic_write
 from specrank.cli import inputs, outputs
@@ -15,7 +18,9 @@ from specrank.cli.options import (
     grouped,
     option,
 )
+from specrank.data.labels import locate
 from specrank.errors import InputError
+from specrank.rankers.registry import make_ranker
 
 
 @grouped
@@ -65,10 +70,8 @@ def compare(
       specrank compare matches.csv --players players.csv
       specrank compare matches.csv --task forecast --methods auto,bt,rc --plot tests.png
     """
-    from specrank import api
-
     outputs.check_targets([output.output, wilcoxon, plot], [matches, league.players, truth])
-    as_table = outputs.format_of(output) == "table" and not output.output
+    as_table = outputs.is_printed_table(output)
     figure = _figure(plot) if plot else None
     played, players = inputs.read_league(matches, league)
     options: dict[str, Any] = {
@@ -111,7 +114,6 @@ def _rankers(
     methods: list[str] | None, task: str, covariates: bool, settings: dict[str, Any]
 ) -> dict[str, Any]:
     from specrank.evaluation.comparison import suitable_methods
-    from specrank.rankers.registry import make_ranker
 
     names = (
         ",".join(methods).replace(" ", "").split(",")
@@ -127,13 +129,10 @@ def _rankers(
 
 
 def _true_skill(path: str, matches: Any) -> Any:
-    import numpy as np
+    from specrank.io.players import open_players
 
-    from specrank.data.labels import locate
-    from specrank.io.players import read_players
-
-    table = read_players(path)._keyed_for(matches.players)
-    column = table._table.column_named(
+    table = open_players(path).keyed_for(matches.players)
+    column = table.cells.column_named(
         table.columns[0] if len(table.columns) == 1 else "skill", "the true skill"
     )
-    return np.append(table._table.numbers(column)[0], np.nan)[locate(matches.players, table.ids)]
+    return np.append(table.cells.numbers(column)[0], np.nan)[locate(matches.players, table.ids)]

@@ -3,9 +3,14 @@
 from typing import Annotated, Any
 
 from specrank._messages import collect_notices, say
+from specrank.api import rank
 from specrank.cli import outputs
 from specrank.cli.options import Method, OutputOptions, Seed, grouped, option
 from specrank.cli.ranking import Top, describe
+from specrank.data.matches import altered
+from specrank.evaluation import simulation
+from specrank.rankers.base import fit_of
+from specrank.results.scoring import PREDICTING
 
 
 @grouped
@@ -45,8 +50,6 @@ def simulate(
     """
     import polars as pl
 
-    from specrank.evaluation import simulation
-
     outputs.check_targets([output.output, players_output, truth_output], [])
     chosen: Any = kind
     league = simulation.simulate(
@@ -72,16 +75,14 @@ def demo(*, method: Method = "auto", top: Top = 10, output: OutputOptions) -> No
     """
     import polars as pl
 
-    from specrank.api import rank
-    from specrank.evaluation import simulation
     from specrank.evaluation.scoring import kendall_tau
-    from specrank.rankers.leaderboard import standings
+    from specrank.results.leaderboard import standings
 
     outputs.check_targets([output.output], [])
     trees = ["Alder", "Birch", "Cedar", "Elm", "Hazel", "Larch", "Maple", "Oak", "Rowan", "Willow"]
     names = [f"{tree} {beast}" for tree in trees for beast in ("Bears", "Foxes", "Hawks", "Otters")]
     league = simulation.simulate(len(names), 600, n_covariates=3, random_state=1)
-    matches = league.matches._replace(players=pl.Series(names).to_numpy())
+    matches = altered(league.matches, players=pl.Series(names).to_numpy())
     table = pl.DataFrame(league.X, ["pace", "power", "guile"]).insert_column(
         0, pl.Series("team", names)
     )
@@ -93,8 +94,8 @@ def demo(*, method: Method = "auto", top: Top = 10, output: OutputOptions) -> No
         model = rank(matches, table, method)
     say(describe(model))
     shown = OutputOptions(output.format or (None if output.output else "table"), output.output)
-    outputs.emit(standings(model, 0.95).head(top or len(names)), shown)
+    outputs.emit(standings(fit_of(model), 0.95).head(top or len(names)), shown)
     say(f"Kendall's tau against the true skills: {kendall_tau(model.scores_, league.skill):.2f}.")
-    if model._predicts:
+    if method in PREDICTING:
         fast, slow = model.predict({"pace": [1.5, -1.5], "power": [0, 0], "guile": [0, 0]})
         say(f"From covariates alone, a fast newcomer scores {fast:.2f} and a slow one {slow:.2f}.")

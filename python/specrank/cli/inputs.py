@@ -13,14 +13,14 @@ from specrank.errors import InputError
 
 if TYPE_CHECKING:
     from specrank.data.matches import Matches
-    from specrank.data.players import Players
+    from specrank.data.players import PlayerTable
     from specrank.io.matches import Reader
 
 _OPTIONAL_ROLES = ("weight", "date", "home", "neutral")
 _NOT_FOR_MATCHES = ("id", "players", "players_sheet", "drop", "ignore")
 
 
-def open_league(path: str, options: LeagueOptions) -> tuple[Reader, Players | None]:
+def open_league(path: str, options: LeagueOptions) -> tuple[Reader, PlayerTable | None]:
     from specrank.io.matches import Reader
     from specrank.io.players import open_players
 
@@ -43,7 +43,7 @@ def open_league(path: str, options: LeagueOptions) -> tuple[Reader, Players | No
     return Reader(path, **keywords), players
 
 
-def read_league(path: str, options: LeagueOptions) -> tuple[Matches, Players | None]:
+def read_league(path: str, options: LeagueOptions) -> tuple[Matches, PlayerTable | None]:
     reader, players = open_league(path, options)
     return reader.matches(None if players is None else players.ids), players
 

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 
 from specrank._messages import printable, quoted, say
 from specrank._system import atomic_write
-from specrank.cli import ReaderLeft
 from specrank.cli.options import OutputOptions
 from specrank.errors import InputError
 
@@ -18,6 +17,10 @@ if TYPE_CHECKING:
 
 _FORMATS = ("table", "csv", "json", "parquet")
 _SCREEN_ROWS = 1_000
+
+
+class ReaderLeft(Exception):
+    """Standard output was a pipe, and its reader has had enough."""
 
 
 def check_targets(outputs: list[str | None], inputs: list[str | None]) -> None:
@@ -45,7 +48,7 @@ def check_targets(outputs: list[str | None], inputs: list[str | None]) -> None:
 
 
 def format_of(options: OutputOptions) -> str:
-    from specrank.io.output import format_for
+    from specrank.io.writing import format_for
 
     if options.format is None:
         return (
@@ -64,23 +67,22 @@ def format_of(options: OutputOptions) -> str:
     return options.format
 
 
+def is_printed_table(options: OutputOptions) -> bool:
+    """Whether standard output is for a person to read."""
+    return format_of(options) == "table" and not options.output
+
+
 def emit(frame: pl.DataFrame, options: OutputOptions) -> None:
-    from specrank.io.output import serialise
+    from specrank.io.writing import serialise
 
     format = format_of(options)
-    if (
-        format == "table"
-        and not options.output
-        and sys.stdout.isatty()
-        and len(frame) > _SCREEN_ROWS
-    ):
+    on_screen = is_printed_table(options) and sys.stdout.isatty()
+    if on_screen and len(frame) > _SCREEN_ROWS:
         say(f"Showing {_SCREEN_ROWS:,} of {len(frame):,} rows. Write them all with -o FILE.")
         frame = frame.head(_SCREEN_ROWS)
     if format == "table":
         encoding = "utf-8" if options.output else sys.stdout.encoding
-        data = as_table(frame, styled=sys.stdout.isatty() and not options.output).encode(
-            encoding, "backslashreplace"
-        )
+        data = as_table(frame, styled=on_screen).encode(encoding, "backslashreplace")
     else:
         data = serialise(frame, format)
     if options.output:

@@ -2,6 +2,7 @@
 
 from typing import Annotated, Any
 
+import numpy as np
 import typer
 
 from specrank._messages import printable
@@ -9,6 +10,7 @@ from specrank.cli import outputs
 from specrank.cli.options import FileOptions, ModelFile, OutputOptions, Scale, grouped, option
 from specrank.cli.ranking import Top
 from specrank.errors import InputError
+from specrank.rankers.registry import load
 
 
 @grouped
@@ -35,22 +37,21 @@ def predict(
       specrank rank matches.csv --players players.csv --save league.specrank
       specrank predict league.specrank newcomers.csv
     """
-    import numpy as np
     import polars as pl
 
+    from specrank.data.players import table_of
     from specrank.io.players import read_players
-    from specrank.rankers.leaderboard import label_series, rescaling
-    from specrank.rankers.storage import load
+    from specrank.results.leaderboard import label_series, rescaling
 
     if (newcomers is None) == (players is None):
         raise InputError("Give one table of newcomers, after the model.")
     outputs.check_targets([output.output], [model, newcomers, players])
     fitted = load(model)
     scale_name, centre, unit = rescaling(fitted.info_["method"], fitted.scale_, scale)
-    table = read_players(newcomers or players, **vars(reading))
+    table = table_of(read_players(newcomers or players, **vars(reading)))
     scores = fitted.predict(table)
     columns = {"player": label_series("player", table.ids if table.key else table.ids + 1)}
-    if (names := table._names()) is not None:
+    if (names := table.names()) is not None:
         columns["name"] = label_series("name", names)
     place = 1 + np.searchsorted(np.sort(-fitted.scores_), -scores - 1e-9)
     frame = pl.DataFrame(
@@ -99,13 +100,11 @@ def versus(
       specrank versus league.specrank Ana Bo
       specrank versus league.specrank fixtures.csv -o chances.csv
     """
-    import numpy as np
     import polars as pl
 
     from specrank.io.fixtures import read_fixtures
     from specrank.io.players import read_players
-    from specrank.rankers.leaderboard import label_series
-    from specrank.rankers.storage import load
+    from specrank.results.leaderboard import label_series
 
     path = None if b is not None else pairs or a
     if (a is None) == (pairs is None):
@@ -123,7 +122,7 @@ def versus(
     chances = fitted.win_probability(
         first, second, home=sides if home is None else int(home), newcomers=table
     )
-    if path is None and outputs.format_of(output) == "table" and not output.output:
+    if path is None and outputs.is_printed_table(output):
         outputs.write_out(
             f"{printable(f'{a} beats {b}')} with probability {chances[0]:.3f}.\n".encode()
         )

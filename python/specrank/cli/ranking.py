@@ -1,10 +1,11 @@
 """The commands that fit a model: rank and report."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
+from specrank import api
 from specrank._messages import say
 from specrank._progress import progress
 from specrank.cli import inputs, outputs
@@ -22,9 +23,10 @@ from specrank.cli.options import (
     option,
 )
 from specrank.errors import InputError
-
-if TYPE_CHECKING:
-    from specrank.rankers.base import Ranker
+from specrank.fitting.settings import checked
+from specrank.rankers.base import Ranker, fit_of, method_of
+from specrank.rankers.registry import load, make_ranker
+from specrank.results.archive import is_archive
 
 Top = Annotated[int | None, option("Show only the best N.", metavar="N", min=1)]
 
@@ -59,8 +61,7 @@ def rank(
     """
     import polars as pl
 
-    from specrank.api import rank_table
-    from specrank.rankers.leaderboard import standings
+    from specrank.results.leaderboard import standings
 
     outputs.check_targets([output.output, save], [matches, league.players])
     outputs.format_of(output)
@@ -71,7 +72,7 @@ def rank(
         if by is None:
             model = _fit(ranker, matches, league)
             with progress("Working out intervals", shown=interval is not None):
-                board = standings(model, interval, scale, jobs)
+                board = standings(fit_of(model), interval, scale, jobs)
             if save:
                 with progress("Saving"):
                     model.save(save)
@@ -79,13 +80,13 @@ def rank(
             outputs.emit(board.head(top or len(board)), output)
             return
         reader, players = inputs.open_league(matches, league)
-        rankings = rank_table(reader.leagues(by), players, by, ranker, jobs)
+        rankings = api.rank_table(reader.leagues(by), players, by, ranker, jobs)
         boards = [
             board.head(top or len(board)).select(
                 pl.lit(name).alias("league" if by in board.columns else by), pl.all()
             )
             for name, model in rankings.items()
-            for board in [standings(model, interval, scale, jobs)]
+            for board in [standings(fit_of(model), interval, scale, jobs)]
         ]
     if boards:
         outputs.emit(pl.concat(boards, how="diagonal_relaxed"), output)
@@ -119,8 +120,6 @@ def report(
       specrank report matches.csv --players players.csv -o league.html
       specrank report league.specrank --title "Spring ladder" --scale elo
     """
-    from specrank.rankers.archive import is_archive
-    from specrank.rankers.storage import load
     from specrank.report.page import write_report
 
     outputs.check_targets([output], [source, league.players])
@@ -143,30 +142,26 @@ def report(
 
 def _ranker(
     method: str, tuning: MethodOptions, interval: float | None, scale: str | None
-) -> "Ranker":
+) -> Ranker:
     """Checks everything that can be checked before the slow part."""
-    from specrank.rankers.leaderboard import rescaling, standard_errors
-    from specrank.rankers.registry import make_ranker
-    from specrank.rankers.settings import checked
+    from specrank.results.leaderboard import rescaling, standard_errors
 
     ranker = make_ranker(method, **tuning.settings())
     checked(ranker.get_params())
-    rescaling(method, "log-odds" if method == "auto" else ranker._scale, scale)
+    rescaling(method, "log-odds" if method == "auto" else method_of(ranker).scale, scale)
     if interval is not None:
         standard_errors(interval)
     return ranker
 
 
-def _fit(ranker: "Ranker", path: str, league: LeagueOptions) -> "Ranker":
-    from specrank.api import rank as fit
-
+def _fit(ranker: Ranker, path: str, league: LeagueOptions) -> Ranker:
     with progress("Ranking"):
-        model = fit(*inputs.read_league(path, league), ranker)
+        model = api.rank(*inputs.read_league(path, league), ranker)
     say(describe(model))
     return model
 
 
-def describe(model: "Ranker") -> str:
+def describe(model: Ranker) -> str:
     info = model.info_
     shown = dict.fromkeys([*info.get("tuned", ()), "epsilon", "half_life"])
     settings = [

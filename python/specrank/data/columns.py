@@ -6,20 +6,20 @@ import polars as pl
 from specrank._messages import count, listing, notice, quoted
 from specrank.data.arrays import Floats, Rows
 from specrank.data.encoding import Source
-from specrank.data.players import Players
+from specrank.data.players import PlayerTable
 from specrank.data.table import Table, tidy
 
 MAX_LEVELS = 100
 
 
-def find_sources(players: Players) -> list[Source]:
+def find_sources(players: PlayerTable) -> list[Source]:
     """Which columns are numbers, which are categories, and which say nothing about skill."""
-    table = players._table
+    table = players.cells
     sources: list[Source] = []
     names = []
     for column in players.columns:
         values, stray = table.numbers(column)
-        if players._is_serial_number(column):
+        if players.is_serial_number(column):
             names.append(column)
         elif np.isfinite(values).sum() > stray.sum():
             sources.append((column, None))

@@ -12,22 +12,22 @@ from specrank._messages import count, listing, notice, quoted
 from specrank.data import labels
 from specrank.data.arrays import Floats, Labels, Rows, as_floats
 from specrank.data.encoding import Encoding, Source, check_magnitudes
-from specrank.data.matches import Matches
+from specrank.data.matches import Matches, altered, origin_of
 from specrank.errors import InputError
 
 if TYPE_CHECKING:
-    from specrank.data.players import Players
+    from specrank.data.players import PlayerTable
 
 
 def is_table(X: object) -> bool:
     return isinstance(X, dict) or hasattr(X, "columns") or hasattr(X, "collect_schema")
 
 
-def as_players(X: Any) -> Players:
-    from specrank.data.players import Players
+def as_players(X: Any) -> PlayerTable:
+    from specrank.data.players import Players, PlayerTable, table_of
     from specrank.data.table import from_frame
 
-    return X if isinstance(X, Players) else Players(from_frame(X))
+    return table_of(X) if isinstance(X, Players | PlayerTable) else PlayerTable(from_frame(X))
 
 
 def as_matrix(X: Any) -> Floats:
@@ -46,7 +46,7 @@ class Aligned:
     """X, with each roster player's row in it: an array, a table, or nothing."""
 
     array: Floats | None = None
-    table: Players | None = None
+    table: PlayerTable | None = None
     rows: Rows | None = None  # in the table; -1 for a player that it lacks
 
     @classmethod
@@ -63,8 +63,12 @@ class Aligned:
                     "matches.players, or a table with a key column."
                 )
             return cls(array)
-        table = as_players(X)._keyed_for(roster)
-        rows = labels.locate(roster, table.ids, matches._fold_case)
+        return cls.to_keyed(matches, as_players(X).keyed_for(roster))
+
+    @classmethod
+    def to_keyed(cls, matches: Matches, table: PlayerTable) -> Aligned:
+        roster = matches.players
+        rows = labels.locate(roster, table.ids, origin_of(matches).fold_case)
         if (rows < 0).any():
             notice(
                 f"The player table lacks {count(int((rows < 0).sum()), 'player')} "
@@ -77,7 +81,7 @@ class Aligned:
 
     @property
     def frame_kind(self) -> str | None:
-        return None if self.table is None else self.table._table.frame_kind
+        return None if self.table is None else self.table.cells.frame_kind
 
     def take(self, players: Rows, columns: Rows | None = None) -> Aligned:
         """The covariates of some players. For a similarity matrix, give its columns too."""
@@ -89,10 +93,10 @@ class Aligned:
             return self
         rows = self.rows[players]
         known = rows >= 0
-        return Aligned(None, self.table._take(rows[known]), np.where(known, known.cumsum() - 1, -1))
+        return Aligned(None, self.table.take(rows[known]), np.where(known, known.cumsum() - 1, -1))
 
     def names(self) -> Labels | None:
-        names = None if self.table is None else self.table._names()
+        names = None if self.table is None else self.table.names()
         if names is None or self.rows is None:
             return None
         return np.where(self.rows >= 0, names[self.rows], np.array(None))
@@ -121,7 +125,7 @@ class Aligned:
             from specrank.data.columns import table_values
 
             return table_values(
-                self.table._whole if self.rows is None else self.table._table, sources, self.rows
+                self.table.whole if self.rows is None else self.table.cells, sources, self.rows
             )
         assert self.array is not None
         if any(levels is not None for _, levels in sources):
@@ -140,21 +144,23 @@ def newcomers(X: Any) -> Aligned:
         return X
     if not is_table(X):
         return Aligned(as_matrix(X))
-    players = as_players(X)
+    from specrank.data.players import Players, PlayerTable
+
+    players, was_read = as_players(X), isinstance(X, Players | PlayerTable)
     # A table that has been read has dropped its empty rows; a frame gets one score for every row.
-    return Aligned(None, players, np.arange(len(players)) if players is X else None)
+    return Aligned(None, players, np.arange(len(players)) if was_read else None)
 
 
 def with_whole_table(matches: Matches, X: Any) -> tuple[Matches, Aligned]:
     """Align X, and add to the roster the table's players who have no matches."""
     if not is_table(X):
         return matches, Aligned.to(matches, X)
-    table = as_players(X)._keyed_for(matches.players)
-    if matches._as_spelled is not None:
+    table = as_players(X).keyed_for(matches.players)
+    if (as_spelled := origin_of(matches).as_spelled) is not None:
         from specrank.data.spelling import merge_case
 
-        matches = merge_case(matches._as_spelled, table.ids, announced=matches)
-    aligned = Aligned.to(matches, table)
+        matches = merge_case(as_spelled, table.ids, announced=matches)
+    aligned = Aligned.to_keyed(matches, table)
     assert aligned.rows is not None
     idle = np.setdiff1d(np.arange(len(table)), aligned.rows)
     if not len(idle) or table.key is None:
@@ -163,6 +169,6 @@ def with_whole_table(matches: Matches, X: Any) -> tuple[Matches, Aligned]:
     if isinstance(matches.players[0], str):
         extra = np.array([labels.as_text(label) for label in extra.tolist()], dtype=object)
     roster = np.concatenate([matches.players, extra])
-    return matches._replace(players=roster), Aligned(
+    return altered(matches, players=roster), Aligned(
         None, table, np.concatenate([aligned.rows, idle])
     )

@@ -2,19 +2,31 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from specrank import _core
-from specrank._messages import count, listing, notice, quoted
-from specrank._system import require_memory, thread_count
+from specrank._messages import count, notice, quoted
+from specrank._system import thread_count
 from specrank.data import labels
-from specrank.data.arrays import Floats, Ids, Labels, as_floats, is_integer, read_only
+from specrank.data.arrays import Floats, Ids, Labels, as_floats, read_only
+from specrank.data.conversion import as_dates, as_margins, as_roster, as_sides, encode, refuse
+from specrank.data.matrix import matrix_entries
 from specrank.errors import InputError
 
 COLUMNS = ("a", "b", "outcome", "weight", "home", "date")
+
+
+@dataclass(frozen=True)
+class Origin:
+    """How some matches were read."""
+
+    frame_kind: str | None = None  # the library of the data frame that they came from
+    fold_case: bool = True  # whether "ana" may mean "Ana"
+    as_spelled: Matches | None = None  # before names that differ in case were merged
 
 
 class Matches:
@@ -54,9 +66,7 @@ class Matches:
     home: NDArray[np.int8] | None
     date: NDArray[Any] | None
 
-    _frame_kind: str | None = None  # the library of the data frame that these came from
-    _as_spelled: Matches | None = None  # before names that differ in case were merged
-    _fold_case = True
+    _origin = Origin()
 
     def __init__(
         self,
@@ -70,13 +80,13 @@ class Matches:
         date: ArrayLike | None = None,
     ) -> None:
         first, second = labels.as_labels(a, "a"), labels.as_labels(b, "b")
-        self.outcome = None if outcome is None else _as_margins(outcome)
+        self.outcome = None if outcome is None else as_margins(outcome)
         self.weight = None if weight is None else as_floats(weight, "weight")
         self.home = None if home is None else as_sides(home)
-        self.date = None if date is None else _as_dates(date)
+        self.date = None if date is None else as_dates(date)
         self.a, self.b = first, second
         self._check_lengths()
-        self.players, self.a, self.b = _encode(first, second, players)
+        self.players, self.a, self.b = encode(first, second, players)
         self._check_values(first, second)
         for name in ("players", *COLUMNS):
             if getattr(self, name) is not None:
@@ -95,8 +105,6 @@ class Matches:
         With "comparisons", M[i, j] is i's margin over j, and 0 means that they did not meet. M is
         skew-symmetric, or gives each pair once. With "wins", M[i, j] counts i's wins over j.
         """
-        from specrank.data.matrix import matrix_entries
-
         size, a, b, outcome, weight = matrix_entries(M, kind)
         matches = cls(a, b, outcome, players=size, weight=weight)
         if players is None:
@@ -104,7 +112,7 @@ class Matches:
         roster = as_roster(players)
         if len(roster) != size:
             raise InputError(f"players has {len(roster)} entries, but M has {size} rows.")
-        return matches._replace(players=roster)
+        return altered(matches, players=roster)
 
     def __len__(self) -> int:
         return len(self.a)
@@ -116,48 +124,14 @@ class Matches:
         """Some of the matches, by slice, mask or positions, with the same roster."""
         index: Any = rows if isinstance(rows, slice) else np.atleast_1d(rows)
         columns = {name: getattr(self, name) for name in COLUMNS}
-        return self._replace(
-            **{name: np.ascontiguousarray(c[index]) for name, c in columns.items() if c is not None}
+        return altered(
+            self,
+            **{
+                name: np.ascontiguousarray(c[index]) for name, c in columns.items() if c is not None
+            },
         )
 
     __iter__ = None  # slicing alone would make Python iterate, one array a match
-
-    def _replace(self, **fields: Any) -> Matches:
-        """A copy with other fields, which the caller vouches for."""
-        other = object.__new__(type(self))
-        other.__dict__ = {**self.__dict__, **fields, "_as_spelled": None}
-        return other
-
-    def _among(self, kept: NDArray[np.integer[Any]]) -> Matches:
-        """The matches between the players at these positions, who become the roster."""
-        ids = np.full(len(self.players), -1, np.int32)
-        ids[kept] = np.arange(len(kept))
-        renumbered = self._replace(players=self.players[kept], a=ids[self.a], b=ids[self.b])
-        return renumbered[(renumbered.a >= 0) & (renumbered.b >= 0)]
-
-    @property
-    def _native(self) -> _core.MatchArrays:
-        size = len(self.players)
-        return _core.MatchArrays(size, self.a, self.b, self.outcome, self.weight, self.home)
-
-    @property
-    def _weights(self) -> Floats:
-        return np.ones(len(self)) if self.weight is None else self.weight
-
-    @property
-    def _results(self) -> Floats:
-        """+1 where a won, 0 for a draw, -1 where b won."""
-        return np.ones(len(self)) if self.outcome is None else np.sign(self.outcome)
-
-    def _times(self, purpose: str) -> Floats:
-        """The dates as numbers, in days if they are real dates. A missing one counts as oldest."""
-        if self.date is None:
-            raise InputError(f"{purpose} needs dated matches. Give date= (--date).")
-        times = self.date
-        if times.dtype.kind == "M":
-            times = (times - np.datetime64(0, "s")) / np.timedelta64(1, "D")
-        known = np.isfinite(times)
-        return np.where(known, times, times[known].min() if known.any() else 0.0)
 
     def _check_lengths(self) -> None:
         for name in COLUMNS[1:]:
@@ -171,17 +145,17 @@ class Matches:
             raise InputError("There are no matches: a and b are empty. Give at least one.")
 
     def _check_values(self, first: Labels, second: Labels) -> None:
-        if self._native.first_fault(thread_count()) < 0:
+        if native(self).first_fault(thread_count()) < 0:
             return
         last = len(self.players) - 1
         for name, ids, given in (("a", self.a, first), ("b", self.b, second)):
-            _refuse((ids < 0) | (ids > last), name, given, f"ids must be from 0 to {last}")
+            refuse((ids < 0) | (ids > last), name, given, f"ids must be from 0 to {last}")
         if self.outcome is not None:
             rule = "it must be finite. Remove matches that have no result"
-            _refuse(~np.isfinite(self.outcome), "outcome", self.outcome, rule)
+            refuse(~np.isfinite(self.outcome), "outcome", self.outcome, rule)
         if self.weight is not None:
             valid = (self.weight >= 0) & (self.weight <= _core.MAX_WEIGHT)
-            _refuse(~valid, "weight", self.weight, f"it must be from 0 to {_core.MAX_WEIGHT:g}")
+            refuse(~valid, "weight", self.weight, f"it must be from 0 to {_core.MAX_WEIGHT:g}")
         alone = self.a == self.b
         if alone.all():
             raise InputError("There are no matches: a and b are the same player in every row.")
@@ -193,74 +167,52 @@ class Matches:
         vars(self).update(vars(self[~alone]))
 
 
-def _refuse(bad: NDArray[np.bool_], name: str, values: NDArray[Any], rule: str) -> None:
-    if bad.any():
-        raise InputError(f"{name}[{bad.argmax()}] is {quoted(values[bad.argmax()])}; {rule}.")
+# What the rest of the package needs of Matches. These are functions, so that the class shows users
+# only what is theirs.
 
 
-def _as_margins(outcome: Any) -> Floats:
-    margins = as_floats(outcome, "outcome")
-    if margins is not outcome and np.asarray(outcome).dtype == bool:
-        raise InputError("outcome is true or false, and false would be a draw. Give +1 or -1.")
-    return margins
+def altered(matches: Matches, origin: Origin | None = None, /, **fields: Any) -> Matches:
+    """A copy with other fields, which the caller vouches for."""
+    other = object.__new__(type(matches))
+    origin = origin or replace(origin_of(matches), as_spelled=None)
+    vars(other).update(vars(matches), _origin=origin, **fields)
+    return other
 
 
-def as_sides(home: Any) -> NDArray[np.int8]:
-    sides = np.atleast_1d(
-        home if getattr(home, "dtype", None) == "int8" else as_floats(home, "home")
+def among(matches: Matches, kept: NDArray[np.integer[Any]]) -> Matches:
+    """The matches between the players at these positions, who become the roster."""
+    ids = np.full(len(matches.players), -1, np.int32)
+    ids[kept] = np.arange(len(kept))
+    renumbered = altered(matches, players=matches.players[kept], a=ids[matches.a], b=ids[matches.b])
+    return renumbered[(renumbered.a >= 0) & (renumbered.b >= 0)]
+
+
+def origin_of(matches: Matches) -> Origin:
+    return matches._origin
+
+
+def native(matches: Matches) -> _core.MatchArrays:
+    """The arrays, as the core borrows them."""
+    return _core.MatchArrays(
+        len(matches.players), matches.a, matches.b, matches.outcome, matches.weight, matches.home
     )
-    valid = (sides == 0) | (sides == 1) | (sides == -1)
-    _refuse(~valid.ravel(), "home", sides.ravel(), "it must be +1, -1 or 0")
-    return np.ascontiguousarray(sides, np.int8)
 
 
-def _as_dates(date: Any) -> NDArray[Any]:
-    dates = np.asarray(date)
-    if dates.dtype.kind in "iuf":
-        return dates.astype(np.float64)
-    try:
-        return dates.astype("datetime64[s]")
-    except (TypeError, ValueError) as error:
-        raise InputError(f"date must hold dates such as 2024-05-31, or numbers: {error}.") from None
+def weights_of(matches: Matches) -> Floats:
+    return np.ones(len(matches)) if matches.weight is None else matches.weight
 
 
-def as_roster(players: Any) -> Labels:
-    roster = labels.as_labels(players, "players")
-    codes, distinct = labels.factorize(roster, "players")
-    _refuse(codes != np.arange(len(roster)), "players", roster, "it is listed twice")
-    return distinct
+def results_of(matches: Matches) -> Floats:
+    """+1 where a won, 0 for a draw, -1 where b won."""
+    return np.ones(len(matches)) if matches.outcome is None else np.sign(matches.outcome)
 
 
-def _as_ids(values: Labels, name: str) -> Ids:
-    if values.dtype == object:
-        whole = np.fromiter((is_integer(v) and 0 <= v < 2**31 for v in values), bool)
-        _refuse(
-            ~whole, name, values, "when players is a number, ids must be whole numbers below it"
-        )
-    if values.dtype == np.int32:
-        return np.require(values, requirements=["C", "A"])
-    return _core.narrow(np.require(values, np.int64, ["C", "A"]), thread_count())
-
-
-def _encode(first: Labels, second: Labels, players: Any) -> tuple[Labels, Ids, Ids]:
-    if is_integer(players):
-        if not 2 <= players < 2**31:
-            raise InputError(f"players is {players}; it must be from 2 to {2**31 - 1:,}.")
-        require_memory(100 * int(players), f"A league of {players:,} players", "Check players=.")
-        return np.arange(players), _as_ids(first, "a"), _as_ids(second, "b")
-
-    sides = {"a": labels.factorize(first, "a"), "b": labels.factorize(second, "b")}
-    if players is None:
-        roster = labels.sorted_roster(sides["a"][1], sides["b"][1])
-    else:
-        roster = as_roster(players)
-    ids = []
-    for name, (codes, distinct) in sides.items():
-        found = labels.locate_exactly(distinct, roster)
-        if (found < 0).any():
-            raise InputError(
-                f"{name}[{np.argmax(found[codes] < 0)}] is not in players. "
-                f"Add {listing(distinct[found < 0])} to the roster."
-            )
-        ids.append(_core.translate(codes, found.astype(np.int32), thread_count()))
-    return roster, ids[0], ids[1]
+def times_of(matches: Matches, purpose: str) -> Floats:
+    """The dates as numbers, in days if they are real dates. A missing one counts as oldest."""
+    if matches.date is None:
+        raise InputError(f"{purpose} needs dated matches. Give date= (--date).")
+    times = matches.date
+    if times.dtype.kind == "M":
+        times = (times - np.datetime64(0, "s")) / np.timedelta64(1, "D")
+    known = np.isfinite(times)
+    return np.where(known, times, times[known].min() if known.any() else 0.0)

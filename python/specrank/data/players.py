@@ -32,11 +32,8 @@ class Players:
     columns : the names of the other columns, which are the candidate covariates.
     """
 
-    def __init__(self, table: Table, key: str | None = None, drop: Sequence[str] = ()) -> None:
-        self._table = self._whole = table
-        self._dropped = [table.column_named(name, "drop") for name in drop]
-        self._key_given = key is not None
-        self._set_key(_guess_key(table) if key is None else table.column_named(key, "id"))
+    def __init__(self, table: PlayerTable) -> None:
+        self._table, self.key, self.ids = table, table.key, table.ids
 
     def __len__(self) -> int:
         return len(self._table)
@@ -46,16 +43,37 @@ class Players:
 
     @property
     def columns(self) -> list[str]:
+        return self._table.columns
+
+
+def table_of(players: Players | PlayerTable) -> PlayerTable:
+    return players._table if isinstance(players, Players) else players
+
+
+class PlayerTable:
+    """The inside of Players. `cells` holds the rows of `whole` that name a player."""
+
+    def __init__(self, table: Table, key: str | None = None, drop: Sequence[str] = ()) -> None:
+        self.cells = self.whole = table
+        self.dropped = [table.column_named(name, "drop") for name in drop]
+        self.key_given = key is not None
+        self.set_key(_guess_key(table) if key is None else table.column_named(key, "id"))
+
+    def __len__(self) -> int:
+        return len(self.cells)
+
+    @property
+    def columns(self) -> list[str]:
         return [
             column
-            for column in self._table.columns
-            if column != self.key and column not in self._dropped and not is_unnamed(column)
+            for column in self.cells.columns
+            if column != self.key and column not in self.dropped and not is_unnamed(column)
         ]
 
-    def _set_key(self, key: str | None) -> None:
-        self.key, table = key, self._whole
+    def set_key(self, key: str | None) -> None:
+        self.key, table = key, self.whole
         if key is None:
-            self._table = table
+            self.cells = table
             self.ids: Labels = np.arange(len(table)) if table.index is None else _keys(table.index)
             return
         cells = tidy(table.frame[key])
@@ -63,15 +81,15 @@ class Players:
         if len(kept) > 2 and str(cells[-1]).casefold() in _SUMMARY_ROWS:
             kept[-1] = False
         rows = np.flatnonzero(kept)
-        self._table = table.take(rows) if len(rows) < len(table) else table
-        self._unnamed_rows = np.flatnonzero(~kept)
-        self.ids = _keys(self._table.frame[key])
+        self.cells = table.take(rows) if len(rows) < len(table) else table
+        self.unnamed_rows = np.flatnonzero(~kept)
+        self.ids = _keys(self.cells.frame[key])
 
-    def _check(self) -> None:
+    def check(self) -> None:
         """Refuse duplicate keys, and report rows that name no player."""
         if self.key is None:
             return
-        table, skipped = self._whole, self._unnamed_rows
+        table, skipped = self.whole, self.unnamed_rows
         codes, distinct = labels.factorize(self.ids, self.key)
         if len(distinct) < len(codes):
             second = int(np.argmax(codes != np.arange(len(codes))))
@@ -86,18 +104,18 @@ class Players:
                 f"Skipped {count(int(filled.sum()), 'row')} without a player in column "
                 f"{quoted(self.key)}, first {table.place(skipped[filled.to_numpy().argmax()])}."
             )
-            self._unnamed_rows = skipped[:0]
+            self.unnamed_rows = skipped[:0]
 
-    def _keyed_for(self, roster: Labels) -> Players:
+    def keyed_for(self, roster: Labels) -> PlayerTable:
         """This table, keyed by the column that best matches the roster unless one was named."""
         sample = roster[:: len(roster) // 1000 + 1]
-        best, most = self, self._overlap(sample)
+        best, most = self, self.overlap(sample)
         doubtful = most < len(sample) if self.key is None else 2 * most < len(sample)
-        if doubtful and not self._key_given:
-            for key in (*_key_candidates(self._whole), None):
+        if doubtful and not self.key_given:
+            for key in (*_key_candidates(self.whole), None):
                 other = copy.copy(self)
-                other._set_key(key)
-                if (found := other._overlap(sample)) > most:
+                other.set_key(key)
+                if (found := other.overlap(sample)) > most:
                     best, most = other, found
         if best.key is None and self.key is not None:
             notice(
@@ -109,49 +127,49 @@ class Players:
             best.ids = roster
         elif most == 0:
             raise InputError(
-                f"No player of the matches ({listing(roster, 3)}) is in {self._table.source} "
+                f"No player of the matches ({listing(roster, 3)}) is in {self.cells.source} "
                 f"({listing(self.ids, 3)}). Name its key column with id= (--id). "
-                + self._table.found()
+                + self.cells.found()
             )
-        best._check()
+        best.check()
         return best
 
-    def _overlap(self, players: Labels) -> int:
+    def overlap(self, players: Labels) -> int:
         """How many of them are in the table. Row numbers count only if they cover them all."""
         found = int((labels.locate(players, self.ids) >= 0).sum())
         numbered = self.key is None and np.array_equal(self.ids, np.arange(len(self)))
         return 0 if numbered and found < len(players) else found
 
-    def _take(self, rows: Rows) -> Players:
+    def take(self, rows: Rows) -> PlayerTable:
         other = copy.copy(self)
-        other._table = other._whole = self._table.take(rows)
-        other.ids, other._key_given, other._unnamed_rows = self.ids[rows], True, rows[:0]
+        other.cells = other.whole = self.cells.take(rows)
+        other.ids, other.key_given, other.unnamed_rows = self.ids[rows], True, rows[:0]
         return other
 
-    def _is_serial_number(self, column: str) -> bool:
+    def is_serial_number(self, column: str) -> bool:
         named = words(column) in _SERIAL_NUMBERS or words(column)[-1:] == ("id",)
-        return named and self._table.frame[column].n_unique() >= 0.8 * len(self)
+        return named and self.cells.frame[column].n_unique() >= 0.8 * len(self)
 
-    def _names(self) -> Labels | None:
+    def names(self) -> Labels | None:
         """What to show beside each id, if the table has names."""
         for column in self.columns:
             if "name" in words(column) and set(words(column)) <= _NAME_WORDS:
-                return tidy(self._table.frame[column]).to_numpy()
+                return tidy(self.cells.frame[column]).to_numpy()
         return None
 
 
-def split_by(players: Players, by: str, leagues: Labels) -> list[Players]:
+def split_by(players: PlayerTable, by: str, leagues: Labels) -> list[PlayerTable]:
     """Each league's own rows if the table has the column `by`; otherwise the whole table."""
-    table = players._whole
+    table = players.whole
     if by not in table.columns:
         return [players] * len(leagues)
     groups = tidy(table.frame[by]).rename("league").to_frame().with_row_index("row")
     rows = dict(groups.group_by("league").agg("row").iter_rows())
-    key = players.key if players._key_given else None
-    dropped = [column for column in players._dropped if column != by]
+    key = players.key if players.key_given else None
+    dropped = [column for column in players.dropped if column != by]
     rest = replace(table, frame=table.frame.drop(by))
     return [
-        Players(rest.take(np.array(rows.get(labels.as_text(name), []), np.int64)), key, dropped)
+        PlayerTable(rest.take(np.array(rows.get(labels.as_text(name), []), np.int64)), key, dropped)
         for name in leagues.tolist()
     ]
 

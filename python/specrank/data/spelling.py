@@ -1,13 +1,14 @@
 """Names that differ only in letter case."""
 
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
 
 from specrank._messages import listing, notice, quoted
 from specrank.data.arrays import Labels
-from specrank.data.matches import Matches
+from specrank.data.matches import Matches, altered, native, origin_of
 
 
 def case_variants(names: pl.Series) -> pl.Series:
@@ -33,7 +34,7 @@ def merge_case(
         target[family] = family[0]
     meeting = set(target[matches.a[target[matches.a] == target[matches.b]]].tolist())
     in_table = set() if listed is None else set(listed.tolist())
-    played = matches._native.records().sum(axis=1)
+    played = native(matches).records().sum(axis=1)
     merged = []
     for family in families.values():
         if family[0] in meeting or sum(roster[p] in in_table for p in family) > 1:
@@ -44,8 +45,8 @@ def merge_case(
 
     kept, ids = np.unique(target, return_inverse=True)
     ids = ids.astype(np.int32)
-    result = matches._replace(players=roster[kept], a=ids[matches.a], b=ids[matches.b])
-    result._as_spelled = matches if merged else None
+    origin = replace(origin_of(matches), as_spelled=matches if merged else None)
+    result = altered(matches, origin, players=roster[kept], a=ids[matches.a], b=ids[matches.b])
     if announced is None and merged:
         more = f", and likewise {len(merged) - 1:,} more" if len(merged) > 1 else ""
         notice(

@@ -13,15 +13,17 @@ from specrank._messages import collect_notices, listing, notice, quoted
 from specrank._progress import progress
 from specrank.data.arrays import Floats, as_floats, is_integer
 from specrank.data.covariates import Aligned
-from specrank.data.matches import Matches
+from specrank.data.matches import Matches, origin_of
 from specrank.errors import ConvergenceError, InputError
 from specrank.evaluation.scoring import METRICS, score
+from specrank.evaluation.significance import draw, p_values
 from specrank.evaluation.splits import TASKS, forecast_periods, split
+from specrank.fitting.parallel import run_jobs, threads_per_job
+from specrank.fitting.settings import checked
 from specrank.rankers import registry
-from specrank.rankers.base import Ranker
-from specrank.rankers.leaderboard import as_frame
-from specrank.rankers.parallel import run_jobs, threads_per_job
-from specrank.rankers.settings import checked
+from specrank.rankers.base import Ranker, method_of, name_of
+from specrank.results.leaderboard import as_frame
+from specrank.results.scoring import PREDICTING
 
 
 class Comparison:
@@ -53,8 +55,6 @@ class Comparison:
 
     def plot(self, metric: str = "accuracy", level: float = 0.05, ax: Any = None) -> Any:
         """Draw which methods significantly beat which. Returns the Matplotlib axes."""
-        from specrank.evaluation.significance import draw
-
         return draw(self._wilcoxon(metric), f"{self.task}: {metric}", level, ax)
 
     def __repr__(self) -> str:
@@ -77,8 +77,6 @@ class Comparison:
         return means.sort("accuracy", descending=True, maintain_order=True)
 
     def _wilcoxon(self, metric: str) -> pl.DataFrame:
-        from specrank.evaluation.significance import p_values
-
         if metric not in self._splits.columns[2:]:
             raise InputError(
                 f"metric is {quoted(metric)}; it must be one of "
@@ -143,13 +141,17 @@ def run_comparison(
     for name, reason in errors.items():
         notice(f"Left out {name}, which failed: {reason}")
     splits = pl.DataFrame([row for row in rows if row["method"] not in errors])
-    kind = matches._frame_kind or covariates.frame_kind
+    kind = origin_of(matches).frame_kind or covariates.frame_kind
     return Comparison(task, splits.drop("kendall_tau") if truth is None else splits, errors, kind)
 
 
 def suitable_methods(task: str, covariates: bool) -> list[str]:
-    names = registry.predicting() if task == "prediction" else registry.METHODS
-    return [n for n in names if covariates or registry.class_of(n)._covariates != "required"]
+    names = PREDICTING if task == "prediction" else registry.METHODS
+    return [
+        n
+        for n in names
+        if covariates or method_of(registry.make_ranker(n)).covariates != "required"
+    ]
 
 
 def _rankers(methods: Any, task: str, covariates: Aligned, n_jobs: int | None) -> dict[str, Ranker]:
@@ -168,10 +170,9 @@ def _rankers(methods: Any, task: str, covariates: Aligned, n_jobs: int | None) -
     for label, ranker in rankers.items():
         checked(ranker.get_params())
         ranker.n_threads = threads_per_job(n_jobs, ranker.n_threads)
-        if task == "prediction" and not ranker._predicts:
+        if task == "prediction" and name_of(ranker) not in PREDICTING:
             raise InputError(
-                f"{label} cannot score unseen players. These can: "
-                f"{', '.join(registry.predicting())}."
+                f"{label} cannot score unseen players. These can: {', '.join(PREDICTING)}."
             )
     return rankers
 

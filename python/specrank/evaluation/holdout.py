@@ -10,9 +10,10 @@ from specrank.data.covariates import Aligned
 from specrank.errors import ConvergenceError, InputError
 from specrank.evaluation.scoring import verdicts
 from specrank.evaluation.splits import Split
+from specrank.fitting.fitted import Fit
+from specrank.fitting.forecasts import Forecasts, log_losses
 from specrank.rankers import registry
-from specrank.rankers.base import Ranker
-from specrank.rankers.forecasts import Forecasts, log_losses
+from specrank.rankers.base import fit_of
 
 
 @dataclass(frozen=True)
@@ -30,16 +31,16 @@ class HeldOut:
     calibration: list[Bin]
 
 
-def held_out(model: Ranker) -> HeldOut | None:
+def held_out(fit: Fit) -> HeldOut | None:
     """Fits and tunes again without each fifth of the matches (one fifth, for a larger league).
 
     None if there are too few results.
     """
-    fit, total = model._fitted, len(model._fitted.matches)
+    total = len(fit.matches)
     if total < 20:
         return None
     fifth = np.random.default_rng([fit.settings["random_state"], 5]).permutation(total) % 5
-    ranker = registry.make_ranker(registry.name_of(model), **model._fitted_params)
+    ranker = registry.make_ranker(fit.ranker, **fit.params)
     ranker.set_params(
         warm_start=False, **({"standardize": False} if hasattr(ranker, "standardize") else {})
     )
@@ -48,7 +49,7 @@ def held_out(model: Ranker) -> HeldOut | None:
         split = Split(fit.matches[fifth != index], fit.matches[fifth == index])
         with collect_notices():
             try:
-                parts.append(verdicts(ranker.fit(split.train, Aligned(fit.x)), split))
+                parts.append(verdicts(fit_of(ranker.fit(split.train, Aligned(fit.x))), split))
             except (InputError, ConvergenceError):  # such as alpha=0 on a thinner league
                 return None
     forecasts = Forecasts.join([part.forecasts for part in parts])

@@ -8,10 +8,11 @@ import numpy as np
 from specrank.data.arrays import NOTHING, Floats
 from specrank.data.covariates import Aligned
 from specrank.evaluation.splits import Split
+from specrank.fitting.fitted import Fit
+from specrank.fitting.forecasts import Forecasts, log_losses
 from specrank.rankers import registry
-from specrank.rankers.base import Ranker
-from specrank.rankers.forecasts import Forecasts, log_losses
-from specrank.rankers.pairings import probabilities
+from specrank.rankers.base import Ranker, fit_of
+from specrank.results.pairings import probabilities
 
 METRICS = ("accuracy", "log_loss", "upsets", "kendall_tau", "fit_seconds")
 
@@ -53,17 +54,18 @@ def score(ranker: Ranker, split: Split, covariates: Aligned) -> Scored:
     new_scores = (
         NOTHING if split.new is None else model.predict(covariates.take(split.new, columns))
     )
-    return verdicts(model, split, new_scores, seconds)
+    return verdicts(fit_of(model), split, new_scores, seconds)
 
 
-def verdicts(
-    model: Ranker, split: Split, new_scores: Floats = NOTHING, seconds: float = 0.0
-) -> Scored:
-    estimate, test, first = model._fitted.estimate, split.test, 0
+def verdicts(fit: Fit, split: Split, new_scores: Floats = NOTHING, seconds: float = 0.0) -> Scored:
+    estimate, test, first = fit.estimate, split.test, 0
     if split.new is not None:
-        estimate, first = replace(estimate, scores=new_scores, variance=None), len(model.players_)
+        estimate, first = (
+            replace(estimate, scores=new_scores, variance=None),
+            len(fit.matches.players),
+        )
     forecasts = Forecasts.of(estimate, test)
     a, b = (ids.astype(np.int64) + first for ids in (test.a, test.b))
     return Scored(
-        estimate.scores, forecasts, probabilities(model, a, b, forecasts.venue, new_scores), seconds
+        estimate.scores, forecasts, probabilities(fit, a, b, forecasts.venue, new_scores), seconds
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from specrank.data.arrays import Rows
-from specrank.data.matches import Matches
+from specrank.data.matches import Matches, among, results_of, times_of, weights_of
 from specrank.errors import InputError
 
 TASKS = ("inference", "prediction", "forecast")
@@ -32,12 +32,12 @@ def split(
         elif task == "prediction":
             new = _random_mask(rng, len(matches.players), test_size)
             known, held_out = np.flatnonzero(~new), np.flatnonzero(new)
-            result = Split(matches._among(known), matches._among(held_out), known, held_out)
+            result = Split(among(matches, known), among(matches, held_out), known, held_out)
         else:
             test = _random_mask(rng, len(matches), test_size)
             result = Split(matches[~test], matches[test])
         if len(result.train) and (
-            task == "forecast" or (result.test._results * result.test._weights).any()
+            task == "forecast" or (results_of(result.test) * weights_of(result.test)).any()
         ):
             return result
     raise InputError(
@@ -50,7 +50,7 @@ def forecast_periods(
     matches: Matches, count: int, test_size: float
 ) -> np.typing.NDArray[np.float64]:
     """When each test period starts. A day is never divided, so there may be fewer than `count`."""
-    times = matches._times("The forecast task")
+    times = times_of(matches, "The forecast task")
     starts = np.quantile(
         times, 1 - test_size + test_size * np.arange(count) / count, method="higher"
     )
@@ -61,7 +61,7 @@ def forecast_periods(
 
 
 def _by_date(matches: Matches, index: int, count: int, test_size: float) -> Split:
-    times = matches._times("The forecast task")
+    times = times_of(matches, "The forecast task")
     start, end = np.append(forecast_periods(matches, count, test_size), np.inf)[index : index + 2]
     return Split(matches[times < start], matches[(times >= start) & (times < end)])
 

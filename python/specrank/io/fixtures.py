@@ -8,9 +8,9 @@ from specrank._messages import count, say
 from specrank.data.arrays import Labels
 from specrank.data.table import is_unnamed
 from specrank.errors import InputError
-from specrank.io.extraction import Extraction
-from specrank.io.layout import Layout, side_columns, with_extras
-from specrank.io.tables import read_table
+from specrank.io.layouts.extraction import Extraction
+from specrank.io.layouts.layout import Layout, side_columns, with_extras
+from specrank.io.tables.formats import read_table
 
 
 def read_fixtures(

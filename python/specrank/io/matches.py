@@ -7,16 +7,16 @@ import numpy as np
 
 from specrank._messages import count, quoted, say
 from specrank.data.arrays import Ids, Labels
-from specrank.data.matches import Matches
+from specrank.data.matches import Matches, Origin, altered
 from specrank.data.spelling import case_variants, merge_case
 from specrank.data.table import Table
 from specrank.errors import InputError
-from specrank.io.columns import Coded
-from specrank.io.extraction import Extraction
-from specrank.io.layout import looks_like_header, side_columns
-from specrank.io.recognition import HOW_TO_NAME, recognise
-from specrank.io.square import read_square
-from specrank.io.tables import read_table
+from specrank.io.layouts.columns import Coded
+from specrank.io.layouts.extraction import Extraction
+from specrank.io.layouts.layout import looks_like_header, side_columns
+from specrank.io.layouts.recognition import HOW_TO_NAME, recognise
+from specrank.io.layouts.square import read_square
+from specrank.io.tables.formats import read_table
 
 
 def read_matches(
@@ -168,7 +168,7 @@ class Reader:
     def _finish(
         self, matches: Matches, extraction: Extraction | None, listed: Labels | None
     ) -> Matches:
-        matches._frame_kind, matches._fold_case = self.table.frame_kind, not self._keep_case
+        matches = altered(matches, Origin(self.table.frame_kind, fold_case=not self._keep_case))
         if extraction is not None and not self._keep_case and case_variants(extraction.names).any():
             matches = merge_case(matches, listed)
         if not self._quiet:

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from specrank._messages import count, quoted, say
-from specrank.data.players import Players
+from specrank.data.players import Players, PlayerTable
 from specrank.errors import InputError
-from specrank.io.tables import read_table
+from specrank.io.tables.formats import read_table
 
 
 def read_players(
@@ -30,8 +30,8 @@ def read_players(
         As in read_matches.
     """
     players = open_players(source, id, drop, encoding, sheet, quiet)
-    players._check()
-    return players
+    players.check()
+    return Players(players)
 
 
 def open_players(
@@ -41,10 +41,10 @@ def open_players(
     encoding: str | None = None,
     sheet: str | None = None,
     quiet: bool = False,
-) -> Players:
+) -> PlayerTable:
     """As read_players, but the key is checked later, when the table meets a roster."""
     table = read_table(source, encoding, sheet, None if id is None else lambda cells: id in cells)
-    players = Players(table, id, [drop] if isinstance(drop, str) else drop)
+    players = PlayerTable(table, id, [drop] if isinstance(drop, str) else drop)
     if not len(players):
         raise InputError(f"{table.source} has no players. Give one row a player, under a header.")
     if not quiet:

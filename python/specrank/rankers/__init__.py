@@ -1,1 +1,1 @@
-"""The ranking methods, and everything that a fitted model can do."""
+"""The public classes, one file a method."""

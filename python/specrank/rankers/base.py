@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeVar
+from typing import Any, ClassVar, Literal, TypeVar
 
 import numpy as np
 
@@ -12,20 +12,17 @@ from specrank._messages import listing, suggestion
 from specrank._system import FilePath
 from specrank.data import labels
 from specrank.data.arrays import Floats, Labels
-from specrank.data.covariates import Aligned, newcomers
+from specrank.data.covariates import Aligned
 from specrank.data.encoding import Encoding
-from specrank.data.matches import Matches
+from specrank.data.matches import Matches, origin_of
 from specrank.errors import InputError
-from specrank.rankers import diagnostics, pairings, registry
-from specrank.rankers.basis import check_similarity
-from specrank.rankers.fitted import Fit, Spread, make_problem
-from specrank.rankers.forecasts import Link
-from specrank.rankers.method import Covariates, Method, Tuned
-from specrank.rankers.problem import Estimate
-from specrank.rankers.settings import Settings, Tunable, checked
-
-if TYPE_CHECKING:
-    from specrank.rankers.diagnostics import Diagnostics
+from specrank.fitting.basis import check_similarity
+from specrank.fitting.fitted import Fit
+from specrank.fitting.method import Method, Tuned
+from specrank.fitting.problem import Estimate, make_problem
+from specrank.fitting.settings import Settings, Tunable, checked
+from specrank.results import diagnostics, pairings, scoring, storage
+from specrank.results.diagnostics import Diagnostics
 
 R = TypeVar("R", bound="Ranker")
 
@@ -35,7 +32,7 @@ class NotFittedError(InputError, AttributeError):
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
-class Ranker(Method):
+class Ranker:
     """The base of every method. It follows scikit-learn's conventions.
 
     Parameters
@@ -52,6 +49,8 @@ class Ranker(Method):
     random_state: int = 0
     warm_start: bool = False
 
+    _method: ClassVar[Method]
+
     def get_params(self, deep: bool = True) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
 
@@ -59,7 +58,7 @@ class Ranker(Method):
         known = self.get_params()
         for name in params.keys() - known.keys():
             raise InputError(
-                f"{registry.name_of(self)} has no setting {name!r}.{suggestion(name, known)} "
+                f"{name_of(self)} has no setting {name!r}.{suggestion(name, known)} "
                 f"Its settings are {listing(sorted(known), 20)}."
             )
         vars(self).update(params)
@@ -74,9 +73,9 @@ class Ranker(Method):
         return f"{type(self).__name__}({', '.join(changed)})"
 
     def _repr_html_(self) -> str | None:
-        from specrank.rankers.notebook import summary_html
+        from specrank.results.notebook import summary_html
 
-        return summary_html(self) if "_fit" in vars(self) else None
+        return summary_html(fit_of(self)) if "_fit" in vars(self) else None
 
     def fit(self: R, matches: Matches, X: Any = None) -> R:
         """Rank the players. X is an array in roster order, or a table keyed by player."""
@@ -91,29 +90,30 @@ class Ranker(Method):
         aligned = Aligned.to(matches, X)
         encoding, x = self._encode(aligned, params)
         problem = make_problem(matches, x, params)
-        tuned = self._carried_over(matches, encoding, params) or self._tune(problem, params)
+        tuned = self._carried_over(matches, encoding, params) or self._method.tune(problem, params)
         problem.forget("folds")  # each holds a copy of the matches
-        method = tuned.method or registry.name_of(self)
-        estimate = registry.class_of(method)._solve(problem, tuned.settings, tuned.start)
-        kind = matches._frame_kind or aligned.frame_kind
-        fit = Fit(method, {**tuned.settings, **estimate.settings}, matches, estimate, encoding, x)
-        fit.names, fit.frame_kind, fit.notes = aligned.names(), kind, tuned.notes
+        method = tuned.method or self._method
+        estimate = method.solve(problem, tuned.settings, tuned.start)
+        settings = {**tuned.settings, **estimate.settings}
+        fit = Fit(name_of(self), params, method, settings, matches, estimate, encoding, x)
+        fit.names, fit.notes = aligned.names(), tuned.notes
+        fit.frame_kind = origin_of(matches).frame_kind or aligned.frame_kind
         if tuned.link:
             fit.links["players"] = tuned.link
-        self._fit, self._fitted_params = fit, params
+        with_fit(self, fit)
         diagnostics.warn(fit)
         return self
 
     def _encode(self, aligned: Aligned, params: Settings) -> tuple[Encoding | None, Floats | None]:
-        if self._covariates == "ignored":
+        if self._method.covariates == "ignored":
             return None, None
         if params.get("kernel") == "precomputed":
             return None, check_similarity(aligned.array)
         learned = aligned.learn(params.get("standardize", True))
-        if learned is None and self._covariates == "required":
+        if learned is None and self._method.covariates == "required":
             cause = "the player table has no usable column" if aligned else "none were given"
             raise InputError(
-                f"{registry.name_of(self)} needs covariates, but {cause}. "
+                f"{name_of(self)} needs covariates, but {cause}. "
                 "Pass them as X or players (--players), or use the method 'auto'."
             )
         return learned or (None, None)
@@ -125,7 +125,7 @@ class Ranker(Method):
         last = vars(self).get("_fit")
         if not (params["warm_start"] and isinstance(last, Fit)):
             return None
-        same = {**self._fitted_params, "warm_start": True, "n_threads": params["n_threads"]}
+        same = {**last.params, "warm_start": True, "n_threads": params["n_threads"]}
         if same != params or (last.encoding and last.encoding.names) != (
             encoding and encoding.names
         ):
@@ -141,88 +141,63 @@ class Ranker(Method):
         return Tuned(settings, start, last.method, last.links.get("players"), last.notes)
 
     @property
-    def _fitted(self) -> Fit:
-        if "_fit" not in vars(self):
-            raise NotFittedError(f"This {type(self).__name__} is not fitted. Call fit(matches).")
-        return self._fit
-
-    @property
     def players_(self) -> Labels:
         """The roster."""
-        return self._fitted.matches.players
+        return fit_of(self).matches.players
 
     @property
     def scores_(self) -> Floats:
         """One score a player, in roster order: centred, and higher is better."""
-        return self._fitted.estimate.scores
+        return fit_of(self).estimate.scores
 
     @property
     def scale_(self) -> str:
         """What the scores measure: "log-odds", "log-probability" or "standardised"."""
-        return registry.class_of(self._fitted.method)._scale
+        return fit_of(self).method.scale
 
     @property
     def info_(self) -> dict[str, Any]:
         """The method used, the solver's iterations and residual, and the settings chosen."""
-        fit = self._fitted
+        fit = fit_of(self)
         chosen = {k: v for k, v in fit.settings.items() if k not in Ranker.__dataclass_fields__}
         solver = {"iterations": fit.estimate.iterations, "residual": fit.estimate.residual}
         if fit.estimate.upset_rate is not None:
             solver["upset_rate"] = fit.estimate.upset_rate
-        return {"method": fit.method, "scale": self.scale_, **solver, **chosen, **fit.notes}
+        return {"method": fit.name, "scale": self.scale_, **solver, **chosen, **fit.notes}
 
     @property
     def coef_(self) -> Floats:
         """The score that one unit of each covariate adds, in the order of `feature_names_`."""
-        fit = self._fitted
-        predictor = fit.estimate.predictor
-        if fit.encoding is None or predictor is None or predictor.linear is None:
-            raise AttributeError(f"This {fit.method} model has no linear part, so no coef_.")
-        return predictor.linear / fit.encoding.scale
+        fit = fit_of(self)
+        if fit.coefficients is None:
+            raise AttributeError(f"This {fit.name} model has no linear part, so no coef_.")
+        return fit.coefficients
 
     @property
     def feature_names_(self) -> list[str]:
         """The encoded covariates; a category appears as "column=value"."""
-        return self._fitted.encoding.names if self._fitted.encoding else []
+        encoding = fit_of(self).encoding
+        return encoding.names if encoding else []
 
     @property
     def home_advantage_(self) -> float:
         """What playing at home adds to a score; 0 if the matches have no home side."""
         if self.scale_ != "log-odds":
             raise AttributeError(
-                f"{self._fitted.method} is not a likelihood model: no home_advantage_."
+                f"{fit_of(self).name} is not a likelihood model: no home_advantage_."
             )
-        return self._fitted.estimate.home
+        return fit_of(self).estimate.home
 
     def predict(self, X: Any) -> Floats:
         """Scores from covariates alone, one a row of X, on the scale of `scores_`.
 
         With kernel="precomputed", a row holds a newcomer's similarity to each fitted player.
         """
-        fit = self._fitted
-        if not registry.class_of(fit.method)._predicts and self._covariates != "optional":
-            raise InputError(
-                f"{fit.method} cannot score players who have not played. "
-                f"These methods can: {', '.join(registry.predicting())}."
-            )
-        if fit.estimate.predictor is None:
-            raise InputError(
-                "This model was fitted without covariates, so it cannot score newcomers. "
-                "Fit it again with X or players (--players)."
-            )
-        given = newcomers(X)
-        if fit.encoding is not None:
-            return fit.estimate.predictor(given.encode(fit.encoding), fit.threads)
-        size = len(self.players_)
-        if given.array is None or given.array.shape[1] != size or np.isnan(given.array).any():
-            raise InputError(
-                f"X must hold each newcomer's similarity to all {size} fitted players."
-            )
-        return fit.estimate.predictor(given.array, fit.threads)
+        return scoring.predict(fit_of(self), X)
 
     def score(self, matches: Matches) -> float:
         """The share of decided matches that the favourite won. Equal scores count half."""
-        return pairings.accuracy(self._fitted, matches)
+        return pairings.accuracy(fit_of(self), matches)
 
     def win_probability(self, a: Any, b: Any, *, home: Any = 0, newcomers: Any = None) -> Any:
         """The calibrated probability that a beats b, a draw counting half.
@@ -230,7 +205,7 @@ class Ranker(Method):
         `a` and `b` are labels, or sequences of them. `home` is +1 where a is at home and -1 where
         b is. `newcomers` is a table of covariates keyed by player, for labels outside the roster.
         """
-        return pairings.win_probability(self, a, b, home, newcomers)
+        return pairings.win_probability(fit_of(self), a, b, home, newcomers)
 
     def leaderboard(
         self,
@@ -244,41 +219,23 @@ class Ranker(Method):
         `interval`, such as 0.95, adds bounds on each score and the range of plausible ranks.
         `scale="elo"` suits likelihood models. `n_jobs` spreads a bootstrap over processes.
         """
-        from specrank.rankers.leaderboard import as_frame, standings
+        from specrank.results.leaderboard import as_frame, standings
 
-        return as_frame(standings(self, interval, scale, n_jobs), self._fitted.frame_kind)
+        return as_frame(standings(fit_of(self), interval, scale, n_jobs), fit_of(self).frame_kind)
 
     def effects(self, interval: float = 0.95) -> Any:
         """Each covariate's effect and the home advantage, with standard errors, as a data frame."""
-        from specrank.rankers.leaderboard import as_frame, effects
+        from specrank.results.leaderboard import as_frame, effects
 
-        return as_frame(effects(self, interval), self._fitted.frame_kind)
+        return as_frame(effects(fit_of(self), interval), fit_of(self).frame_kind)
 
     def diagnostics(self) -> Diagnostics:
         """What the data cannot say. Print the result for plain words."""
-        return diagnostics.diagnose(self._fitted)
+        return diagnostics.diagnose(fit_of(self))
 
     def save(self, path: FilePath) -> None:
         """Write the model, with its matches and covariates, to one file that `load` reads."""
-        from specrank.rankers.storage import save
-
-        save(self, path)
-
-    def _link(self, newcomers: int = 0) -> Link:
-        """The link for a match with 0, 1 or 2 newcomers in it."""
-        fit, kind = self._fitted, ("players", "one newcomer", "two newcomers")[newcomers]
-        method = registry.class_of(fit.method)
-        if kind not in fit.links and newcomers:
-            fit.links["one newcomer"], fit.links["two newcomers"] = method._calibrate_newcomers(fit)
-        elif kind not in fit.links:
-            fit.links[kind] = method._calibrate(fit)
-        return fit.links[kind]
-
-    def _uncertainty(self, n_jobs: int | None = None) -> Spread:
-        fit = self._fitted
-        if fit.spread is None:
-            fit.spread = registry.class_of(fit.method)._spread(fit, n_jobs)
-        return fit.spread
+        storage.save(fit_of(self), path)
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -299,4 +256,26 @@ class KernelRanker(Ranker):
     n_components: int | Literal["auto"] | None = "auto"
     standardize: bool = True
 
-    _covariates: ClassVar[Covariates] = "required"
+
+# What the rest of the package needs of a ranker. These are functions, so that the classes show
+# users only what is theirs.
+
+
+def method_of(ranker: Ranker) -> Method:
+    return ranker._method
+
+
+def name_of(ranker: Ranker) -> str:
+    return method_of(ranker).name(ranker.get_params())
+
+
+def fit_of(ranker: Ranker) -> Fit:
+    fit: Fit | None = vars(ranker).get("_fit")
+    if fit is None:
+        raise NotFittedError(f"This {type(ranker).__name__} is not fitted. Call fit(matches).")
+    return fit
+
+
+def with_fit(ranker: R, fit: Fit) -> R:
+    vars(ranker)["_fit"] = fit
+    return ranker

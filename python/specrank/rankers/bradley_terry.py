@@ -1,38 +1,38 @@
 """The Bradley–Terry model: P(a beats b) = σ(r_a - r_b + home), a draw counting half a win."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
 from specrank import _core
 from specrank._messages import count, listing
-from specrank.data.matches import Matches
+from specrank.data.matches import Matches, native, weights_of
 from specrank.errors import ConvergenceError, InputError
+from specrank.fitting.basis import Basis
+from specrank.fitting.likelihood import Likelihood, Posterior, result_sums
+from specrank.fitting.problem import Estimate, Problem
+from specrank.fitting.settings import Kernel, Settings, Tunable
+from specrank.fitting.tuning import Axis
 from specrank.rankers.base import KernelRanker, Ranker
-from specrank.rankers.basis import Basis
-from specrank.rankers.graph import strong_components
-from specrank.rankers.likelihood import Likelihood, Posterior, result_sums
-from specrank.rankers.problem import Estimate, Problem
-from specrank.rankers.settings import Kernel, Settings, Tunable
-from specrank.rankers.tuning import Axis
+from specrank.results.graph import strong_components
 
 _ALPHAS = Axis([float(f"{10 ** (step / 2):.0e}") for step in range(10, -9, -1)], 10)
 _NO_MAXIMUM = "With alpha=0 the likelihood has no finite maximum"
 _REMEDY = "Set alpha above 0, or leave it at 'cv'."
 
 
-class _Penalised(Likelihood):
-    @classmethod
-    def _basis(cls, problem: Problem, settings: Settings) -> Basis | None:
+class FreeScores(Likelihood):
+    names: ClassVar[tuple[str, ...]] = ("bt",)
+
+    def basis(self, problem: Problem, settings: Settings) -> Basis | None:
         return None
 
-    @classmethod
-    def _axes(cls, problem: Problem, settings: Settings) -> dict[str, Axis]:
+    def axes(self, problem: Problem, settings: Settings) -> dict[str, Axis]:
         return {"alpha": _ALPHAS}
 
-    @classmethod
-    def _posterior(cls, problem: Problem, settings: Settings) -> Posterior:
-        alpha, basis = settings["alpha"], cls._basis(problem, settings)
+    def posterior(self, problem: Problem, settings: Settings) -> Posterior:
+        alpha, basis = settings["alpha"], self.basis(problem, settings)
         home = min(alpha, _core.WEAK_HOME_PRECISION)
         if basis is None:
             model = _core.Model(_core.Block(problem.size, alpha), [], home)
@@ -43,19 +43,18 @@ class _Penalised(Likelihood):
             result_sums(problem), basis.features, model, columns * (basis.transform is None)
         )
 
-    @classmethod
-    def _solve(cls, problem: Problem, settings: Settings, start: Estimate | None) -> Estimate:
+    def solve(self, problem: Problem, settings: Settings, start: Estimate | None) -> Estimate:
         if settings["alpha"] > 0:
-            return cls._mode(problem, settings, start)
+            return self.mode(problem, settings, start)
         if problem.rough:  # a fold may lack the maximum that the whole league has
-            return cls._mode(problem, {**settings, "alpha": 1e-6}, start)
-        if cls._covariates == "ignored":
+            return self.mode(problem, {**settings, "alpha": 1e-6}, start)
+        if self.covariates == "ignored":
             _require_strong_connection(problem.matches)
         # A finite maximum is the limit of ever smaller penalties. Without one, the scores run on.
-        weak = 1e-7 * float(problem.matches._weights.mean())
-        near = cls._mode(problem, {**settings, "alpha": weak}, start)
+        weak = 1e-7 * float(weights_of(problem.matches).mean())
+        near = self.mode(problem, {**settings, "alpha": weak}, start)
         try:
-            estimate = cls._mode(problem, settings, near)
+            estimate = self.mode(problem, settings, near)
             drift = np.abs(estimate.scores - near.scores).max() + abs(estimate.home - near.home)
         except ConvergenceError:
             drift = np.inf
@@ -67,11 +66,10 @@ class _Penalised(Likelihood):
             )
         return estimate
 
-    @classmethod
-    def _mode(cls, problem: Problem, settings: Settings, start: Estimate | None) -> Estimate:
+    def mode(self, problem: Problem, settings: Settings, start: Estimate | None) -> Estimate:
         mode, basis = (
-            cls._posterior(problem, settings).mode(problem, start),
-            cls._basis(problem, settings),
+            self.posterior(problem, settings).mode(problem, start),
+            self.basis(problem, settings),
         )
         found = mode.solution
         predictor = basis.predictor(found.coefficients) if basis else None
@@ -79,7 +77,7 @@ class _Penalised(Likelihood):
 
 
 @dataclass(eq=False, repr=False)
-class BradleyTerry(_Penalised, Ranker):
+class BradleyTerry(Ranker):
     """One free score a player (Bradley and Terry, 1952).
 
     Parameters
@@ -90,9 +88,19 @@ class BradleyTerry(_Penalised, Ranker):
 
     alpha: Tunable = "cv"
 
+    _method = FreeScores()
+
+
+class CovariateScores(FreeScores):
+    names = ("btlr", "btgp")
+    covariates = "required"
+
+    def basis(self, problem: Problem, settings: Settings) -> Basis:
+        return problem.space.basis(settings)
+
 
 @dataclass(eq=False, repr=False)
-class BradleyTerryCov(_Penalised, KernelRanker):
+class BradleyTerryCov(KernelRanker):
     """Scores r = Φβ: linear (Springall, 1973) or a Gaussian process (Chu and Ghahramani, 2005).
 
     Parameters
@@ -106,11 +114,7 @@ class BradleyTerryCov(_Penalised, KernelRanker):
     kernel: Kernel = "linear"
     alpha: Tunable = "cv"
 
-    _predicts = True
-
-    @classmethod
-    def _basis(cls, problem: Problem, settings: Settings) -> Basis:
-        return problem.space.basis(settings)
+    _method = CovariateScores()
 
 
 def _require_strong_connection(matches: Matches) -> None:
@@ -118,7 +122,7 @@ def _require_strong_connection(matches: Matches) -> None:
     component, winners, losers = strong_components(matches, draws=True)
     if component.max() == 0:
         return
-    groups = matches._native.groups()
+    groups = native(matches).groups()
     if groups.any():
         apart = matches.players[groups != np.bincount(groups).argmax()]
         cause = f"{listing(apart)} never met the rest, even through others"

@@ -4,15 +4,46 @@ from dataclasses import dataclass, field, replace
 
 from specrank import _core
 from specrank.data.arrays import NOTHING
+from specrank.fitting.basis import Basis, Space, require_kernel_memory
+from specrank.fitting.bootstrap import Spectral
+from specrank.fitting.problem import Estimate, Problem, fewest_upsets
+from specrank.fitting.settings import Kernel, Settings, Switch, Tunable
+from specrank.fitting.tuning import Axis
 from specrank.rankers.base import KernelRanker
-from specrank.rankers.basis import Basis, Space, require_kernel_memory
-from specrank.rankers.problem import Estimate, Problem, fewest_upsets
-from specrank.rankers.settings import Kernel, Settings, Switch, Tunable
 from specrank.rankers.svd import RIDGES
-from specrank.rankers.tuning import Axis
 
 SKETCH_RANK = 8
 SKETCH_KERNEL_RANK = 64
+
+
+class Canonical(Spectral):
+    names = ("cc", "kcc")
+    covariates = "required"
+
+    def axes(self, problem: Problem, settings: Settings) -> dict[str, Axis]:
+        return {"match_ridge": Axis((1.0, 0.03)), "ridge": RIDGES}
+
+    def solve(self, problem: Problem, settings: Settings, start: Estimate | None) -> Estimate:
+        basis, threads = problem.space.basis(settings), problem.threads
+        exact = problem.space.rank(settings["n_components"]) == problem.size
+        # Comparing candidates does not repay a players × players matrix for every fold.
+        exact = exact and not (problem.rough and problem.size > 200)
+        key = settings["margins"], settings["length_scale"]
+        profiles = problem.keep(
+            "profiles", key[0] if exact else key, lambda: _profiles(problem, settings, basis, exact)
+        )
+        of_covariates, of_matches = _core.canonical_pair(
+            basis.features,
+            basis.whitener(settings["ridge"]),
+            profiles.features,
+            profiles.whitener(settings["match_ridge"]),
+            problem.keep("cross", key, lambda: basis.features.cross(profiles.features, threads)),
+            problem.tolerance,
+            threads,
+        )
+        first = problem.oriented(of_covariates, basis, embedding="covariates")
+        best = fewest_upsets(first, problem.oriented(of_matches, embedding="matches"))
+        return replace(best, predictor=first.predictor)
 
 
 @dataclass(eq=False, repr=False)
@@ -37,34 +68,7 @@ class CCRank(KernelRanker):
     match_ridge: Tunable = "cv"
     margins: Switch = field(default=True, kw_only=True)
 
-    _predicts = True
-
-    @classmethod
-    def _axes(cls, problem: Problem, settings: Settings) -> dict[str, Axis]:
-        return {"match_ridge": Axis((1.0, 0.03)), "ridge": RIDGES}
-
-    @classmethod
-    def _solve(cls, problem: Problem, settings: Settings, start: Estimate | None) -> Estimate:
-        basis, threads = problem.space.basis(settings), problem.threads
-        exact = problem.space.rank(settings["n_components"]) == problem.size
-        # Comparing candidates does not repay a players × players matrix for every fold.
-        exact = exact and not (problem.rough and problem.size > 200)
-        key = settings["margins"], settings["length_scale"]
-        profiles = problem.keep(
-            "profiles", key[0] if exact else key, lambda: _profiles(problem, settings, basis, exact)
-        )
-        of_covariates, of_matches = _core.canonical_pair(
-            basis.features,
-            basis.whitener(settings["ridge"]),
-            profiles.features,
-            profiles.whitener(settings["match_ridge"]),
-            problem.keep("cross", key, lambda: basis.features.cross(profiles.features, threads)),
-            problem.tolerance,
-            threads,
-        )
-        first = problem.oriented(of_covariates, basis, embedding="covariates")
-        best = fewest_upsets(first, problem.oriented(of_matches, embedding="matches"))
-        return replace(best, predictor=first.predictor)
+    _method = Canonical()
 
 
 def _profiles(problem: Problem, settings: Settings, basis: Basis, exact: bool) -> Basis:

@@ -7,15 +7,27 @@ import numpy as np
 
 from specrank import _core
 from specrank.errors import InputError
+from specrank.fitting.bootstrap import Spectral
+from specrank.fitting.problem import Estimate, Problem, scores_of
+from specrank.fitting.settings import Settings, Tunable
+from specrank.fitting.tuning import Axis
 from specrank.rankers.base import KernelRanker, Ranker
-from specrank.rankers.problem import Estimate, Problem, scores_of
-from specrank.rankers.settings import Settings, Tunable
-from specrank.rankers.tuning import Axis
 
 Transitions = Literal["wins", "similarity"]
 
 _TELEPORTS = Axis((0.01, 0.1, 1.0, 5.0, 25.0, 100.0), 1)
 _LENGTH_SCALES = (0, 0.003, 0.01, 0.03, 0.1, 0.2, 0.4, 1)  # times the median; 0 is the identity
+
+
+class Walk(Spectral):
+    names = ("rc",)
+    scale = "log-probability"
+
+    def axes(self, problem: Problem, settings: Settings) -> dict[str, Axis]:
+        return {"teleport": _TELEPORTS}
+
+    def solve(self, problem: Problem, settings: Settings, start: Estimate | None) -> Estimate:
+        return _walk(problem, settings, None, start)
 
 
 @dataclass(eq=False, repr=False)
@@ -34,15 +46,28 @@ class RankCentrality(Ranker):
     transitions: Transitions = "wins"
     teleport: Tunable = field(default="cv", kw_only=True)
 
-    _scale = "log-probability"
+    _method = Walk()
 
-    @classmethod
-    def _axes(cls, problem: Problem, settings: Settings) -> dict[str, Axis]:
-        return {"teleport": _TELEPORTS}
 
-    @classmethod
-    def _solve(cls, problem: Problem, settings: Settings, start: Estimate | None) -> Estimate:
-        return _walk(problem, settings, None, start)
+class SmoothedWalk(Spectral):
+    names = ("rrc",)
+    covariates = "required"
+    scale = "log-probability"
+
+    def axes(self, problem: Problem, settings: Settings) -> dict[str, Axis]:
+        kernel = settings["kernel"]
+        if kernel == "linear" or (kernel == "precomputed" and problem.space.x.min() < 0):
+            raise InputError(
+                "rrc walks on its kernel, which must not be negative. Use kernel='rbf'."
+            )
+        if settings["length_scale"] != "cv" or kernel != "rbf":
+            return {"teleport": _TELEPORTS}
+        scales = [problem.space.median * factor for factor in _LENGTH_SCALES]
+        return {"length_scale": Axis(scales), "teleport": _TELEPORTS}
+
+    def solve(self, problem: Problem, settings: Settings, start: Estimate | None) -> Estimate:
+        kernel = None if settings["length_scale"] == 0 else problem.space.basis(settings).features
+        return _walk(problem, settings, kernel, start)
 
 
 @dataclass(eq=False, repr=False)
@@ -61,24 +86,7 @@ class RegularizedRankCentrality(KernelRanker):
     teleport: Tunable = field(default="cv", kw_only=True)
     kernel: Literal["rbf", "precomputed"] = field(default="rbf", kw_only=True)
 
-    _scale = "log-probability"
-
-    @classmethod
-    def _axes(cls, problem: Problem, settings: Settings) -> dict[str, Axis]:
-        kernel = settings["kernel"]
-        if kernel == "linear" or (kernel == "precomputed" and problem.space.x.min() < 0):
-            raise InputError(
-                "rrc walks on its kernel, which must not be negative. Use kernel='rbf'."
-            )
-        if settings["length_scale"] != "cv" or kernel != "rbf":
-            return {"teleport": _TELEPORTS}
-        scales = [problem.space.median * factor for factor in _LENGTH_SCALES]
-        return {"length_scale": Axis(scales), "teleport": _TELEPORTS}
-
-    @classmethod
-    def _solve(cls, problem: Problem, settings: Settings, start: Estimate | None) -> Estimate:
-        kernel = None if settings["length_scale"] == 0 else problem.space.basis(settings).features
-        return _walk(problem, settings, kernel, start)
+    _method = SmoothedWalk()
 
 
 def _walk(

@@ -1,28 +1,14 @@
 """The model that combines everything known about a player."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
-import numpy as np
-
-from specrank import _core
-from specrank.data.arrays import Floats
+from specrank.fitting.hybrid.model import Hybrid
+from specrank.fitting.settings import Switch, Tunable
 from specrank.rankers.base import KernelRanker
-from specrank.rankers.basis import Basis, Predictor
-from specrank.rankers.hybrid_search import HybridSearch
-from specrank.rankers.likelihood import Likelihood, Posterior, has_home, result_sums
-from specrank.rankers.method import Tuned
-from specrank.rankers.problem import Estimate, Problem
-from specrank.rankers.settings import Settings, Switch, Tunable
-
-# What each part is thought to add to a score, as a standard deviation, before any match is seen.
-_TYPICAL = {"own_scale": 2.0, "linear_scale": 0.5, "activity_scale": 0.5, "kernel_scale": 0.5}
-_HOME_PRECISION = 1.0
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
-class HybridRank(Likelihood, KernelRanker):
+class HybridRank(KernelRanker):
     """r = a linear part + a kernel part + a term of the player's own.
 
     P(a wins) = ε + (1 - 2ε)·σ(r_a - r_b + home). Without covariates only the last part remains.
@@ -50,109 +36,4 @@ class HybridRank(Likelihood, KernelRanker):
     activity: Switch = "auto"
     half_life: Tunable | None = None
 
-    _covariates = "optional"
-    _predicts = True
-    _derived = ("unit", "dispersion", "margin_scale")
-
-    @classmethod
-    def _tune(cls, problem: Problem, settings: Settings) -> Tuned:
-        return HybridSearch(cls._solve, problem, settings).run()
-
-    @classmethod
-    def _newcomer_variance(cls, settings: Settings) -> float:
-        return float(settings["own_scale"] / settings["unit"]) ** 2
-
-    @classmethod
-    def _posterior(
-        cls, problem: Problem, settings: Settings, start: Estimate | None = None
-    ) -> Posterior:
-        unit, parts = settings["unit"], _parts(problem, settings)
-
-        def block(name: str, size: int, spread: float) -> _core.Block:
-            scale, typical = settings[name], 0.0
-            if scale == "cv":
-                typical = _TYPICAL[name]
-                scale = (start.settings.get(name) if start else None) or typical
-            return _core.Block(size, (spread or 1.0) * (unit / scale) ** 2, typical / unit)
-
-        own = block("own_scale", problem.size, 1.0) if settings["own_scale"] != 0 else None
-        blocks = [block(n, b.features.columns, b.features.variance) for n, b in parts.items()]
-        model = _core.Model(
-            own, blocks, _HOME_PRECISION * unit**2, settings["epsilon"], averaged=True
-        )
-        columns = [basis.features for basis in parts.values()]
-        if len(columns) > 1:
-            key = tuple(parts), settings["length_scale"]
-            columns = [
-                problem.keep("joined", key, lambda: _core.Features.join(columns, problem.threads))
-            ]
-        linear = parts["linear_scale"].features.columns if "linear_scale" in parts else 0
-        return Posterior(_table(problem, settings), next(iter(columns), None), model, linear, unit)
-
-    @classmethod
-    def _solve(cls, problem: Problem, settings: Settings, start: Estimate | None) -> Estimate:
-        posterior, unit = cls._posterior(problem, settings, start), settings["unit"]
-        mode, parts = posterior.mode(problem, start), _parts(problem, settings)
-        found, own = mode.solution, mode.model.own
-        scales = {"own_scale": unit * own.precision**-0.5} if own else {}
-        predictor = None if problem.covariates is None else Predictor()
-        remaining = unit * found.coefficients
-        for (name, basis), block in zip(parts.items(), mode.model.features, strict=True):
-            scales[name] = unit * (basis.features.variance / block.precision) ** 0.5
-            coefficients, remaining = np.split(remaining, [basis.features.columns])
-            if name == "linear_scale":
-                predictor = basis.predictor(coefficients)
-            elif name == "kernel_scale" and predictor:
-                predictor = predictor.plus(basis.predictor(coefficients))
-        return Estimate(
-            unit * found.scores,
-            found.iterations,
-            found.residual,
-            unit * mode.home,
-            predictor,
-            variance=mode.variance if own else None,
-            evidence=mode.evidence,
-            settings={name: scale for name, scale in scales.items() if settings[name] == "cv"},
-        )
-
-
-def _parts(problem: Problem, settings: Settings) -> dict[str, Basis]:
-    """The model's features, under the names of their scales."""
-    parts = {}
-    if settings["linear_scale"] != 0:
-        parts["linear_scale"] = problem.space.linear
-    if settings["activity"] and settings["activity_scale"] != 0:
-        parts["activity_scale"] = problem.keep("activity", None, lambda: _activity(problem))
-    if settings["kernel_scale"] != 0:
-        rank = settings["n_components"]
-        if rank == "auto":  # the other parts take up what a short factor misses
-            rank = 128 if problem.size <= 20_000 else 64
-        parts["kernel_scale"] = problem.space.kernel(
-            settings["length_scale"], problem.space.rank(rank)
-        )
-    return parts
-
-
-def _activity(problem: Problem) -> Basis:
-    values = np.log1p(problem.played)[:, None]
-    return Basis(_core.Features(values, problem.threads), values, problem.threads)
-
-
-def _table(problem: Problem, settings: Settings) -> _core.PairTable:
-    """The pairs' results, with old matches faded and margins as shares of a win."""
-    matches, half_life, margins = problem.matches, settings["half_life"], settings["margins"]
-    if half_life is None and not margins:
-        return result_sums(problem)
-
-    def build() -> _core.PairTable:
-        weight: Floats = matches._weights / settings["dispersion"]
-        if half_life is not None:
-            times = matches._times("half_life")
-            weight = weight * np.exp2(np.maximum((times - times.max()) / half_life, -60))
-        outcome = matches.outcome
-        if margins and outcome is not None:
-            outcome = np.tanh(outcome / settings["margin_scale"])
-        shaped = matches._replace(outcome=outcome, weight=weight)._native
-        return _core.PairTable(shaped, margins, has_home(problem), problem.threads)
-
-    return problem.keep("table", (half_life, margins, settings["dispersion"]), build)
+    _method = Hybrid()

@@ -12,14 +12,14 @@ from specrank._messages import collect_notices, count, listing, notice, quoted
 from specrank._system import thread_count
 from specrank.data.arrays import Ids
 from specrank.data.covariates import Aligned
-from specrank.data.matches import COLUMNS, Matches
+from specrank.data.matches import COLUMNS, Matches, altered, native, origin_of
 from specrank.errors import ConvergenceError, InputError
+from specrank.fitting.fitted import Fit
+from specrank.fitting.parallel import run_jobs, threads_per_job
+from specrank.fitting.problem import Estimate
+from specrank.fitting.settings import checked
 from specrank.rankers import registry
-from specrank.rankers.base import Ranker
-from specrank.rankers.fitted import Fit
-from specrank.rankers.parallel import run_jobs, threads_per_job
-from specrank.rankers.problem import Estimate
-from specrank.rankers.settings import checked
+from specrank.rankers.base import Ranker, method_of, name_of, with_fit
 from specrank.rankers.svd import normalizations
 
 
@@ -69,7 +69,7 @@ def batch_options(ranker: Ranker) -> list[_core.Options]:
     """The ranker as options for the core's own loop over leagues; empty if it needs Python."""
     from joblib.parallel import get_active_backend
 
-    name, settings = registry.name_of(ranker), checked(ranker.get_params())
+    name, settings = name_of(ranker), checked(ranker.get_params())
     if type(get_active_backend()[0]).__name__ == "DaskDistributedBackend":
         return []
     if name == "bt" and settings["alpha"] not in ("cv", 0):
@@ -89,10 +89,10 @@ def rank_batch(
     n_jobs: int | None,
 ) -> Rankings:
     """All leagues in one native call. `league` numbers each match's league in `names`."""
-    name, params = registry.name_of(ranker), checked(ranker.get_params())
+    name, params = name_of(ranker), checked(ranker.get_params())
     threads = thread_count(n_jobs if n_jobs and n_jobs > 0 else params["n_threads"])
     leagues = _core.rank_leagues(
-        matches._native, league, len(names), batch_options(ranker), threads
+        native(matches), league, len(names), batch_options(ranker), threads
     )
     results, doubtful = {}, []
     for key, result in zip(names, leagues, strict=True):
@@ -115,10 +115,9 @@ def rank_batch(
         estimate = Estimate(result.scores, result.iterations, result.residual, result.home,
                             upset_rate=None if name == "bt" else result.upset_rate)  # fmt: skip
         own = own_matches(matches, result.rows, result.players)
-        model = type(ranker)(**params)
-        model._fit = Fit(name, settings[result.option], own, estimate, frame_kind=own._frame_kind)
-        model._fitted_params = params
-        return model
+        fit = Fit(name, params, method_of(ranker), settings[result.option], own, estimate)
+        fit.frame_kind = origin_of(own).frame_kind
+        return with_fit(type(ranker)(**params), fit)
 
     return Rankings(results, errors, build)
 
@@ -130,7 +129,7 @@ def own_matches(matches: Matches, rows: Any, players: Any = None) -> Matches:
     ids = np.empty(len(matches.players), np.int32)  # only the touched pages are ever allocated
     ids[players] = np.arange(len(players))
     own.update(a=ids.take(own["a"]), b=ids.take(own["b"]))
-    return matches._replace(players=matches.players.take(players), **own)
+    return altered(matches, players=matches.players.take(players), **own)
 
 
 def rank_each(

@@ -1,42 +1,38 @@
 """The one list of methods, which the command line, compare, load and the tests all read."""
 
-from __future__ import annotations
-
-from functools import cache
-from importlib import import_module
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any
 
 from specrank._messages import quoted, suggestion
+from specrank._system import FilePath
 from specrank.errors import InputError
+from specrank.rankers.auto import AutoRank
+from specrank.rankers.base import Ranker, method_of, with_fit
+from specrank.rankers.bradley_terry import BradleyTerry, BradleyTerryCov
+from specrank.rankers.canonical import CCRank
+from specrank.rankers.centrality import RankCentrality, RegularizedRankCentrality
+from specrank.rankers.hybrid import HybridRank
+from specrank.rankers.serial import CSerialRank, SerialRank
+from specrank.rankers.svd import SVDCovRank, SVDRank
+from specrank.results import storage
 
-if TYPE_CHECKING:
-    from specrank.rankers.base import Ranker
-
-
-class _Entry(NamedTuple):
-    module: str
-    class_name: str
-    kernel: str | None = None  # tells apart two methods of one class
-
-
-_ENTRIES = {
-    "serial": _Entry("serial", "SerialRank"),
-    "cserial": _Entry("serial", "CSerialRank"),
-    "svd": _Entry("svd", "SVDRank"),
-    "svdc": _Entry("svd", "SVDCovRank", "linear"),
-    "svdk": _Entry("svd", "SVDCovRank", "rbf"),
-    "cc": _Entry("canonical", "CCRank", "linear"),
-    "kcc": _Entry("canonical", "CCRank", "rbf"),
-    "rc": _Entry("centrality", "RankCentrality"),
-    "rrc": _Entry("centrality", "RegularizedRankCentrality"),
-    "bt": _Entry("bradley_terry", "BradleyTerry"),
-    "btlr": _Entry("bradley_terry", "BradleyTerryCov", "linear"),
-    "btgp": _Entry("bradley_terry", "BradleyTerryCov", "rbf"),
-    "hybrid": _Entry("hybrid", "HybridRank"),
-    "auto": _Entry("auto", "AutoRank"),
+_UNFITTED: dict[str, Ranker] = {
+    "serial": SerialRank(),
+    "cserial": CSerialRank(),
+    "svd": SVDRank(),
+    "svdc": SVDCovRank("linear"),
+    "svdk": SVDCovRank("rbf"),
+    "cc": CCRank("linear"),
+    "kcc": CCRank("rbf"),
+    "rc": RankCentrality(),
+    "rrc": RegularizedRankCentrality(),
+    "bt": BradleyTerry(),
+    "btlr": BradleyTerryCov("linear"),
+    "btgp": BradleyTerryCov("rbf"),
+    "hybrid": HybridRank(),
+    "auto": AutoRank(),
 }
 
-METHODS = tuple(_ENTRIES)
+METHODS = tuple(_UNFITTED)
 
 
 def make_ranker(name: str, **settings: Any) -> Ranker:
@@ -46,36 +42,18 @@ def make_ranker(name: str, **settings: Any) -> Ranker:
             f"There is no method {quoted(name)}.{suggestion(name, METHODS)} "
             f"The methods are {', '.join(METHODS)}."
         )
-    kernel = _ENTRIES[name].kernel
-    ranker = class_of(name)().set_params(**({"kernel": kernel} if kernel else {}))
-    return ranker.set_params(**settings)
+    return fresh(_UNFITTED[name], **settings)
 
 
 def fresh(method: str | Ranker, **settings: Any) -> Ranker:
     """An unfitted ranker, from a name or as a copy of another."""
-    if isinstance(method, str) or not hasattr(method, "_solve") or isinstance(method, type):
-        return make_ranker(method, **settings)  # type: ignore[arg-type]
+    if not isinstance(method, Ranker):
+        return make_ranker(method, **settings)
     return type(method)(**method.get_params()).set_params(**settings)
 
 
-@cache
-def class_of(name: str) -> type[Ranker]:
-    entry = _ENTRIES[name]
-    found: type[Ranker] = getattr(
-        import_module(f"specrank.rankers.{entry.module}"), entry.class_name
-    )
-    return found
-
-
-def name_of(ranker: Ranker) -> str:
-    lineage = {cls.__name__ for cls in type(ranker).__mro__}
-    kernel = "linear" if getattr(ranker, "kernel", None) == "linear" else "rbf"
-    return next(
-        name
-        for name, entry in _ENTRIES.items()
-        if entry.class_name in lineage and entry.kernel in (None, kernel)
-    )
-
-
-def predicting() -> list[str]:
-    return [name for name in METHODS if class_of(name)._predicts]
+def load(path: FilePath) -> Ranker:
+    """The model that `save` wrote, with this or any earlier release."""
+    known = {name: (method_of(ranker), ranker.get_params()) for name, ranker in _UNFITTED.items()}
+    fit = storage.load(path, known)
+    return with_fit(make_ranker(fit.ranker, **fit.params), fit)

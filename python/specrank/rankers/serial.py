@@ -4,10 +4,21 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from specrank import _core
+from specrank.fitting.bootstrap import Spectral
+from specrank.fitting.problem import Estimate, Problem, scores_of
+from specrank.fitting.settings import Kernel, Settings, Switch, Tunable
+from specrank.fitting.tuning import Axis
 from specrank.rankers.base import KernelRanker, Ranker
-from specrank.rankers.problem import Estimate, Problem, scores_of
-from specrank.rankers.settings import Kernel, Settings, Switch, Tunable
-from specrank.rankers.tuning import Axis
+
+
+class Serial(Spectral):
+    names = ("serial",)
+
+    def solve(self, problem: Problem, settings: Settings, start: Estimate | None) -> Estimate:
+        c = problem.comparisons(settings["margins"])
+        return problem.oriented(
+            _core.serial_rank(c, None, 0.0, scores_of(start), problem.tolerance, problem.threads)
+        )
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -22,18 +33,35 @@ class SerialRank(Ranker):
 
     margins: Switch = False
 
-    @classmethod
-    def _solve(cls, problem: Problem, settings: Settings, start: Estimate | None) -> Estimate:
-        c = problem.comparisons(settings["margins"])
-        return problem.oriented(
-            _core.serial_rank(c, None, 0.0, scores_of(start), problem.tolerance, problem.threads)
-        )
+    _method = Serial()
 
 
 class _Relative(NamedTuple):
     """A candidate λ, as the kernel Laplacian's size over that of the matches'."""
 
     ratio: float
+
+
+class CovariateSerial(Spectral):
+    names = ("cserial",)
+    covariates = "required"
+
+    def axes(self, problem: Problem, settings: Settings) -> dict[str, Axis]:
+        return {"lam": Axis([0.0, *map(_Relative, (0.1, 0.3, 1, 3, 10, 100))], 2)}
+
+    def solve(self, problem: Problem, settings: Settings, start: Estimate | None) -> Estimate:
+        c, lam = problem.comparisons(settings["margins"]), settings["lam"]
+        kernel = problem.space.basis(settings).features if lam else None
+        if kernel and isinstance(lam, _Relative):
+            match_size = c.unit**2 * (problem.balance(settings["margins"]) ** 2).mean() / 2
+            kernel_size = problem.size * ((kernel.mean**2).sum() or kernel.variance or 1.0)
+            if settings["kernel"] == "linear":
+                kernel_size = problem.size * (kernel.variance or 1.0)
+            lam = float(lam.ratio * match_size / kernel_size)
+        # While tuning, the last candidate's answer may be a lesser eigenvector of this one.
+        guess = scores_of(None if problem.rough and not problem.nominal else start)
+        solution = _core.serial_rank(c, kernel, lam, guess, problem.tolerance, problem.threads)
+        return problem.oriented(solution, lam=lam)
 
 
 @dataclass(eq=False, repr=False)
@@ -54,21 +82,4 @@ class CSerialRank(KernelRanker):
     kernel: Kernel = field(default="rbf", kw_only=True)
     margins: Switch = field(default=False, kw_only=True)
 
-    @classmethod
-    def _axes(cls, problem: Problem, settings: Settings) -> dict[str, Axis]:
-        return {"lam": Axis([0.0, *map(_Relative, (0.1, 0.3, 1, 3, 10, 100))], 2)}
-
-    @classmethod
-    def _solve(cls, problem: Problem, settings: Settings, start: Estimate | None) -> Estimate:
-        c, lam = problem.comparisons(settings["margins"]), settings["lam"]
-        kernel = problem.space.basis(settings).features if lam else None
-        if kernel and isinstance(lam, _Relative):
-            match_size = c.unit**2 * (problem.balance(settings["margins"]) ** 2).mean() / 2
-            kernel_size = problem.size * ((kernel.mean**2).sum() or kernel.variance or 1.0)
-            if settings["kernel"] == "linear":
-                kernel_size = problem.size * (kernel.variance or 1.0)
-            lam = float(lam.ratio * match_size / kernel_size)
-        # While tuning, the last candidate's answer may be a lesser eigenvector of this one.
-        guess = scores_of(None if problem.rough and not problem.nominal else start)
-        solution = _core.serial_rank(c, kernel, lam, guess, problem.tolerance, problem.threads)
-        return problem.oriented(solution, lam=lam)
+    _method = CovariateSerial()

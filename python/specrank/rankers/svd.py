@@ -3,12 +3,27 @@
 from dataclasses import dataclass, field
 
 from specrank import _core
+from specrank.fitting.bootstrap import Spectral
+from specrank.fitting.problem import Estimate, Problem, fewest_upsets, scores_of
+from specrank.fitting.settings import Kernel, Settings, Switch, Tunable
+from specrank.fitting.tuning import Axis
 from specrank.rankers.base import KernelRanker, Ranker
-from specrank.rankers.problem import Estimate, Problem, fewest_upsets, scores_of
-from specrank.rankers.settings import Kernel, Settings, Switch, Tunable
-from specrank.rankers.tuning import Axis
 
 RIDGES = Axis((10.0, 1.0, 0.1, 1e-2, 1e-3, 1e-4, 1e-5), 3)
+
+
+class SVD(Spectral):
+    names = ("svd",)
+
+    def solve(self, problem: Problem, settings: Settings, start: Estimate | None) -> Estimate:
+        c = problem.comparisons(settings["margins"])
+
+        def solve(normalize: bool) -> Estimate:
+            guess = scores_of(start)
+            solution = _core.svd_rank(c, normalize, guess, problem.tolerance, problem.threads)
+            return problem.oriented(solution, normalize=normalize)
+
+        return fewest_upsets(*map(solve, normalizations(settings)))
 
 
 @dataclass(eq=False, repr=False)
@@ -26,20 +41,31 @@ class SVDRank(Ranker):
     normalize: Switch = "auto"
     margins: Switch = field(default=True, kw_only=True)
 
-    @classmethod
-    def _solve(cls, problem: Problem, settings: Settings, start: Estimate | None) -> Estimate:
-        c = problem.comparisons(settings["margins"])
-
-        def solve(normalize: bool) -> Estimate:
-            guess = scores_of(start)
-            solution = _core.svd_rank(c, normalize, guess, problem.tolerance, problem.threads)
-            return problem.oriented(solution, normalize=normalize)
-
-        return fewest_upsets(*map(solve, normalizations(settings)))
+    _method = SVD()
 
 
 def normalizations(settings: Settings) -> list[bool]:
     return [False, True] if settings["normalize"] == "auto" else [settings["normalize"]]
+
+
+class CovariateSVD(Spectral):
+    names = ("svdc", "svdk")
+    covariates = "required"
+
+    def axes(self, problem: Problem, settings: Settings) -> dict[str, Axis]:
+        return {"ridge": RIDGES}
+
+    def solve(self, problem: Problem, settings: Settings, start: Estimate | None) -> Estimate:
+        basis = problem.space.basis(settings)
+        solution = _core.covariate_svd_rank(
+            problem.comparisons(settings["margins"]),
+            basis.features,
+            basis.whitener(settings["ridge"]),
+            scores_of(start),
+            problem.tolerance,
+            problem.threads,
+        )
+        return problem.oriented(solution, basis)
 
 
 @dataclass(eq=False, repr=False)
@@ -60,21 +86,4 @@ class SVDCovRank(KernelRanker):
     ridge: Tunable = "cv"
     margins: Switch = field(default=True, kw_only=True)
 
-    _predicts = True
-
-    @classmethod
-    def _axes(cls, problem: Problem, settings: Settings) -> dict[str, Axis]:
-        return {"ridge": RIDGES}
-
-    @classmethod
-    def _solve(cls, problem: Problem, settings: Settings, start: Estimate | None) -> Estimate:
-        basis = problem.space.basis(settings)
-        solution = _core.covariate_svd_rank(
-            problem.comparisons(settings["margins"]),
-            basis.features,
-            basis.whitener(settings["ridge"]),
-            scores_of(start),
-            problem.tolerance,
-            problem.threads,
-        )
-        return problem.oriented(solution, basis)
+    _method = CovariateSVD()

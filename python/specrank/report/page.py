@@ -14,9 +14,11 @@ import polars as pl
 from specrank._messages import count, printable
 from specrank._system import FilePath, atomic_write
 from specrank.evaluation.holdout import held_out
-from specrank.rankers.base import Ranker
-from specrank.rankers.leaderboard import standings
+from specrank.fitting.fitted import Fit
+from specrank.rankers.base import Ranker, fit_of
 from specrank.report import figures
+from specrank.results.diagnostics import diagnose
+from specrank.results.leaderboard import standings
 
 
 def write_report(
@@ -35,7 +37,9 @@ def write_report(
         files("specrank.report").joinpath(name).read_text("utf-8")
         for name in ("page.css", "page.js", "page.html")
     )
-    data = json.dumps(_content(model, interval, scale), separators=(",", ":"), allow_nan=False)
+    data = json.dumps(
+        _content(fit_of(model), interval, scale), separators=(",", ":"), allow_nan=False
+    )
     page = Template(template).substitute(
         title=escape(printable(title)),
         style=style,
@@ -47,23 +51,23 @@ def write_report(
         file.write(page.encode())
 
 
-def _content(model: Ranker, interval: float, scale: str | None) -> dict[str, Any]:
-    board, fit = standings(model, interval, scale), model._fitted
-    names, chances = figures.head_to_head(model, 10)
-    validation = held_out(model)
+def _content(fit: Fit, interval: float, scale: str | None) -> dict[str, Any]:
+    board = standings(fit, interval, scale)
+    names, chances = figures.head_to_head(fit, 10)
+    validation = held_out(fit)
     columns = board.drop("scale").with_columns(
         pl.col(pl.Float64).round(3), pl.col("player").cast(pl.String)
     )
     return {
         "summary": f"{count(len(board), 'player')} and {count(len(fit.matches), 'match')}, "
-        f"ranked by {fit.method}",
+        f"ranked by {fit.name}",
         "reason": fit.notes.get("reason"),
         "scale": board["scale"][0],
-        "effectScale": model.scale_,
+        "effectScale": fit.method.scale,
         "interval": f"{100 * interval:g}%",
         "board": columns.to_dict(as_series=False),
-        "effects": figures.standardised_effects(model, interval, 15).rows(named=True),
+        "effects": figures.standardised_effects(fit, interval, 15).rows(named=True),
         "headToHead": {"names": names, "chances": chances.round(6).tolist()},
         "heldOut": validation and asdict(validation),
-        "diagnostics": model.diagnostics().messages,
+        "diagnostics": diagnose(fit).messages,
     }

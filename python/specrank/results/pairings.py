@@ -2,22 +2,20 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from specrank._messages import count, listing, notice, quoted, suggestion
 from specrank.data import labels
 from specrank.data.arrays import Floats, Labels, Rows
+from specrank.data.conversion import as_sides
 from specrank.data.covariates import Aligned, as_players, is_table
-from specrank.data.matches import Matches, as_sides
+from specrank.data.matches import Matches, native, origin_of
 from specrank.errors import InputError
-from specrank.rankers import registry
-from specrank.rankers.fitted import Fit
-from specrank.rankers.forecasts import tempering
-
-if TYPE_CHECKING:
-    from specrank.rankers.base import Ranker
+from specrank.fitting.fitted import Fit
+from specrank.fitting.forecasts import tempering
+from specrank.results.scoring import predict
 
 
 def accuracy(fit: Fit, matches: Matches) -> float:
@@ -26,37 +24,37 @@ def accuracy(fit: Fit, matches: Matches) -> float:
     scores, roster = fit.estimate.scores, fit.matches.players
     if not np.array_equal(matches.players, roster):
         rows = labels.locate(matches.players, roster)
-        unseen = (rows < 0) & (matches._native.records().sum(axis=1) > 0)
+        unseen = (rows < 0) & (native(matches).records().sum(axis=1) > 0)
         if unseen.any():
             notice(
                 f"The model has not seen {count(int(unseen.sum()), 'player')} "
                 f"({listing(matches.players[unseen])}); they count as average."
             )
         scores = np.where(rows >= 0, scores[rows], 0.0)
-    right, wrong, tied = matches._native.agreement(scores, fit.estimate.home, fit.threads)
+    right, wrong, tied = native(matches).agreement(scores, fit.estimate.home, fit.threads)
     if right + wrong + tied == 0:
         raise InputError("Accuracy leaves draws out, and these matches have no decided one.")
     return (right + tied / 2) / (right + wrong + tied)
 
 
-def probabilities(model: Ranker, a: Rows, b: Rows, venue: Floats, new_scores: Floats) -> Floats:
+def probabilities(fit: Fit, a: Rows, b: Rows, venue: Floats, new_scores: Floats) -> Floats:
     """For positions in the roster, which `new_scores` extend."""
-    fit, size = model._fitted, len(model.players_)
+    size = len(fit.matches.players)
     scores = np.concatenate([fit.estimate.scores, new_scores])
     gap = scores[a] - scores[b] + fit.estimate.home * venue
     if fit.estimate.variance is not None:
-        doubt = registry.class_of(fit.method)._newcomer_variance(fit.settings)
+        doubt = fit.method.newcomer_variance(fit.settings)
         variance = np.concatenate([fit.estimate.variance, np.full(len(new_scores), doubt)])
         gap *= tempering(variance[a] + variance[b])
     result, new = np.empty(len(gap)), (a >= size).astype(int) + (b >= size)
     for newcomers in np.unique(new).tolist():
         rows = new == newcomers
-        result[rows] = model._link(newcomers)(gap[rows], venue[rows])
+        result[rows] = fit.link(newcomers)(gap[rows], venue[rows])
     return result
 
 
-def win_probability(model: Ranker, a: Any, b: Any, home: Any, newcomers: Any) -> float | Floats:
-    roster = model.players_
+def win_probability(fit: Fit, a: Any, b: Any, home: Any, newcomers: Any) -> float | Floats:
+    roster = fit.matches.players
     single = [_is_one_label(side, roster) for side in (a, b)]
     first, second = (
         labels.as_labels([side] if one else side, name).astype(object)
@@ -72,12 +70,12 @@ def win_probability(model: Ranker, a: Any, b: Any, home: Any, newcomers: Any) ->
         ) from None
 
     codes, asked = labels.factorize(np.concatenate([first, second]), "a and b")
-    rows, new_scores = _find(asked, model._fitted), np.empty(0)
+    rows, new_scores = _find(asked, fit), np.empty(0)
     if (rows < 0).any():
-        new_scores = _newcomer_scores(model, asked[rows < 0], newcomers)
+        new_scores = _newcomer_scores(fit, asked[rows < 0], newcomers)
         rows[rows < 0] = len(roster) + np.arange(len(new_scores))
     result = probabilities(
-        model, rows[codes[: len(first)]], rows[codes[len(first) :]], venue, new_scores
+        fit, rows[codes[: len(first)]], rows[codes[len(first) :]], venue, new_scores
     )
     return float(result[0]) if all(single) and np.ndim(home) == 0 else result
 
@@ -92,7 +90,9 @@ def _find(asked: Labels, fit: Fit) -> Rows:
     """Positions by label or, failing that, by a name that only one player has."""
     rows = np.array([fit.positions.get(label, -1) for label in asked.tolist()], np.int64)
     if (rows < 0).any():
-        rows[rows < 0] = labels.locate(asked[rows < 0], fit.matches.players, fit.matches._fold_case)
+        rows[rows < 0] = labels.locate(
+            asked[rows < 0], fit.matches.players, origin_of(fit.matches).fold_case
+        )
     if fit.names is not None and (rows < 0).any():
         by_name: dict[str, int] = {}
         for position, name in enumerate(fit.names.tolist()):
@@ -102,17 +102,17 @@ def _find(asked: Labels, fit: Fit) -> Rows:
     return rows
 
 
-def _newcomer_scores(model: Ranker, unknown: Labels, newcomers: Any) -> Floats:
+def _newcomer_scores(fit: Fit, unknown: Labels, newcomers: Any) -> Floats:
     if newcomers is not None:
         if not is_table(newcomers):
             raise InputError("newcomers must be a table with a key column, to find them by label.")
-        table = as_players(newcomers)._keyed_for(unknown)
+        table = as_players(newcomers).keyed_for(unknown)
         rows = labels.locate(unknown, table.ids)
         if (rows >= 0).all():
-            return model.predict(Aligned(None, table, rows))
+            return predict(fit, Aligned(None, table, rows))
         unknown = unknown[rows < 0]
-    names = model._fitted.names
-    known = [*model.players_[:10_000].tolist(), *([] if names is None else names[:10_000])]
+    names = fit.names
+    known = [*fit.matches.players[:10_000].tolist(), *([] if names is None else names[:10_000])]
     raise InputError(
         f"There is no player {quoted(unknown[0])} in the model.{suggestion(unknown[0], known)} "
         "For one who has not played, give covariates as newcomers= (--newcomers)."

@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from specrank._messages import quoted
-from specrank.io.sides import (
+from specrank.io.layouts.sides import (
     AT_HOME,
     DECIDED,
     PLAYER_WORDS,

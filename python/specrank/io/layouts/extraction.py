@@ -9,15 +9,15 @@ from numpy.typing import NDArray
 from specrank import _core
 from specrank._messages import count, notice
 from specrank.data.arrays import Floats, Labels, Mask, Rows
-from specrank.data.matches import Matches
+from specrank.data.matches import Matches, altered, among
 from specrank.data.matrix import repeats
 from specrank.data.table import GAPS, TRUTH, Table, tidy
 from specrank.errors import InputError
-from specrank.io import results as reading
-from specrank.io.columns import Coded
-from specrank.io.dates import read_dates
-from specrank.io.layout import Layout
-from specrank.io.results import Results
+from specrank.io.layouts import results as reading
+from specrank.io.layouts.columns import Coded
+from specrank.io.layouts.dates import read_dates
+from specrank.io.layouts.layout import Layout
+from specrank.io.layouts.results import Results
 
 _YES_NO = {**TRUTH, "1": 1, "0": 0, "1.0": 1, "0.0": 0, "t": 1, "f": 0, "y": 1, "n": 0, "": 0}
 _VENUES = {"1": 1, "+1": 1, "-1": -1, "0": 0, "h": 1, "home": 1, "a": -1, "away": -1, "n": 0,
@@ -93,11 +93,11 @@ class Extraction:
         a, b, roster = self._a[rows], self._b[rows], self._roster
         home, date = _at(self._home, rows), _at(self._date, rows)
         matches = Matches(a, b, outcome, players=len(roster), weight=weight, home=home, date=date)
-        matches = matches._replace(players=roster)
+        matches = altered(matches, players=roster)
         if not isinstance(rows, slice):  # a name seen only in skipped rows is no player
             seen = np.zeros(len(roster), bool)
             seen[a] = seen[b] = True
-            matches = matches if seen.all() else matches._among(np.flatnonzero(seen))
+            matches = matches if seen.all() else among(matches, np.flatnonzero(seen))
         return matches, rows
 
     def _skip(self, kind: str, rows: Mask) -> None:

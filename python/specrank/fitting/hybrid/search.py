@@ -10,12 +10,13 @@ from functools import cached_property
 import numpy as np
 
 from specrank.data.arrays import Floats
+from specrank.data.matches import times_of
 from specrank.errors import InputError
-from specrank.rankers.forecasts import Forecasts, Link, clearly_positive
-from specrank.rankers.method import Tuned
-from specrank.rankers.problem import Estimate, Problem
-from specrank.rankers.settings import Settings
-from specrank.rankers.tuning import Fold, Solve, latest_fold, random_folds, validate
+from specrank.fitting.forecasts import Forecasts, Link, clearly_positive
+from specrank.fitting.method import Tuned
+from specrank.fitting.problem import Estimate, Problem
+from specrank.fitting.settings import Settings
+from specrank.fitting.tuning import Fold, Solve, latest_fold, random_folds, validate
 
 _CLEAR_EVIDENCE = 2.0  # a kernel that is not needed would blur the linear effects
 _SLOPE_DOUBT = 0.3  # the model's own log-odds need little correction
@@ -126,7 +127,7 @@ class HybridSearch:
         return self.trial(settings, self.best.estimate, folds or self.folds)
 
     def choose_half_life(self) -> None:
-        span = np.ptp(self.problem.matches._times("half_life"))
+        span = np.ptp(times_of(self.problem.matches, "half_life"))
         latest = latest_fold(self.problem, 0.1)
         if not latest:
             return

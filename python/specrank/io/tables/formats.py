@@ -13,8 +13,8 @@ from specrank import _limits as limits
 from specrank._messages import listing, notice, quoted
 from specrank.data.table import Table, distinct_names, from_frame
 from specrank.errors import InputError
-from specrank.io import delimited, grid
-from specrank.io.content import Content, as_utf8, is_file, load
+from specrank.io.tables import delimited, grid
+from specrank.io.tables.content import Content, as_utf8, is_file, load
 
 _JSON_START = re.compile(rb'(\xef\xbb\xbf)?\s*(\{\s*["}]|\[\s*[\[{\]])')
 _CELL_NAME = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d{1,9})"[^>]*(?<!/)>')

@@ -9,29 +9,31 @@ from typing import Any
 
 import numpy as np
 
-import specrank
 from specrank._messages import quoted
 from specrank._system import FilePath
+from specrank._version import VERSION
 from specrank.data.arrays import Floats, Labels
+from specrank.data.conversion import as_roster
 from specrank.data.encoding import Encoding
-from specrank.data.matches import Matches, as_roster
+from specrank.data.matches import Matches, Origin, altered, origin_of
 from specrank.errors import InputError
-from specrank.rankers import archive, registry
-from specrank.rankers.base import Ranker
-from specrank.rankers.basis import Predictor
-from specrank.rankers.fitted import Fit, Spread
-from specrank.rankers.forecasts import Link
-from specrank.rankers.problem import Estimate
-from specrank.rankers.settings import check_resolved, checked
+from specrank.fitting.basis import Predictor
+from specrank.fitting.fitted import Fit
+from specrank.fitting.forecasts import Link
+from specrank.fitting.method import Method
+from specrank.fitting.problem import Estimate, Spread
+from specrank.fitting.settings import Settings, check_resolved, checked
+from specrank.results import archive
 
 FORMAT = 1
 
+Catalogue = dict[str, tuple[Method, Settings]]  # by name: the method and its default settings
 
-def save(model: Ranker, path: FilePath) -> None:
-    fit = model._fitted
-    model._link()  # stored, so that probabilities are instant and never change
+
+def save(fit: Fit, path: FilePath) -> None:
+    fit.link()  # stored, so that probabilities are instant and never change
     if fit.estimate.predictor is not None:
-        model._link(newcomers=1)
+        fit.link(newcomers=1)
     estimate, matches, arrays = fit.estimate, fit.matches, {}
 
     def split(prefix: str, part: object, *names: str) -> dict[str, Any] | None:
@@ -46,14 +48,14 @@ def save(model: Ranker, path: FilePath) -> None:
     split("fit", fit, "x")
     header = {
         "format": FORMAT,
-        "written_by": specrank.__version__,
-        "ranker": registry.name_of(model),
-        "params": model._fitted_params,
-        "method": fit.method,
+        "written_by": VERSION,
+        "ranker": fit.ranker,
+        "params": fit.params,
+        "method": fit.name,
         "settings": fit.settings,
         "notes": fit.notes,
         "frame_kind": fit.frame_kind,
-        "fold_case": matches._fold_case,
+        "fold_case": origin_of(matches).fold_case,
         "players": [_plain(label) for label in matches.players.tolist()],
         "names": None if fit.names is None else fit.names.tolist(),
         "links": {kind: asdict(link) for kind, link in fit.links.items()},
@@ -87,15 +89,14 @@ def _plain(label: Any) -> Any:
     return label
 
 
-def load(path: FilePath) -> Ranker:
-    """The model that `save` wrote, with this or any earlier release."""
+def load(path: FilePath, known: Catalogue) -> Fit:
     source = repr(os.fspath(path))
     if not os.path.isfile(path):
         raise InputError(f"Cannot read {source}: there is no such file. Check the path.")
     try:
         header, arrays = archive.read(path, source)
         if header["format"] <= FORMAT:
-            return _restore(header, arrays)
+            return _restore(header, arrays, known)
     except (
         Exception
     ) as error:  # damage can surface anywhere, as any error of zipfile, json or NumPy
@@ -131,21 +132,24 @@ def _labels(values: list[Any]) -> Labels:
     return np.fromiter(map(frozen, values), object, len(values))
 
 
-def _restore(header: dict[str, Any], arrays: archive.Arrays) -> Ranker:
+def _restore(header: dict[str, Any], arrays: archive.Arrays, known: Catalogue) -> Fit:
     _require(header["format"] == 1, "format")
-    model = registry.make_ranker(header["ranker"], **header["params"])
-    method = registry.make_ranker(header["method"])
+    method, defaults = known[header["method"]]
+    params = checked({**known[header["ranker"]][1], **header["params"]})
+    _require(params.keys() == known[header["ranker"]][1].keys(), "setting")
     _require(
         header["method"] != "auto" and header["ranker"] in (header["method"], "auto"), "method"
     )
-    check_resolved(header["settings"], {*method.get_params(), *method._derived})
+    check_resolved(header["settings"], {*defaults, *method.derived})
 
     ids, roster = [arrays["matches.a"], arrays["matches.b"]], _labels(header["players"])
     columns = {
         name: arrays.get(f"matches.{name}") for name in ("outcome", "weight", "home", "date")
     }
     matches = Matches(*ids, players=len(roster), **columns)  # type: ignore[arg-type]
-    matches = matches._replace(players=as_roster(roster), _fold_case=bool(header["fold_case"]))
+    matches = altered(
+        matches, Origin(fold_case=bool(header["fold_case"])), players=as_roster(roster)
+    )
     size = len(roster)
 
     def floats(name: str, *shape: int) -> Floats:
@@ -170,7 +174,7 @@ def _restore(header: dict[str, Any], arrays: archive.Arrays) -> Ranker:
         )
     x = optional("fit.x", size, width)
     _require(
-        x is not None or (method._covariates != "required" and not header["predictor"]),
+        x is not None or (method.covariates != "required" and not header["predictor"]),
         "covariates",
     )
 
@@ -195,7 +199,9 @@ def _restore(header: dict[str, Any], arrays: archive.Arrays) -> Ranker:
         optional("estimate.variance", size),
     )
     fit = Fit(
-        header["method"],
+        header["ranker"],
+        params,
+        method,
         header["settings"],
         matches,
         estimate,
@@ -216,5 +222,4 @@ def _restore(header: dict[str, Any], arrays: archive.Arrays) -> Ranker:
     if (saved := header["spread"]) is not None:
         home = _number(saved["home"]) if "home" in saved else None
         fit.spread = Spread(floats("spread.scores", size), optional("spread.linear", width), home)
-    model._fit, model._fitted_params = fit, checked(model.get_params())
-    return model
+    return fit

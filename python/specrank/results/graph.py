@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from specrank.data.arrays import Floats, Ids
-from specrank.data.matches import Matches
+from specrank.data.matches import Matches, among, native, results_of, weights_of
 
 
 def victories(matches: Matches, draws: bool) -> tuple[Ids, Ids]:
     """Winners and losers. With `draws`, a draw is a victory for both."""
-    results, counted = matches._results, matches._weights > 0
+    results, counted = results_of(matches), weights_of(matches) > 0
     forward = counted & (results >= 0 if draws else results > 0)
     backward = counted & (results <= 0 if draws else results < 0)
     return (
@@ -30,10 +30,12 @@ def strong_components(matches: Matches, draws: bool) -> tuple[Ids, Ids, Ids]:
 
 def triangles(matches: Matches, most_players: int = 1_000) -> tuple[int, int]:
     """Among the busiest players' trios in which each pair has a leader: the cyclic, and all."""
-    played = matches._native.records().sum(axis=1)
-    among = matches._among(np.argsort(-played, kind="stable")[:most_players])
-    size = len(among.players)
-    net = np.bincount(among.a * size + among.b, among._results * among._weights, size * size)
+    played = native(matches).records().sum(axis=1)
+    busiest = among(matches, np.argsort(-played, kind="stable")[:most_players])
+    size = len(busiest.players)
+    net = np.bincount(
+        busiest.a * size + busiest.b, results_of(busiest) * weights_of(busiest), size * size
+    )
     leads = (net.reshape(size, size) > net.reshape(size, size).T).astype(np.float32)
     two_steps = leads @ leads
     cyclic = round((two_steps * leads.T).sum(dtype=np.float64) / 3)
@@ -47,8 +49,8 @@ def insularity(matches: Matches) -> float:
     """
     from scipy.sparse import coo_array
 
-    size, groups = len(matches.players), matches._native.groups()
-    met: Any = coo_array((matches._weights, (matches.a, matches.b)), shape=(size, size)).tocsr()
+    size, groups = len(matches.players), native(matches).groups()
+    met: Any = coo_array((weights_of(matches), (matches.a, matches.b)), shape=(size, size)).tocsr()
     degree: Floats = met @ np.ones(size) + met.T @ np.ones(size) + 1e-300
     x: Floats = np.random.default_rng(0).normal(size=size)
     step: Floats = x

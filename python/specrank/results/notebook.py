@@ -3,32 +3,28 @@
 from __future__ import annotations
 
 from html import escape
-from typing import TYPE_CHECKING
 
 from specrank._messages import count, printable
-from specrank.rankers.leaderboard import standings
-
-if TYPE_CHECKING:
-    from specrank.rankers.base import Ranker
+from specrank.fitting.fitted import Fit
+from specrank.results.leaderboard import standings
 
 _SHOWN = 10
 
 
-def summary_html(model: Ranker) -> str:
-    fit = model._fitted
-    board = standings(model).head(_SHOWN).drop("scale", "group")
+def summary_html(fit: Fit) -> str:
+    board = standings(fit).head(_SHOWN).drop("scale", "group")
 
     def row(tag: str, cells: list[object]) -> str:
         texts = (f"{cell:.3f}" if isinstance(cell, float) else str(cell) for cell in cells)
         return f"<tr>{''.join(f'<{tag}>{escape(printable(text))}</{tag}>' for text in texts)}</tr>"
 
     body = "".join(row("td", list(cells)) for cells in board.rows())
-    size = f"{count(len(model.players_), 'player')}, {count(len(fit.matches), 'match')}"
+    size = f"{count(len(fit.matches.players), 'player')}, {count(len(fit.matches), 'match')}"
     reason = (
         f"<p>Chosen because {escape(fit.notes['reason'])}.</p>" if "reason" in fit.notes else ""
     )
     return (
-        f'<div class="tex2jax_ignore mathjax_ignore"><p><strong>specrank {fit.method}</strong>: '
-        f"{size}; {model.scale_} scores.</p>{reason}"
+        f'<div class="tex2jax_ignore mathjax_ignore"><p><strong>specrank {fit.name}</strong>: '
+        f"{size}; {fit.method.scale} scores.</p>{reason}"
         f"<table><thead>{row('th', list(board.columns))}</thead><tbody>{body}</tbody></table></div>"
     )

@@ -9,9 +9,9 @@ from specrank.data.arrays import Floats, Ids, Labels, Mask
 from specrank.data.labels import locate
 from specrank.data.table import GAPS, Table, as_strings
 from specrank.errors import InputError
-from specrank.io import layout as layouts
-from specrank.io.columns import Coded
-from specrank.io.layout import Layout
+from specrank.io.layouts import layout as layouts
+from specrank.io.layouts.columns import Coded
+from specrank.io.layouts.layout import Layout
 
 UNPLAYED = {
     "",

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from specrank.data.matches import Matches
-from specrank.rankers.forecasts import Forecasts
-from specrank.rankers.problem import Estimate, Problem
-from specrank.rankers.settings import Settings
+from specrank.data.matches import Matches, times_of
+from specrank.fitting.forecasts import Forecasts
+from specrank.fitting.problem import Estimate, Problem
+from specrank.fitting.settings import Settings
 
 Solve = Callable[[Problem, Settings, Estimate | None], Estimate]
 
@@ -55,7 +55,7 @@ def _random_folds(problem: Problem) -> list[Fold]:
 def latest_fold(problem: Problem, share: float) -> list[Fold]:
     """The latest matches, by date or else by row; no fold if there are too few."""
     matches = problem.matches
-    times = np.arange(len(matches)) if matches.date is None else matches._times("A forecast")
+    times = np.arange(len(matches)) if matches.date is None else times_of(matches, "A forecast")
     share = min(share, _MOST_HELD_OUT / len(matches))
     latest = times > np.quantile(times, 1 - share, method="lower")
     if latest.sum() < 10:

@@ -6,11 +6,11 @@ from specrank.data.arrays import Labels
 from specrank.data.labels import locate
 from specrank.data.table import Table
 from specrank.errors import InputError
-from specrank.io import layout as layouts
-from specrank.io.columns import Coded
-from specrank.io.layout import Layout
-from specrank.io.results import from_column
-from specrank.io.sides import name_words
+from specrank.io.layouts import layout as layouts
+from specrank.io.layouts.columns import Coded
+from specrank.io.layouts.layout import Layout
+from specrank.io.layouts.results import from_column
+from specrank.io.layouts.sides import name_words
 
 HOW_TO_NAME = (
     "Name the columns with winner= and loser= (--winner, --loser); or with a= and b= (--a, --b), "

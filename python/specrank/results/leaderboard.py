@@ -5,18 +5,17 @@ from __future__ import annotations
 import math
 import numbers
 from statistics import NormalDist
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import polars as pl
 
 from specrank._messages import quoted
 from specrank.data.arrays import Floats, Labels, Rows
+from specrank.data.matches import native
 from specrank.errors import InputError
-from specrank.rankers.diagnostics import numbered_groups
-
-if TYPE_CHECKING:
-    from specrank.rankers.base import Ranker
+from specrank.fitting.fitted import Fit
+from specrank.results.diagnostics import numbered_groups
 
 ELO_CENTRE, ELO_PER_LOG_ODDS = 1500.0, 400 / math.log(10)
 
@@ -46,42 +45,42 @@ def ranks(scores: Floats) -> tuple[Rows, Rows]:
     return (order if drops.all() else order[np.lexsort((order, rank))]), rank
 
 
-def rescaling(method: str, native: str, scale: str | None) -> tuple[str, float, float]:
+def rescaling(method: str, own: str, scale: str | None) -> tuple[str, float, float]:
     """The scale's name, its centre and its size of one unit of `scores_`."""
-    if scale is None or scale == native:
-        return native, 0.0, 1.0
+    if scale is None or scale == own:
+        return own, 0.0, 1.0
     if scale != "elo":
         raise InputError(f"scale is {quoted(scale)}; it must be 'elo', or left out.")
-    if native != "log-odds":
+    if own != "log-odds":
         raise InputError(
-            f"The Elo scale needs log-odds, and {method} gives {native} "
+            f"The Elo scale needs log-odds, and {method} gives {own} "
             "scores. Use a likelihood model: hybrid, bt, btlr or btgp."
         )
     return "elo", ELO_CENTRE, ELO_PER_LOG_ODDS
 
 
 def standings(
-    model: Ranker,
+    fit: Fit,
     interval: float | None = None,
     scale: str | None = None,
     n_jobs: int | None = None,
 ) -> pl.DataFrame:
-    fit, scores = model._fitted, model.scores_
-    scale_name, centre, unit = rescaling(fit.method, model.scale_, scale)
+    scores = fit.estimate.scores
+    scale_name, centre, unit = rescaling(fit.name, fit.method.scale, scale)
     order, rank = ranks(scores)
-    columns: dict[str, Any] = {"player": label_series("player", model.players_)}
+    columns: dict[str, Any] = {"player": label_series("player", fit.matches.players)}
     if fit.names is not None:
         columns["name"] = label_series("name", fit.names)
     columns["score"] = centre + unit * scores
     if interval is not None:
         width = standard_errors(interval)
-        deviations = model._uncertainty(n_jobs).scores
+        deviations = fit.uncertainty(n_jobs).scores
         columns["lower"] = centre + unit * (scores - width * deviations)
         columns["upper"] = centre + unit * (scores + width * deviations)
         best, worst = _rank_range(scores, deviations, interval, fit.settings["random_state"])
         own_rank = rank[np.argsort(order)]
         columns.update(best_rank=np.minimum(best, own_rank), worst_rank=np.maximum(worst, own_rank))
-    records: Any = fit.matches._native.records()
+    records: Any = native(fit.matches).records()
     if np.all(records == np.floor(records)) and records.max() < 2**53:
         records = records.astype(np.int64)
     columns.update(matches=records.sum(axis=1), wins=records[:, 0], draws=records[:, 1])
@@ -90,20 +89,21 @@ def standings(
     return frame.insert_column(0, pl.Series("rank", rank))
 
 
-def effects(model: Ranker, interval: float = 0.95) -> pl.DataFrame:
-    fit, width = model._fitted, standard_errors(interval)
-    if model.scale_ != "log-odds":
+def effects(fit: Fit, interval: float = 0.95) -> pl.DataFrame:
+    width = standard_errors(interval)
+    if fit.method.scale != "log-odds":
         raise InputError(
-            f"{fit.method} has no likelihood, so its effects have no standard errors. "
+            f"{fit.name} has no likelihood, so its effects have no standard errors. "
             "Read coef_ if it has one, or use hybrid or btlr."
         )
-    spread = model._uncertainty()
+    spread = fit.uncertainty()
     rows: list[tuple[str, float, float, float]] = []
     if spread.linear is not None and fit.encoding is not None and fit.x is not None:
         assert fit.estimate.predictor is not None
+        assert fit.coefficients is not None
         per_sd = fit.estimate.predictor.linear * fit.x.std(axis=0)
         errors = spread.linear / fit.encoding.scale
-        rows += zip(model.feature_names_, model.coef_, errors, per_sd, strict=True)
+        rows += zip(fit.encoding.names, fit.coefficients, errors, per_sd, strict=True)
     if spread.home is not None:
         rows.append(("home advantage", fit.estimate.home, spread.home, fit.estimate.home))
     schema = {"term": str, "effect": float, "std_error": float, "standardised": float}
@@ -117,7 +117,7 @@ def effects(model: Ranker, interval: float = 0.95) -> pl.DataFrame:
             lower=pl.col("effect") - margin,
             upper=pl.col("effect") + margin,
             standardised="standardised",
-            scale=pl.lit(model.scale_),
+            scale=pl.lit(fit.method.scale),
         )
         .head(len(rows))
     )

@@ -11,7 +11,7 @@ from specrank import _core
 from specrank._system import require_memory
 from specrank.data.arrays import Floats, Rows, product
 from specrank.errors import InputError
-from specrank.rankers.settings import Settings
+from specrank.fitting.settings import Settings
 
 EXACT_UP_TO = 750  # players, for n_components="auto"
 LOW_RANK = 256

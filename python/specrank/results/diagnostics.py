@@ -7,9 +7,9 @@ import numpy as np
 
 from specrank._messages import count, listing, notice
 from specrank.data.arrays import Floats, Ids, Rows
-from specrank.data.matches import Matches
-from specrank.rankers import graph, registry
-from specrank.rankers.fitted import Fit
+from specrank.data.matches import Matches, native
+from specrank.fitting.fitted import Fit
+from specrank.results import graph
 
 
 @dataclass(frozen=True)
@@ -46,19 +46,19 @@ class Diagnostics:
 
 def numbered_groups(matches: Matches) -> Rows:
     """Each player's group: 1 for the largest, and so on. An idle player is alone in one."""
-    _, group, sizes = np.unique(matches._native.groups(), return_inverse=True, return_counts=True)
+    _, group, sizes = np.unique(native(matches).groups(), return_inverse=True, return_counts=True)
     return np.argsort(np.argsort(-sizes, kind="stable"))[group] + 1
 
 
 def warn(fit: Fit) -> None:
     """The checks that are cheap enough for every fit."""
-    for message in _warnings(fit, fit.matches._native.groups()):
+    for message in _warnings(fit, native(fit.matches).groups()):
         notice(message)
 
 
 def diagnose(fit: Fit) -> Diagnostics:
     matches, roster = fit.matches, fit.matches.players
-    groups = matches._native.groups()
+    groups = native(matches).groups()
     messages = _warnings(fit, groups)
     if not groups.any():
         messages.append("Every player is linked to every other by a chain of matches.")
@@ -69,7 +69,7 @@ def diagnose(fit: Fit) -> Diagnostics:
             "on a ladder, the gaps between them are understated and the intervals are too narrow."
         )
 
-    wins, draws, losses = matches._native.records().T
+    wins, draws, losses = native(matches).records().T
     undefeated = roster[(wins > 0) & (draws + losses == 0)].tolist()
     winless = roster[(losses > 0) & (draws + wins == 0)].tolist()
     for players, record, side in ((undefeated, "undefeated", "high"), (winless, "winless", "low")):
@@ -79,7 +79,7 @@ def diagnose(fit: Fit) -> Diagnostics:
                 f"the results set no limit on how {side} their scores could be."
             )
 
-    right, wrong, tied = matches._native.agreement(fit.estimate.scores, 0.0, fit.threads)
+    right, wrong, tied = native(matches).agreement(fit.estimate.scores, 0.0, fit.threads)
     upset_rate = (wrong + tied / 2) / ((right + wrong + tied) or 1)
     component, winners, losers = graph.strong_components(matches, draws=False)
     on_cycles = float(np.mean(component[winners] == component[losers])) if len(winners) else 0.0
@@ -112,7 +112,7 @@ def diagnose(fit: Fit) -> Diagnostics:
 
 
 def _linked(fit: Fit) -> bool:
-    uses_covariates = registry.class_of(fit.method)._covariates != "ignored" and fit.x is not None
+    uses_covariates = fit.method.covariates != "ignored" and fit.x is not None
     return uses_covariates and 0 not in (fit.settings.get("lam"), fit.settings.get("length_scale"))
 
 
@@ -151,12 +151,12 @@ def _warnings(fit: Fit, groups: Ids) -> list[str]:
         advice = "so this ranking may be poor. Use the method 'hybrid' or 'auto'."
         if (effective := _effective_players(scores)) < max(len(scores) / 50, 3):
             messages.append(
-                f"The {fit.method} vector sits on about {count(round(effective), 'player')} of "
+                f"The {fit.name} vector sits on about {count(round(effective), 'player')} of "
                 f"{len(scores):,}, {advice}"
             )
         elif fit.estimate.upset_rate > 0.42:
             messages.append(
-                f"{fit.estimate.upset_rate:.0%} of the matches are upsets under {fit.method}, "
+                f"{fit.estimate.upset_rate:.0%} of the matches are upsets under {fit.name}, "
                 f"close to chance, {advice}"
             )
     return messages

@@ -6,11 +6,10 @@ import numpy as np
 
 from specrank import _core
 from specrank.data.arrays import NOTHING
-from specrank.rankers.fitted import Fit, Spread
-from specrank.rankers.forecasts import Forecasts, Link
-from specrank.rankers.method import Method
-from specrank.rankers.problem import Estimate, Problem
-from specrank.rankers.settings import Settings
+from specrank.fitting.forecasts import Forecasts, Link
+from specrank.fitting.method import Method
+from specrank.fitting.problem import Estimate, Problem, Spread
+from specrank.fitting.settings import Settings
 
 _EXACT_UP_TO = 2_000  # players with a term of their own
 _SAMPLES = 64
@@ -35,24 +34,21 @@ class Posterior:
 
 
 class Likelihood(Method):
-    _scale = "log-odds"
+    scale = "log-odds"
 
-    @classmethod
-    def _posterior(cls, problem: Problem, settings: Settings) -> Posterior:
+    def posterior(self, problem: Problem, settings: Settings) -> Posterior:
         raise NotImplementedError
 
-    @classmethod
-    def _loss(cls, forecasts: Forecasts) -> float:
+    def loss(self, forecasts: Forecasts) -> float:
         return float(forecasts.losses(Link()).sum())
 
-    @classmethod
-    def _calibrate(cls, fit: Fit) -> Link:
-        return Link(flip=fit.settings.get("epsilon", 0.0))
+    def calibrate(self, problem: Problem, settings: Settings, estimate: Estimate) -> Link:
+        return Link(flip=settings.get("epsilon", 0.0))
 
-    @classmethod
-    def _spread(cls, fit: Fit, n_jobs: int | None) -> Spread:
-        problem, estimate = fit.problem(), fit.estimate
-        posterior = cls._posterior(problem, fit.settings)
+    def spread(
+        self, problem: Problem, settings: Settings, estimate: Estimate, n_jobs: int | None
+    ) -> Spread:
+        posterior = self.posterior(problem, settings)
         exact = posterior.model.own is None or problem.size <= _EXACT_UP_TO
         scores, effects = _core.find_spread(
             posterior.table,

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from specrank.data.arrays import Floats
-from specrank.data.matches import Matches
-from specrank.rankers.problem import Estimate
+from specrank.data.matches import Matches, results_of, weights_of
+from specrank.fitting.problem import Estimate
 
 _FLIPS = (0.0, 0.005, 0.01, 0.02, 0.03, 0.04, 0.05, 0.065, 0.08, 0.1, 0.13, 0.16, 0.2, 0.25, 0.3)
 
@@ -52,8 +52,8 @@ class Forecasts:
         gap[np.abs(gap) <= 1e-9 * np.abs(estimate.scores).max()] = 0  # mere rounding
         if estimate.variance is not None:
             gap *= tempering(estimate.variance[matches.a] + estimate.variance[matches.b])
-        outcome = matches._results if matches.outcome is None else matches.outcome
-        return cls(gap, venue, outcome, matches._weights)
+        outcome = results_of(matches) if matches.outcome is None else matches.outcome
+        return cls(gap, venue, outcome, weights_of(matches))
 
     @classmethod
     def join(cls, parts: Sequence[Forecasts]) -> Forecasts:

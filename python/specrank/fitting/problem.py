@@ -10,10 +10,11 @@ from typing import Any, TypeVar
 import numpy as np
 
 from specrank import _core
+from specrank._system import thread_count
 from specrank.data.arrays import NOTHING, Floats
-from specrank.data.matches import Matches
-from specrank.rankers.basis import Basis, Predictor, Space
-from specrank.rankers.settings import Settings
+from specrank.data.matches import Matches, native
+from specrank.fitting.basis import Basis, Predictor, Space
+from specrank.fitting.settings import Settings
 
 T = TypeVar("T")
 
@@ -29,6 +30,15 @@ class Estimate:
     variance: Floats | None = None  # of each player's own term, which tempers probabilities
     evidence: float = 0.0  # the log marginal likelihood, up to a constant
     settings: Settings = field(default_factory=dict)  # what the solve itself decided
+
+
+@dataclass(frozen=True)
+class Spread:
+    """Standard deviations of the centred scores and, for likelihood models, of the effects."""
+
+    scores: Floats
+    linear: Floats | None = None
+    home: float | None = None
 
 
 @dataclass
@@ -58,7 +68,7 @@ class Problem:
 
     @cached_property
     def played(self) -> Floats:
-        return self.matches._native.records().sum(axis=1)  # type: ignore[no-any-return]
+        return native(self.matches).records().sum(axis=1)  # type: ignore[no-any-return]
 
     def on(self, matches: Matches, nominal: Problem | None = None) -> Problem:
         """A rough problem on other matches of the same players."""
@@ -76,7 +86,7 @@ class Problem:
         self._kept.pop(name, None)
 
     def sums(self, margins: bool, by_venue: bool = False) -> _core.PairTable:
-        return _core.PairTable(self.matches._native, margins, by_venue, self.threads)
+        return _core.PairTable(native(self.matches), margins, by_venue, self.threads)
 
     def comparisons(self, margins: bool) -> _core.PairTable:
         """C, in which the matches of a pair average."""
@@ -98,7 +108,7 @@ class Problem:
         self, solution: _core.Solution, basis: Basis | None = None, **settings: Any
     ) -> Estimate:
         """A spectral solution, turned to the side with fewer upsets."""
-        upset_rate = solution.orient(self.matches._native, self.threads)
+        upset_rate = solution.orient(native(self.matches), self.threads)
         return Estimate(
             solution.scores,
             solution.iterations,
@@ -107,6 +117,11 @@ class Problem:
             upset_rate=upset_rate,
             settings=settings,
         )
+
+
+def make_problem(matches: Matches, x: Floats | None, settings: Settings) -> Problem:
+    threads, seed = thread_count(settings["n_threads"]), settings["random_state"]
+    return Problem(matches, None if x is None else Space(x, seed, threads), threads, seed)
 
 
 def scores_of(start: Estimate | None) -> Floats:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from specrank.data.arrays import Mask
 from specrank.data.table import GAPS, Table
 from specrank.errors import InputError
-from specrank.io.columns import Coded
+from specrank.io.layouts.columns import Coded
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _CLOCK = re.compile(

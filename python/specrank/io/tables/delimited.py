@@ -14,8 +14,8 @@ from specrank import _limits as limits
 from specrank._messages import count, notice, quoted
 from specrank.data.table import Table, distinct_names
 from specrank.errors import InputError
-from specrank.io import grid
-from specrank.io.content import Content
+from specrank.io.tables import grid
+from specrank.io.tables.content import Content
 
 _DELIMITERS = ",;\t|"
 _SURPLUS = "\0surplus"

@@ -1,0 +1,84 @@
+"""From the arguments of Matches to checked arrays."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from specrank import _core
+from specrank._messages import listing, quoted
+from specrank._system import require_memory, thread_count
+from specrank.data import labels
+from specrank.data.arrays import Floats, Ids, Labels, as_floats, is_integer
+from specrank.errors import InputError
+
+
+def refuse(bad: NDArray[np.bool_], name: str, values: NDArray[Any], rule: str) -> None:
+    if bad.any():
+        raise InputError(f"{name}[{bad.argmax()}] is {quoted(values[bad.argmax()])}; {rule}.")
+
+
+def as_margins(outcome: Any) -> Floats:
+    margins = as_floats(outcome, "outcome")
+    if margins is not outcome and np.asarray(outcome).dtype == bool:
+        raise InputError("outcome is true or false, and false would be a draw. Give +1 or -1.")
+    return margins
+
+
+def as_sides(home: Any) -> NDArray[np.int8]:
+    sides = np.atleast_1d(
+        home if getattr(home, "dtype", None) == "int8" else as_floats(home, "home")
+    )
+    valid = (sides == 0) | (sides == 1) | (sides == -1)
+    refuse(~valid.ravel(), "home", sides.ravel(), "it must be +1, -1 or 0")
+    return np.ascontiguousarray(sides, np.int8)
+
+
+def as_dates(date: Any) -> NDArray[Any]:
+    dates = np.asarray(date)
+    if dates.dtype.kind in "iuf":
+        return dates.astype(np.float64)
+    try:
+        return dates.astype("datetime64[s]")
+    except (TypeError, ValueError) as error:
+        raise InputError(f"date must hold dates such as 2024-05-31, or numbers: {error}.") from None
+
+
+def as_roster(players: Any) -> Labels:
+    roster = labels.as_labels(players, "players")
+    codes, distinct = labels.factorize(roster, "players")
+    refuse(codes != np.arange(len(roster)), "players", roster, "it is listed twice")
+    return distinct
+
+
+def _as_ids(values: Labels, name: str) -> Ids:
+    if values.dtype == object:
+        whole = np.fromiter((is_integer(v) and 0 <= v < 2**31 for v in values), bool)
+        refuse(~whole, name, values, "when players is a number, ids must be whole numbers below it")
+    if values.dtype == np.int32:
+        return np.require(values, requirements=["C", "A"])
+    return _core.narrow(np.require(values, np.int64, ["C", "A"]), thread_count())
+
+
+def encode(first: Labels, second: Labels, players: Any) -> tuple[Labels, Ids, Ids]:
+    if is_integer(players):
+        if not 2 <= players < 2**31:
+            raise InputError(f"players is {players}; it must be from 2 to {2**31 - 1:,}.")
+        require_memory(100 * int(players), f"A league of {players:,} players", "Check players=.")
+        return np.arange(players), _as_ids(first, "a"), _as_ids(second, "b")
+
+    sides = {"a": labels.factorize(first, "a"), "b": labels.factorize(second, "b")}
+    if players is None:
+        roster = labels.sorted_roster(sides["a"][1], sides["b"][1])
+    else:
+        roster = as_roster(players)
+    ids = []
+    for name, (codes, distinct) in sides.items():
+        found = labels.locate_exactly(distinct, roster)
+        if (found < 0).any():
+            raise InputError(
+                f"{name}[{np.argmax(found[codes] < 0)}] is not in players. "
+                f"Add {listing(distinct[found < 0])} to the roster."
+            )
+        ids.append(_core.translate(codes, found.astype(np.int32), thread_count()))
+    return roster, ids[0], ids[1]

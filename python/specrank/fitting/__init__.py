@@ -1,0 +1,1 @@
+"""Problems, folds, tuning and links, and the Fit that they yield."""

@@ -1,0 +1,1 @@
+"""The model behind `hybrid` and `auto`, and the search for its form."""

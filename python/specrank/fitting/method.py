@@ -1,0 +1,101 @@
+"""The inside of a ranker: what a method defines, and the defaults that follow from it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Literal
+
+from specrank.errors import ConvergenceError
+from specrank.fitting.forecasts import Forecasts, Link
+from specrank.fitting.problem import Estimate, Problem, Spread
+from specrank.fitting.settings import Settings
+from specrank.fitting.tuning import Axis, random_folds, search, validate
+
+Covariates = Literal["ignored", "optional", "required"]
+
+_LENGTH_SCALES = (2, 1, 1 / 2, 1 / 4, 1 / 8)  # times the median distance
+
+
+@dataclass
+class Tuned:
+    """What tuning hands to the final solve."""
+
+    settings: Settings
+    start: Estimate | None = None
+    method: Method | None = None  # if another method is to do that solve
+    link: Link | None = None
+    notes: dict[str, Any] = field(default_factory=dict)
+
+
+class Method:
+    """A new method defines `solve`, and `axes` if it has settings to tune.
+
+    A method keeps no state and reads only the settings passed in. So folds, resamples and `auto`
+    can all run one without making or changing a ranker.
+    """
+
+    names: ClassVar[tuple[str, ...]]  # one; or with the linear kernel, then with any other
+    covariates: ClassVar[Covariates] = "ignored"
+    scale: ClassVar[str] = "standardised"
+    derived: ClassVar[tuple[str, ...]] = ()  # settings that tuning adds for `solve` to read
+
+    def name(self, settings: Settings) -> str:
+        return self.names[0 if settings.get("kernel") == "linear" else -1]
+
+    def solve(self, problem: Problem, settings: Settings, start: Estimate | None) -> Estimate:
+        raise NotImplementedError
+
+    def axes(self, problem: Problem, settings: Settings) -> dict[str, Axis]:
+        """Candidates for each setting that may be "cv" or "auto", the costliest to change first."""
+        return {}
+
+    def loss(self, forecasts: Forecasts) -> float:
+        return -float(forecasts.hits().sum())
+
+    def tune(self, problem: Problem, settings: Settings) -> Tuned:
+        axes = self.axes(problem, settings)
+        if settings.get("kernel") == "rbf" and isinstance(settings["length_scale"], str):
+            median = problem.space.median
+            if settings["length_scale"] == "median":
+                settings = {**settings, "length_scale": median}
+            axes = {"length_scale": Axis([median * f for f in _LENGTH_SCALES], 1), **axes}
+        elif settings.get("kernel", "rbf") != "rbf":
+            settings = {**settings, "length_scale": None}
+        if settings.get("margins") == "auto":
+            axes = {"margins": Axis([False, True]), **axes}
+        axes = {name: axis for name, axis in axes.items() if settings[name] in ("cv", "auto")}
+        folds = random_folds(problem) if axes else []
+        if not folds:
+            return Tuned({**settings, **{n: axis.values[axis.start] for n, axis in axes.items()}})
+
+        latest: list[Estimate | None] = [None] * len(folds)  # each fold's, never another's
+
+        def loss(candidate: Settings) -> float:
+            parts = []
+            for i, fold in enumerate(folds):
+                try:
+                    estimate = self.solve(fold.train, {**settings, **candidate}, latest[i])
+                except ConvergenceError:
+                    return float("inf")  # if every candidate fails, the final solve says why
+                latest[i] = estimate
+                parts.append(Forecasts.of(estimate, fold.test))
+            return self.loss(Forecasts.join(parts))
+
+        thorough = len(problem.matches) <= 200_000 and problem.size <= 5_000
+        best = search(axes, loss, thorough)
+        return Tuned({**settings, **best}, notes={"tuned": list(best), "folds": len(folds)})
+
+    def calibrate(self, problem: Problem, settings: Settings, estimate: Estimate) -> Link:
+        """The link for two fitted players, from held-out matches."""
+        folds = random_folds(problem)
+        if not folds:  # too few matches to hold any out
+            return Forecasts.of(estimate, problem.matches).calibrate(slope_doubt=0.5)
+        return validate(self.solve, folds, settings).calibrate(slope_doubt=1.0)
+
+    def newcomer_variance(self, settings: Settings) -> float:
+        return 0.0
+
+    def spread(
+        self, problem: Problem, settings: Settings, estimate: Estimate, n_jobs: int | None
+    ) -> Spread:
+        raise NotImplementedError
