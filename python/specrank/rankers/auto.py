@@ -42,7 +42,7 @@ class Auto(Method):
                 tuned, notes={**tuned.notes, "reason": f"{cause}, so no other method was tried"}
             )
 
-        common = {name: settings[name] for name in Ranker.__dataclass_fields__}
+        common = {name: settings[name] for name in Ranker().get_params()}
         rivals = _RIVALS if problem.covariates is None else _COVARIATE_RIVALS
         tried: dict[str, tuple[Forecasts, Tuned]] = {}
         for rival in rivals if problem.size <= 5_000 else rivals[:2]:

@@ -159,7 +159,7 @@ class Ranker:
     def info_(self) -> dict[str, Any]:
         """The method used, the solver's iterations and residual, and the settings chosen."""
         fit = fit_of(self)
-        chosen = {k: v for k, v in fit.settings.items() if k not in Ranker.__dataclass_fields__}
+        chosen = {k: v for k, v in fit.settings.items() if k not in Ranker().get_params()}
         solver = {"iterations": fit.estimate.iterations, "residual": fit.estimate.residual}
         if fit.estimate.upset_rate is not None:
             solver["upset_rate"] = fit.estimate.upset_rate
