@@ -67,13 +67,18 @@ def test_reversing_results_reverses_the_ranking(method):
     )
 
 
-@pytest.mark.parametrize("method", [m for m in sr.METHODS if m != "auto"])  # its folds are of rows
-def test_weight_two_is_a_repeated_row(method):
-    weight = 1 + (np.arange(len(MATCHES)) < 150)
-    weighted = sr.Matches(MATCHES.a, MATCHES.b, MATCHES.outcome, weight=weight)
-    assert_close(
-        scores(method, weighted), scores(method, MATCHES[np.repeat(np.arange(500), weight)])
+@pytest.mark.parametrize("tuned", [False, True])
+def test_a_count_is_that_many_rows(method, tuned):
+    weight = np.resize([1, 2, 0, 1, 7], 500)
+    counted = sr.Matches(MATCHES.a, MATCHES.b, MATCHES.outcome, weight=weight)
+    ours, theirs = (
+        (sr.make_ranker(method) if tuned else fixed(method)).fit(matches, X)
+        for matches in (counted, MATCHES[np.repeat(np.arange(500), weight)])
     )
+    np.testing.assert_allclose(ours.scores_, theirs.scores_, atol=1e-4 if tuned else 1e-6)
+    assert ours.win_probability(0, 1) == pytest.approx(theirs.win_probability(0, 1), abs=1e-3)
+    if method in PREDICTING:
+        np.testing.assert_allclose(ours.predict(X), theirs.predict(X), atol=1e-3)
 
 
 def test_thread_count_changes_nothing(method):

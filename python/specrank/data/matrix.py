@@ -13,7 +13,7 @@ _MOST_REPEATS = 5_000_000
 def repeats(wins: Floats) -> tuple[Rows, Floats | None]:
     """Rows and weights for counts of wins.
 
-    Each win gets a row of its own where that is affordable, so that it can be held out alone.
+    Each win gets a row of its own where that is affordable, so that a row is a match.
     """
     if wins.sum() <= _MOST_REPEATS and np.all(wins == np.floor(wins)):
         return np.repeat(np.arange(len(wins)), wins.astype(np.int64)), None

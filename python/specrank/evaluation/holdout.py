@@ -6,11 +6,14 @@ import numpy as np
 
 from specrank._messages import collect_notices
 from specrank.data.arrays import Floats
+from specrank.data.counts import divide, one_by_one, singles, total_count, without
 from specrank.data.covariates import Aligned
+from specrank.data.matches import Matches
 from specrank.errors import ConvergenceError, InputError
 from specrank.evaluation.scoring import verdicts
 from specrank.evaluation.splits import Split
 from specrank.fitting.fitted import Fit
+from specrank.fitting.folds import periods
 from specrank.fitting.forecasts import Forecasts, log_losses
 from specrank.rankers import registry
 from specrank.rankers.base import fit_of
@@ -32,21 +35,16 @@ class HeldOut:
 
 
 def held_out(fit: Fit) -> HeldOut | None:
-    """Fits and tunes again without each fifth of the matches (one fifth, for a larger league).
-
-    None if there are too few results.
-    """
-    total = len(fit.matches)
-    if total < 20:
+    """Fits and tunes again without the matches that it tests on. None if there are too few."""
+    if total_count(fit.matches) < 20:
         return None
-    fifth = np.random.default_rng([fit.settings["random_state"], 5]).permutation(total) % 5
     ranker = registry.make_ranker(fit.ranker, **fit.params)
     ranker.set_params(
         warm_start=False, **({"standardize": False} if hasattr(ranker, "standardize") else {})
     )
     parts = []
-    for index in range(5 if total <= 5_000 else 1):
-        split = Split(fit.matches[fifth != index], fit.matches[fifth == index])
+    for train, test in _fifths(fit):
+        split = Split(train, one_by_one(test, fit.settings["random_state"]))
         with collect_notices():
             try:
                 parts.append(verdicts(fit_of(ranker.fit(split.train, Aligned(fit.x))), split))
@@ -58,6 +56,18 @@ def held_out(fit: Fit) -> HeldOut | None:
     probability = np.concatenate([part.probability for part in parts])
     log_loss = float((forecasts.shares * log_losses(probability, forecasts.results)).mean())
     return HeldOut(len(probability), accuracy, log_loss, _bins(probability, forecasts))
+
+
+def _fifths(fit: Fit) -> list[tuple[Matches, Matches]]:
+    """Each random fifth, or one for a larger league. Where old matches fade, the latest fifth."""
+    matches, total = fit.matches, total_count(fit.matches)
+    if fit.params.get("half_life") is not None and (later := periods(matches, 0.2, 5)):
+        return later
+    rng = np.random.default_rng([fit.settings["random_state"], 5])
+    if total > 5_000:
+        return [divide(matches, 0.2, rng)]
+    parts = np.array_split(rng.permutation(total), 5)
+    return [(without(matches, numbers), singles(matches, numbers)) for numbers in parts]
 
 
 def _bins(probability: Floats, forecasts: Forecasts) -> list[Bin]:

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from specrank.data.arrays import Rows
+from specrank.data.counts import divide, held_out_size
 from specrank.data.matches import Matches, among, results_of, times_of, weights_of
 from specrank.errors import InputError
+from specrank.fitting.folds import period_starts
 
 TASKS = ("inference", "prediction", "forecast")
 
@@ -34,8 +36,7 @@ def split(
             known, held_out = np.flatnonzero(~new), np.flatnonzero(new)
             result = Split(among(matches, known), among(matches, held_out), known, held_out)
         else:
-            test = _random_mask(rng, len(matches), test_size)
-            result = Split(matches[~test], matches[test])
+            result = Split(*divide(matches, test_size, rng))
         if len(result.train) and (
             task == "forecast" or (results_of(result.test) * weights_of(result.test)).any()
         ):
@@ -46,16 +47,11 @@ def split(
     )
 
 
-def forecast_periods(
-    matches: Matches, count: int, test_size: float
-) -> np.typing.NDArray[np.float64]:
+def forecast_periods(matches: Matches, count: int, test_size: float) -> list[float]:
     """When each test period starts. A day is never divided, so there may be fewer than `count`."""
-    times = times_of(matches, "The forecast task")
-    starts = np.quantile(
-        times, 1 - test_size + test_size * np.arange(count) / count, method="higher"
-    )
-    starts = np.unique(starts[starts > times.min()])
-    if not len(starts):
+    times_of(matches, "The forecast task")
+    starts = period_starts(matches, test_size, count)
+    if not starts:
         raise InputError("The forecast task needs matches on at least two dates.")
     return starts
 
@@ -68,5 +64,5 @@ def _by_date(matches: Matches, index: int, count: int, test_size: float) -> Spli
 
 def _random_mask(rng: np.random.Generator, size: int, share: float) -> np.typing.NDArray[np.bool_]:
     mask = np.zeros(size, bool)
-    mask[rng.choice(size, size - max(1, int(size * (1 - share) + 1e-9)), replace=False)] = True
+    mask[rng.choice(size, held_out_size(size, share), replace=False)] = True
     return mask

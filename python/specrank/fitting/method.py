@@ -5,11 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Literal
 
+from specrank.data.counts import one_by_one, total_count
 from specrank.errors import ConvergenceError
+from specrank.fitting.folds import random_folds, validate
 from specrank.fitting.forecasts import Forecasts, Link
 from specrank.fitting.problem import Estimate, Problem, Spread
 from specrank.fitting.settings import Settings
-from specrank.fitting.tuning import Axis, random_folds, search, validate
+from specrank.fitting.tuning import Axis, search
 
 Covariates = Literal["ignored", "optional", "required"]
 
@@ -81,7 +83,7 @@ class Method:
                 parts.append(Forecasts.of(estimate, fold.test))
             return self.loss(Forecasts.join(parts))
 
-        thorough = len(problem.matches) <= 200_000 and problem.size <= 5_000
+        thorough = total_count(problem.matches) <= 200_000 and problem.size <= 5_000
         best = search(axes, loss, thorough)
         return Tuned({**settings, **best}, notes={"tuned": list(best), "folds": len(folds)})
 
@@ -89,7 +91,9 @@ class Method:
         """The link for two fitted players, from held-out matches."""
         folds = random_folds(problem)
         if not folds:  # too few matches to hold any out
-            return Forecasts.of(estimate, problem.matches).calibrate(slope_doubt=0.5)
+            return Forecasts.of(estimate, one_by_one(problem.matches, problem.seed)).calibrate(
+                slope_doubt=0.5
+            )
         return validate(self.solve, folds, settings).calibrate(slope_doubt=1.0)
 
     def newcomer_variance(self, settings: Settings) -> float:

@@ -1,21 +1,11 @@
-"""Choosing settings on held-out matches."""
+"""Searching a grid of settings for the least loss."""
 
 import itertools
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
-from specrank.data.matches import Matches, times_of
-from specrank.fitting.forecasts import Forecasts
-from specrank.fitting.problem import Estimate, Problem
 from specrank.fitting.settings import Settings
-
-Solve = Callable[[Problem, Settings, Estimate | None], Estimate]
-
-_MOST_HELD_OUT = 200_000
 
 
 @dataclass(frozen=True)
@@ -24,49 +14,6 @@ class Axis:
 
     values: Sequence[Any]
     start: int = 0
-
-
-@dataclass(frozen=True)
-class Fold:
-    train: Problem
-    test: Matches
-
-
-def random_folds(problem: Problem) -> list[Fold]:
-    """Tenths of the matches: all ten for a small league, down to one for a large one."""
-    return problem.keep("folds", None, lambda: _random_folds(problem))
-
-
-def _random_folds(problem: Problem) -> list[Fold]:
-    total = len(problem.matches)
-    if total < 10:
-        return []
-    count = min(10, math.ceil(60_000 / total))
-    size = min(total * count // 10, _MOST_HELD_OUT)
-    held_out = np.random.default_rng(problem.seed).choice(total, size, replace=False)
-    folds = []
-    for rows in np.array_split(held_out, count):
-        kept = np.ones(total, bool)
-        kept[rows] = False
-        folds.append(Fold(problem.on(problem.matches[kept]), problem.matches[rows]))
-    return folds
-
-
-def latest_fold(problem: Problem, share: float) -> list[Fold]:
-    """The latest matches, by date or else by row; no fold if there are too few."""
-    matches = problem.matches
-    times = np.arange(len(matches)) if matches.date is None else times_of(matches, "A forecast")
-    share = min(share, _MOST_HELD_OUT / len(matches))
-    latest = times > np.quantile(times, 1 - share, method="lower")
-    if latest.sum() < 10:
-        return []
-    return [Fold(problem.on(problem.matches[~latest]), problem.matches[latest])]
-
-
-def validate(
-    solve: Solve, folds: list[Fold], settings: Settings, start: Estimate | None = None
-) -> Forecasts:
-    return Forecasts.join([Forecasts.of(solve(f.train, settings, start), f.test) for f in folds])
 
 
 def search(axes: dict[str, Axis], loss: Callable[[Settings], float], thorough: bool) -> Settings:

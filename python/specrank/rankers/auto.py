@@ -3,13 +3,13 @@
 from dataclasses import dataclass, replace
 
 from specrank.errors import ConvergenceError
+from specrank.fitting.folds import validate
 from specrank.fitting.forecasts import Forecasts, clearly_positive
 from specrank.fitting.hybrid.model import Hybrid
 from specrank.fitting.hybrid.search import HybridSearch
 from specrank.fitting.method import Method, Tuned
 from specrank.fitting.problem import Problem
 from specrank.fitting.settings import Settings, Tunable
-from specrank.fitting.tuning import validate
 from specrank.rankers.base import Ranker, method_of
 from specrank.rankers.canonical import CCRank
 from specrank.rankers.centrality import RankCentrality

@@ -13,6 +13,7 @@ import polars as pl
 
 from specrank._messages import count, printable
 from specrank._system import FilePath, atomic_write
+from specrank.data.counts import total_count
 from specrank.evaluation.holdout import held_out
 from specrank.fitting.fitted import Fit
 from specrank.rankers.base import Ranker, fit_of
@@ -59,7 +60,7 @@ def _content(fit: Fit, interval: float, scale: str | None) -> dict[str, Any]:
         pl.col(pl.Float64).round(3), pl.col("player").cast(pl.String)
     )
     return {
-        "summary": f"{count(len(board), 'player')} and {count(len(fit.matches), 'match')}, "
+        "summary": f"{count(len(board), 'player')} and {count(total_count(fit.matches), 'match')}, "
         f"ranked by {fit.name}",
         "reason": fit.notes.get("reason"),
         "scale": board["scale"][0],

@@ -7,7 +7,8 @@ import numpy as np
 
 from specrank._messages import count, listing, notice
 from specrank.data.arrays import Floats, Ids, Rows
-from specrank.data.matches import Matches, native
+from specrank.data.counts import total_count
+from specrank.data.matches import Matches, native, results_of, weights_of
 from specrank.fitting.fitted import Fit
 from specrank.results import graph
 
@@ -63,7 +64,7 @@ def diagnose(fit: Fit) -> Diagnostics:
     if not groups.any():
         messages.append("Every player is linked to every other by a chain of matches.")
 
-    if len(matches) >= 3 * len(roster) and graph.insularity(matches) > 0.93:
+    if total_count(matches) >= 3 * len(roster) and graph.insularity(matches) > 0.93:
         messages.append(
             "Players mostly meet a narrow circle of opponents. If circles differ in strength, as "
             "on a ladder, the gaps between them are understated and the intervals are too narrow."
@@ -81,8 +82,11 @@ def diagnose(fit: Fit) -> Diagnostics:
 
     right, wrong, tied = native(matches).agreement(fit.estimate.scores, 0.0, fit.threads)
     upset_rate = (wrong + tied / 2) / ((right + wrong + tied) or 1)
-    component, winners, losers = graph.strong_components(matches, draws=False)
-    on_cycles = float(np.mean(component[winners] == component[losers])) if len(winners) else 0.0
+    component = graph.strong_components(matches, draws=False)[0]
+    decided = weights_of(matches) * (results_of(matches) != 0)
+    on_cycles = float(
+        decided[component[matches.a] == component[matches.b]].sum() / (decided.sum() or 1)
+    )
     cyclic, trios = graph.triangles(matches)
     messages.append(f"{upset_rate:.1%} of decided matches are upsets under this ranking.")
     if on_cycles == 0:

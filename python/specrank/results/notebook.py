@@ -5,6 +5,7 @@ from __future__ import annotations
 from html import escape
 
 from specrank._messages import count, printable
+from specrank.data.counts import total_count
 from specrank.fitting.fitted import Fit
 from specrank.results.leaderboard import standings
 
@@ -19,7 +20,9 @@ def summary_html(fit: Fit) -> str:
         return f"<tr>{''.join(f'<{tag}>{escape(printable(text))}</{tag}>' for text in texts)}</tr>"
 
     body = "".join(row("td", list(cells)) for cells in board.rows())
-    size = f"{count(len(fit.matches.players), 'player')}, {count(len(fit.matches), 'match')}"
+    size = (
+        f"{count(len(fit.matches.players), 'player')}, {count(total_count(fit.matches), 'match')}"
+    )
     reason = (
         f"<p>Chosen because {escape(fit.notes['reason'])}.</p>" if "reason" in fit.notes else ""
     )

@@ -100,7 +100,9 @@ def _parts(problem: Problem, settings: Settings) -> dict[str, Basis]:
 
 
 def _activity(problem: Problem) -> Basis:
-    values = np.log1p(problem.played)[:, None]
+    """A player with no matches is a newcomer, of whom nothing is known: average."""
+    values, active = np.log1p(problem.played)[:, None], problem.played > 0
+    values[~active] = values[active].mean() if active.any() else 0
     return Basis(_core.Features(values, problem.threads), values, problem.threads)
 
 

@@ -4,76 +4,44 @@ Prior scales and the kernel go by marginal likelihood. Whatever changes the like
 margins, fading) or is computed from the results (activity) goes by held-out log loss.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from specrank.data.arrays import Floats
-from specrank.data.matches import times_of
+from specrank.data.counts import total_count
+from specrank.data.matches import times_of, weights_of
 from specrank.errors import InputError
-from specrank.fitting.forecasts import Forecasts, Link, clearly_positive
+from specrank.fitting.folds import Fold, Solve, later_folds, random_folds
+from specrank.fitting.hybrid.trial import Trial
 from specrank.fitting.method import Tuned
-from specrank.fitting.problem import Estimate, Problem
+from specrank.fitting.problem import Problem
 from specrank.fitting.settings import Settings
-from specrank.fitting.tuning import Fold, Solve, latest_fold, random_folds, validate
 
-_CLEAR_EVIDENCE = 2.0  # a kernel that is not needed would blur the linear effects
-_SLOPE_DOUBT = 0.3  # the model's own log-odds need little correction
-
-
-@dataclass
-class Trial:
-    """One form of the model, with its scales fitted and its held-out predictions made on demand."""
-
-    solve: Solve
-    settings: Settings
-    estimate: Estimate
-    folds: list[Fold]
-
-    @property
-    def fixed(self) -> Settings:
-        return {**self.settings, **self.estimate.settings}
-
-    @cached_property
-    def forecasts(self) -> Forecasts:
-        if len(self.folds) == 1:  # the scales were fitted on that fold
-            return Forecasts.of(self.estimate, self.folds[0].test)
-        return validate(self.solve, self.folds, self.fixed, self.estimate)
-
-    @property
-    def slope_doubt(self) -> float:
-        return 2.0 if self.settings["margins"] else _SLOPE_DOUBT
-
-    @cached_property
-    def link(self) -> Link:
-        return self.forecasts.calibrate(self.slope_doubt, self.settings["epsilon"])
-
-    @cached_property
-    def losses(self) -> Floats:
-        return self.forecasts.losses(self.link)
-
-    def beats(self, other: "Trial", standard_errors: float) -> bool:
-        return clearly_positive(other.losses - self.losses, standard_errors)
-
-    def is_likelier_than(self, other: "Trial") -> bool:
-        """With ε above 0, the averaged loss is no bound on the evidence, so the folds decide."""
-        if self.settings["epsilon"] > 0 and self.folds:
-            return self.beats(other, 1)
-        return self.estimate.evidence > other.estimate.evidence + _CLEAR_EVIDENCE
+_FEWEST_FOR_ACTIVITY = 20  # players: among fewer, it cannot be told from their own terms
 
 
 class HybridSearch:
     def __init__(self, solve: Solve, problem: Problem, wanted: Settings) -> None:
         self.solve, self.problem, self.wanted = solve, problem, wanted
-        outcome = problem.matches.outcome
-        sizes = np.abs(outcome[outcome != 0]) if outcome is not None else np.empty(0)
-        self.has_margins = bool(len(sizes) and sizes.min() < sizes.max())
-        self.margin_scale = float(2 * sizes.mean()) if self.has_margins else 1.0
+        self.has_margins, self.margin_scale = False, 1.0
+        if (outcome := problem.matches.outcome) is not None:
+            weights = weights_of(problem.matches)
+            decided = (outcome != 0) & (weights > 0)
+            sizes = np.abs(outcome[decided])
+            self.has_margins = bool(len(sizes) and sizes.min() < sizes.max())
+            if self.has_margins:
+                self.margin_scale = 2 * float(np.average(sizes, weights=weights[decided]))
 
     @cached_property
     def folds(self) -> list[Fold]:
-        return random_folds(self.problem)
+        """Fading is for forecasts, so with it every question is judged on the latest matches."""
+        if self.wanted["half_life"] is None:
+            return random_folds(self.problem)
+        times_of(self.problem.matches, "half_life")
+        share = float(np.clip(100 / max(total_count(self.problem.matches), 1), 0.1, 0.3))
+        return later_folds(self.problem, share, most=5) or random_folds(self.problem)
 
     def run(self) -> Tuned:
         wanted, first = self.wanted, self.simplest()
@@ -87,7 +55,7 @@ class HybridSearch:
         steps = [choose for is_open, choose in open_questions if is_open]
         if not steps:
             return Tuned(first)
-        self.best = self.trial(first, None, self.folds)
+        self.best = Trial(self.solve, self.problem, first, self.folds)
         for choose in steps:
             choose()
 
@@ -118,33 +86,24 @@ class HybridSearch:
             settings["kernel_scale"] = 0.0
         return settings
 
-    def trial(self, settings: Settings, start: Estimate | None, folds: list[Fold]) -> Trial:
-        pilot = folds[0].train if len(folds) == 1 else replace(self.problem, rough=True)
-        return Trial(self.solve, settings, self.solve(pilot, settings, start), folds)
-
-    def vary(self, folds: list[Fold] | None = None, **changes: object) -> Trial:
+    def vary(self, **changes: object) -> Trial:
         settings = {**self.best.settings, **changes}
-        return self.trial(settings, self.best.estimate, folds or self.folds)
+        return Trial(self.solve, self.problem, settings, self.folds, self.best)
 
     def choose_half_life(self) -> None:
-        span = np.ptp(times_of(self.problem.matches, "half_life"))
-        latest = latest_fold(self.problem, 0.1)
-        if not latest:
-            return
-        best, misses = self.vary(latest), 0
-        for halvings in range(1, 12):
-            trial = self.vary(latest, half_life=float(span / 2**halvings))
-            best, misses = (trial, 0) if trial.beats(best, 0) else (best, misses + 1)
+        span, misses = np.ptp(times_of(self.problem.matches, "half_life")), 0
+        for halvings in range(1, 12 if span else 1):
+            trial = self.vary(half_life=float(span / 2**halvings))
+            self.best, misses = (trial, 0) if trial.beats(self.best, 0) else (self.best, misses + 1)
             if misses >= 2 and halvings >= 6:
                 break
-        # Fading is for forecasts, so the remaining questions are judged on the latest matches too.
-        self.best, self.folds = best, latest
 
     def choose_margins(self) -> None:
         """A margin becomes a share of a win. That is less noisy than a win, so it weighs more."""
         outcome = self.problem.matches.outcome
         assert outcome is not None
-        dispersion = float(np.mean(np.tanh(outcome / self.margin_scale) ** 2))
+        squares = np.tanh(outcome / self.margin_scale) ** 2
+        dispersion = float(np.average(squares, weights=weights_of(self.problem.matches)))
         trial = self.vary(margins=True, dispersion=dispersion)
         if self.wanted["margins"] is not True and not trial.beats(self.best, 0):
             return
@@ -163,8 +122,7 @@ class HybridSearch:
             link = best.forecasts.calibrate(slope_doubt=2.0)
             if link.flip in (0, best.settings["epsilon"]):
                 return
-            start = replace(best.estimate, scores=best.estimate.scores * link.slope)
-            trial = self.trial({**best.settings, "epsilon": link.flip}, start, self.folds)
+            trial = replace(self.vary(epsilon=link.flip), stretch=link.slope)
             if not trial.beats(best, 0 if best.settings["epsilon"] else 1):
                 return
             self.best = trial
@@ -192,18 +150,20 @@ class HybridSearch:
         Where winners play on, the count of matches gives away past results. The fit then leans on
         it too hard, and random folds flatter it. So a loss ahead counts twice a gain on the folds.
         """
-        plain = self.best
-        if np.ptp(self.problem.played) == 0 or not self.vary(activity=True).beats(plain, 1.5):
+        plain, played = self.best, self.problem.played[self.problem.played > 0]
+        if len(played) < _FEWEST_FOR_ACTIVITY or np.ptp(played) == 0:
             return
-        latest = latest_fold(self.problem, 0.2)
+        widest = self.vary(activity=True)
+        if not widest.beats(plain, 1.5):
+            return
+        latest, narrow = later_folds(self.problem, 0.2), total_count(self.problem.matches) ** -0.5
+        narrower = [self.vary(activity=True, activity_scale=k * narrow) for k in (6, 3, 1.5)]
 
         def forecast_losses(trial: Trial) -> Floats:
-            return validate(self.solve, latest, trial.fixed, trial.estimate).losses(trial.link)
+            return trial.forecasts_on(latest).losses(trial.link)
 
-        baseline, most, narrow = forecast_losses(plain), 0.0, len(self.problem.matches) ** -0.5
-        for scale in ("cv", 6 * narrow, 3 * narrow, 1.5 * narrow):
-            settings = {**plain.settings, "activity": True, "activity_scale": scale}
-            trial = self.trial(settings, plain.estimate, self.folds)
+        baseline, most = forecast_losses(plain), 0.0
+        for trial in (widest, *narrower):
             ahead = baseline - forecast_losses(trial)
             gain = (plain.losses - trial.losses).mean() + 2 * ahead.sum() / max(len(ahead), 1)
             if gain > most and ahead.sum() >= 0:
