@@ -2,9 +2,9 @@ cmake_minimum_required(VERSION 3.20...4.1)
 project(specrank LANGUAGES CXX)
 
 option(SPECRANK_WERROR "Treat compiler warnings as errors" OFF)
-option(SPECRANK_PYTHON "Build the Python modules" ON)
+option(SPECRANK_PYTHON "Build the Python module" ON)
 set(SPECRANK_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
-set(SPECRANK_INSTRUCTION_SETS "" CACHE STRING "Builds of the core beside the baseline; default: all")
+set(SPECRANK_INSTRUCTION_SETS "" CACHE STRING "Beside the baseline: avx2, avx512 or none; default: all")
 
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -17,39 +17,51 @@ find_package(Threads REQUIRED)
 include(cpp/cmake/Dependencies.cmake)
 include(cpp/cmake/Flags.cmake)
 
-file(GLOB core_sources CONFIGURE_DEPENDS cpp/src/*.cpp)
-file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
-list(FILTER binding_sources EXCLUDE REGEX "cpu\\.cpp$")
+function(add_objects name)
+  add_library(${name} OBJECT ${ARGN})
+  target_include_directories(${name} PRIVATE cpp/include)
+  target_compile_definitions(${name} PRIVATE SPECRANK_BUILDING)
+  target_link_libraries(${name} PRIVATE specrank_dependencies specrank_flags Threads::Threads)
+endfunction()
+
+# The solvers, compiled once. Their Eigen hands its products to cpp/src/blas.cpp, and aligns its
+# storage for the widest hot loops, whose rounding would otherwise depend on an address.
+set(solver_definitions EIGEN_USE_BLAS EIGEN_MAX_ALIGN_BYTES=64)
+file(GLOB solver_sources CONFIGURE_DEPENDS cpp/src/*.cpp)
+add_objects(solvers ${solver_sources})
+target_compile_definitions(solvers PRIVATE ${solver_definitions})
+target_compile_options(solvers PRIVATE ${flags_solvers})
+set_source_files_properties(cpp/src/blas.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
+# The hot loops, compiled for each instruction set. Of an inline function that several objects
+# define, such as std::min, the linker keeps the first. So they are linked last, narrowest first.
+foreach(isa IN ITEMS baseline ${instruction_sets})
+  add_objects(hot_${isa} cpp/hot/table.cpp)
+  target_compile_definitions(hot_${isa} PRIVATE SPECRANK_ISA=${isa} Eigen=Eigen_${isa})
+  target_compile_options(hot_${isa} PRIVATE ${flags_${isa}})
+  set_property(SOURCE cpp/src/isa.cpp APPEND PROPERTY COMPILE_DEFINITIONS SPECRANK_HAS_${isa})
+  list(APPEND hot_objects $<TARGET_OBJECTS:hot_${isa}>)
+endforeach()
 
 if(SPECRANK_PYTHON)
   find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
   find_package(pybind11 2.12 CONFIG REQUIRED)
-  Python_add_library(_cpu MODULE WITH_SOABI cpp/bindings/cpu.cpp)
-  target_link_libraries(_cpu PRIVATE specrank_flags)
-  install(TARGETS _cpu DESTINATION specrank/_core)
+  file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
+  add_objects(bindings ${binding_sources})
+  target_compile_definitions(bindings PRIVATE ${solver_definitions})
+  target_link_libraries(bindings PRIVATE pybind11::module)
+  target_compile_options(bindings PRIVATE ${flags_bindings})
+
+  pybind11_add_module(_native NO_EXTRAS $<TARGET_OBJECTS:solvers> $<TARGET_OBJECTS:bindings>
+                                        ${hot_objects})
+  target_link_libraries(_native PRIVATE specrank_flags Threads::Threads)
+  export_only(_native "PyInit_*")
+  install(TARGETS _native DESTINATION specrank/_core)
 endif()
 
-# Eigen picks its instructions and alignment at compile time, and mixing them in one binary
-# corrupts memory. So each instruction set gets a whole module, and Python loads one of them.
-foreach(isa IN ITEMS baseline ${instruction_sets})
-  add_library(core_${isa} OBJECT ${core_sources})
-  target_include_directories(core_${isa} PUBLIC cpp/include)
-  target_compile_definitions(core_${isa} PRIVATE SPECRANK_BUILDING)
-  target_compile_options(core_${isa} PUBLIC ${flags_${isa}})
-  target_link_libraries(core_${isa} PUBLIC specrank_dependencies specrank_flags Threads::Threads)
-  if(SPECRANK_PYTHON)
-    pybind11_add_module(_${isa} NO_EXTRAS ${binding_sources})
-    target_compile_definitions(_${isa} PRIVATE SPECRANK_MODULE=_${isa})
-    target_link_libraries(_${isa} PRIVATE core_${isa})
-    # Nothing in the bindings is hot, and optimising them less saves a third of the build.
-    target_compile_options(_${isa} PRIVATE $<$<NOT:$<BOOL:${MSVC}>>:-O1>)
-    export_only(_${isa} "PyInit_*")
-    install(TARGETS _${isa} DESTINATION specrank/_core)
-  endif()
-endforeach()
-
 # The library for C++ programs. It is shared, so that its Eigen cannot meet the host's.
-add_library(specrank SHARED $<TARGET_OBJECTS:core_baseline>)
+add_library(specrank SHARED $<TARGET_OBJECTS:solvers> ${hot_objects})
+target_link_options(specrank PRIVATE ${no_undefined_symbols})
 target_include_directories(specrank INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/cpp/include>
                                               $<INSTALL_INTERFACE:specrank/include>)
 target_link_libraries(specrank PRIVATE $<BUILD_INTERFACE:specrank_flags> Threads::Threads)

@@ -5,7 +5,7 @@ kind=$1
 place=$PWD/build/sanitize-${kind%%,*}
 export PATH="$PWD/.venv/bin:$PATH"
 cmake -S . -B "$place" -G Ninja -DSPECRANK_SANITIZE="$kind" -DSPECRANK_INSTRUCTION_SETS=none \
-  -DCMAKE_UNITY_BUILD=ON -DPython_EXECUTABLE="$(command -v python)" \
+  -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0 -DPython_EXECUTABLE="$(command -v python)" \
   -Dpybind11_DIR="$(python -m pybind11 --cmakedir)"
 cmake --build "$place"
 rm -rf "$place/site" && mkdir "$place/site" && cp -r python/specrank "$place/site"

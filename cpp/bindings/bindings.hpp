@@ -8,7 +8,7 @@
 
 #include <optional>
 
-#include "specrank/team.hpp"
+#include "gil.hpp"
 
 namespace specrank::bindings {
 
@@ -26,20 +26,12 @@ struct MatchArrays {
   Matches view;
 };
 
-// Runs work(team) without the GIL, taking it back now and then to look for Ctrl-C.
-template <class Work>
-auto released(int threads, const Work& work) {
-  const py::gil_scoped_release release;
-  Team team(threads, [] {
-    const py::gil_scoped_acquire acquire;
-    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-  });
-  return work(team);
-}
-
+// NumPy's own copy would let go of the GIL, without the care that ReleasedGil takes.
 template <class T>
 Array<T> to_array(const std::vector<T>& values) {
-  return Array<T>(py::ssize_t(values.size()), values.data());
+  Array<T> array(py::ssize_t(values.size()));
+  std::copy(values.begin(), values.end(), array.mutable_data());
+  return array;
 }
 
 void bind_matches(py::module_& module);

@@ -42,7 +42,7 @@ void bind_features(py::module_& module) {
       });
 
   module.def("median_distance", [](RowsIn x, std::uint64_t seed) {
-    return released(1, [&](Team&) { return median_distance(x, seed); });
+    return released(1, [&](Team& team) { return median_distance(x, seed, team); });
   });
   module.def("rbf_factor",
              [](RowsIn x, double length_scale, Index max_rank, std::uint64_t seed, int threads) {

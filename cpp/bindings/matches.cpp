@@ -60,9 +60,8 @@ void bind_matches(py::module_& module) {
            [](PairTable& table, const PairTable& totals, int threads) {
              released(threads, [&](Team& team) { table.average(totals, team); });
            })
-      .def("power", [](const PairTable& table, Vector x, int exponent, int threads) {
-        return released(threads,
-                        [&](Team& team) { return power(table, std::move(x), exponent, team); });
+      .def("power", [](const PairTable& table, VectorIn x, int exponent, int threads) {
+        return released(threads, [&](Team& team) { return power(table, x, exponent, team); });
       });
 
   module.def("factorize", [](const std::vector<Array<std::uint64_t>>& arrays, int threads) {

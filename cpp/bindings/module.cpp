@@ -1,7 +1,7 @@
-// Compiled once for each instruction set, under the name SPECRANK_MODULE.
 #include "bindings.hpp"
+#include "specrank/isa.hpp"
 
-PYBIND11_MODULE(SPECRANK_MODULE, module) {
+PYBIND11_MODULE(_native, module) {
   using namespace specrank::bindings;
 
   py::register_local_exception_translator([](std::exception_ptr thrown) {
@@ -17,6 +17,12 @@ PYBIND11_MODULE(SPECRANK_MODULE, module) {
     }
   });
 
+  // pybind11 lets go of the GIL when it first meets NumPy, which is best not left to a daemon
+  // thread.
+  py::dtype::of<double>();
+
+  module.attr("ISA") = specrank::chosen_isa();
+  module.attr("AVAILABLE") = py::tuple(py::cast(specrank::available_isas()));
   bind_matches(module);
   bind_features(module);
   bind_spectral(module);

@@ -24,8 +24,8 @@ endfunction()
 add_library(specrank_dependencies INTERFACE)
 target_compile_definitions(specrank_dependencies INTERFACE EIGEN_MPL2_ONLY)
 
-find_package(Eigen3 3.4 CONFIG QUIET)
-if(Eigen3_FOUND)
+find_package(Eigen3 CONFIG QUIET)  # asking for 3.4 would turn down Eigen 5
+if(Eigen3_FOUND AND Eigen3_VERSION VERSION_GREATER_EQUAL 3.4)
   find_package(Spectra 1.0 CONFIG QUIET PATH_SUFFIXES share/spectra/cmake)
 endif()
 if(Eigen3_FOUND AND Spectra_FOUND)

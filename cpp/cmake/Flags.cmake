@@ -1,16 +1,23 @@
-# Provides the target specrank_flags, the list instruction_sets with flags_<set>, and export_only().
+# Provides the target specrank_flags, the list instruction_sets with flags_<set>, flags_solvers,
+# flags_bindings, no_undefined_symbols and export_only().
 
 add_library(specrank_flags INTERFACE)
 
 if(MSVC)
   target_compile_options(specrank_flags INTERFACE /W3 /utf-8 /bigobj /permissive-
                                                   $<$<BOOL:${SPECRANK_WERROR}>:/WX>)
+  target_compile_definitions(specrank_flags INTERFACE _CRT_SECURE_NO_WARNINGS)  # for getenv
   set(flags_avx2 /arch:AVX2)
   set(flags_avx512 /arch:AVX512)
 else()
   # Nothing reads errno or traps on floating point, and saying so lets more loops vectorise.
   target_compile_options(specrank_flags INTERFACE -Wall -Wextra -fno-math-errno -fno-trapping-math
                                                   $<$<BOOL:${SPECRANK_WERROR}>:-Werror>)
+  # Only the hot loops repay the time that -O3 takes to compile.
+  if(CMAKE_BUILD_TYPE STREQUAL "Release")
+    set(flags_solvers -O2)
+    set(flags_bindings -O1)
+  endif()
   set(flags_avx2 -mavx2 -mfma -mbmi2)
   set(flags_avx512 ${flags_avx2} -mavx512f -mavx512dq -mavx512bw -mavx512vl)
   if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
@@ -35,11 +42,17 @@ if(NOT SPECRANK_X86_64 OR SPECRANK_INSTRUCTION_SETS STREQUAL "none")
   set(instruction_sets "")
 elseif(SPECRANK_INSTRUCTION_SETS)
   set(instruction_sets ${SPECRANK_INSTRUCTION_SETS})
+  list(SORT instruction_sets)  # narrowest first
 else()
   set(instruction_sets avx2 avx512)
 endif()
 
-# On ELF platforms the loader could otherwise swap one build's template code for another's.
+# A BLAS routine that cpp/src/blas.cpp lacks should fail the link, not the import.
+if(CMAKE_EXECUTABLE_FORMAT STREQUAL "ELF" AND NOT SPECRANK_SANITIZE)
+  set(no_undefined_symbols LINKER:--no-undefined)
+endif()
+
+# On ELF platforms the loader could otherwise swap our template code for the host's.
 function(export_only target)
   if(CMAKE_EXECUTABLE_FORMAT STREQUAL "ELF")
     set(script "${CMAKE_CURRENT_BINARY_DIR}/${target}.map")

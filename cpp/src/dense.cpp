@@ -1,40 +1,57 @@
 #include "specrank/dense.hpp"
 
-#include <Eigen/Cholesky>
-#include <Eigen/Eigenvalues>
+#include "specrank/spectrum.hpp"
 
 namespace specrank {
+namespace {
 
-Spectrum decompose(const Matrix& symmetric) {
-  const Eigen::SelfAdjointEigenSolver<Matrix> solver(symmetric);
-  if (solver.info() != Eigen::Success || !solver.eigenvalues().allFinite()) {
-    throw ConvergenceError("the dense eigensolver failed; check the data for extreme values");
+// Columns are finished in blocks this wide, so that most of the work is in matrix products.
+constexpr Index kBlockColumns = 32;
+
+// Solves XLᵀ = B in place, from left to right. With `factorize`, B is a symmetric matrix and L is
+// X itself, which makes this Cholesky's method; it returns false unless B is positive definite.
+bool substitute(Eigen::Ref<Matrix> x, MatrixIn lower, bool factorize, Team& team) {
+  for (Index at = 0; at < x.cols(); at += kBlockColumns) {
+    const Index width = std::min(kBlockColumns, x.cols() - at), top = factorize ? at : 0;
+    const auto done = x.block(top, 0, x.rows() - top, at);
+    auto block = x.block(top, at, x.rows() - top, width);
+    if (at > 0) {
+      block.noalias() -= done * lower.block(at, 0, width, at).transpose();
+      team.poll();
+    }
+    for (Index j = 0; j < width; ++j) {
+      block.col(j).noalias() -= block.leftCols(j) * lower.row(at + j).segment(at, j).transpose();
+      const double pivot = lower(at + j, at + j);
+      if (factorize && !(pivot > 0)) return false;
+      block.col(j) *= 1 / (factorize ? std::sqrt(pivot) : pivot);
+    }
   }
-  return {solver.eigenvalues(), solver.eigenvectors()};
+  return true;
 }
 
-Matrix inverse_transpose(const Matrix& lower) {
-  Matrix inverse = Matrix::Identity(lower.rows(), lower.rows());
-  // The inverse is triangular too, so each strip of columns needs only the corner below it.
-  for (Index at = 0; at < lower.rows(); at += 128) {
-    const Index rest = lower.rows() - at;
-    lower.bottomRightCorner(rest, rest)
-        .triangularView<Eigen::Lower>()
-        .solveInPlace(inverse.block(at, at, rest, std::min<Index>(128, rest)));
-  }
-  return inverse.transpose();
+}  // namespace
+
+Matrix inverse_transpose(const Matrix& lower, Team& team) {
+  const Index n = lower.rows();
+  Matrix inverse = Matrix::Identity(n, n);
+  // The inverse is triangular too, so each strip of rows needs only the corner that it starts.
+  team.split(n, 96, [&](Index at, Index height) {
+    substitute(inverse.block(at, at, height, n - at), lower.bottomRightCorner(n - at, n - at),
+               false, team);
+  });
+  return inverse;
 }
 
-Matrix inverse_root(const Matrix& a, double floor) {
+Matrix inverse_root(const Matrix& a, Team& team, double floor) {
   if (floor == 0) {
-    const Eigen::LLT<Matrix> cholesky(a);
-    if (cholesky.info() == Eigen::Success) return inverse_transpose(cholesky.matrixLLT());
+    Matrix lower = a;
+    if (substitute(lower, lower, true, team)) return inverse_transpose(lower, team);
     floor = 1e-12;
   }
   // With a unit diagonal, what counts as weak does not depend on the columns' units.
   const Vector scale =
       a.diagonal().unaryExpr([](double d) { return d > 0 ? 1 / std::sqrt(d) : 0; });
-  const auto [values, vectors] = decompose(scale.asDiagonal() * a * scale.asDiagonal());
+  const auto [values, vectors] = decompose(scale.asDiagonal() * a * scale.asDiagonal(), team);
   const Index kept = (values.array() > floor * std::max(values.maxCoeff(), 1.0)).count();
   return scale.asDiagonal() * vectors.rightCols(kept) *
          values.tail(kept).cwiseSqrt().cwiseInverse().asDiagonal();
@@ -58,7 +75,10 @@ PivotedCholesky pivoted_cholesky(Vector diagonal, const std::function<Vector(Ind
     diagonal[pivot] = 0;
     pivots.push_back(pivot);
   }
-  Matrix lower = factor(pivots, Eigen::seqN(0, pivots.size()));
+  Matrix lower(pivots.size(), pivots.size());
+  for (Index j = 0; j < lower.cols(); ++j) {
+    for (Index i = 0; i < lower.rows(); ++i) lower(i, j) = factor(pivots[i], j);
+  }
   return {std::move(pivots), std::move(lower)};
 }
 

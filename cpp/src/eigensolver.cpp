@@ -4,7 +4,7 @@
 
 #include <optional>
 
-#include "specrank/dense.hpp"
+#include "specrank/spectrum.hpp"
 
 namespace specrank {
 namespace {
@@ -96,7 +96,7 @@ std::optional<Eigenpair> solve_lanczos(Conditioned& op, const Vector& start, Ind
 // together, it takes about 10 products where Lanczos takes 60.
 std::optional<Eigenpair> solve_preconditioned(const Operator& op, const Vector& guess,
                                               const Vector& excluded, const Vector& diagonal,
-                                              double tolerance) {
+                                              double tolerance, Team& team) {
   const Index size = guess.size();
   const double softening = 0.05 * centred(diagonal).norm() / std::sqrt(double(size));
   if (!(softening > 0)) return std::nullopt;
@@ -130,7 +130,7 @@ std::optional<Eigenpair> solve_preconditioned(const Operator& op, const Vector& 
     for (Index j = 0; j <= known; ++j)
       small.col(j) = basis.leftCols(known + 1).transpose() * images.col(j);
     if (!small.allFinite()) break;
-    const Vector best = decompose(small).vectors.col(known);
+    const Vector best = decompose(small, team).vectors.col(known);
     Vector step = -best[0] * best;  // the old vector's part orthogonal to the new one
     step[0] = best.tail(known).squaredNorm();
     step.stableNormalize();
@@ -143,7 +143,7 @@ std::optional<Eigenpair> solve_preconditioned(const Operator& op, const Vector& 
   return std::nullopt;
 }
 
-Eigenpair solve_dense(const Operator& op, const Vector& guess, const Vector& excluded) {
+Eigenpair solve_dense(const Operator& op, const Vector& guess, const Vector& excluded, Team& team) {
   const Index size = guess.size();
   Matrix a = to_dense(op, size);
   const double scale = a.norm() > 0 ? a.norm() : 1;
@@ -153,7 +153,7 @@ Eigenpair solve_dense(const Operator& op, const Vector& guess, const Vector& exc
     a -= (a * excluded) * excluded.transpose();
     a -= excluded * (a.transpose() * excluded + 2 * excluded).transpose();
   }
-  const auto [values, vectors] = decompose(a);
+  const auto [values, vectors] = decompose(a, team);
   const double top = values[size - 1];
   const auto top_space = vectors.rightCols((values.array() > top - 1e-11).count());
   Vector v = top_space * (top_space.transpose() * guess);
@@ -171,16 +171,16 @@ Matrix to_dense(const Operator& op, Index size) {
 }
 
 Eigenpair top_eigenpair(const Operator& op, Vector guess, const Vector& excluded, double tolerance,
-                        const Vector& diagonal) {
+                        Team& team, const Vector& diagonal) {
   const Index size = guess.size();
   require(size > (excluded.size() ? 1 : 0), "there is no direction left to rank in");
   require(guess.allFinite(), "the starting vector is not finite");
   Conditioned conditioned(op, excluded, size);
   conditioned.project(guess);
   guess.stableNormalize();
-  if (size <= kAlwaysDense) return solve_dense(op, guess, excluded);
+  if (size <= kAlwaysDense) return solve_dense(op, guess, excluded, team);
   if (diagonal.size() == size && size > kPreconditionedFrom) {
-    auto pair = solve_preconditioned(op, guess, excluded, diagonal, tolerance);
+    auto pair = solve_preconditioned(op, guess, excluded, diagonal, tolerance, team);
     if (pair) return std::move(*pair);
   }
 
@@ -197,7 +197,7 @@ Eigenpair top_eigenpair(const Operator& op, Vector guess, const Vector& excluded
     if (pair) return std::move(*pair);
     if (size <= 100) break;
   }
-  if (size <= kDenseFallback) return solve_dense(op, guess, excluded);
+  if (size <= kDenseFallback) return solve_dense(op, guess, excluded, team);
   throw ConvergenceError(
       "the eigensolver did not converge: these results single out no one direction. "
       "Use the method 'hybrid' or 'bt'");

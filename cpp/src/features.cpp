@@ -2,6 +2,7 @@
 
 #include "specrank/dense.hpp"
 #include "specrank/eigensolver.hpp"
+#include "specrank/hot.hpp"
 
 namespace specrank {
 namespace {
@@ -12,14 +13,6 @@ template <class P>
 using MatrixOf = Eigen::Matrix<ScalarOf<P>, Eigen::Dynamic, Eigen::Dynamic>;
 template <class P>
 using VectorOf = Eigen::Matrix<ScalarOf<P>, Eigen::Dynamic, 1>;
-
-// Adds the lower triangle of PᵀP. Panels are summed in doubles, so float error does not build up.
-template <class P>
-void add_gram(const P& panel, Matrix& sum) {
-  MatrixOf<P> part = MatrixOf<P>::Zero(sum.rows(), sum.cols());
-  part.template selfadjointView<Eigen::Lower>().rankUpdate(panel.transpose());
-  sum += part.template cast<double>();
-}
 
 Index total_columns(const std::vector<const Features*>& parts) {
   Index columns = 0;
@@ -107,25 +100,22 @@ Vector Features::kernel_diagonal(Team& team) const {
 
 Matrix Features::weighted_gram(VectorIn weights, Team& team) const {
   require(weights.size() == rows_, "the covariates need one row a player");
-  const auto add = [&](Index at, auto panel, Matrix& sum) {
-    using P = decltype(panel);
-    const VectorOf<P> roots =
-        weights.segment(at, panel.rows()).cwiseSqrt().template cast<ScalarOf<P>>();
-    MatrixOf<P> scaled = roots.asDiagonal() * panel;
-    add_gram(P(scaled.data(), panel.rows(), columns_), sum);
-  };
-  return sum_panels<Matrix>(team, Matrix::Zero(columns_, columns_), add)
-      .selfadjointView<Eigen::Lower>();
+  return sum_gram(weights.data(), team);
 }
 
 const Matrix& Features::gram(Team& team) const {
   const std::lock_guard lock(gram_mutex_);
-  if (gram_.size() == 0) {
-    const auto add = [](Index, auto panel, Matrix& sum) { add_gram(panel, sum); };
-    gram_ = sum_panels<Matrix>(team, Matrix::Zero(columns_, columns_), add)
-                .selfadjointView<Eigen::Lower>();
-  }
+  if (gram_.size() == 0) gram_ = sum_gram(nullptr, team);
   return gram_;
+}
+
+Matrix Features::sum_gram(const double* weights, Team& team) const {
+  const auto add = [&](Index at, auto panel, Matrix& sum) {
+    hot::loops<ScalarOf<decltype(panel)>>().gram(grid_of(panel), weights ? weights + at : nullptr,
+                                                 grid_of(sum));
+  };
+  return sum_panels<Matrix>(team, Matrix::Zero(columns_, columns_), add)
+      .selfadjointView<Eigen::Lower>();
 }
 
 Matrix Features::cross(const Features& other, Team& team) const {
@@ -145,11 +135,14 @@ Matrix Features::whitener(double ridge, Team& team) const {
   Matrix g = gram(team);
   if (!(g.trace() > 0)) return Matrix(columns_, 0);
   if (ridge > 0) {
-    const Operator op = [&](VectorIn x) -> Vector { return g * x; };
-    g.diagonal().array() += ridge * top_eigenpair(op, g.diagonal(), {}, 1e-8).value;
+    const Operator op = [&](VectorIn x) -> Vector {
+      team.poll();
+      return g * x;
+    };
+    g.diagonal().array() += ridge * top_eigenpair(op, g.diagonal(), {}, 1e-8, team).value;
   }
   const double rounding = single_ ? 1e-6 : 1e-13;
-  return inverse_root(g, ridge > 10 * rounding ? 0 : rounding);
+  return inverse_root(g, team, ridge > 10 * rounding ? 0 : rounding);
 }
 
 }  // namespace specrank

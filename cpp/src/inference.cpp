@@ -126,7 +126,7 @@ Spread laplace(Posterior& posterior, int samples, std::uint64_t seed) {
     // The common level of the scores may be free; fixing it changes no centred score.
     if (own) dense.topLeftCorner(own, own).array() += dense.diagonal().head(own).mean() / own;
     dense.diagonal() *= 1 + 1e-12;
-    const Matrix root = inverse_root(dense);  // the covariance is root · rootᵀ
+    const Matrix root = inverse_root(dense, posterior.team());  // the covariance is root · rootᵀ
     for (Index j = 0; j < root.cols(); ++j) {
       scores += centred(posterior.scores_of(root.col(j))).cwiseAbs2();
       parameters += root.col(j).tail(shared).cwiseAbs2();

@@ -3,6 +3,7 @@
 #include <tuple>
 
 #include "specrank/dense.hpp"
+#include "specrank/hot.hpp"
 
 namespace specrank {
 namespace {
@@ -34,16 +35,10 @@ std::vector<Index> sample_rows(RowsIn x, Index count, std::uint64_t seed) {
   }
 }
 
-// exp(-‖point - centre‖²) for each row of `points`, which are in units of √2·ℓ. Plain differences
-// keep their accuracy at short length scales, where expanding the square would not.
-template <class Points, class Centre, class Out>
-void rbf_column(const Points& points, const Centre& centre, Out&& out) {
-  using T = typename Points::Scalar;
-  out.setZero();
-  for (Index j = 0; j < points.cols(); ++j) {
-    out.array() -= (points.col(j).array() - T(centre[j])).square();
-  }
-  out = out.array().max(T(-30)).exp() - std::exp(T(-30));  // no slow subnormal numbers later
+RowMatrix pick_rows(RowsIn x, const std::vector<Index>& rows) {
+  RowMatrix picked(rows.size(), x.cols());
+  for (Index i = 0; i < picked.rows(); ++i) picked.row(i) = x.row(rows[i]);
+  return picked;
 }
 
 double inverse_width(double length_scale) {
@@ -53,14 +48,14 @@ double inverse_width(double length_scale) {
 
 }  // namespace
 
-double median_distance(RowsIn x, std::uint64_t seed) {
+double median_distance(RowsIn x, std::uint64_t seed, Team& team) {
   require(x.allFinite(), "the covariates are not finite");
-  const RowMatrix rows =
-      x.rows() <= 1000 ? RowMatrix(x) : RowMatrix(x(sample_rows(x, 400, seed), Eigen::all));
+  const RowMatrix rows = x.rows() <= 1000 ? RowMatrix(x) : pick_rows(x, sample_rows(x, 400, seed));
   std::vector<double> squares;
   squares.reserve(rows.rows() * rows.rows() / 2);
   for (Index i = 0; i < rows.rows(); ++i) {
     for (Index j = 0; j < i; ++j) squares.push_back((rows.row(i) - rows.row(j)).squaredNorm());
+    team.poll();
   }
   if (2 * std::size_t(std::count(squares.begin(), squares.end(), 0.0)) >= squares.size()) {
     squares.erase(std::remove(squares.begin(), squares.end(), 0.0), squares.end());
@@ -81,11 +76,12 @@ KernelFactor rbf_factor(RowsIn x, double length_scale, Index max_rank, std::uint
   // Greedy pivots within a random sample: spread out, yet not all on outliers.
   const std::vector<Index> sample = sample_rows(x, std::min(x.rows(), 2 * max_rank), seed);
   const Eigen::RowVectorXd origin = x.row(sample[0]);  // floats should not have to hold an offset
-  const Matrix points = (x(sample, Eigen::all).rowwise() - origin) * scale;
+  const RowMatrix centres = (pick_rows(x, sample).rowwise() - origin) * scale;
+  const Matrix points = centres;
   const auto column = [&](Index j) {
     team.poll();
     Vector out(points.rows());
-    rbf_column(points, points.row(j), out);
+    hot::loops<double>().rbf_column(grid_of(points), centres.row(j).data(), out.data());
     return out;
   };
   const PivotedCholesky cholesky =
@@ -93,7 +89,7 @@ KernelFactor rbf_factor(RowsIn x, double length_scale, Index max_rank, std::uint
 
   KernelFactor factor;
   for (const Index pivot : cholesky.pivots) factor.landmarks.push_back(sample[pivot]);
-  factor.transform = inverse_transpose(cholesky.lower);
+  factor.transform = inverse_transpose(cholesky.lower, team);
   const Index rank = factor.transform.cols();
   const std::tuple<Eigen::MatrixXf, const Matrix&> transforms{
       single ? Eigen::MatrixXf(factor.transform.cast<float>()) : Eigen::MatrixXf(),
@@ -105,7 +101,8 @@ KernelFactor rbf_factor(RowsIn x, double length_scale, Index max_rank, std::uint
         const Dense rows =
             ((x.middleRows(at, panel.rows()).rowwise() - origin) * scale).template cast<T>();
         for (Index j = 0; j < rank; ++j) {
-          rbf_column(rows, points.row(cholesky.pivots[j]), panel.col(j));
+          hot::loops<T>().rbf_column(grid_of(rows), centres.row(cholesky.pivots[j]).data(),
+                                     &panel(0, j));
         }
         // The transform is upper triangular, so strips can be replaced in place from the right.
         const Dense& transform = std::get<std::is_same_v<T, double>>(transforms);
@@ -127,11 +124,21 @@ KernelFactor similarity_factor(RowsIn similarity, Index max_rank, Team& team) {
     return similarity.row(j);
   };
   const Vector diagonal = similarity.diagonal();
-  auto [pivots, lower] = pivoted_cholesky(diagonal, column, max_rank, 1e-10 * diagonal.maxCoeff());
-  require(!pivots.empty(), "the similarity has no positive diagonal entry");
-  Matrix transform = inverse_transpose(lower);
-  const RowMatrix values = Matrix(similarity(Eigen::all, pivots)) * transform;
-  return {std::make_shared<Features>(values, team), std::move(pivots), std::move(transform)};
+  PivotedCholesky cholesky =
+      pivoted_cholesky(diagonal, column, max_rank, 1e-10 * diagonal.maxCoeff());
+  require(!cholesky.pivots.empty(), "the similarity has no positive diagonal entry");
+  Matrix transform = inverse_transpose(cholesky.lower, team);
+  RowMatrix values(similarity.rows(), transform.cols());
+  team.split(values.rows(), Features::kPanelRows, [&](Index at, Index length) {
+    RowMatrix to_landmarks(length, values.cols());
+    for (Index i = 0; i < length; ++i) {
+      for (Index j = 0; j < values.cols(); ++j)
+        to_landmarks(i, j) = similarity(at + i, cholesky.pivots[j]);
+    }
+    values.middleRows(at, length).noalias() = to_landmarks * transform;
+  });
+  return {std::make_shared<Features>(values, team), std::move(cholesky.pivots),
+          std::move(transform)};
 }
 
 Vector rbf_expansion(RowsIn x, RowsIn landmarks, double length_scale, VectorIn weights,
@@ -145,7 +152,7 @@ Vector rbf_expansion(RowsIn x, RowsIn landmarks, double length_scale, VectorIn w
     const Matrix rows = x.middleRows(at, length) * scale;
     Vector column(length);
     for (Index j = 0; j < centres.rows(); ++j) {
-      rbf_column(rows, centres.row(j), column);
+      hot::loops<double>().rbf_column(grid_of(rows), centres.row(j).data(), column.data());
       out.segment(at, length) += weights[j] * column;
     }
   });

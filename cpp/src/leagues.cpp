@@ -114,7 +114,7 @@ std::vector<League> rank_leagues(const Matches& matches, const std::int32_t* lea
   for (Index k = 0; k < matches.count; ++k) leagues[league[k]].rows.push_back(k);
 
   team.split(count, count / 128 + 1, [&](Index begin, Index length) {
-    Team alone;
+    Team alone(1, [&] { team.poll(); });
     std::vector<std::int32_t> ids(matches.players, -1);
     for (Index l = begin; l < begin + length; ++l) {
       const OwnMatches own(matches, leagues[l], ids);

@@ -1,37 +1,18 @@
 #include "specrank/matches.hpp"
 
 #include <cmath>
-#include <limits>
+
+#include "specrank/hot.hpp"
 
 namespace specrank {
 namespace {
 
 constexpr Index kMatchesPerTask = 1 << 16;
 
-// One array at a time and no early exit, so that the compiler can vectorise each loop.
-bool has_fault(const Matches& m, Index begin, Index end) {
-  constexpr double kLargest = std::numeric_limits<double>::max();
-  const auto players = std::uint32_t(m.players);
-  std::int64_t faults = 0;
-  for (Index k = begin; k < end; ++k) {
-    faults += (std::uint32_t(m.a[k]) >= players) | (std::uint32_t(m.b[k]) >= players) |
-              (m.a[k] == m.b[k]);
-  }
-  if (m.outcome) {
-    for (Index k = begin; k < end; ++k) faults += !(std::abs(m.outcome[k]) <= kLargest);
-  }
-  if (m.weight) {
-    for (Index k = begin; k < end; ++k) faults += !(m.weight[k] >= 0 && m.weight[k] <= kMaxWeight);
-  }
-  if (m.home) {
-    for (Index k = begin; k < end; ++k) faults += m.home[k] < -1 || m.home[k] > 1;
-  }
-  return faults > 0;
-}
-
 }  // namespace
 
 Index first_fault(const Matches& matches, Team& team) {
+  const auto has_fault = hot::loops().has_fault;
   const auto faulty_tasks = team.sum<int>(
       matches.count, kMatchesPerTask,
       [&](Index begin, Index length) { return int(has_fault(matches, begin, begin + length)); });
@@ -54,29 +35,10 @@ Agreement agreement(const Matches& matches, VectorIn scores, double home_advanta
   const double tie = 1e-9 * scores.lpNorm<Eigen::Infinity>();  // closer than this is rounding
   return team.sum<Agreement>(matches.count, kMatchesPerTask, [&](Index begin, Index length) {
     Agreement sums;
-    // Gathering a batch first lets the cache misses overlap, and the sums vectorise.
-    using Batch = Eigen::Array<double, Eigen::Dynamic, 1, 0, 256>;
-    for (Index at = begin; at < begin + length; at += 256 * stride) {
-      const Index size = std::min<Index>(256, begin + length - at);
-      Batch gap(size), result(size);
-      for (Index k = 0; k < size; ++k) {
-        const auto [a, b] = players_of(matches, at + k);
-        gap[k] = scores[a] - scores[b];
-      }
-      for (Index k = 0; matches.home && k < size; ++k) {
-        gap[k] += home_advantage * matches.home[at + k];
-      }
-      for (Index k = 0; k < size; ++k) {
-        const double y = outcome_of(matches, at + k), w = weight_of(matches, at + k);
-        result[k] = (y > 0 ? w : 0.0) - (y < 0 ? w : 0.0);
-      }
-      sums.slope += (result * gap).sum();
-      for (Index k = 0; k < size; ++k) {
-        gap[k] = (gap[k] > tie ? result[k] : 0.0) - (gap[k] < -tie ? result[k] : 0.0);
-      }
-      sums.right += gap.max(0.0).sum();
-      sums.wrong -= gap.min(0.0).sum();
-      sums.tied += (result.abs() - gap.abs()).sum();
+    for (Index at = begin; at < begin + length; at += hot::kBatch * stride) {
+      const Index size = std::min(hot::kBatch, begin + length - at);
+      require(hot::loops().agree(matches, at, size, scores.data(), home_advantage, tie, sums),
+              "a player id is out of range");
     }
     return sums;
   });
@@ -120,7 +82,7 @@ std::vector<std::int32_t> groups(const Matches& matches) {
   for (Index at = 0; at < matches.count; at += round) {
     const Matches m = matches;  // a local, which the stores cannot alias
     std::uint8_t* const wet = flooded.data();
-    for (Index k = at, end = std::min(at + round, m.count); k < end; ++k) {
+    for (Index k = at, end = std::min<Index>(at + round, m.count); k < end; ++k) {
       const auto [a, b] = players_of(m, k);
       if (weight_of(m, k) != 0) wet[a] = wet[b] = wet[a] | wet[b];
     }

@@ -4,6 +4,8 @@
 #include <numeric>
 #include <utility>
 
+#include "specrank/hot.hpp"
+
 namespace specrank {
 namespace {
 
@@ -15,47 +17,6 @@ int tile_shift(Index players, Index matches) {
       matches < 30'000 ? std::ceil(bits) : std::round(std::min(0.6 * bits + 2, bits - 3));
   return std::clamp(int(shift), 0, 16);
 }
-
-// A batch of matches as table entries. The loops here vectorise, which leaves only the counting
-// and the stores to run one match at a time.
-struct Placed {
-  static constexpr Index kSize = 256;
-
-  void locate(const Matches& m, Index at, Index size, int shift, std::uint32_t blocks) {
-    const std::uint32_t mask = (1u << shift) - 1;
-    const std::int32_t *first = m.a + at, *second = m.b + at;
-    std::uint32_t highest = 0;
-    for (Index k = 0; k < size; ++k) {
-      const std::uint32_t a = first[k], b = second[k], low = std::min(a, b), high = std::max(a, b);
-      highest = std::max(highest, high);
-      tile[k] = (low >> shift) * blocks + (high >> shift);
-      row[k] = std::uint16_t(low & mask);
-      column[k] = std::uint16_t(high & mask);
-      side[k] = a < b ? 1.0f : -1.0f;
-    }
-    require(highest < m.players, "a player id is out of range");
-  }
-
-  // A `scale` of 0 asks for signs rather than margins.
-  void weigh(const Matches& m, Index at, Index size, double scale) {
-    double net[kSize];
-    std::fill_n(net, size, 1.0);
-    if (const double* y = m.outcome ? m.outcome + at : nullptr; y && scale > 0) {
-      for (Index k = 0; k < size; ++k) net[k] = y[k] * scale;
-    } else if (y) {
-      for (Index k = 0; k < size; ++k) net[k] = (y[k] > 0 ? 1.0 : 0.0) - (y[k] < 0 ? 1.0 : 0.0);
-    }
-    if (m.weight) {
-      for (Index k = 0; k < size; ++k) net[k] *= m.weight[at + k];
-    }
-    for (Index k = 0; k < size; ++k) pair[k] = {row[k], column[k], side[k] * float(net[k])};
-  }
-
-  std::uint32_t tile[kSize];
-  std::uint16_t row[kSize], column[kSize];
-  float side[kSize];  // +1 if a is the row player, else -1
-  Pair pair[kSize];
-};
 
 // Sorts a tile by row and, as a row's pairs go by, adds up those already seen in it.
 // A `Plain` table has neither weights nor venues on entry, and need not carry them along.
@@ -163,16 +124,17 @@ std::vector<Tile> PairTable::scatter(const Matches& matches, bool margins, Team&
   const auto each_batch = [&](const auto& visit) {
     team.split(slots_, piece, [&](Index begin, Index length) {
       cursors[begin / piece].resize(cells);
-      Placed batch;
-      for (Index at = begin; at < begin + length; at += Placed::kSize) {
-        const Index size = std::min(Placed::kSize, begin + length - at);
-        batch.locate(matches, at, size, shift_, std::uint32_t(blocks));
+      hot::Placed batch;
+      for (Index at = begin; at < begin + length; at += hot::kBatch) {
+        const Index size = std::min(hot::kBatch, begin + length - at);
+        require(hot::loops().locate(matches, at, size, shift_, std::uint32_t(blocks), batch),
+                "a player id is out of range");
         visit(batch, at, size, cursors[begin / piece].data());
       }
     });
   };
 
-  each_batch([](const Placed& batch, Index, Index size, Index* counts) {
+  each_batch([](const hot::Placed& batch, Index, Index size, Index* counts) {
     for (Index k = 0; k < size; ++k) ++counts[batch.tile[k]];
   });
   if (margins && slots_ > 0) {
@@ -190,11 +152,11 @@ std::vector<Tile> PairTable::scatter(const Matches& matches, bool margins, Team&
     if (at > begin) tiles.push_back({begin, at, cell / blocks << shift_, cell % blocks << shift_});
   }
 
-  each_batch([&](Placed& batch, Index at, Index size, Index* cursor) {
-    batch.weigh(matches, at, size, margins ? 1 / unit_ : 0);
+  each_batch([&](hot::Placed& batch, Index at, Index size, Index* cursor) {
+    hot::loops().weigh(matches, at, size, margins ? 1 / unit_ : 0, batch);
     Pair* const pairs = pairs_.data();
     const Index total = slots_;
-    Index slots[Placed::kSize];
+    Index slots[hot::kBatch];
     for (Index k = 0; k < size; ++k) {
       const Index slot = slots[k] = cursor[batch.tile[k]]++;
       prefetch(pairs + std::min(slot + 8, total));

@@ -66,7 +66,7 @@ void Posterior::start_from(VectorIn scores, double home) {
     Matrix normal = trust * features_->gram(team_);
     normal.diagonal() =
         normal.diagonal() * (1 + 1e-6) + precisions_.segment(own_size_, feature_size_);
-    const Matrix root = inverse_root(normal);
+    const Matrix root = inverse_root(normal, team_);
     theta_.segment(own_size_, feature_size_) =
         root * (root.transpose() * (trust * features_->transposed_times(scores, team_)));
   }
@@ -125,7 +125,7 @@ void Posterior::prepare_preconditioner() {
   Matrix schur = growth * gram_;
   schur.diagonal() = schur.diagonal() * (features_->single() ? 1 + 1e-5 : 1 + 1e-9) +
                      precisions_.segment(own_size_, feature_size_);
-  schur_root_ = inverse_root(schur);
+  schur_root_ = inverse_root(schur, team_);
 }
 
 Vector Posterior::precondition(const Vector& residual) const {

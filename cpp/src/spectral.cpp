@@ -38,7 +38,7 @@ Solution svd_rank(const PairTable& c, bool normalize, VectorIn start, double tol
   if (guess.isZero(0)) return level(c.players());
   if (!normalize) {
     const Operator op = [&](VectorIn x) -> Vector { return product.square(x); };
-    Eigenpair top = top_eigenpair(op, std::move(guess), unit_ones(c.players()), tolerance);
+    Eigenpair top = top_eigenpair(op, std::move(guess), unit_ones(c.players()), tolerance, team);
     return {std::move(top.vector), {}, top.products, top.residual};
   }
   // d'Aspremont et al.: D^-½ C D^-½ with D = diag(|C|1) spans D^-½ 1 and D^-½ r.
@@ -50,7 +50,8 @@ Solution svd_rank(const PairTable& c, bool normalize, VectorIn start, double tol
     const Vector half = scale.cwiseAbs2().cwiseProduct(product.skew(scale.cwiseProduct(x)));
     return -scale.cwiseProduct(product.skew(half));
   };
-  const Eigenpair top = top_eigenpair(op, scale.cwiseProduct(guess), scale.normalized(), tolerance);
+  const Eigenpair top =
+      top_eigenpair(op, scale.cwiseProduct(guess), scale.normalized(), tolerance, team);
   return {degree.cwiseSqrt().cwiseProduct(top.vector), {}, top.products, top.residual};
 }
 
@@ -77,7 +78,7 @@ Solution serial_rank(const PairTable& c, const Features* kernel, double lambda, 
     return y;
   };
   Eigenpair top = top_eigenpair(negated_laplacian, std::move(guess), unit_ones(c.players()),
-                                tolerance, own - degree);
+                                tolerance, team, own - degree);
   return {std::move(top.vector), {}, top.products, top.residual};
 }
 
@@ -100,7 +101,7 @@ Solution covariate_svd_rank(const PairTable& c, const Features& features, Matrix
     }
     op = [small = Matrix(images.transpose() * images)](VectorIn x) -> Vector { return small * x; };
   }
-  const Eigenpair top = top_eigenpair(op, lower(guess), {}, tolerance);
+  const Eigenpair top = top_eigenpair(op, lower(guess), {}, tolerance, team);
   return {lift(top.vector), whitener * top.vector, top.products, top.residual};
 }
 
@@ -138,9 +139,10 @@ std::pair<Solution, Solution> canonical_pair(const Features& covariates, MatrixI
     return profile_whitener * whitened;
   };
   const Operator op = [&](VectorIn gamma) -> Vector {
+    team.poll();
     return whitener.transpose() * (cross * partner(gamma));
   };
-  const Eigenpair top = top_eigenpair(op, Vector::Ones(whitener.cols()), {}, tolerance);
+  const Eigenpair top = top_eigenpair(op, Vector::Ones(whitener.cols()), {}, tolerance, team);
   const Vector beta = whitener * top.vector;
   return {{covariates.times(beta, team), beta, top.products, top.residual},
           {profiles.times(partner(top.vector), team), {}, top.products, top.residual}};

@@ -12,19 +12,25 @@ struct Team::Job {
   std::function<void(Index)> task;
   Index count = 0;
   std::atomic<Index> next{0}, finished{0};
-  std::once_flag first_failure;
   std::exception_ptr error;
 
-  template <class AfterTask>
-  void work(const AfterTask& after_task) {
+  // Keeps the first exception, and tells the other threads to give up.
+  template <class Action>
+  void attempt(Team& team, const Action& action) {
+    try {
+      action();
+    } catch (...) {
+      if (!team.failed_.exchange(true)) error = std::current_exception();
+      finished += std::max<Index>(0, count - next.exchange(count));  // those never started
+    }
+  }
+
+  void work(Team& team) {
     for (Index i; (i = next++) < count; ++finished) {
-      try {
+      attempt(team, [&] {
         task(i);
-        after_task();
-      } catch (...) {
-        std::call_once(first_failure, [&] { error = std::current_exception(); });
-        finished += std::max<Index>(0, count - next.exchange(count));  // those never started
-      }
+        team.poll();
+      });
     }
   }
 };
@@ -46,7 +52,9 @@ Team::~Team() {
 }
 
 void Team::poll() {
-  if (!interrupt_ || Clock::now() < next_poll_) return;
+  struct Abandoned {};  // never leaves Job::attempt
+  if (failed_) throw Abandoned{};
+  if (!interrupt_ || std::this_thread::get_id() != owner_ || Clock::now() < next_poll_) return;
   if (next_poll_ != Clock::time_point{}) interrupt_();  // a short call never pays for it
   next_poll_ = Clock::now() + std::chrono::milliseconds(50);
 }
@@ -68,8 +76,12 @@ void Team::share(Index count, std::function<void(Index)> task) {
   } catch (const std::system_error&) {
     threads_ = int(workers_.size()) + 1;  // the system has no more threads; the answer is the same
   }
-  job->work([this] { poll(); });
-  while (job->finished < count) std::this_thread::yield();
+  job->work(*this);
+  while (job->finished < count) {
+    if (!failed_) job->attempt(*this, [this] { poll(); });
+    std::this_thread::yield();
+  }
+  failed_ = false;
   if (job->error) std::rethrow_exception(std::exchange(job->error, nullptr));
 }
 
@@ -85,7 +97,7 @@ void Team::serve() {
     const std::shared_ptr<Job> job = job_;
     lock.unlock();
     if (!job) return;
-    job->work([] {});
+    job->work(*this);
   }
 }
 

@@ -39,6 +39,7 @@ Buffer<float> common_results(const PairTable& c, Team& team) {
   team.split(c.players(), c.players() / 64 + 256, [&](Index first, Index length) {
     std::vector<float> row(c.players());
     for (Index i = first; i < first + length; ++i) {
+      if (i % 64 == 0) team.poll();
       const Link *mine = &links[begin[i]], *end = mine + (begin[i + 1] - begin[i]);
       for (const Link* link = mine; link != end; ++link) row[link->opponent] = link->result;
       for (const Link* link = mine; link != end; ++link) {

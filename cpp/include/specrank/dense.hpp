@@ -1,25 +1,19 @@
-// Small dense factorisations.
+// Dense factorisations. Unlike Eigen's, they work in pieces, and so can be interrupted.
 #pragma once
 
 #include <functional>
 #include <vector>
 
-#include "specrank/types.hpp"
+#include "specrank/team.hpp"
 
 namespace specrank {
 
-struct Spectrum {
-  Vector values;  // ascending
-  Matrix vectors;
-};
-Spectrum decompose(const Matrix& symmetric);
-
 // L⁻ᵀ for a lower triangular L.
-Matrix inverse_transpose(const Matrix& lower);
+Matrix inverse_transpose(const Matrix& lower, Team& team);
 
 // W with WᵀAW = I, for a positive semidefinite A. If A may be singular, pass `floor` above 0:
 // directions weaker than that share of the strongest are then left out of W.
-Matrix inverse_root(const Matrix& a, double floor = 0);
+Matrix inverse_root(const Matrix& a, Team& team, double floor = 0);
 
 // Cholesky with greedy pivots, which stops at `max_rank` or when no diagonal entry is left above
 // `floor`. Then A[pivots, pivots] = lower · lowerᵀ.

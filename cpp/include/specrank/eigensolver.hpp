@@ -3,7 +3,7 @@
 
 #include <functional>
 
-#include "specrank/types.hpp"
+#include "specrank/team.hpp"
 
 namespace specrank {
 
@@ -22,7 +22,7 @@ struct Eigenpair {
 // `guess`. Every answer is checked; ConvergenceError is thrown if none passes.
 // Where a large operator's `diagonal` varies widely, giving it saves most of the products.
 Eigenpair top_eigenpair(const Operator& op, Vector guess, const Vector& excluded, double tolerance,
-                        const Vector& diagonal = {});
+                        Team& team, const Vector& diagonal = {});
 
 // The matrix of an operator, one column a product.
 Matrix to_dense(const Operator& op, Index size);

@@ -55,6 +55,7 @@ class Features {
 
  private:
   void centre(Team& team);
+  Matrix sum_gram(const double* weights, Team& team) const;  // `weights` may be null
 
   // Enough rows for a task to outweigh its start, and few enough tasks to keep their partial sums.
   Index task_rows() const {
@@ -75,6 +76,7 @@ class Features {
       T sum = zero;
       for (Index at = begin; at < begin + length; at += kPanelRows) {
         visit_panel(at, [&](auto panel) { add(at, panel, sum); });
+        if (columns_ > 64) team.poll();  // a task of wide panels can take seconds
       }
       return sum;
     });

@@ -16,7 +16,7 @@ struct KernelFactor {
 };
 
 // The median distance between two rows, from a sample when there are many. Never 0.
-double median_distance(RowsIn x, std::uint64_t seed);
+double median_distance(RowsIn x, std::uint64_t seed, Team& team);
 
 // k(x, x') = exp(-‖x - x'‖² / 2ℓ²), with at most `max_rank` landmarks.
 KernelFactor rbf_factor(RowsIn x, double length_scale, Index max_rank, std::uint64_t seed,

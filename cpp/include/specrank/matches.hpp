@@ -7,10 +7,6 @@
 
 namespace specrank {
 
-constexpr double kMaxWeight = 1e15;  // sums of weights are stored as floats
-
-inline double outcome_of(const Matches& m, Index k) { return m.outcome ? m.outcome[k] : 1.0; }
-inline double weight_of(const Matches& m, Index k) { return m.weight ? m.weight[k] : 1.0; }
 inline int sign(double x) { return (x > 0) - (x < 0); }
 
 // The two players of a match. The arrays are borrowed, so every pass checks the bounds again.
@@ -23,12 +19,7 @@ inline std::pair<std::uint32_t, std::uint32_t> players_of(const Matches& m, Inde
 // The first match with a bad id, outcome, weight or home side, or against oneself; -1 if none.
 Index first_fault(const Matches& matches, Team& team);
 
-// How well scores fit results, as sums of weights. Draws are left out.
-struct Agreement {
-  double right = 0, wrong = 0, tied = 0;
-  double slope = 0;  // Σ weight · sign(outcome) · (r_a - r_b)
-  void operator+=(const Agreement& other);
-};
+// How well scores fit results.
 Agreement agreement(const Matches& matches, VectorIn scores, double home_advantage, Team& team,
                     Index stride = 1);  // looks at one match in `stride`
 

@@ -9,18 +9,9 @@
 
 #include "specrank/buffer.hpp"
 #include "specrank/matches.hpp"
+#include "specrank/tile.hpp"
 
 namespace specrank {
-
-struct Pair {
-  std::uint16_t row, column;  // within the tile
-  float net;                  // Σ weight · outcome / unit, as the row player sees it
-};
-
-struct Tile {
-  Index begin, end;   // its slots in the per-pair arrays
-  Index row, column;  // the first player of each side
-};
 
 // Consecutive tiles that one thread sweeps. Lanes hold equally many pairs, however they are spread.
 struct Lane {
@@ -46,6 +37,9 @@ class PairTable {
   const float* weights() const { return weights_.data(); }
   const std::int8_t* venues() const { return venues_.data(); }  // null without home sides
   const std::vector<Lane>& lanes() const { return lanes_; }
+  PairArrays arrays() const {
+    return {pairs(), weights(), venues(), players_, slots_, block(), unit_};
+  }
 
   // Large leagues are limited by cache traffic, and their sweeps compute in floats.
   bool single() const { return players_ > 50'000; }

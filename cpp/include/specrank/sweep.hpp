@@ -1,6 +1,7 @@
 // One threaded pass over the pairs that adds up `Width` numbers for each player.
 #pragma once
 
+#include "specrank/hot.hpp"
 #include "specrank/pairs.hpp"
 
 namespace specrank {
@@ -33,10 +34,9 @@ class Sweep {
       for (std::size_t l = 0; l < lanes.size(); ++l) {
         const Index low = std::max(begin, lanes[l].low);
         const Index high = std::min(begin + length, lanes[l].high);
+        if (low >= high) continue;
         const T* part = partial_.data() + l * stride_ + Width * low;
-        for (Index k = 0; k < Width * (high - low); ++k) {
-          total.data()[Width * (low - begin) + k] += part[k];
-        }
+        hot::loops<T>().add(part, Width * (high - low), &total(0, low - begin));
       }
       out.middleRows(begin, length) = total.transpose().template cast<double>();
     });

@@ -52,6 +52,7 @@ class Team {
     return std::move(parts[0]);
   }
 
+  // Throws if the work should stop. A long task calls this now and then, on whichever thread.
   void poll();
 
  private:
@@ -63,6 +64,8 @@ class Team {
   std::function<void()> interrupt_;
   std::chrono::steady_clock::time_point next_poll_{};
   unsigned short_tasks_ = 0;
+  std::thread::id owner_ = std::this_thread::get_id();
+  std::atomic<bool> failed_{false};  // a task of the current job has thrown
 
   std::vector<std::thread> workers_;
   std::mutex mutex_;

@@ -3,13 +3,12 @@
 
 #include <Eigen/Core>
 #include <cstdint>
-#include <stdexcept>
+#include <type_traits>
 
-#include "specrank/specrank.hpp"
+#include "specrank/plain.hpp"
 
 namespace specrank {
 
-using Index = Eigen::Index;
 using Vector = Eigen::VectorXd;
 using Matrix = Eigen::MatrixXd;
 using RowMatrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
@@ -26,8 +25,11 @@ struct Solution {
   double residual = 0;
 };
 
-inline void require(bool condition, const char* message) {
-  if (!condition) throw InputError(message);
+// A column-major matrix or block, as the hot loops take it.
+template <class Dense>
+auto grid_of(Dense&& a) {
+  return Grid<std::remove_pointer_t<decltype(a.data())>>{a.data(), a.rows(), a.cols(),
+                                                         a.outerStride()};
 }
 
 inline Vector centred(Vector x) {
@@ -41,12 +43,6 @@ inline std::uint64_t scramble(std::uint64_t x) {
   x = (x ^ (x >> 30)) * 0xbf58476d1ce4e5b9;
   x = (x ^ (x >> 27)) * 0x94d049bb133111eb;
   return x ^ (x >> 31);
-}
-
-inline void prefetch([[maybe_unused]] const void* address) {
-#if defined(__GNUC__)
-  __builtin_prefetch(address, 0, 2);
-#endif
 }
 
 }  // namespace specrank

@@ -1,0 +1,126 @@
+// The loss of specrank/loss.hpp and its derivatives. Pairs are gathered in batches, so that the
+// exponentials and logarithms vectorise.
+#pragma once
+
+#include "vectors.hpp"
+
+namespace specrank::hot::SPECRANK_ISA {
+
+// A batch of pairs: what was observed, then the loss and its derivatives in η.
+template <class T>
+struct alignas(64) Terms {
+  T eta[kBatch], wins[kBatch], losses[kBatch];
+  T odds[kBatch];  // e^-η
+  T value[kBatch], slope[kBatch], curvature[kBatch], information[kBatch];
+};
+
+template <class T>
+constexpr T kReach = sizeof(T) == 4 ? 40 : 300;  // of η, before exp leaves the type's range
+
+template <class T>
+T bounded(T x, T low, T high) {
+  x = x < low ? low : x;
+  return x > high ? high : x;
+}
+
+template <class T>
+void plain(Terms<T>& t, Index size) {
+  for (Index k = 0; k < size; ++k) t.value[k] = 1 + t.odds[k];
+  take_log(t.value, size);
+  for (Index k = 0; k < size; ++k) {
+    const T p = 1 / (1 + t.odds[k]), q = t.odds[k] * p, weight = t.wins[k] + t.losses[k];
+    const T beyond = t.eta[k] < -kReach<T> ? -kReach<T> - t.eta[k] : 0;
+    t.value[k] = weight * (t.value[k] + beyond) + t.losses[k] * t.eta[k];
+    t.slope[k] = t.losses[k] * p - t.wins[k] * q;
+    t.curvature[k] = t.information[k] = weight * p * q;
+  }
+}
+
+template <class T>
+void flipped(Terms<T>& t, Index size, T flip) {
+  alignas(64) T p[kBatch], q[kBatch];
+  for (Index k = 0; k < size; ++k) {
+    const T s = 1 / (1 + t.odds[k]), wins = t.wins[k], losses = t.losses[k];
+    p[k] = flip + (1 - 2 * flip) * s;
+    q[k] = flip + (1 - 2 * flip) * t.odds[k] * s;
+    const T rise = (1 - 2 * flip) * s * (t.odds[k] * s);  // dp/dη
+    const T shared = rise / (p[k] * q[k]), up = shared * q[k], down = shared * p[k];
+    t.slope[k] = losses * down - wins * up;
+    t.curvature[k] = wins * up * up + losses * down * down + t.slope[k] * (1 - 2 * s);
+    t.information[k] = (wins + losses) * up * down;
+  }
+  take_log(p, size);
+  take_log(q, size);
+  for (Index k = 0; k < size; ++k) t.value[k] = -(t.wins[k] * p[k] + t.losses[k] * q[k]);
+}
+
+template <class T>
+void loss_batch(const PairArrays& table, const Tile& tile, Index at, const LossPoint<T> point,
+                float* curvature, T* by_player, LossSums& sums) {
+  const Index size = std::min(kBatch, tile.end - at);
+  const Pair* pairs = table.pairs + at;
+  Terms<T> t;
+  T venue[kBatch], kappa[kBatch];
+
+  const T *row_scores = point.scores + tile.row, *column_scores = point.scores + tile.column;
+  for (Index k = 0; k < size; ++k) {
+    t.eta[k] = row_scores[pairs[k].row] - column_scores[pairs[k].column];
+  }
+  for (Index k = 0; k < size; ++k) {
+    const T weight = table.weights[at + k];
+    t.wins[k] = bounded<T>((weight + T(table.unit) * pairs[k].net) / 2, 0, weight);
+    t.losses[k] = weight - t.wins[k];
+  }
+  if (table.venues) {
+    for (Index k = 0; k < size; ++k) venue[k] = table.venues[at + k];
+    for (Index k = 0; k < size; ++k) t.eta[k] += point.home * venue[k];
+  }
+  if (point.variance) {
+    const T *rows = point.variance + tile.row, *columns = point.variance + tile.column;
+    for (Index k = 0; k < size; ++k) kappa[k] = rows[pairs[k].row] + columns[pairs[k].column];
+    for (Index k = 0; k < size; ++k) {
+      kappa[k] = 1 / std::sqrt(1 + T(EIGEN_PI / 8) * kappa[k]);
+      t.eta[k] *= kappa[k];
+    }
+  }
+
+  for (Index k = 0; k < size; ++k) t.odds[k] = -bounded(t.eta[k], -kReach<T>, kReach<T>);
+  take_exp(t.odds, size);
+  point.flip > 0 ? flipped(t, size, point.flip) : plain(t, size);
+  if (point.expected) std::copy_n(t.information, size, t.curvature);
+  for (Index k = 0; point.variance && k < size; ++k) {  // the loss is ℓ(κη)/κ
+    t.value[k] /= kappa[k];
+    t.curvature[k] *= kappa[k];
+    t.information[k] *= kappa[k];
+  }
+
+  // The floor keeps slow subnormal floats out of the products.
+  for (Index k = 0; k < size; ++k) curvature[at + k] = float(t.curvature[k] + T(1e-25));
+  T *row_sums = by_player + 2 * tile.row, *column_sums = by_player + 2 * tile.column;
+  for (Index k = 0; k < size; ++k) {
+    const T slope = t.slope[k], information = t.information[k];
+    T *row = row_sums + 2 * pairs[k].row, *column = column_sums + 2 * pairs[k].column;
+    row[0] += slope;
+    row[1] += information;
+    column[0] -= slope;
+    column[1] += information;
+  }
+  sums.value += sum(t.value, size);
+  if (!table.venues) return;
+  sums.home_gradient += dot(t.slope, venue, size);
+  for (Index k = 0; k < size; ++k) venue[k] = std::abs(venue[k]);
+  sums.home_curvature += dot(t.curvature, venue, size);
+  sums.home_information += dot(t.information, venue, size);
+}
+
+// Writes the curvature of a tile's slots, and adds to `sums` and to `by_player`, which holds each
+// player's gradient and information side by side.
+template <class T>
+void loss(const PairArrays& table, const Tile& tile, const LossPoint<T>& point, float* curvature,
+          T* by_player, LossSums& sums) {
+  for (Index at = tile.begin; at < tile.end; at += kBatch) {
+    loss_batch(table, tile, at, point, curvature, by_player, sums);
+  }
+}
+
+}  // namespace specrank::hot::SPECRANK_ISA

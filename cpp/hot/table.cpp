@@ -1,0 +1,39 @@
+// Fills in the table of specrank/hot.hpp. This file is compiled once for each instruction set, with
+// its name as SPECRANK_ISA and with `Eigen` renamed, so that no two copies share their templates.
+#include "loss.hpp"
+#include "matches.hpp"
+#include "orthogonal.hpp"
+#include "placement.hpp"
+#include "products.hpp"
+#include "rbf.hpp"
+#include "sparse.hpp"
+
+namespace specrank::hot::SPECRANK_ISA {
+
+template <class T>
+void fill(TypedLoops<T>& table) {
+  table.skew = skew<T>;
+  table.laplacian = laplacian<T>;
+  table.add = add<T>;
+  table.loss = loss<T>;
+  table.gemm = gemm<T>;
+  table.gemv = gemv<T>;
+  table.gram = gram<T>;
+  table.rbf_column = rbf_column<T>;
+}
+
+Loops table() {
+  Loops table{};
+  fill(table.floats);
+  fill(table.doubles);
+  table.has_fault = has_fault;
+  table.agree = agree;
+  table.locate = locate;
+  table.weigh = weigh;
+  table.reflect = reflect;
+  table.reflect_both_sides = reflect_both_sides;
+  table.rotate = rotate;
+  return table;
+}
+
+}  // namespace specrank::hot::SPECRANK_ISA
