@@ -9,7 +9,7 @@ import typer.main
 
 import specrank as sr
 from specrank.cli.app import app
-from specrank.data.players import Players
+from specrank.data.frames.players import Players
 from specrank.evaluation.comparison import Comparison
 from specrank.evaluation.simulation import Simulation
 from specrank.rankers.many import Rankings

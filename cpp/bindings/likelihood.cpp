@@ -28,7 +28,7 @@ Mode find_mode(const PairTable& table, const Features* features, const Model& mo
   });
 }
 
-std::pair<Vector, Vector> find_spread(const PairTable& table, const Features* features,
+std::pair<Vector, Matrix> find_spread(const PairTable& table, const Features* features,
                                       const Model& model, VectorIn scores, double home,
                                       VectorIn variance, int samples, std::uint64_t seed,
                                       int threads) {

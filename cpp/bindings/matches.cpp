@@ -49,11 +49,12 @@ void bind_matches(py::module_& module) {
       });
 
   py::class_<PairTable>(module, "PairTable", py::module_local())
-      .def(py::init([](const MatchArrays& m, bool margins, bool by_venue, int threads) {
-             return released(
-                 threads, [&](Team& team) { return PairTable(m.view, margins, by_venue, team); });
+      .def(py::init([](const MatchArrays& m, bool margins, bool for_likelihood, int threads) {
+             return released(threads, [&](Team& team) {
+               return PairTable(m.view, margins, for_likelihood, team);
+             });
            }),
-           "matches"_a, "margins"_a, "by_venue"_a, "threads"_a)
+           "matches"_a, "margins"_a, "for_likelihood"_a, "threads"_a)
       .def_property_readonly("size", &PairTable::size)
       .def_property_readonly("unit", &PairTable::unit)
       .def("average",

@@ -118,7 +118,7 @@ Spread laplace(Posterior& posterior, int samples, std::uint64_t seed) {
   posterior.expected_curvature = true;
   posterior.refresh();
   const Index own = posterior.own_size(), shared = posterior.size() - own;
-  Vector scores = Vector::Zero(posterior.scores().size()), parameters = Vector::Zero(shared);
+  Vector scores = Vector::Zero(posterior.scores().size());
 
   if (samples == 0) {
     const Operator hessian = [&](VectorIn x) { return posterior.hessian_times(x); };
@@ -129,25 +129,25 @@ Spread laplace(Posterior& posterior, int samples, std::uint64_t seed) {
     const Matrix root = inverse_root(dense, posterior.team());  // the covariance is root · rootᵀ
     for (Index j = 0; j < root.cols(); ++j) {
       scores += centred(posterior.scores_of(root.col(j))).cwiseAbs2();
-      parameters += root.col(j).tail(shared).cwiseAbs2();
     }
-    return {scores.cwiseSqrt(), parameters.cwiseSqrt()};
+    return {scores.cwiseSqrt(), root.bottomRows(shared)};
   }
 
   // H⁻¹·noise has covariance H⁻¹. Each u's variance given the others is known to be 1/H_ii, so
   // only the rest is left to sample, which takes most of the noise out of the estimate.
   const Vector known =
       (posterior.loss().information.head(own) + posterior.precisions().head(own)).cwiseInverse();
+  Matrix parameters(shared, samples);
   for (int s = 0; s < samples; ++s) {
     const Vector noise = hessian_noise(posterior, scramble(scramble(seed) + s));
     const Vector draw = posterior.solve_hessian(noise, 1e-3);
     Vector rest = centred(posterior.scores_of(draw));
     rest.head(own) -= known.cwiseProduct(noise.head(own));
     scores += rest.cwiseAbs2() / samples;
-    parameters += draw.tail(shared).cwiseAbs2() / samples;
+    parameters.col(s) = draw.tail(shared) / std::sqrt(samples);
   }
   scores.head(own) += known;
-  return {scores.cwiseSqrt(), parameters.cwiseSqrt()};
+  return {scores.cwiseSqrt(), std::move(parameters)};
 }
 
 }  // namespace specrank

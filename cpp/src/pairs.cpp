@@ -71,6 +71,23 @@ class Merger {
     return kept;
   }
 
+  // A float cannot tell 2²⁴ + 1 matches from 2²⁴ wins, yet the one defeat sets the odds. So where
+  // the sums were rounded, what cancels in them moves to a spare slot, as draws.
+  std::uint32_t split_lopsided(std::uint32_t kept, Pair* pairs, float* weights, std::int8_t* venues,
+                               double unit) {
+    for (std::uint32_t slot = 0, merged = kept; slot < merged; ++slot) {
+      if (!repeated_[slot]) continue;
+      const double lead = unit * std::abs(sums_[slot].net), cancelled = sums_[slot].weight - lead;
+      if (weights[slot] == sums_[slot].weight && pairs[slot].net == sums_[slot].net) continue;
+      if (!(cancelled > 0 && cancelled < 1e-3 * lead)) continue;
+      weights[slot] = float(unit * std::abs(pairs[slot].net));
+      pairs[kept] = {pairs[slot].row, pairs[slot].column, 0};
+      if (venues) venues[kept] = venues[slot];
+      weights[kept++] = float(cancelled);
+    }
+    return kept;
+  }
+
  private:
   struct Extra {
     float weight;
@@ -88,13 +105,13 @@ class Merger {
 
 }  // namespace
 
-PairTable::PairTable(const Matches& matches, bool margins, bool by_venue, Team& team)
+PairTable::PairTable(const Matches& matches, bool margins, bool for_likelihood, Team& team)
     : players_(matches.players), slots_(matches.count) {
   require(players_ > 0 && players_ <= INT32_MAX && slots_ >= 0, "there are no players");
   shift_ = tile_shift(players_, slots_);
   pairs_ = Buffer<Pair>(slots_);
   weights_ = Buffer<float>(slots_);
-  if (by_venue && matches.home) venues_ = Buffer<std::int8_t>(slots_);
+  if (for_likelihood && matches.home) venues_ = Buffer<std::int8_t>(slots_);
 
   std::vector<Tile> tiles = scatter(matches, margins && matches.outcome, team);
   team.split(tiles.size(), tiles.size() / 32 + 1, [&](Index begin, Index length) {
@@ -104,9 +121,15 @@ PairTable::PairTable(const Matches& matches, bool margins, bool by_venue, Team& 
     require(longest < INT32_MAX, "too many matches among the same few players");
     const auto merge_all = [&](auto merger) {
       for (Tile* t = first; t != last; ++t) {
-        t->end = t->begin + merger.merge(std::uint32_t(t->end - t->begin), &pairs_[t->begin],
-                                         &weights_[t->begin], matches.weight != nullptr,
-                                         venues() ? &venues_[t->begin] : nullptr);
+        Pair* const pairs = &pairs_[t->begin];
+        float* const weights = &weights_[t->begin];
+        std::int8_t* const sides = venues() ? &venues_[t->begin] : nullptr;
+        std::uint32_t kept = merger.merge(std::uint32_t(t->end - t->begin), pairs, weights,
+                                          matches.weight != nullptr, sides);
+        if (for_likelihood && (matches.weight || t->end - t->begin > 1 << 24)) {
+          kept = merger.split_lopsided(kept, pairs, weights, sides, unit_);
+        }
+        t->end = t->begin + kept;
       }
     };
     if (matches.weight || venues()) return merge_all(Merger<false>(block(), longest));

@@ -1,12 +1,15 @@
 """Threads, memory and files."""
 
 import contextlib
+import math
 import os
 import sys
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 from typing import IO
 
+from specrank import _cgroups
 from specrank.errors import InputError
 
 FilePath = str | os.PathLike[str]
@@ -18,18 +21,21 @@ def thread_count(requested: int | None = None) -> int:
         return int(requested)
     limit = os.environ.get("OMP_NUM_THREADS", "")
     cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
-    return min(cores, int(limit) or 1 if limit.isdecimal() else 16)
+    return min(cores, _allowed_cores(), int(limit) or 1 if limit.isdecimal() else 16)
+
+
+@cache
+def _allowed_cores() -> int:
+    return math.ceil(min(_cgroups.processor_limit(), 1024))
 
 
 def _memory_limit() -> float:
-    limits = [float("inf")]
+    limits = [_cgroups.memory_limit()]
     if sys.platform != "win32":
         import resource
 
         limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
         limits.append(resource.getrlimit(resource.RLIMIT_AS)[0])
-        with contextlib.suppress(OSError, ValueError):
-            limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
     return min(limit for limit in limits if limit > 0)
 
 

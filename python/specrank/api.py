@@ -134,7 +134,7 @@ def rank_many(
 def rank_table(
     leagues: Leagues, players: Any, by: str, ranker: Ranker, n_jobs: int | None
 ) -> Rankings:
-    from specrank.data.players import split_by
+    from specrank.data.frames.players import split_by
 
     names, errors = leagues.names.tolist(), leagues.errors
     if players is not None and not is_table(players):

@@ -1,15 +1,18 @@
 """The report's pictures, for Matplotlib. Each draws on `ax` or a new figure, and returns it."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
 import polars as pl
 
 from specrank._drawing import ACCENT, axes, literal
+from specrank._forking import require_polars_threads
 from specrank.errors import InputError
 from specrank.evaluation.holdout import held_out
 from specrank.rankers.base import Ranker, fit_of
 from specrank.report import figures
+from specrank.results import scales
 from specrank.results.leaderboard import standings
 
 __all__ = ["calibration", "effects", "head_to_head", "leaderboard"]
@@ -24,11 +27,13 @@ def leaderboard(model: Ranker, top: int = 20, interval: float = 0.95, ax: Any = 
         else board["name"].fill_null(board["player"].cast(pl.String))
     )
     label = f"score ({model.scale_}), with {interval:.0%} interval"
+    label += "\n" + textwrap.fill(scales.guide(fit_of(model)), 60)
     return _dots(names, board["score"], board["lower"], board["upper"], label, ax)
 
 
 def effects(model: Ranker, top: int = 20, interval: float = 0.95, ax: Any = None) -> Any:
     """The largest covariate effects."""
+    require_polars_threads()
     table = figures.standardised_effects(fit_of(model), interval, top)
     if table.is_empty():
         raise InputError(

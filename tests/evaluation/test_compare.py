@@ -1,8 +1,13 @@
+from itertools import product
+
 import numpy as np
 import pytest
-from scipy.stats import wilcoxon
+from hypothesis import example, given
+from hypothesis import strategies as st
+from scipy.stats import rankdata, wilcoxon
 
 import specrank as sr
+from specrank.evaluation.significance import p_values
 from specrank.evaluation.splits import split
 from tests.helpers import PREDICTING, fixed, league, rows_of
 
@@ -122,3 +127,20 @@ def test_kernel_methods_recover_the_papers_skill(method):
 
     truth = sr.simulate(1_000, kind="paper", flip=0.2)
     assert kendalltau(sr.rank(truth.matches, truth.X, method).scores_, truth.skill).statistic >= 0.9
+
+
+@given(st.lists(st.integers(-3, 3), min_size=1, max_size=9))
+@example([1, 1, 1])
+def test_wilcoxon_with_ties_equals_counting_every_sign(differences):
+    differences = np.array(differences, float)
+    kept = differences[differences != 0]
+    ranks = rankdata(np.abs(kept))
+    sums = [ranks[list(signs)].sum() for signs in product([False, True], repeat=len(kept))]
+    table = p_values({"row": differences, "column": 0 * differences})
+    assert table["column"][0] == pytest.approx(np.mean(sums >= ranks[kept > 0].sum()))
+
+
+def test_wilcoxon_on_many_splits():
+    differences = np.random.default_rng(0).integers(-4, 6, 300).astype(float)
+    table = p_values({"row": differences, "column": 0 * differences})
+    assert table["column"][0] == pytest.approx(wilcoxon(differences, alternative="greater").pvalue)

@@ -88,3 +88,11 @@ def test_probability_is_the_logistic_of_the_gap():
     gap = model.scores_[3] - model.scores_[7]
     assert model.win_probability(3, 7) == pytest.approx(expit(gap))
     assert model.win_probability(3, 7, home=-1) == pytest.approx(expit(gap - model.home_advantage_))
+
+
+@pytest.mark.parametrize("wins", [2e7, 3e9 + 1, 1e12])
+@pytest.mark.parametrize("method", ["bt", "btlr"])
+def test_one_defeat_among_millions_still_counts(method, wins):
+    matches = sr.Matches([0, 1], [1, 0], weight=[wins, 1])
+    scores = sr.rank(matches, [1.0, 0.0], method, alpha=0).scores_
+    assert scores[0] - scores[1] == pytest.approx(np.log(wins), abs=1e-4)

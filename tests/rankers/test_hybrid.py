@@ -92,7 +92,7 @@ def test_sampled_intervals_agree_with_exact_ones(monkeypatch):
     sampled = fit_of(sr.HybridRank().fit(matches, X)).uncertainty()
     np.testing.assert_allclose(sampled.scores, exact.scores, rtol=0.12)
     np.testing.assert_allclose(
-        [*sampled.linear, sampled.home], [*exact.linear, exact.home], rtol=0.3
+        *([*np.linalg.norm(s.linear, axis=1), s.home] for s in (sampled, exact)), rtol=0.3
     )
 
 

@@ -101,8 +101,8 @@ def rewritten(target, change, method="hybrid"):
 
 
 def test_newer_format(tmp_path):
-    path = rewritten(tmp_path / "model", lambda header, _: header.update(format=2))
-    with pytest.raises(sr.InputError, match=r"format 2, from a newer specrank.*Upgrade"):
+    path = rewritten(tmp_path / "model", lambda header, _: header.update(format=3))
+    with pytest.raises(sr.InputError, match=r"format 3, from a newer specrank.*Upgrade"):
         sr.load(path)
 
 

@@ -9,10 +9,10 @@ namespace specrank {
 // an averaged model, the variance of each player's own term.
 void fit(Posterior& posterior, double tolerance);
 
-// Standard deviations under the Laplace approximation at the current point.
+// The Laplace approximation at the current point.
 struct Spread {
-  Vector scores;      // of the centred scores
-  Vector parameters;  // of β, then h
+  Vector scores;      // the standard deviations of the centred scores
+  Matrix parameters;  // R, where RRᵀ is the covariance of β, then h
 };
 
 // Exact with `samples` 0; otherwise estimated from that many sparse solves.

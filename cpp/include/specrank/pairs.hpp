@@ -21,8 +21,9 @@ struct Lane {
 
 class PairTable {
  public:
-  // Sums the matches of each pair: margins or their signs, and apart by home side if `by_venue`.
-  PairTable(const Matches& matches, bool margins, bool by_venue, Team& team);
+  // Sums the matches of each pair: margins or their signs. A table `for_likelihood` may hold a pair
+  // more than once, as it keeps home sides apart.
+  PairTable(const Matches& matches, bool margins, bool for_likelihood, Team& team);
 
   // Divides each pair's sums by max(1, its weight in `totals`), which makes repeated matches
   // average. `totals` is this table, or one of the same matches under other weights.

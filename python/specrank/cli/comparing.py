@@ -20,6 +20,7 @@ from specrank.cli.options import (
 )
 from specrank.data.labels import locate
 from specrank.errors import InputError
+from specrank.rankers.base import name_of
 from specrank.rankers.registry import make_ranker
 
 
@@ -125,7 +126,7 @@ def _rankers(
         takers = [ranker for ranker in rankers.values() if name in ranker.get_params()]
         for ranker in takers or rankers.values():  # with no taker, the first reports the mistake
             ranker.set_params(**{name: value})
-    return rankers
+    return {name_of(ranker): ranker for ranker in rankers.values()}  # a kernel makes svdc svdk
 
 
 def _true_skill(path: str, matches: Any) -> Any:

@@ -1,5 +1,6 @@
 """The commands that make their own league: simulate and demo."""
 
+from functools import partial
 from typing import Annotated, Any
 
 from specrank._messages import collect_notices, say
@@ -10,6 +11,7 @@ from specrank.cli.ranking import Top, describe
 from specrank.data.matches import altered
 from specrank.evaluation import simulation
 from specrank.rankers.base import fit_of
+from specrank.results.scales import guide
 from specrank.results.scoring import PREDICTING
 
 
@@ -94,7 +96,9 @@ def demo(*, method: Method = "auto", top: Top = 10, output: OutputOptions) -> No
         model = rank(matches, table, method)
     say(describe(model))
     shown = OutputOptions(output.format or (None if output.output else "table"), output.output)
-    outputs.emit(standings(fit_of(model), 0.95).head(top or len(names)), shown)
+    outputs.emit(
+        standings(fit_of(model), 0.95).head(top or len(names)), shown, partial(guide, fit_of(model))
+    )
     say(f"Kendall's tau against the true skills: {kendall_tau(model.scores_, league.skill):.2f}.")
     if method in PREDICTING:
         fast, slow = model.predict({"pace": [1.5, -1.5], "power": [0, 0], "guile": [0, 0]})

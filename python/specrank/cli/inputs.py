@@ -12,8 +12,8 @@ from specrank.cli.options import LeagueOptions
 from specrank.errors import InputError
 
 if TYPE_CHECKING:
+    from specrank.data.frames.players import PlayerTable
     from specrank.data.matches import Matches
-    from specrank.data.players import PlayerTable
     from specrank.io.matches import Reader
 
 _OPTIONAL_ROLES = ("weight", "date", "home", "neutral")

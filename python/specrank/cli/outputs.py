@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -72,7 +73,8 @@ def is_printed_table(options: OutputOptions) -> bool:
     return format_of(options) == "table" and not options.output
 
 
-def emit(frame: pl.DataFrame, options: OutputOptions) -> None:
+def emit(frame: pl.DataFrame, options: OutputOptions, guide: Callable[[], str] = str) -> None:
+    """`guide` says what gaps between scores are worth, under a table for people."""
     from specrank.io.writing import serialise
 
     format = format_of(options)
@@ -82,7 +84,7 @@ def emit(frame: pl.DataFrame, options: OutputOptions) -> None:
         frame = frame.head(_SCREEN_ROWS)
     if format == "table":
         encoding = "utf-8" if options.output else sys.stdout.encoding
-        data = as_table(frame, styled=on_screen).encode(encoding, "backslashreplace")
+        data = as_table(frame, guide(), on_screen).encode(encoding, "backslashreplace")
     else:
         data = serialise(frame, format)
     if options.output:
@@ -103,19 +105,23 @@ def write_out(data: bytes) -> None:
         raise InputError(f"Cannot write the results: {error.strerror}.") from None
 
 
-def as_table(frame: pl.DataFrame, styled: bool = False) -> str:
+def as_table(frame: pl.DataFrame, guide: str = "", styled: bool = False) -> str:
     """For people: without columns that say nothing, and with the scale under the table."""
     from rich.cells import cell_len
 
-    scale = frame["scale"][0] if "scale" in frame.columns and len(frame) else None
+    scale = (
+        frame["scale"][0] if "scale" in frame.columns and frame["scale"].n_unique() == 1 else None
+    )
     dull = ["scale"] * bool(scale)
     if {"draws", "group"} <= set(frame.columns):
         dull += ["draws"] * (frame["draws"].sum() == 0)
         dull += ["group"] * (frame.filter(frame["matches"] > 0)["group"].n_unique() <= 1)
 
+    decimals = 0 if str(scale).startswith("elo") else 3
+
     def text(value: Any) -> str:
         if isinstance(value, float):
-            return f"{value:.{0 if scale == 'elo' else 3}f}" if value == value else ""
+            return f"{value:.{decimals}f}" if value == value else ""
         return "" if value is None else printable(str(value))
 
     columns = []
@@ -131,5 +137,5 @@ def as_table(frame: pl.DataFrame, styled: bool = False) -> str:
         columns.append([left + right for left, right in pairs])
     header, *rows = ("  ".join(row).rstrip() for row in zip(*columns, strict=True))
     bold = styled and "NO_COLOR" not in os.environ and sys.platform != "win32"
-    footer = [f"Scores are on the {scale} scale."] * bool(scale)
+    footer = [f"The scale is {scale}. {guide}".rstrip()] * bool(scale)
     return "\n".join([f"\x1b[1m{header}\x1b[0m" if bold else header, *rows, *footer, ""])

@@ -1,5 +1,6 @@
 """The commands that ask a saved model: predict and versus."""
 
+from functools import partial
 from typing import Annotated, Any
 
 import numpy as np
@@ -10,7 +11,9 @@ from specrank.cli import outputs
 from specrank.cli.options import FileOptions, ModelFile, OutputOptions, Scale, grouped, option
 from specrank.cli.ranking import Top
 from specrank.errors import InputError
+from specrank.rankers.base import fit_of
 from specrank.rankers.registry import load
+from specrank.results import scales
 
 
 @grouped
@@ -39,27 +42,26 @@ def predict(
     """
     import polars as pl
 
-    from specrank.data.players import table_of
+    from specrank.data.frames.players import table_of
     from specrank.io.players import read_players
-    from specrank.results.leaderboard import label_series, rescaling
+    from specrank.results.leaderboard import label_series
 
     if (newcomers is None) == (players is None):
         raise InputError("Give one table of newcomers, after the model.")
     outputs.check_targets([output.output], [model, newcomers, players])
     fitted = load(model)
-    scale_name, centre, unit = rescaling(fitted.info_["method"], fitted.scale_, scale)
+    shown = scales.view(fit_of(fitted), scale)
     table = table_of(read_players(newcomers or players, **vars(reading)))
     scores = fitted.predict(table)
     columns = {"player": label_series("player", table.ids if table.key else table.ids + 1)}
     if (names := table.names()) is not None:
         columns["name"] = label_series("name", names)
     place = 1 + np.searchsorted(np.sort(-fitted.scores_), -scores - 1e-9)
-    frame = pl.DataFrame(
-        {**columns, "score": centre + unit * scores, "rank": place, "scale": scale_name}
-    )
+    frame = pl.DataFrame({**columns, "score": shown(scores), "rank": place, "scale": shown.name})
     outputs.emit(
         frame.sort("score", descending=True, maintain_order=True).head(top) if top else frame,
         output,
+        partial(scales.guide, fit_of(fitted), scale, newcomers=2),
     )
 
 

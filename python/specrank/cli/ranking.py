@@ -1,5 +1,6 @@
 """The commands that fit a model: rank and report."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -26,6 +27,7 @@ from specrank.errors import InputError
 from specrank.fitting.settings import checked
 from specrank.rankers.base import Ranker, fit_of, method_of
 from specrank.rankers.registry import load, make_ranker
+from specrank.results import scales
 from specrank.results.archive import is_archive
 
 Top = Annotated[int | None, option("Show only the best N.", metavar="N", min=1)]
@@ -77,7 +79,9 @@ def rank(
                 with progress("Saving"):
                     model.save(save)
                 say(f"Saved the model to {save}.")
-            outputs.emit(board.head(top or len(board)), output)
+            outputs.emit(
+                board.head(top or len(board)), output, partial(scales.guide, fit_of(model), scale)
+            )
             return
         reader, players = inputs.open_league(matches, league)
         rankings = api.rank_table(reader.leagues(by), players, by, ranker, jobs)
@@ -144,11 +148,11 @@ def _ranker(
     method: str, tuning: MethodOptions, interval: float | None, scale: str | None
 ) -> Ranker:
     """Checks everything that can be checked before the slow part."""
-    from specrank.results.leaderboard import rescaling, standard_errors
+    from specrank.results.leaderboard import standard_errors
 
     ranker = make_ranker(method, **tuning.settings())
     checked(ranker.get_params())
-    rescaling(method, "log-odds" if method == "auto" else method_of(ranker).scale, scale)
+    scales.check_scale(method, "log-odds" if method == "auto" else method_of(ranker).scale, scale)
     if interval is not None:
         standard_errors(interval)
     return ranker
@@ -175,4 +179,5 @@ def describe(model: Ranker) -> str:
         settings.append(f"home advantage {model.home_advantage_:.3g}")
     detail = f" ({', '.join(settings)})" if settings else ""
     reason = f", because {info['reason']}" if "reason" in info else ""
-    return f"Ranked with {info['method']}{detail}{reason}."
+    capped = f" {scales.guide(fit_of(model))}" if info.get("epsilon") else ""
+    return f"Ranked with {info['method']}{detail}{reason}.{capped}"

@@ -51,3 +51,25 @@ def product(matrix: Floats, vector: Floats) -> Floats:
     """matrix @ vector without BLAS, whose threads would keep spinning beside the core's."""
     result: Floats = np.einsum("ij,j->i", matrix, vector)
     return result
+
+
+def compact_dates(numbers: Floats) -> NDArray[Any] | None:
+    """Numbers such as 20240131 as dates, with NaT for NaN; None unless they all are dates."""
+    known = ~np.isnan(numbers)
+    if not (known.any() and 1e7 <= numbers[known].min() <= numbers[known].max() < 3e7):
+        return None
+    digits = numbers[known].astype(np.int64)
+    month, day = digits // 100 % 100, digits % 100
+    months = (12 * (digits // 10_000 - 1970) + month - 1).astype("datetime64[M]")
+    days = months + (day - 1).astype("timedelta64[D]")
+    real = (
+        (digits == numbers[known])
+        & (month >= 1)
+        & (month <= 12)
+        & (days.astype(months.dtype) == months)
+    )
+    if not real.all():
+        return None
+    dates = np.full(numbers.shape, "NaT", "datetime64[s]")
+    dates[known] = days
+    return dates

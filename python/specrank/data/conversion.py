@@ -1,5 +1,6 @@
 """From the arguments of Matches to checked arrays."""
 
+import numbers
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from specrank import _core
 from specrank._messages import listing, quoted
 from specrank._system import require_memory, thread_count
 from specrank.data import labels
-from specrank.data.arrays import Floats, Ids, Labels, as_floats, is_integer
+from specrank.data.arrays import Floats, Ids, Labels, as_floats, compact_dates, is_integer
 from specrank.errors import InputError
 
 
@@ -35,13 +36,47 @@ def as_sides(home: Any) -> NDArray[np.int8]:
 
 
 def as_dates(date: Any) -> NDArray[Any]:
+    """Dates to the second, or plain numbers."""
     dates = np.asarray(date)
+    if dates.dtype == object:
+        dates = _plain_dates(dates)
     if dates.dtype.kind in "iuf":
-        return dates.astype(np.float64)
+        times = dates.astype(np.float64)
+        return times if (compact := compact_dates(times)) is None else compact
+    if dates.dtype.kind in "SU" and dates.ndim == 1 and not _is_iso(text := dates.astype(str)):
+        return _spelled_dates(text)
     try:
         return dates.astype("datetime64[s]")
     except (TypeError, ValueError) as error:
         raise InputError(f"date must hold dates such as 2024-05-31, or numbers: {error}.") from None
+
+
+def _plain_dates(objects: NDArray[Any]) -> NDArray[Any]:
+    """As numbers, text or moments, whichever they hold, with gaps as NumPy spells them."""
+    values = [None if labels.is_missing(value) else value for value in objects.ravel().tolist()]
+    if all(isinstance(value, numbers.Real | None) for value in values):
+        return np.array(values, np.float64).reshape(objects.shape)
+    if any(isinstance(value, str | numbers.Real) for value in values):
+        return np.array(["" if value is None else str(value) for value in values]).reshape(
+            objects.shape
+        )
+    moments = (getattr(value, "start_time", value) for value in values)  # pandas' Period
+    return np.fromiter(moments, object, len(values)).reshape(objects.shape)
+
+
+def _is_iso(text: NDArray[np.str_]) -> bool:
+    """NumPy would take any other run of digits for a year."""
+    years = (np.char.str_len(text) == 4) & np.char.isdigit(text)
+    return bool(np.all((np.char.find(text, "-") == 4) | years | (text == "") | (text == "NaT")))
+
+
+def _spelled_dates(text: NDArray[np.str_]) -> NDArray[Any]:
+    from specrank.data.frames.dates import WRITE_ISO, read_dates
+    from specrank.data.frames.table import from_frame
+
+    dates, unreadable = read_dates(from_frame({"date": text}), "date", None, WRITE_ISO)
+    refuse(unreadable, "date", text, "date must hold dates such as 2024-05-31, or numbers")
+    return dates
 
 
 def as_roster(players: Any) -> Labels:

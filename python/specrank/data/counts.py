@@ -80,7 +80,8 @@ def quantiles(matches: Matches, values: Floats, shares: Floats) -> Floats:
     order = np.argsort(values, kind="stable")
     ends = counts_of(matches)[order].cumsum()
     places = np.minimum(np.ceil(shares * (ends[-1] - 1)).astype(np.int64), ends[-1] - 1)
-    return values.take(order[np.searchsorted(ends, places, side="right")])
+    found: Floats = values[order[np.searchsorted(ends, places, side="right")]]
+    return found
 
 
 def _portion(matches: Matches, counts: Rows) -> Matches:

@@ -16,18 +16,31 @@ from specrank.data.matches import Matches, altered, origin_of
 from specrank.errors import InputError
 
 if TYPE_CHECKING:
-    from specrank.data.players import PlayerTable
+    from specrank.data.frames.players import PlayerTable
 
 
-def is_table(X: object) -> bool:
+def is_table(X: Any) -> bool:
+    if _is_series(X):  # its index names the players, unless it merely counts the rows
+        return X.dtype.kind not in "biuf" or not np.array_equal(X.index, np.arange(len(X)))
     return isinstance(X, dict) or hasattr(X, "columns") or hasattr(X, "collect_schema")
 
 
-def as_players(X: Any) -> PlayerTable:
-    from specrank.data.players import Players, PlayerTable, table_of
-    from specrank.data.table import from_frame
+def _is_series(X: object) -> bool:
+    """Of pandas, or a library that follows it."""
+    return hasattr(X, "to_frame") and hasattr(X, "iloc") and getattr(X, "ndim", 0) == 1
 
-    return table_of(X) if isinstance(X, Players | PlayerTable) else PlayerTable(from_frame(X))
+
+def as_players(X: Any) -> PlayerTable:
+    from specrank.data.frames.players import Players, PlayerTable, table_of
+    from specrank.data.frames.table import from_frame
+
+    if isinstance(X, Players | PlayerTable):
+        return table_of(X)
+    if not _is_series(X):
+        return PlayerTable(from_frame(X))
+    name = "x0" if X.name is None or X.name in X.index.names else X.name
+    table = from_frame(X.to_frame(name))
+    return PlayerTable(table, table.columns[0] if len(table.columns) == 2 else None)
 
 
 def as_matrix(X: Any) -> Floats:
@@ -105,11 +118,11 @@ class Aligned:
         """The encoding and the encoded rows, or None if there is no usable column."""
         sources: list[Source] = []
         if self.table is not None:
-            from specrank.data.columns import find_sources
+            from specrank.data.frames.columns import find_sources
 
             sources = find_sources(self.table)
         elif self.array is not None:
-            sources = [(f"x{j}", None) for j in range(self.array.shape[1])]
+            sources = [Source(f"x{j}") for j in range(self.array.shape[1])]
         if not sources:
             return None
         raw = self._values(sources)
@@ -120,15 +133,15 @@ class Aligned:
         return encoding.apply(self._values(encoding.sources))
 
     def _values(self, sources: list[Source]) -> Floats:
-        names = [name for name, _ in sources]
+        names = [source.name for source in sources]
         if self.table is not None:
-            from specrank.data.columns import table_values
+            from specrank.data.frames.columns import table_values
 
             return table_values(
                 self.table.whole if self.rows is None else self.table.cells, sources, self.rows
             )
         assert self.array is not None
-        if any(levels is not None for _, levels in sources):
+        if any(source.levels is not None for source in sources):
             raise InputError(f"The model has text covariates. Pass a table with {listing(names)}.")
         if self.array.shape[1] != len(sources):
             raise InputError(
@@ -142,9 +155,9 @@ def newcomers(X: Any) -> Aligned:
     """Covariates of players outside any roster, in their own order."""
     if isinstance(X, Aligned):
         return X
-    if not is_table(X):
+    if not is_table(X) or (_is_series(X) and X.dtype.kind in "biuf"):
         return Aligned(as_matrix(X))
-    from specrank.data.players import Players, PlayerTable
+    from specrank.data.frames.players import Players, PlayerTable
 
     players, was_read = as_players(X), isinstance(X, Players | PlayerTable)
     # A table that has been read has dropped its empty rows; a frame gets one score for every row.
@@ -157,7 +170,7 @@ def with_whole_table(matches: Matches, X: Any) -> tuple[Matches, Aligned]:
         return matches, Aligned.to(matches, X)
     table = as_players(X).keyed_for(matches.players)
     if (as_spelled := origin_of(matches).as_spelled) is not None:
-        from specrank.data.spelling import merge_case
+        from specrank.data.frames.spelling import merge_case
 
         matches = merge_case(as_spelled, table.ids, announced=matches)
     aligned = Aligned.to_keyed(matches, table)

@@ -3,14 +3,27 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from specrank.data.arrays import Floats
 from specrank.errors import InputError
 
-# A column of the user's, with its categories if it holds text.
-Source = tuple[str, list[str] | None]
+UNITS = {
+    "number": "plain numbers",
+    "days": "dates",
+    "clock": "times of day",
+    **dict.fromkeys(("ms", "us", "ns"), "durations, such as 1:30:00"),
+}
+
+
+class Source(NamedTuple):
+    """A column of the user's."""
+
+    name: str
+    levels: list[str] | None = None  # its categories, if it holds text
+    unit: str | None = "number"  # None if the model is older than units
 
 
 @dataclass(frozen=True)
@@ -29,7 +42,7 @@ class Encoding:
             fill = np.nansum(raw, axis=0) / np.maximum((~np.isnan(raw)).sum(axis=0), 1)
         centre, scale = np.zeros_like(fill), np.ones_like(fill)
         if standardize:
-            numeric = np.array([levels is None for _, levels in sources for _ in levels or [""]])
+            numeric = np.array([levels is None for _, levels, _ in sources for _ in levels or [""]])
             spread = _spread(raw, fill)
             constant = spread <= 1e-13 * np.abs(fill)  # what is left of it is rounding
             centre = np.where(numeric, fill, 0.0)
@@ -40,7 +53,7 @@ class Encoding:
     def names(self) -> list[str]:
         return [
             name if levels is None else f"{name}={level}"
-            for name, levels in self.sources
+            for name, levels, _ in self.sources
             for level in levels or [""]
         ]
 

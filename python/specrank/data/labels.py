@@ -13,7 +13,7 @@ from specrank.data.arrays import Ids, Labels, Rows, is_integer
 from specrank.errors import InputError
 
 
-def _is_missing(label: object) -> bool:
+def is_missing(label: object) -> bool:
     try:
         return label is None or bool(label != label)
     except TypeError:  # pandas' NA refuses to be a bool
@@ -55,7 +55,7 @@ def factorize(labels: Labels, name: str) -> tuple[Ids, Labels]:
         raise InputError(f"{name} holds a value that cannot name a player: {error}.") from None
     codes = np.fromiter(map(index.__getitem__, values), np.int32, len(values))
     for label, code in index.items():
-        if type(label) is not str and _is_missing(label):
+        if type(label) is not str and is_missing(label):
             raise InputError(f"{name}[{np.argmax(codes == code)}] is missing; name the player.")
     return codes, np.fromiter(index, object, len(index))
 

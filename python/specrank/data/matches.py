@@ -18,6 +18,7 @@ from specrank.data.matrix import matrix_entries
 from specrank.errors import InputError
 
 COLUMNS = ("a", "b", "outcome", "weight", "home", "date")
+_MOST_COPIED = 1_000_000  # matches
 
 
 @dataclass(frozen=True)
@@ -54,8 +55,8 @@ class Matches:
     a, b : int32 positions in the roster.
     outcome, weight, home, date : arrays, or None where left out.
 
-    Contiguous int32 ids and float64 values are shared with the caller, not copied. A fitted model
-    keeps its matches, so do not change those arrays afterwards.
+    Contiguous NumPy arrays of int32 ids and float64 values are shared with the caller. A fitted
+    model copies up to a million matches; beyond that, do not change those arrays afterwards.
     """
 
     players: Labels
@@ -88,9 +89,11 @@ class Matches:
         self._check_lengths()
         self.players, self.a, self.b = encode(first, second, players)
         self._check_values(first, second)
-        for name in ("players", *COLUMNS):
-            if getattr(self, name) is not None:
-                setattr(self, name, read_only(getattr(self, name)))
+        given = (None, a, b, outcome, weight, home, date)
+        for name, source in zip(("players", *COLUMNS), given, strict=True):
+            if (array := getattr(self, name)) is not None:
+                in_frame = hasattr(source, "to_numpy") and not array.flags.owndata
+                setattr(self, name, read_only(array.copy() if in_frame else array))
 
     @classmethod
     def from_matrix(
@@ -185,6 +188,14 @@ def among(matches: Matches, kept: NDArray[np.integer[Any]]) -> Matches:
     ids[kept] = np.arange(len(kept))
     renumbered = altered(matches, players=matches.players[kept], a=ids[matches.a], b=ids[matches.b])
     return renumbered[(renumbered.a >= 0) & (renumbered.b >= 0)]
+
+
+def snapshot(matches: Matches) -> Matches:
+    """Matches that no later edit reaches. Only a large league's NumPy arrays stay shared."""
+    if len(matches) > _MOST_COPIED and origin_of(matches).frame_kind is None:
+        return altered(matches)
+    columns = {name: getattr(matches, name) for name in ("players", *COLUMNS)}
+    return altered(matches, **{n: read_only(c.copy()) for n, c in columns.items() if c is not None})
 
 
 def origin_of(matches: Matches) -> Origin:

@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from specrank._forking import require_polars_threads
 from specrank._messages import collect_notices, listing, notice, quoted
 from specrank._progress import progress
 from specrank.data.arrays import Floats, as_floats, is_integer
-from specrank.data.covariates import Aligned
+from specrank.data.covariates import Aligned, is_table
+from specrank.data.labels import as_labels, locate
 from specrank.data.matches import Matches, origin_of
 from specrank.errors import ConvergenceError, InputError
 from specrank.evaluation.scoring import METRICS, score
@@ -105,6 +107,7 @@ def run_comparison(
 ) -> Comparison:
     from joblib import delayed
 
+    require_polars_threads()
     if task not in TASKS:
         raise InputError(f"task is {quoted(task)}; it must be one of {listing(TASKS)}.")
     if not is_integer(n_splits) or n_splits < 1:
@@ -112,6 +115,8 @@ def run_comparison(
     if not (isinstance(test_size, numbers.Real) and 0 < float(test_size) < 1):
         raise InputError(f"test_size is {quoted(test_size)}; it must be between 0 and 1.")
     checked({"random_state": seed})
+    if hasattr(truth, "iloc") and is_table(truth):  # a Series that is indexed by player
+        truth = np.append(truth, np.nan)[locate(matches.players, as_labels(truth.index, "truth"))]
     truth = None if truth is None else as_floats(truth, "truth")
     if truth is not None and (truth.shape != matches.players.shape or not np.isfinite(truth).all()):
         raise InputError(

@@ -1,6 +1,6 @@
 """One-sided paired Wilcoxon tests between methods, as in the paper."""
 
-import warnings
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -9,26 +9,31 @@ import polars as pl
 from specrank._drawing import ACCENT, axes, literal
 from specrank.data.arrays import Floats
 
+_EXACT_UP_TO = 200  # splits
+
 
 def p_values(merits: dict[str, Floats]) -> pl.DataFrame:
     """For each method's results by split, where higher is better: row against column."""
-    from scipy.stats import wilcoxon
-
-    def p_value(differences: Floats) -> float:
-        differences = differences[np.abs(differences) > 1e-12].round(12)
-        if not len(differences):
-            return 1.0
-        # With ties, SciPy's default permutes, which takes seconds a pair.
-        tied = len(np.unique(np.abs(differences))) < len(differences)
-        method: Any = "exact" if not tied and len(differences) <= 50 else "approx"
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # older SciPy objects to approximating small samples
-            return float(wilcoxon(differences, alternative="greater", method=method).pvalue)
-
     columns = {
-        name: [p_value(row - other) for row in merits.values()] for name, other in merits.items()
+        name: [_p_value(row - other) for row in merits.values()] for name, other in merits.items()
     }
     return pl.DataFrame({"method": list(merits), **columns})
+
+
+def _p_value(differences: Floats) -> float:
+    """The chance of so large a sum of positive ranks under random signs. Ties share their ranks."""
+    differences = differences[np.abs(differences) > 1e-12].round(12)
+    _, group, sizes = np.unique(np.abs(differences), return_inverse=True, return_counts=True)
+    ranks = (2 * sizes.cumsum() - sizes + 1)[group]  # doubled, so that they are whole
+    observed = int(ranks[differences > 0].sum())
+    if len(ranks) > _EXACT_UP_TO:
+        return NormalDist(ranks.sum() / 2, float(np.linalg.norm(ranks)) / 2).cdf(
+            ranks.sum() - observed
+        )
+    chances = np.ones(1)  # of each sum
+    for rank in ranks:
+        chances = (np.pad(chances, (0, rank)) + np.pad(chances, (rank, 0))) / 2
+    return min(float(chances[observed:].sum()), 1.0)
 
 
 def draw(table: pl.DataFrame, title: str, level: float, ax: Any) -> Any:

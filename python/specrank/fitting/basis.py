@@ -35,6 +35,12 @@ class Predictor:
             scores += _core.rbf_expansion(x, self.landmarks, self.length_scale, self.dual, threads)
         return scores
 
+    def times(self, factor: float) -> Predictor:
+        linear, dual = (
+            None if part is None else factor * part for part in (self.linear, self.dual)
+        )
+        return Predictor(factor * self.offset, linear, self.landmarks, dual, self.length_scale)
+
     def plus(self, other: Predictor) -> Predictor:
         """The sum of a linear predictor and another that has no linear part."""
         return Predictor(

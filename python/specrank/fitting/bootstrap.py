@@ -1,15 +1,22 @@
 """Intervals for the methods that have no likelihood."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from specrank.data.arrays import Floats
 from specrank.data.matches import Matches, altered, weights_of
+from specrank.fitting.hybrid.model import Hybrid
 from specrank.fitting.method import Method
 from specrank.fitting.parallel import threads_per_job
 from specrank.fitting.problem import Estimate, Problem, Spread, make_problem
 from specrank.fitting.settings import Settings
 
 _RESAMPLES = 100
+_PLAIN_HYBRID = {
+    **dict.fromkeys(("own_scale", "linear_scale", "kernel_scale", "length_scale"), "cv"),
+    "n_components": "auto", "epsilon": 0.0, "margins": "auto", "activity": False, "half_life": None,
+}  # fmt: skip
 
 
 class Spectral(Method):
@@ -28,7 +35,25 @@ class Spectral(Method):
             for first in range(10)
         )
         mean, square = np.sum(parts, axis=0) / total
-        return Spread(np.sqrt(np.maximum(square - mean**2, 0) * total / (total - 1)))
+        variability = np.sqrt(np.maximum(square - mean**2, 0) * total / (total - 1))
+        floor = (estimate.scores.std() or 1.0) * _ignorance(problem, settings)
+        return Spread(np.maximum(variability, floor))
+
+
+def _ignorance(problem: Problem, settings: Settings) -> Floats:
+    """The doubt that the data leave about each player, as a share of the spread in skill.
+
+    These methods put a player with few matches near the middle in every resample. That is
+    steadiness, not knowledge, and no method knows more than the likelihood finds.
+    """
+    if settings.get("kernel") == "precomputed":
+        problem = replace(problem, covariates=None)
+    tuned = Hybrid().tune(problem, _PLAIN_HYBRID)
+    found = Hybrid().solve(replace(problem, rough=True), tuned.settings, tuned.start)
+    assert found.variance is not None
+    variance = (tuned.settings["unit"] * tuned.settings["stretch"]) ** 2 * found.variance
+    share: Floats = np.sqrt(variance / (found.scores.var() + variance.mean()))
+    return share
 
 
 def _moments(

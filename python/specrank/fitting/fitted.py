@@ -4,15 +4,20 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from specrank._system import thread_count
+from specrank.data import labels
 from specrank.data.arrays import Floats, Labels
 from specrank.data.encoding import Encoding
 from specrank.data.matches import Matches
 from specrank.fitting.forecasts import Link
-from specrank.fitting.method import Method
-from specrank.fitting.newcomers import newcomer_links
+from specrank.fitting.method import Method, Tuned
+from specrank.fitting.newcomers import Newcomers, study_newcomers
 from specrank.fitting.problem import Estimate, Problem, Spread, make_problem
 from specrank.fitting.settings import Settings
+
+_KEPT = "the choice made in an earlier fit was kept"
 
 
 @dataclass
@@ -30,7 +35,8 @@ class Fit:
     notes: dict[str, Any] = field(default_factory=dict)
 
     # Worked out on first use, since most fits never need them.
-    links: dict[str, Link] = field(default_factory=dict)  # see `link`
+    calibrated: Link | None = None
+    newcomers: Newcomers | None = None
     spread: Spread | None = None
 
     @cached_property
@@ -57,15 +63,36 @@ class Fit:
     def problem(self) -> Problem:
         return make_problem(self.matches, self.x, self.settings)
 
+    def continued(self, matches: Matches, n_threads: int | None) -> Tuned:
+        """These settings and scores, as the start of a fit on other matches."""
+        old, new, scores = self.matches.players, matches.players, self.estimate.scores
+        if np.array_equal(old, new[: len(old)]):
+            scores = np.concatenate([scores, np.zeros(len(new) - len(old))])
+        else:
+            rows = labels.locate_exactly(new, old)
+            scores = np.where(rows >= 0, scores[rows], 0.0)
+        start = Estimate(scores - scores.mean(), 0, 0.0, self.estimate.home)
+        # What was measured on the old matches is not said of the new ones.
+        renewed = {"tuned": self.notes.get("tuned"), "folds": 0, "reason": _KEPT}
+        notes = {name: value for name, value in renewed.items() if name in self.notes}
+        link = self.calibrated if self.method.tunes_link else None
+        return Tuned({**self.settings, "n_threads": n_threads}, start, self.method, link, notes)
+
     def link(self, newcomers: int = 0) -> Link:
         """The link for a match with 0, 1 or 2 newcomers in it."""
-        kind = ("players", "one newcomer", "two newcomers")[newcomers]
-        if kind not in self.links and newcomers:
-            links = newcomer_links(self.method, self.problem(), self.settings)
-            self.links["one newcomer"], self.links["two newcomers"] = links
-        elif kind not in self.links:
-            self.links[kind] = self.method.calibrate(self.problem(), self.settings, self.estimate)
-        return self.links[kind]
+        if newcomers:
+            found = self.for_newcomers()
+            return found.against_known if newcomers == 1 else found.against_new
+        if self.calibrated is None:
+            self.calibrated = self.method.calibrate(self.problem(), self.settings, self.estimate)
+        return self.calibrated
+
+    def for_newcomers(self) -> Newcomers:
+        if self.newcomers is None:
+            self.newcomers = study_newcomers(
+                self.method, self.problem(), self.params, self.settings, self.estimate
+            )
+        return self.newcomers
 
     def uncertainty(self, n_jobs: int | None = None) -> Spread:
         if self.spread is None:

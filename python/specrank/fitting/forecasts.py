@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from specrank.data.arrays import Floats
 from specrank.data.matches import Matches, results_of, weights_of
@@ -14,9 +15,17 @@ from specrank.fitting.problem import Estimate
 _FLIPS = (0.0, 0.005, 0.01, 0.02, 0.03, 0.04, 0.05, 0.065, 0.08, 0.1, 0.13, 0.16, 0.2, 0.25, 0.3)
 
 
-def tempering(variance: Floats) -> Floats:
+def tempering(variance: ArrayLike) -> Floats:
     """κ, for which the mean of σ(η + noise of this variance) is about σ(κη)."""
-    return 1 / np.sqrt(1 + np.pi / 8 * variance)
+    kappa: Floats = 1 / np.sqrt(1 + np.pi / 8 * np.asarray(variance))
+    return kappa
+
+
+def typical_tempering(estimate: Estimate, played: Floats) -> float:
+    """κ between two players who have played, each with the median doubt."""
+    if estimate.variance is None or not played.any():
+        return 1.0
+    return float(tempering(2 * np.median(estimate.variance[played > 0])))
 
 
 def log_losses(probability: Floats, results: Floats) -> Floats:

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from specrank import _core
-from specrank.data.arrays import NOTHING
+from specrank.data.arrays import NOTHING, Floats
+from specrank.data.matches import Matches, altered, native
 from specrank.fitting.forecasts import Forecasts, Link
 from specrank.fitting.method import Method
 from specrank.fitting.problem import Estimate, Problem, Spread
@@ -61,18 +62,32 @@ class Likelihood(Method):
             problem.seed,
             problem.threads,
         )
-        effects = posterior.unit * effects
+        root = posterior.unit * effects
+        columns = posterior.linear_columns
         return Spread(
             posterior.unit * scores,
-            effects[: posterior.linear_columns] if posterior.linear_columns else None,
-            float(effects[-1]) if has_home(problem) else None,
+            _square_root(root[:columns]) if columns else None,
+            float(np.linalg.norm(root[-1])) if has_home(problem.matches) else None,
         )
 
 
-def has_home(problem: Problem) -> bool:
-    return problem.matches.home is not None and bool(np.any(problem.matches.home))
+def _square_root(root: Floats) -> Floats:
+    """A square R with the same RRᵀ. Forming that product would lose its small directions."""
+    padded = np.hstack([root, np.zeros((len(root), len(root)))])
+    return np.asarray(np.linalg.qr(padded.T, mode="r")).T
+
+
+def has_home(matches: Matches) -> bool:
+    return matches.home is not None and bool(np.any(matches.home))
+
+
+def likelihood_table(matches: Matches, margins: bool, threads: int) -> _core.PairTable:
+    """Each pair's wins and losses, apart by home side."""
+    matches = matches if has_home(matches) else altered(matches, home=None)
+    return _core.PairTable(native(matches), margins, True, threads)
 
 
 def result_sums(problem: Problem) -> _core.PairTable:
-    """Each pair's wins and losses, apart by home side."""
-    return problem.keep("table", "results", lambda: problem.sums(False, has_home(problem)))
+    return problem.keep(
+        "table", "results", lambda: likelihood_table(problem.matches, False, problem.threads)
+    )

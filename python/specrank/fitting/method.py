@@ -40,6 +40,7 @@ class Method:
     covariates: ClassVar[Covariates] = "ignored"
     scale: ClassVar[str] = "standardised"
     derived: ClassVar[tuple[str, ...]] = ()  # settings that tuning adds for `solve` to read
+    tunes_link: ClassVar[bool] = False  # whether its link is one of the things that tuning settles
 
     def name(self, settings: Settings) -> str:
         return self.names[0 if settings.get("kernel") == "linear" else -1]
@@ -54,7 +55,8 @@ class Method:
     def loss(self, forecasts: Forecasts) -> float:
         return -float(forecasts.hits().sum())
 
-    def tune(self, problem: Problem, settings: Settings) -> Tuned:
+    def open_axes(self, problem: Problem, settings: Settings) -> tuple[Settings, dict[str, Axis]]:
+        """The settings with all resolved that need no search, and the candidates for the rest."""
         axes = self.axes(problem, settings)
         if settings.get("kernel") == "rbf" and isinstance(settings["length_scale"], str):
             median = problem.space.median
@@ -65,7 +67,10 @@ class Method:
             settings = {**settings, "length_scale": None}
         if settings.get("margins") == "auto":
             axes = {"margins": Axis([False, True]), **axes}
-        axes = {name: axis for name, axis in axes.items() if settings[name] in ("cv", "auto")}
+        return settings, {n: axis for n, axis in axes.items() if settings[n] in ("cv", "auto")}
+
+    def tune(self, problem: Problem, settings: Settings) -> Tuned:
+        settings, axes = self.open_axes(problem, settings)
         folds = random_folds(problem) if axes else []
         if not folds:
             return Tuned({**settings, **{n: axis.values[axis.start] for n, axis in axes.items()}})
@@ -95,6 +100,17 @@ class Method:
                 slope_doubt=0.5
             )
         return validate(self.solve, folds, settings).calibrate(slope_doubt=1.0)
+
+    def newcomer_axes(
+        self, problem: Problem, wanted: Settings, settings: Settings
+    ) -> tuple[Settings, dict[str, Axis]]:
+        """What to search for the best scores of newcomers. Each axis starts at a cautious value."""
+        axes = self.open_axes(problem, {**settings, **wanted})[1]
+        return settings, {
+            name: Axis(axis.values, axis.start if axis.cautious is None else axis.cautious)
+            for name, axis in axes.items()
+            if name != "margins"
+        }
 
     def newcomer_variance(self, settings: Settings) -> float:
         return 0.0

@@ -1,41 +1,141 @@
-"""Players who have not played: what is learned about them by holding players out."""
+"""Players who have not played. What scores them is chosen and calibrated on held-out players.
 
-from dataclasses import replace
+Settings tuned on held-out matches are rewarded for memorising the known players, which says
+nothing about a new one.
+"""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from specrank.data.arrays import Floats, Mask
+from specrank.data.counts import one_by_one, total_count
 from specrank.data.matches import among
+from specrank.errors import ConvergenceError
+from specrank.fitting.basis import Predictor
 from specrank.fitting.forecasts import Forecasts, Link
 from specrank.fitting.method import Method
-from specrank.fitting.problem import Problem, make_problem
+from specrank.fitting.problem import Estimate, Problem, make_problem
 from specrank.fitting.settings import Settings
+from specrank.fitting.tuning import search
+
+_FEW_PLAYERS = 100
 
 
-def newcomer_links(method: Method, league: Problem, settings: Settings) -> tuple[Link, Link]:
-    """The links for one newcomer and for two, from held-out players scored by covariates."""
-    matches, size = league.matches, len(league.matches.players)
-    order = np.random.default_rng(settings["random_state"]).permutation(size)
-    one, two = [], []
-    for held_out in np.array_split(order, 5)[: 5 if size <= 2_000 else 1]:
-        new = np.zeros(size, bool)
-        new[held_out] = True
-        kept = np.flatnonzero(~new)
-        train = among(matches, kept)
-        if len(train) in (0, len(matches)):
-            continue
-        x = league.space.x[:, kept] if settings.get("kernel") == "precomputed" else league.space.x
-        problem = replace(make_problem(train, x[kept], settings), rough=True)
-        known = method.solve(problem, settings, None)
-        assert known.predictor is not None
-        scores = known.predictor(x, problem.threads)
-        scores[kept] = known.scores
-        variance = None
-        if known.variance is not None:
-            variance = np.full(size, method.newcomer_variance(settings))
-            variance[kept] = known.variance
-        estimate = replace(known, scores=scores, variance=variance)
-        one.append(Forecasts.of(estimate, matches[new[matches.a] ^ new[matches.b]]))
-        two.append(Forecasts.of(estimate, matches[new[matches.a] & new[matches.b]]))
-    mixed = Forecasts.join(one).calibrate(slope_doubt=0.5)
-    # Newcomers meet each other far less often, so that link leans on the first.
-    return mixed, Forecasts.join(two).calibrate(0.3 * mixed.slope, mixed.flip, around=mixed)
+@dataclass(frozen=True)
+class Newcomers:
+    predictor: Predictor
+    against_known: Link
+    against_new: Link
+
+
+@dataclass(frozen=True)
+class _PlayerFold:
+    new: Mask
+    x: Floats  # everyone's
+    train: Problem
+    known: Estimate  # at the model's own settings
+
+
+def study_newcomers(
+    method: Method, league: Problem, wanted: Settings, settings: Settings, estimate: Estimate
+) -> Newcomers:
+    """`wanted` says which settings were left open, and `settings` how the fit resolved them."""
+    study = _Study(method, league, settings)
+    chosen = study.choose(wanted)
+    predictor = study.predictor(league, chosen, estimate)
+    return Newcomers(predictor, *study.links(chosen))
+
+
+class _Study:
+    def __init__(self, method: Method, league: Problem, settings: Settings) -> None:
+        self.method, self.league, self.settings = method, league, settings
+        self.folds = self._folds()
+        held_out = np.sum([fold.new for fold in self.folds], axis=0, dtype=bool)
+        self.held_out = np.broadcast_to(held_out, league.size)
+
+    def _folds(self) -> list[_PlayerFold]:
+        league, folds = self.league, []
+        order = np.random.default_rng(league.seed).permutation(league.size)
+        for held_out in np.array_split(order, 5)[: 5 if league.size <= 2_000 else 1]:
+            new = np.zeros(league.size, bool)
+            new[held_out] = True
+            train = among(league.matches, np.flatnonzero(~new))
+            if total_count(train) in (0, total_count(league.matches)):
+                continue
+            x = league.space.x
+            x = x[:, ~new] if self.settings.get("kernel") == "precomputed" else x
+            problem = replace(make_problem(train, x[~new], self.settings), rough=True)
+            folds.append(
+                _PlayerFold(new, x, problem, self.method.solve(problem, self.settings, None))
+            )
+        return folds
+
+    def predictor(self, problem: Problem, candidate: Settings, known: Estimate) -> Predictor:
+        """The candidate's, on the scale of the known players' scores."""
+        found = known if candidate == self.settings else self.method.solve(problem, candidate, None)
+        assert found.predictor is not None
+        if found is known:
+            return found.predictor
+        active = problem.played > 0
+        ours, theirs = (
+            found.predictor(problem.space.x, problem.threads)[active],
+            known.scores[active],
+        )
+        if not active.any() or ours.std() <= 1e-9:
+            return found.predictor
+        slope = float(np.mean((ours - ours.mean()) * theirs) / ours.var())
+        return found.predictor.times(max(slope, 0.05 * float(theirs.std() / ours.std())))
+
+    def unseen_scores(self, candidate: Settings) -> Floats:
+        """Each held-out player's score, from the fold that lacks all of their matches."""
+        scores = np.zeros(self.league.size)
+        for fold in self.folds:
+            predictor = self.predictor(fold.train, candidate, fold.known)
+            scores[fold.new] = predictor(fold.x[fold.new], self.league.threads)
+        return scores
+
+    def choose(self, wanted: Settings) -> Settings:
+        """The usual settings, unless others are clearly better.
+
+        A few dozen players say little about settings, so for them the usual ones are cautious.
+        """
+        league, matches = self.league, self.league.matches
+        base, axes = self.method.newcomer_axes(league, wanted, self.settings)
+        cautious = {**base, **{name: axis.values[axis.start] for name, axis in axes.items()}}
+        if not axes and base == self.settings:
+            return self.settings
+        few = np.count_nonzero(league.played) < _FEW_PLAYERS
+        usual, standard_errors = (cautious, 2) if few else (self.settings, 1)
+        test = one_by_one(matches[self.held_out[matches.a] & self.held_out[matches.b]], league.seed)
+        if not len(test):
+            return usual
+
+        def losses(candidate: Settings) -> Floats:
+            try:
+                forecasts = Forecasts.of(Estimate(self.unseen_scores(candidate), 0, 0.0), test)
+            except ConvergenceError:
+                return np.full(len(test), 1e9)
+            return forecasts.losses(forecasts.calibrate(slope_doubt=2.0, flip=0.0))
+
+        best = {**base, **search(axes, lambda point: losses({**base, **point}).sum(), False)}
+        gains = losses(usual) - losses(best)
+        # A player's matches share the error in that player's score, so the noise is by player.
+        by_player = np.bincount(np.append(test.a, test.b), np.tile(gains - gains.mean(), 2))
+        return best if gains.sum() > standard_errors * np.linalg.norm(by_player) + 1e-9 else usual
+
+    def links(self, chosen: Settings) -> tuple[Link, Link]:
+        matches, unseen, one, two = self.league.matches, self.unseen_scores(chosen), [], []
+        for fold in self.folds:
+            scores, variance = unseen.copy(), None
+            scores[~fold.new] = fold.known.scores
+            if fold.known.variance is not None:
+                variance = np.full(len(scores), self.method.newcomer_variance(self.settings))
+                variance[~fold.new] = fold.known.variance
+            estimate = replace(fold.known, scores=scores, variance=variance)
+            a, b = fold.new[matches.a], fold.new[matches.b]
+            one.append(Forecasts.of(estimate, one_by_one(matches[a ^ b], self.league.seed)))
+            two.append(Forecasts.of(estimate, one_by_one(matches[a & b], self.league.seed)))
+        mixed = Forecasts.join(one).calibrate(slope_doubt=0.5)
+        # Newcomers meet each other far less often, so that link leans on the first.
+        return mixed, Forecasts.join(two).calibrate(0.3 * mixed.slope, mixed.flip, around=mixed)

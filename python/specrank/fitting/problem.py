@@ -37,7 +37,7 @@ class Spread:
     """Standard deviations of the centred scores and, for likelihood models, of the effects."""
 
     scores: Floats
-    linear: Floats | None = None
+    linear: Floats | None = None  # R, where RRᵀ is the covariance of the linear coefficients
     home: float | None = None
 
 
@@ -85,8 +85,8 @@ class Problem:
     def forget(self, name: str) -> None:
         self._kept.pop(name, None)
 
-    def sums(self, margins: bool, by_venue: bool = False) -> _core.PairTable:
-        return _core.PairTable(native(self.matches), margins, by_venue, self.threads)
+    def sums(self, margins: bool) -> _core.PairTable:
+        return _core.PairTable(native(self.matches), margins, False, self.threads)
 
     def comparisons(self, margins: bool) -> _core.PairTable:
         """C, in which the matches of a pair average."""

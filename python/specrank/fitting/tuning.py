@@ -14,6 +14,7 @@ class Axis:
 
     values: Sequence[Any]
     start: int = 0
+    cautious: int | None = None  # the one that is safest for newcomers, if that is another
 
 
 def search(axes: dict[str, Axis], loss: Callable[[Settings], float], thorough: bool) -> Settings:

@@ -6,7 +6,7 @@ import numpy as np
 
 from specrank._messages import count, say
 from specrank.data.arrays import Labels
-from specrank.data.table import is_unnamed
+from specrank.data.frames.table import is_unnamed
 from specrank.errors import InputError
 from specrank.io.layouts.extraction import Extraction
 from specrank.io.layouts.layout import Layout, side_columns, with_extras

@@ -7,11 +7,11 @@ import numpy as np
 
 from specrank._messages import count, quoted, say
 from specrank.data.arrays import Ids, Labels
+from specrank.data.frames.coded import Coded
+from specrank.data.frames.spelling import case_variants, merge_case
+from specrank.data.frames.table import Table
 from specrank.data.matches import Matches, Origin, altered
-from specrank.data.spelling import case_variants, merge_case
-from specrank.data.table import Table
 from specrank.errors import InputError
-from specrank.io.layouts.columns import Coded
 from specrank.io.layouts.extraction import Extraction
 from specrank.io.layouts.layout import looks_like_header, side_columns
 from specrank.io.layouts.recognition import HOW_TO_NAME, recognise

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from specrank._messages import count, quoted, say
-from specrank.data.players import Players, PlayerTable
+from specrank.data.frames.players import Players, PlayerTable
 from specrank.errors import InputError
 from specrank.io.tables.formats import read_table
 

@@ -2,26 +2,25 @@
 
 from __future__ import annotations
 
+import copy
 import dataclasses
 from dataclasses import dataclass
+from importlib import import_module
 from typing import Any, ClassVar, Literal, TypeVar
 
-import numpy as np
-
-from specrank._messages import listing, suggestion
+from specrank._messages import listing, notice, suggestion
 from specrank._system import FilePath
-from specrank.data import labels
-from specrank.data.arrays import Floats, Labels
+from specrank.data.arrays import Floats, Labels, read_only
 from specrank.data.covariates import Aligned
 from specrank.data.encoding import Encoding
-from specrank.data.matches import Matches, origin_of
+from specrank.data.matches import Matches, origin_of, snapshot
 from specrank.errors import InputError
 from specrank.fitting.basis import check_similarity
 from specrank.fitting.fitted import Fit
 from specrank.fitting.method import Method, Tuned
-from specrank.fitting.problem import Estimate, make_problem
+from specrank.fitting.problem import make_problem
 from specrank.fitting.settings import Settings, Tunable, checked
-from specrank.results import diagnostics, pairings, scoring, storage
+from specrank.results import diagnostics, pairings, scales, scoring, storage
 from specrank.results.diagnostics import Diagnostics
 
 R = TypeVar("R", bound="Ranker")
@@ -72,6 +71,13 @@ class Ranker:
         ]
         return f"{type(self).__name__}({', '.join(changed)})"
 
+    def __sklearn_is_fitted__(self) -> bool:
+        return "_fit" in vars(self)
+
+    def __sklearn_tags__(self) -> Any:
+        utils = import_module("sklearn.utils")  # only scikit-learn asks
+        return utils.Tags(estimator_type=None, target_tags=utils.TargetTags(required=False))
+
     def _repr_html_(self) -> str | None:
         from specrank.results.notebook import summary_html
 
@@ -95,11 +101,10 @@ class Ranker:
         method = tuned.method or self._method
         estimate = method.solve(problem, tuned.settings, tuned.start)
         settings = {**tuned.settings, **estimate.settings}
-        fit = Fit(name_of(self), params, method, settings, matches, estimate, encoding, x)
+        fit = Fit(name_of(self), params, method, settings, snapshot(matches), estimate, encoding, x)
         fit.names, fit.notes = aligned.names(), tuned.notes
         fit.frame_kind = origin_of(matches).frame_kind or aligned.frame_kind
-        if tuned.link:
-            fit.links["players"] = tuned.link
+        fit.calibrated = tuned.link
         with_fit(self, fit)
         diagnostics.warn(fit)
         return self
@@ -108,7 +113,7 @@ class Ranker:
         if self._method.covariates == "ignored":
             return None, None
         if params.get("kernel") == "precomputed":
-            return None, check_similarity(aligned.array)
+            return None, check_similarity(aligned.array).copy()
         learned = aligned.learn(params.get("standardize", True))
         if learned is None and self._method.covariates == "required":
             cause = "the player table has no usable column" if aligned else "none were given"
@@ -130,30 +135,29 @@ class Ranker:
             encoding and encoding.names
         ):
             return None
-        old, new, scores = last.matches.players, matches.players, last.estimate.scores
-        if np.array_equal(old, new[: len(old)]):
-            scores = np.concatenate([scores, np.zeros(len(new) - len(old))])
-        else:
-            rows = labels.locate_exactly(new, old)
-            scores = np.where(rows >= 0, scores[rows], 0.0)
-        start = Estimate(scores - scores.mean(), 0, 0.0, last.estimate.home)
-        settings = {**last.settings, "n_threads": params["n_threads"]}
-        return Tuned(settings, start, last.method, last.links.get("players"), last.notes)
+        return last.continued(matches, params["n_threads"])
 
     @property
     def players_(self) -> Labels:
         """The roster."""
-        return fit_of(self).matches.players
+        return read_only(fit_of(self).matches.players)
 
     @property
     def scores_(self) -> Floats:
-        """One score a player, in roster order: centred, and higher is better."""
-        return fit_of(self).estimate.scores
+        """One score a player, in roster order: centred, and higher is better. It is a copy."""
+        return fit_of(self).estimate.scores.copy()
+
+    @scores_.setter
+    def scores_(self, scores: Floats) -> None:
+        notice("scores_ is a copy, so the model is unchanged. Keep rescaled scores in a variable.")
 
     @property
     def scale_(self) -> str:
-        """What the scores measure: "log-odds", "log-probability" or "standardised"."""
-        return fit_of(self).method.scale
+        """What the scores measure: "log-odds", "log-probability" or "standardised".
+
+        Where results are sometimes flipped, it is such as "log-odds capped at 94%".
+        """
+        return scales.view(fit_of(self)).name
 
     @property
     def info_(self) -> dict[str, Any]:
@@ -163,7 +167,8 @@ class Ranker:
         solver = {"iterations": fit.estimate.iterations, "residual": fit.estimate.residual}
         if fit.estimate.upset_rate is not None:
             solver["upset_rate"] = fit.estimate.upset_rate
-        return {"method": fit.name, "scale": self.scale_, **solver, **chosen, **fit.notes}
+        notes = copy.deepcopy(fit.notes)
+        return {"method": fit.name, "scale": self.scale_, **solver, **chosen, **notes}
 
     @property
     def coef_(self) -> Floats:
@@ -182,7 +187,7 @@ class Ranker:
     @property
     def home_advantage_(self) -> float:
         """What playing at home adds to a score; 0 if the matches have no home side."""
-        if self.scale_ != "log-odds":
+        if fit_of(self).method.scale != "log-odds":
             raise AttributeError(
                 f"{fit_of(self).name} is not a likelihood model: no home_advantage_."
             )
@@ -224,10 +229,17 @@ class Ranker:
         return as_frame(standings(fit_of(self), interval, scale, n_jobs), fit_of(self).frame_kind)
 
     def effects(self, interval: float = 0.95) -> Any:
-        """Each covariate's effect and the home advantage, with standard errors, as a data frame."""
-        from specrank.results.leaderboard import as_frame, effects
+        """Each covariate's effect and the home advantage, with standard errors, as a data frame.
 
-        return as_frame(effects(fit_of(self), interval), fit_of(self).frame_kind)
+        A category is measured against its column's commonest, which the column `against` names.
+        """
+        from specrank.results.effects import effects
+        from specrank.results.leaderboard import as_frame
+
+        fit = fit_of(self)
+        table = effects(fit, interval)
+        diagnostics.warn_of_missing_skill(fit)
+        return as_frame(table, fit.frame_kind)
 
     def diagnostics(self) -> Diagnostics:
         """What the data cannot say. Print the result for plain words."""

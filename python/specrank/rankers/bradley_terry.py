@@ -51,7 +51,8 @@ class FreeScores(Likelihood):
         if self.covariates == "ignored":
             _require_strong_connection(problem.matches)
         # A finite maximum is the limit of ever smaller penalties. Without one, the scores run on.
-        weak = 1e-7 * float(weights_of(problem.matches).mean())
+        weights = weights_of(problem.matches)
+        weak = 1e-7 * float(weights.min(initial=1e15, where=weights > 0))
         near = self.mode(problem, {**settings, "alpha": weak}, start)
         try:
             estimate = self.mode(problem, settings, near)

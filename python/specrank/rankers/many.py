@@ -12,7 +12,7 @@ from specrank._messages import collect_notices, count, listing, notice, quoted
 from specrank._system import thread_count
 from specrank.data.arrays import Ids
 from specrank.data.covariates import Aligned
-from specrank.data.matches import COLUMNS, Matches, altered, native, origin_of
+from specrank.data.matches import COLUMNS, Matches, altered, native, origin_of, snapshot
 from specrank.errors import ConvergenceError, InputError
 from specrank.fitting.fitted import Fit
 from specrank.fitting.parallel import run_jobs, threads_per_job
@@ -108,6 +108,7 @@ def rank_batch(
             f"({listing(doubtful)}); see diagnostics()."
         )
 
+    matches = snapshot(matches)  # the models are made later
     choices = normalizations(params) if name == "svd" else []
     settings = [{**params, "normalize": choice} for choice in choices] or [params]
 

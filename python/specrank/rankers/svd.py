@@ -9,7 +9,7 @@ from specrank.fitting.settings import Kernel, Settings, Switch, Tunable
 from specrank.fitting.tuning import Axis
 from specrank.rankers.base import KernelRanker, Ranker
 
-RIDGES = Axis((10.0, 1.0, 0.1, 1e-2, 1e-3, 1e-4, 1e-5), 3)
+RIDGES = Axis((10.0, 1.0, 0.1, 1e-2, 1e-3, 1e-4, 1e-5), 3, cautious=1)
 
 
 class SVD(Spectral):

@@ -5,7 +5,8 @@ import polars as pl
 
 from specrank.data.arrays import NOTHING, Floats
 from specrank.fitting.fitted import Fit
-from specrank.results.leaderboard import effects, ranks
+from specrank.results.effects import effects
+from specrank.results.leaderboard import ranks
 from specrank.results.pairings import probabilities
 
 
@@ -22,11 +23,16 @@ def standardised_effects(fit: Fit, interval: float, top: int) -> pl.DataFrame:
     """The largest effects, per standard deviation of their covariate, with any known bounds."""
     if fit.method.scale == "log-odds":
         size = (pl.col("standardised") / pl.col("effect")).fill_nan(0)
-        table = effects(fit, interval).select(
-            "term",
-            effect="standardised",
-            lower=pl.col("lower") * size,
-            upper=pl.col("upper") * size,
+        measured = pl.col("std_error").is_finite() & pl.col("term").ne_missing(pl.col("against"))
+        table = (
+            effects(fit, interval)
+            .filter(measured)
+            .select(
+                term=pl.concat_str("term", "against", separator=" against ", ignore_nulls=True),
+                effect="standardised",
+                lower=pl.col("lower") * size,
+                upper=pl.col("upper") * size,
+            )
         )
     elif fit.coefficients is not None and fit.x is not None and fit.encoding is not None:
         effect = fit.coefficients * np.nan_to_num(fit.encoding.scale, posinf=0) * fit.x.std(axis=0)

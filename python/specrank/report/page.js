@@ -32,7 +32,7 @@ function leaderboard() {
   const board = data.board;
   const label = board.player.map((player, i) => board.name?.[i] ?? player);
   const fold = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
-  const fixed = (x) => x.toFixed(data.scale === "elo" ? 0 : 2);
+  const fixed = (x) => x.toFixed(data.scale.startsWith("elo") ? 0 : 2);
   const range = rangeDrawer(board.lower, board.upper, false);
   const tally = (title, key, style) => ({ title, style, keys: board[key], best: -1, cell: (i) => whole(board[key][i]) });
   const columns = [
@@ -154,7 +154,7 @@ function calibration() {
   }
 }
 
-byId("summary").textContent = `${data.summary}. Scores are on the ${data.scale} scale.`;
+byId("summary").textContent = `${data.summary}. The scale is ${data.scale}. ${data.guide}`;
 const findings = [...(data.reason ? [`The method was chosen because ${data.reason}.`] : []), ...data.diagnostics];
 byId("diagnostics").append(...findings.map((finding) => make("li", {}, finding)));
 leaderboard();

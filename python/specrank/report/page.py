@@ -11,6 +11,7 @@ from typing import Any, Literal
 
 import polars as pl
 
+from specrank._forking import require_polars_threads
 from specrank._messages import count, printable
 from specrank._system import FilePath, atomic_write
 from specrank.data.counts import total_count
@@ -18,6 +19,7 @@ from specrank.evaluation.holdout import held_out
 from specrank.fitting.fitted import Fit
 from specrank.rankers.base import Ranker, fit_of
 from specrank.report import figures
+from specrank.results import scales
 from specrank.results.diagnostics import diagnose
 from specrank.results.leaderboard import standings
 
@@ -34,6 +36,7 @@ def write_report(
 
     The page needs no network. Measuring held-out accuracy fits the model again, up to five times.
     """
+    require_polars_threads()
     style, script, template = (
         files("specrank.report").joinpath(name).read_text("utf-8")
         for name in ("page.css", "page.js", "page.html")
@@ -64,7 +67,8 @@ def _content(fit: Fit, interval: float, scale: str | None) -> dict[str, Any]:
         f"ranked by {fit.name}",
         "reason": fit.notes.get("reason"),
         "scale": board["scale"][0],
-        "effectScale": fit.method.scale,
+        "guide": scales.guide(fit, scale),
+        "effectScale": scales.view(fit).name,
         "interval": f"{100 * interval:g}%",
         "board": columns.to_dict(as_series=False),
         "effects": figures.standardised_effects(fit, interval, 15).rows(named=True),

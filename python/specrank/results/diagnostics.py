@@ -10,6 +10,7 @@ from specrank.data.arrays import Floats, Ids, Rows
 from specrank.data.counts import total_count
 from specrank.data.matches import Matches, native, results_of, weights_of
 from specrank.fitting.fitted import Fit
+from specrank.fitting.forecasts import Forecasts
 from specrank.results import graph
 
 
@@ -57,10 +58,44 @@ def warn(fit: Fit) -> None:
         notice(message)
 
 
+def warn_of_missing_skill(fit: Fit) -> None:
+    if message := _missing_skill(fit):
+        notice(message)
+
+
+def _missing_skill(fit: Fit) -> str | None:
+    """Where covariates are the whole score: do players win more or less than chance allows?"""
+    matches, estimate = fit.matches, fit.estimate
+    if (
+        fit.method.scale != "log-odds"
+        or estimate.predictor is None
+        or estimate.variance is not None
+    ):
+        return None
+    forecasts, size = Forecasts.of(estimate, matches), len(matches.players)
+    chance = fit.link()(forecasts.gap, forecasts.venue)
+    surprise = forecasts.weight * ((forecasts.results + 1) / 2 - chance)
+    noise = forecasts.weight * chance * (1 - chance)
+    excess = np.bincount(matches.a, surprise, size) - np.bincount(matches.b, surprise, size)
+    allowed = np.bincount(matches.a, noise, size) + np.bincount(matches.b, noise, size)
+    squares = (
+        excess[allowed > 1e-9] ** 2 / allowed[allowed > 1e-9]
+    )  # each is about χ² with 1 degree
+    linear = estimate.predictor.linear
+    degrees = max(len(squares) - (0 if linear is None else len(linear)), 1)
+    if squares.sum() <= degrees + 2.5 * np.sqrt(2 * degrees):
+        return None
+    return (
+        f"Players differ in skill beyond what the covariates explain, and {fit.name} leaves that "
+        "out, so its standard errors and intervals are too narrow. Use the default method."
+    )
+
+
 def diagnose(fit: Fit) -> Diagnostics:
     matches, roster = fit.matches, fit.matches.players
     groups = native(matches).groups()
     messages = _warnings(fit, groups)
+    messages += filter(None, [_missing_skill(fit)])
     if not groups.any():
         messages.append("Every player is linked to every other by a chain of matches.")
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import numbers
 from statistics import NormalDist
 from typing import Any
@@ -15,9 +14,8 @@ from specrank.data.arrays import Floats, Labels, Rows
 from specrank.data.matches import native
 from specrank.errors import InputError
 from specrank.fitting.fitted import Fit
-from specrank.results.diagnostics import numbered_groups
-
-ELO_CENTRE, ELO_PER_LOG_ODDS = 1500.0, 400 / math.log(10)
+from specrank.results import scales
+from specrank.results.diagnostics import numbered_groups, warn_of_missing_skill
 
 
 def as_frame(frame: pl.DataFrame, kind: str | None) -> Any:
@@ -45,20 +43,6 @@ def ranks(scores: Floats) -> tuple[Rows, Rows]:
     return (order if drops.all() else order[np.lexsort((order, rank))]), rank
 
 
-def rescaling(method: str, own: str, scale: str | None) -> tuple[str, float, float]:
-    """The scale's name, its centre and its size of one unit of `scores_`."""
-    if scale is None or scale == own:
-        return own, 0.0, 1.0
-    if scale != "elo":
-        raise InputError(f"scale is {quoted(scale)}; it must be 'elo', or left out.")
-    if own != "log-odds":
-        raise InputError(
-            f"The Elo scale needs log-odds, and {method} gives {own} "
-            "scores. Use a likelihood model: hybrid, bt, btlr or btgp."
-        )
-    return "elo", ELO_CENTRE, ELO_PER_LOG_ODDS
-
-
 def standings(
     fit: Fit,
     interval: float | None = None,
@@ -66,17 +50,17 @@ def standings(
     n_jobs: int | None = None,
 ) -> pl.DataFrame:
     scores = fit.estimate.scores
-    scale_name, centre, unit = rescaling(fit.name, fit.method.scale, scale)
-    order, rank = ranks(scores)
-    columns: dict[str, Any] = {"player": label_series("player", fit.matches.players)}
+    shown, (order, rank) = scales.view(fit, scale), ranks(scores)
+    columns: dict[str, Any] = {"player": fit.matches.players}
     if fit.names is not None:
-        columns["name"] = label_series("name", fit.names)
-    columns["score"] = centre + unit * scores
+        columns["name"] = fit.names
+    columns["score"] = shown(scores)
     if interval is not None:
         width = standard_errors(interval)
         deviations = fit.uncertainty(n_jobs).scores
-        columns["lower"] = centre + unit * (scores - width * deviations)
-        columns["upper"] = centre + unit * (scores + width * deviations)
+        warn_of_missing_skill(fit)
+        columns["lower"] = shown(scores - width * deviations)
+        columns["upper"] = shown(scores + width * deviations)
         best, worst = _rank_range(scores, deviations, interval, fit.settings["random_state"])
         own_rank = rank[np.argsort(order)]
         columns.update(best_rank=np.minimum(best, own_rank), worst_rank=np.maximum(worst, own_rank))
@@ -85,42 +69,10 @@ def standings(
         records = records.astype(np.int64)
     columns.update(matches=records.sum(axis=1), wins=records[:, 0], draws=records[:, 1])
     columns.update(losses=records[:, 2], group=numbered_groups(fit.matches))
-    frame = pl.DataFrame(columns)[order].with_columns(scale=pl.lit(scale_name))
-    return frame.insert_column(0, pl.Series("rank", rank))
-
-
-def effects(fit: Fit, interval: float = 0.95) -> pl.DataFrame:
-    width = standard_errors(interval)
-    if fit.method.scale != "log-odds":
-        raise InputError(
-            f"{fit.name} has no likelihood, so its effects have no standard errors. "
-            "Read coef_ if it has one, or use hybrid or btlr."
-        )
-    spread = fit.uncertainty()
-    rows: list[tuple[str, float, float, float]] = []
-    if spread.linear is not None and fit.encoding is not None and fit.x is not None:
-        assert fit.estimate.predictor is not None
-        assert fit.coefficients is not None
-        per_sd = fit.estimate.predictor.linear * fit.x.std(axis=0)
-        errors = spread.linear / fit.encoding.scale
-        rows += zip(fit.encoding.names, fit.coefficients, errors, per_sd, strict=True)
-    if spread.home is not None:
-        rows.append(("home advantage", fit.estimate.home, spread.home, fit.estimate.home))
-    schema = {"term": str, "effect": float, "std_error": float, "standardised": float}
-    margin = width * pl.col("std_error")
-    return (
-        pl.DataFrame(rows, schema, orient="row")
-        .select(
-            "term",
-            "effect",
-            "std_error",
-            lower=pl.col("effect") - margin,
-            upper=pl.col("effect") + margin,
-            standardised="standardised",
-            scale=pl.lit(fit.method.scale),
-        )
-        .head(len(rows))
-    )
+    # NumPy does the sorting, so that this works in a forked child, where Polars has no threads.
+    ordered = [label_series(name, values[order]) for name, values in columns.items()]
+    scale_name = pl.Series("scale", [shown.name]).new_from_index(0, len(order))
+    return pl.DataFrame([pl.Series("rank", rank), *ordered, scale_name])
 
 
 def standard_errors(interval: Any) -> float:

@@ -7,6 +7,7 @@ from html import escape
 from specrank._messages import count, printable
 from specrank.data.counts import total_count
 from specrank.fitting.fitted import Fit
+from specrank.results import scales
 from specrank.results.leaderboard import standings
 
 _SHOWN = 10
@@ -28,6 +29,6 @@ def summary_html(fit: Fit) -> str:
     )
     return (
         f'<div class="tex2jax_ignore mathjax_ignore"><p><strong>specrank {fit.name}</strong>: '
-        f"{size}; {fit.method.scale} scores.</p>{reason}"
+        f"{size}; the scale is {scales.view(fit).name}. {scales.guide(fit)}</p>{reason}"
         f"<table><thead>{row('th', list(board.columns))}</thead><tbody>{body}</tbody></table></div>"
     )

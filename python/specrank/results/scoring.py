@@ -25,8 +25,8 @@ def predict(fit: Fit, X: Any) -> Floats:
         )
     given = newcomers(X)
     if fit.encoding is not None:
-        return fit.estimate.predictor(given.encode(fit.encoding), fit.threads)
+        return fit.for_newcomers().predictor(given.encode(fit.encoding), fit.threads)
     size = len(fit.matches.players)
     if given.array is None or given.array.shape[1] != size or np.isnan(given.array).any():
         raise InputError(f"X must hold each newcomer's similarity to all {size} fitted players.")
-    return fit.estimate.predictor(given.array, fit.threads)
+    return fit.for_newcomers().predictor(given.array, fit.threads)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from dataclasses import asdict
-from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
@@ -12,28 +11,21 @@ import numpy as np
 from specrank._messages import quoted
 from specrank._system import FilePath
 from specrank._version import VERSION
-from specrank.data.arrays import Floats, Labels
-from specrank.data.conversion import as_roster
-from specrank.data.encoding import Encoding
-from specrank.data.matches import Matches, Origin, altered, origin_of
+from specrank.data.matches import origin_of
 from specrank.errors import InputError
-from specrank.fitting.basis import Predictor
 from specrank.fitting.fitted import Fit
-from specrank.fitting.forecasts import Link
-from specrank.fitting.method import Method
-from specrank.fitting.problem import Estimate, Spread
-from specrank.fitting.settings import Settings, check_resolved, checked
 from specrank.results import archive
+from specrank.results.restoring import Catalogue, migrated, restore
 
-FORMAT = 1
-
-Catalogue = dict[str, tuple[Method, Settings]]  # by name: the method and its default settings
+FORMAT = 2
+_PREDICTOR = ("offset", "linear", "landmarks", "dual", "length_scale")
 
 
 def save(fit: Fit, path: FilePath) -> None:
-    fit.link()  # stored, so that probabilities are instant and never change
-    if fit.estimate.predictor is not None:
-        fit.link(newcomers=1)
+    links = {"players": fit.link()}  # stored, so that probabilities are instant and never change
+    newcomers = None if fit.estimate.predictor is None else fit.for_newcomers()
+    if newcomers:
+        links |= {"one newcomer": newcomers.against_known, "two newcomers": newcomers.against_new}
     estimate, matches, arrays = fit.estimate, fit.matches, {}
 
     def split(prefix: str, part: object, *names: str) -> dict[str, Any] | None:
@@ -58,7 +50,7 @@ def save(fit: Fit, path: FilePath) -> None:
         "fold_case": origin_of(matches).fold_case,
         "players": [_plain(label) for label in matches.players.tolist()],
         "names": None if fit.names is None else fit.names.tolist(),
-        "links": {kind: asdict(link) for kind, link in fit.links.items()},
+        "links": {kind: asdict(link) for kind, link in links.items()},
         "estimate": split(
             "estimate",
             estimate,
@@ -69,9 +61,8 @@ def save(fit: Fit, path: FilePath) -> None:
             "home",
             "upset_rate",
         ),
-        "predictor": split(
-            "predictor", estimate.predictor, "offset", "linear", "landmarks", "dual", "length_scale"
-        ),
+        "predictor": split("predictor", estimate.predictor, *_PREDICTOR),
+        "newcomers": split("newcomers", newcomers and newcomers.predictor, *_PREDICTOR),
         "encoding": split("encoding", fit.encoding, "sources", "fill", "centre", "scale"),
         "spread": split("spread", fit.spread, "scores", "linear", "home"),
     }
@@ -96,7 +87,7 @@ def load(path: FilePath, known: Catalogue) -> Fit:
     try:
         header, arrays = archive.read(path, source)
         if header["format"] <= FORMAT:
-            return _restore(header, arrays, known)
+            return restore(*migrated(header, arrays), known)
     except (
         Exception
     ) as error:  # damage can surface anywhere, as any error of zipfile, json or NumPy
@@ -112,114 +103,3 @@ def load(path: FilePath, known: Catalogue) -> Fit:
         f"{source} has format {header['format']}, from a newer specrank; this one reads up to "
         f"format {FORMAT}. Upgrade specrank."
     )
-
-
-def _require(condition: object, what: str) -> None:
-    if not condition:
-        raise ValueError(f"bad {what}")
-
-
-def _number(value: Any) -> float:
-    _require(isinstance(value, int | float) and abs(value) < 1e300, "number")
-    return float(value)
-
-
-def _labels(values: list[Any]) -> Labels:
-    def frozen(value: Any) -> Any:
-        return tuple(map(frozen, value)) if isinstance(value, list) else value
-
-    _require(isinstance(values, list), "list of labels")
-    return np.fromiter(map(frozen, values), object, len(values))
-
-
-def _restore(header: dict[str, Any], arrays: archive.Arrays, known: Catalogue) -> Fit:
-    _require(header["format"] == 1, "format")
-    method, defaults = known[header["method"]]
-    params = checked({**known[header["ranker"]][1], **header["params"]})
-    _require(params.keys() == known[header["ranker"]][1].keys(), "setting")
-    _require(
-        header["method"] != "auto" and header["ranker"] in (header["method"], "auto"), "method"
-    )
-    check_resolved(header["settings"], {*defaults, *method.derived})
-
-    ids, roster = [arrays["matches.a"], arrays["matches.b"]], _labels(header["players"])
-    columns = {
-        name: arrays.get(f"matches.{name}") for name in ("outcome", "weight", "home", "date")
-    }
-    matches = Matches(*ids, players=len(roster), **columns)  # type: ignore[arg-type]
-    matches = altered(
-        matches, Origin(fold_case=bool(header["fold_case"])), players=as_roster(roster)
-    )
-    size = len(roster)
-
-    def floats(name: str, *shape: int) -> Floats:
-        array = arrays[name]
-        positive = name in ("encoding.scale", "estimate.variance")  # a constant's scale is infinite
-        sound = array > 0 if positive else np.isfinite(array)
-        _require(array.dtype == np.float64 and array.shape == shape and sound.all(), name)
-        return array
-
-    def optional(name: str, *shape: int) -> Floats | None:
-        return floats(name, *shape) if name in arrays else None
-
-    encoding, width = None, size  # without an encoding, x is a similarity
-    if header["encoding"] is not None:
-        sources = [
-            (str(name), levels and list(map(str, levels)))
-            for name, levels in header["encoding"]["sources"]
-        ]
-        width = sum(len(levels or [""]) for _, levels in sources)
-        encoding = Encoding(
-            sources, *(floats(f"encoding.{n}", width) for n in ("fill", "centre", "scale"))
-        )
-    x = optional("fit.x", size, width)
-    _require(
-        x is not None or (method.covariates != "required" and not header["predictor"]),
-        "covariates",
-    )
-
-    predictor = None
-    if (saved := header["predictor"]) is not None:
-        rank = len(arrays.get("predictor.dual", ()))
-        predictor = Predictor(
-            _number(saved["offset"]),
-            optional("predictor.linear", width),
-            optional("predictor.landmarks", rank, width),
-            optional("predictor.dual", rank),
-            _number(saved["length_scale"]),
-        )
-    saved = header["estimate"]
-    estimate = Estimate(
-        floats("estimate.scores", size),
-        int(saved["iterations"]),
-        _number(saved["residual"]),
-        _number(saved["home"]),
-        predictor,
-        _number(saved["upset_rate"]) if "upset_rate" in saved else None,
-        optional("estimate.variance", size),
-    )
-    fit = Fit(
-        header["ranker"],
-        params,
-        method,
-        header["settings"],
-        matches,
-        estimate,
-        encoding,
-        x,
-        notes=dict(header["notes"]),
-    )
-    _require(isinstance(fit.notes.get("reason", ""), str), "reason")
-    if header["names"] is not None:
-        fit.names = _labels(header["names"])
-        _require(
-            len(fit.names) == size and all(isinstance(n, str | None) for n in fit.names), "names"
-        )
-    fit.frame_kind = "pandas" if header["frame_kind"] == "pandas" and find_spec("pandas") else None
-    for kind, link in header["links"].items():
-        fit.links[kind] = Link(*(_number(link[name]) for name in ("slope", "home", "flip")))
-        _require(fit.links[kind].slope > 0 and 0 <= fit.links[kind].flip < 0.5, "link")
-    if (saved := header["spread"]) is not None:
-        home = _number(saved["home"]) if "home" in saved else None
-        fit.spread = Spread(floats("spread.scores", size), optional("spread.linear", width), home)
-    return fit

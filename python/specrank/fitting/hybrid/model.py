@@ -2,50 +2,66 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from specrank import _core
 from specrank.data.arrays import Floats
-from specrank.data.matches import altered, native, times_of, weights_of
+from specrank.data.matches import altered, times_of, weights_of
 from specrank.fitting.basis import Basis, Predictor
 from specrank.fitting.hybrid.search import HybridSearch
-from specrank.fitting.likelihood import Likelihood, Posterior, has_home, result_sums
+from specrank.fitting.likelihood import Likelihood, Posterior, likelihood_table, result_sums
 from specrank.fitting.method import Tuned
-from specrank.fitting.problem import Estimate, Problem
+from specrank.fitting.problem import Estimate, Problem, Spread
 from specrank.fitting.settings import Settings
+from specrank.fitting.tuning import Axis
 
 # What each part is thought to add to a score, as a standard deviation, before any match is seen.
 _TYPICAL = {"own_scale": 2.0, "linear_scale": 0.5, "activity_scale": 0.5, "kernel_scale": 0.5}
+_SCALES = ("kernel_scale", "linear_scale", "own_scale")
 _HOME_PRECISION = 1.0
 
 
 class Hybrid(Likelihood):
     names = ("hybrid",)
     covariates = "optional"
-    derived = ("unit", "dispersion", "margin_scale")
+    derived = ("unit", "dispersion", "margin_scale", "stretch")
+    tunes_link = True
 
     def tune(self, problem: Problem, settings: Settings) -> Tuned:
         return HybridSearch(self.solve, problem, settings).run()
 
+    def newcomer_axes(
+        self, problem: Problem, wanted: Settings, settings: Settings
+    ) -> tuple[Settings, dict[str, Axis]]:
+        """A newcomer has neither activity nor an own term, so a fit without them may serve best."""
+        tuned = [name for name in _SCALES if wanted.get(name, "cv") == "cv" and settings[name]]
+        base = {**settings, "activity": False}
+        if "linear_scale" not in tuned:
+            return base, {}
+        axes = {name: Axis([0.0, settings[name]]) for name in tuned if name != "linear_scale"}
+        return {**base, "linear_scale": "cv"}, axes
+
     def newcomer_variance(self, settings: Settings) -> float:
-        return float(settings["own_scale"] / settings["unit"]) ** 2
+        return float(settings["own_scale"] / _shown_unit(settings)) ** 2
 
     def posterior(
         self, problem: Problem, settings: Settings, start: Estimate | None = None
     ) -> Posterior:
-        unit, parts = settings["unit"], _parts(problem, settings)
+        unit, parts = _shown_unit(settings), _parts(problem, settings)
 
         def block(name: str, size: int, spread: float) -> _core.Block:
             scale, typical = settings[name], 0.0
             if scale == "cv":
-                typical = _TYPICAL[name]
+                typical = _TYPICAL[name] * settings["stretch"]
                 scale = (start.settings.get(name) if start else None) or typical
             return _core.Block(size, (spread or 1.0) * (unit / scale) ** 2, typical / unit)
 
         own = block("own_scale", problem.size, 1.0) if settings["own_scale"] != 0 else None
         blocks = [block(n, b.features.columns, b.features.variance) for n, b in parts.items()]
         model = _core.Model(
-            own, blocks, _HOME_PRECISION * unit**2, settings["epsilon"], averaged=True
+            own, blocks, _HOME_PRECISION * settings["unit"] ** 2, settings["epsilon"], averaged=True
         )
         columns = [basis.features for basis in parts.values()]
         if len(columns) > 1:
@@ -56,8 +72,17 @@ class Hybrid(Likelihood):
         linear = parts["linear_scale"].features.columns if "linear_scale" in parts else 0
         return Posterior(_table(problem, settings), next(iter(columns), None), model, linear, unit)
 
+    def spread(
+        self, problem: Problem, settings: Settings, estimate: Estimate, n_jobs: int | None
+    ) -> Spread:
+        spread = super().spread(problem, settings, estimate, n_jobs)
+        if not settings["activity"]:
+            return spread
+        unknown = settings["activity_scale"] * (problem.played == 0)  # how active they will be
+        return replace(spread, scores=np.hypot(spread.scores, unknown))
+
     def solve(self, problem: Problem, settings: Settings, start: Estimate | None) -> Estimate:
-        posterior, unit = self.posterior(problem, settings, start), settings["unit"]
+        posterior, unit = self.posterior(problem, settings, start), _shown_unit(settings)
         mode, parts = posterior.mode(problem, start), _parts(problem, settings)
         found, own = mode.solution, mode.model.own
         scales = {"own_scale": unit * own.precision**-0.5} if own else {}
@@ -80,6 +105,10 @@ class Hybrid(Likelihood):
             evidence=mode.evidence,
             settings={name: scale for name, scale in scales.items() if settings[name] == "cv"},
         )
+
+
+def _shown_unit(settings: Settings) -> float:
+    return float(settings["unit"] * settings["stretch"])
 
 
 def _parts(problem: Problem, settings: Settings) -> dict[str, Basis]:
@@ -120,7 +149,7 @@ def _table(problem: Problem, settings: Settings) -> _core.PairTable:
         outcome = matches.outcome
         if margins and outcome is not None:
             outcome = np.tanh(outcome / settings["margin_scale"])
-        shaped = native(altered(matches, outcome=outcome, weight=weight))
-        return _core.PairTable(shaped, margins, has_home(problem), problem.threads)
+        shaped = altered(matches, outcome=outcome, weight=weight)
+        return likelihood_table(shaped, margins, problem.threads)
 
     return problem.keep("table", (half_life, margins, settings["dispersion"]), build)

@@ -14,6 +14,7 @@ from specrank.data.counts import total_count
 from specrank.data.matches import times_of, weights_of
 from specrank.errors import InputError
 from specrank.fitting.folds import Fold, Solve, later_folds, random_folds
+from specrank.fitting.forecasts import tempering, typical_tempering
 from specrank.fitting.hybrid.trial import Trial
 from specrank.fitting.method import Tuned
 from specrank.fitting.problem import Problem
@@ -59,19 +60,44 @@ class HybridSearch:
         for choose in steps:
             choose()
 
-        settings, start, link = self.best.settings, self.best.estimate, self.best.link
-        if settings["margins"]:  # from shares of a win back to the log-odds of winning
-            unit = min(max(link.slope, 0.25), 8.0)
-            scales = {name: unit * scale for name, scale in start.settings.items()}
-            start = replace(
-                start, scores=unit * start.scores, home=unit * start.home, settings=scales
-            )
-            settings, link = {**settings, "unit": unit}, replace(link, slope=link.slope / unit)
+        unit = min(max(self.best.link.slope, 0.25), 8.0) if self.best.settings["margins"] else 1.0
+        stretch = self.stretch(self.best.link.slope / unit)
+        factor, start = unit * stretch, self.best.estimate
+        scales = {name: factor * scale for name, scale in start.settings.items()}
+        start = replace(
+            start, scores=factor * start.scores, home=factor * start.home, settings=scales
+        )
+        settings = {**self.best.settings, "unit": unit, "stretch": stretch}
+        if settings["activity_scale"] != "cv":
+            settings["activity_scale"] *= factor
+        link = replace(self.best.link, slope=self.best.link.slope / factor)
         return Tuned(settings, start, link=link, notes={"folds": len(self.folds)})
+
+    def stretch(self, slope: float) -> float:
+        """What scores are multiplied by, so that their gaps are worth what log-odds should be.
+
+        Results without an upset push the scores apart and widen the doubt with them, until a gap
+        says little about the chance. The tempering that thin records usually bring is left alone.
+        """
+        played = self.problem.played
+        fixed = any(
+            self.wanted[f"{part}_scale"] not in ("cv", 0) for part in ("own", "linear", "kernel")
+        )
+        if fixed or not played.any():
+            return 1.0
+        usual = tempering(2 / (1 / 4 + np.median(played[played > 0]) / 5))  # prior 2², 1/5 a match
+        ratio = slope * typical_tempering(self.best.estimate, played) / float(usual)
+        return 1.0 if 0.75 < ratio < 1.33 else min(max(ratio, 0.05), 20.0)
 
     def simplest(self) -> Settings:
         """The wanted settings, with each open question answered the plainest way."""
-        settings = {**self.wanted, "activity_scale": "cv", "unit": 1.0, "dispersion": 1.0}
+        settings = {
+            **self.wanted,
+            "activity_scale": "cv",
+            "unit": 1.0,
+            "stretch": 1.0,
+            "dispersion": 1.0,
+        }
         settings.update(margins=False, margin_scale=self.margin_scale)
         for name, plain in (("epsilon", 0.0), ("activity", False), ("half_life", None)):
             if settings[name] in ("cv", "auto"):
@@ -122,7 +148,7 @@ class HybridSearch:
             link = best.forecasts.calibrate(slope_doubt=2.0)
             if link.flip in (0, best.settings["epsilon"]):
                 return
-            trial = replace(self.vary(epsilon=link.flip), stretch=link.slope)
+            trial = replace(self.vary(epsilon=link.flip), gain=link.slope)
             if not trial.beats(best, 0 if best.settings["epsilon"] else 1):
                 return
             self.best = trial

@@ -18,7 +18,7 @@ class Trial:
     """One form of the model, with its scales fitted and its held-out predictions made on demand.
 
     With ε above 0 the loss is not convex, and a solve remembers where it started. So each fold
-    starts from the parent's estimate on that same fold, times `stretch`.
+    starts from the parent's estimate on that same fold, times `gain`.
     """
 
     solve: Solve
@@ -26,7 +26,7 @@ class Trial:
     settings: Settings
     folds: list[Fold]
     parent: "Trial | None" = None
-    stretch: float = 1.0
+    gain: float = 1.0
     by_fold: dict[Fold, Estimate] = field(default_factory=dict)
 
     @cached_property
@@ -36,19 +36,19 @@ class Trial:
             fold = self.folds[0]
             self.by_fold[fold] = self.solve(fold.train, self.settings, self.start_on(fold))
             return self.by_fold[fold]
-        start = self.stretched(self.parent.estimate) if self.parent else None
+        start = self.amplified(self.parent.estimate) if self.parent else None
         return self.solve(replace(self.problem, rough=True), self.settings, start)
 
     @property
     def fixed(self) -> Settings:
         return {**self.settings, **self.estimate.settings}
 
-    def stretched(self, start: Estimate) -> Estimate:
-        return replace(start, scores=self.stretch * start.scores)
+    def amplified(self, start: Estimate) -> Estimate:
+        return replace(start, scores=self.gain * start.scores)
 
     def start_on(self, fold: Fold) -> Estimate | None:
         if self.parent and (fold in self.parent.by_fold or self.settings["epsilon"] > 0):
-            return self.stretched(self.parent.on(fold))
+            return self.amplified(self.parent.on(fold))
         return None
 
     def on(self, fold: Fold) -> Estimate:

@@ -9,13 +9,13 @@ from numpy.typing import NDArray
 from specrank import _core
 from specrank._messages import count, notice
 from specrank.data.arrays import Floats, Labels, Mask, Rows
+from specrank.data.frames.coded import Coded
+from specrank.data.frames.dates import read_dates
+from specrank.data.frames.table import GAPS, TRUTH, Table, tidy
 from specrank.data.matches import Matches, altered, among
 from specrank.data.matrix import repeats
-from specrank.data.table import GAPS, TRUTH, Table, tidy
 from specrank.errors import InputError
 from specrank.io.layouts import results as reading
-from specrank.io.layouts.columns import Coded
-from specrank.io.layouts.dates import read_dates
 from specrank.io.layouts.layout import Layout
 from specrank.io.layouts.results import Results
 

@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 from specrank.data.arrays import Labels
+from specrank.data.frames.coded import Coded
+from specrank.data.frames.table import Table
 from specrank.data.labels import locate
-from specrank.data.table import Table
 from specrank.errors import InputError
 from specrank.io.layouts import layout as layouts
-from specrank.io.layouts.columns import Coded
 from specrank.io.layouts.layout import Layout
 from specrank.io.layouts.results import from_column
 from specrank.io.layouts.sides import name_words

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from specrank.data.arrays import Floats, Ids, Labels, Mask
+from specrank.data.frames.coded import Coded
+from specrank.data.frames.table import GAPS, Table, as_strings
 from specrank.data.labels import locate
-from specrank.data.table import GAPS, Table, as_strings
 from specrank.errors import InputError
 from specrank.io.layouts import layout as layouts
-from specrank.io.layouts.columns import Coded
 from specrank.io.layouts.layout import Layout
 
 UNPLAYED = {

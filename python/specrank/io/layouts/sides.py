@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
-from specrank.data.table import words
+from specrank.data.frames.table import words
 
 Sides = tuple[str, str]
 

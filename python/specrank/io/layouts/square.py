@@ -4,9 +4,9 @@ import numpy as np
 
 from specrank._messages import listing, notice
 from specrank.data.arrays import Floats, Labels
+from specrank.data.frames.table import Table, is_unnamed, tidy
 from specrank.data.labels import as_text, locate
 from specrank.data.matches import Matches
-from specrank.data.table import Table, is_unnamed, tidy
 from specrank.errors import InputError
 
 _TOTALS = ("total", "totals", "sum", "wins", "losses")

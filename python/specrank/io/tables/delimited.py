@@ -12,7 +12,7 @@ import polars as pl
 
 from specrank import _limits as limits
 from specrank._messages import count, notice, quoted
-from specrank.data.table import Table, distinct_names
+from specrank.data.frames.table import Table, distinct_names
 from specrank.errors import InputError
 from specrank.io.tables import grid
 from specrank.io.tables.content import Content

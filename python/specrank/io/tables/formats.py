@@ -10,8 +10,9 @@ from typing import Any
 import polars as pl
 
 from specrank import _limits as limits
+from specrank._forking import require_polars_threads
 from specrank._messages import listing, notice, quoted
-from specrank.data.table import Table, distinct_names, from_frame
+from specrank.data.frames.table import Table, distinct_names, from_frame
 from specrank.errors import InputError
 from specrank.io.tables import delimited, grid
 from specrank.io.tables.content import Content, as_utf8, is_file, load
@@ -28,6 +29,7 @@ def read_table(
 ) -> Table:
     if not is_file(source):
         return from_frame(source)
+    require_polars_threads()
     content = load(source)
     start = content.data[:4]
     if start == b"PAR1":

@@ -7,7 +7,7 @@ from dataclasses import replace
 import polars as pl
 
 from specrank._messages import notice, quoted
-from specrank.data.table import Table, is_unnamed, tidy
+from specrank.data.frames.table import Table, is_unnamed, tidy
 
 Row = Sequence[str]
 HeaderTest = Callable[[Row], bool]

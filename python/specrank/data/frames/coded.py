@@ -9,7 +9,7 @@ import polars as pl
 from specrank import _core
 from specrank._system import thread_count
 from specrank.data.arrays import Ids
-from specrank.data.table import as_strings, tidy
+from specrank.data.frames.table import as_strings, tidy
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from specrank._forking import require_polars_threads
 from specrank._messages import listing, quoted, suggestion
 from specrank.data.arrays import Floats, Mask, Rows
 from specrank.errors import InputError
@@ -133,6 +134,7 @@ def distinct_names(names: list[str]) -> list[str]:
 
 def from_frame(frame: Any) -> Table:
     """A table from any data frame that Narwhals knows, or from a dict of columns."""
+    require_polars_threads()
     if isinstance(frame, pl.LazyFrame):
         frame = frame.collect()
     if isinstance(frame, pl.DataFrame):
@@ -146,6 +148,7 @@ def from_frame(frame: Any) -> Table:
 
     index = None
     if nw.dependencies.is_pandas_dataframe(frame):
+        frame = _without_periods(frame)
         if frame.index.names == [None] and frame.index.dtype.kind in "iu":
             index = pl.Series(frame.index.to_numpy())
         else:
@@ -161,6 +164,15 @@ def from_frame(frame: Any) -> Table:
     return Table(pl.DataFrame(columns), "the data frame", frame_kind=kind, index=index)
 
 
+def _without_periods(frame: Any) -> Any:
+    """A period counts as its first moment."""
+    periods = [i for i, dtype in enumerate(frame.dtypes) if str(dtype).startswith("period")]
+    frame = frame.copy(deep=False) if periods else frame
+    for position in periods:
+        frame.isetitem(position, frame.iloc[:, position].dt.start_time)
+    return frame
+
+
 def _converted(column: Any) -> pl.Series:
     try:
         series: pl.Series = column.to_polars()
@@ -173,6 +185,8 @@ def _converted(column: Any) -> pl.Series:
 def _series(name: str, values: Any) -> pl.Series:
     values = values.tolist() if getattr(values, "dtype", None) == "object" else values
     try:
-        return pl.Series(name, values)
-    except (TypeError, OverflowError, pl.exceptions.PolarsError):
-        return pl.Series(name, [None if v is None else str(v) for v in values], pl.String)
+        if (series := pl.Series(name, values)).dtype != pl.Object:
+            return series
+    except (TypeError, ValueError, OverflowError, pl.exceptions.PolarsError):
+        pass
+    return pl.Series(name, [None if v is None else str(v) for v in values], pl.String)

@@ -6,8 +6,9 @@ import polars as pl
 from specrank._messages import count, listing, notice, quoted
 from specrank.data.arrays import Floats, Rows
 from specrank.data.encoding import Source
-from specrank.data.players import PlayerTable
-from specrank.data.table import Table, tidy
+from specrank.data.frames.players import PlayerTable
+from specrank.data.frames.table import Table, tidy
+from specrank.data.frames.units import measured, unit_of
 
 MAX_LEVELS = 100
 
@@ -21,8 +22,10 @@ def find_sources(players: PlayerTable) -> list[Source]:
         values, stray = table.numbers(column)
         if players.is_serial_number(column):
             names.append(column)
-        elif np.isfinite(values).sum() > stray.sum():
-            sources.append((column, None))
+        elif (unit := unit_of(table, column)) != "number" or np.isfinite(
+            values
+        ).sum() > stray.sum():
+            sources.append(Source(column, None, unit))
         elif stray.any():
             text = _categories(table, column).drop_nulls().alias("level").to_frame()
             counts = text.group_by(folded=pl.col("level").str.to_lowercase()).agg(
@@ -39,7 +42,7 @@ def find_sources(players: PlayerTable) -> list[Source]:
                 )
             common = counts.sort(["count", "level"], descending=[True, False]).head(MAX_LEVELS)
             if levels:
-                sources.append((column, sorted(common["level"])))
+                sources.append(Source(column, sorted(common["level"])))
     if names:
         notice(f"Left out of the covariates, as names or ids: {listing(names)}.")
     return sources
@@ -56,10 +59,10 @@ def _categories(table: Table, column: str) -> pl.Series:
 def table_values(table: Table, sources: list[Source], rows: Rows | None = None) -> Floats:
     """The table's unscaled covariates, NaN in gaps. A row of -1 is all gaps."""
     blocks = [np.empty((len(table), 0))]
-    for name, levels in sources:
+    for name, levels, unit in sources:
         column = table.column_named(name, "a covariate when the model was fitted")
         if levels is None:
-            values, stray = table.numbers(column)
+            values, stray = measured(table, column, unit)
             stray = stray | (np.abs(values) > 1e100)
             if stray.any():
                 notice(

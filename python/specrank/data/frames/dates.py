@@ -8,10 +8,10 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from specrank.data.arrays import Mask
-from specrank.data.table import GAPS, Table
+from specrank.data.arrays import Mask, compact_dates
+from specrank.data.frames.coded import Coded
+from specrank.data.frames.table import GAPS, Table
 from specrank.errors import InputError
-from specrank.io.layouts.columns import Coded
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _CLOCK = re.compile(
@@ -20,9 +20,13 @@ _CLOCK = re.compile(
 _WEEKDAY = re.compile(
     r"\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th)\b|\bof\b|[年月日]"
 )
+_SETTLE = "Settle it with day_first=True or False (--day-first, --month-first)."
+WRITE_ISO = "Write the dates as 2024-05-31."
 
 
-def read_dates(table: Table, column: str, day_first: bool | None) -> tuple[NDArray[Any], Mask]:
+def read_dates(
+    table: Table, column: str, day_first: bool | None, remedy: str = _SETTLE
+) -> tuple[NDArray[Any], Mask]:
     """Dates with NaT in gaps (or plain numbers, such as rounds), and which cells are unreadable."""
     series = table.frame[column]
     if series.dtype in (pl.Date, pl.Datetime):
@@ -55,8 +59,7 @@ def read_dates(table: Table, column: str, day_first: bool | None) -> tuple[NDArr
             row = np.argmax(cells.codes == rest[differs.argmax()])
             raise InputError(
                 f"{table.cell(row, column)}, which could have the day or the month "
-                "first. Settle it "
-                f"with day_first=True or False (--day-first, --month-first). {table.found()}"
+                f"first. {remedy} {table.found()}"
             )
     dates[rest] = best
     return dates[cells.codes], (np.isnat(dates) & given)[cells.codes]
@@ -64,12 +67,9 @@ def read_dates(table: Table, column: str, day_first: bool | None) -> tuple[NDArr
 
 def _from_numbers(numbers: NDArray[Any]) -> NDArray[Any]:
     """YYYYMMDD, Unix time, or a spreadsheet's day number; anything else stays a number."""
+    if (dates := compact_dates(numbers)) is not None:
+        return dates
     low, high = np.nanmin(numbers), np.nanmax(numbers)
-    if 1e7 <= low <= high < 3e7:
-        compact = pl.Series(numbers, nan_to_null=True).cast(pl.Int64).cast(pl.String)
-        dates = compact.str.to_date("%Y%m%d", strict=False)
-        if dates.null_count() == compact.null_count():
-            return dates.to_numpy().astype("datetime64[s]")
     for start, end, seconds, epoch in (
         (1e8, 1e10, 1, 0),
         (1e11, 1e13, 1e-3, 0),

@@ -12,7 +12,7 @@ import polars as pl
 from specrank._messages import count, listing, notice, quoted
 from specrank.data import labels
 from specrank.data.arrays import Labels, Rows
-from specrank.data.table import Table, is_unnamed, tidy, words
+from specrank.data.frames.table import Table, is_unnamed, tidy, words
 from specrank.errors import InputError
 
 _KEY_NAMES = [("player", "id"), ("player",), ("id",), ("#",), ("key",), ("player", "name")]

@@ -1,0 +1,1 @@
+"""Tables of cells, and what their columns hold. Only this part of `data` loads Polars."""

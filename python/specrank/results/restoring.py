@@ -1,0 +1,160 @@
+"""From a saved header and arrays, which are not trusted, to a Fit."""
+
+from importlib.util import find_spec
+from typing import Any
+
+import numpy as np
+
+from specrank.data.arrays import Floats, Labels
+from specrank.data.conversion import as_roster
+from specrank.data.encoding import UNITS, Encoding, Source
+from specrank.data.matches import Matches, Origin, altered
+from specrank.fitting.basis import Predictor
+from specrank.fitting.fitted import Fit
+from specrank.fitting.forecasts import Link
+from specrank.fitting.method import Method
+from specrank.fitting.newcomers import Newcomers
+from specrank.fitting.problem import Estimate, Spread
+from specrank.fitting.settings import Settings, check_resolved, checked
+from specrank.results import archive
+
+Catalogue = dict[str, tuple[Method, Settings]]  # by name: the method and its default settings
+
+
+def _require(condition: object, what: str) -> None:
+    if not condition:
+        raise ValueError(f"bad {what}")
+
+
+def _number(value: Any) -> float:
+    _require(isinstance(value, int | float) and abs(value) < 1e300, "number")
+    return float(value)
+
+
+def _labels(values: list[Any]) -> Labels:
+    def frozen(value: Any) -> Any:
+        return tuple(map(frozen, value)) if isinstance(value, list) else value
+
+    _require(isinstance(values, list), "list of labels")
+    return np.fromiter(map(frozen, values), object, len(values))
+
+
+def migrated(
+    header: dict[str, Any], arrays: archive.Arrays
+) -> tuple[dict[str, Any], archive.Arrays]:
+    """An older file, as today's format would hold the same model."""
+    _require(header["format"] in (1, 2), "format")
+    if header["format"] == 2:
+        return header, arrays
+    # Its intervals are worked out again, since some kinds were wrong.
+    header = {**header, "spread": None, "newcomers": header["predictor"]}
+    arrays |= {n.replace("predictor.", "newcomers."): array for n, array in arrays.items()}
+    if header["method"] == "hybrid":
+        header["settings"]["stretch"] = 1.0
+    if header["encoding"] is not None:
+        header["encoding"]["sources"] = [
+            [*source, None] for source in header["encoding"]["sources"]
+        ]
+    return header, arrays
+
+
+def restore(header: dict[str, Any], arrays: archive.Arrays, known: Catalogue) -> Fit:
+    method, defaults = known[header["method"]]
+    params = checked({**known[header["ranker"]][1], **header["params"]})
+    _require(params.keys() == known[header["ranker"]][1].keys(), "setting")
+    _require(
+        header["method"] != "auto" and header["ranker"] in (header["method"], "auto"), "method"
+    )
+    check_resolved(header["settings"], {*defaults, *method.derived})
+
+    ids, roster = [arrays["matches.a"], arrays["matches.b"]], _labels(header["players"])
+    columns = {
+        name: arrays.get(f"matches.{name}") for name in ("outcome", "weight", "home", "date")
+    }
+    matches = Matches(*ids, players=len(roster), **columns)  # type: ignore[arg-type]
+    matches = altered(
+        matches, Origin(fold_case=bool(header["fold_case"])), players=as_roster(roster)
+    )
+    size = len(roster)
+
+    def floats(name: str, *shape: int) -> Floats:
+        array = arrays[name]
+        positive = name in ("encoding.scale", "estimate.variance")  # a constant's scale is infinite
+        sound = array > 0 if positive else np.isfinite(array)
+        _require(array.dtype == np.float64 and array.shape == shape and sound.all(), name)
+        return array
+
+    def optional(name: str, *shape: int) -> Floats | None:
+        return floats(name, *shape) if name in arrays else None
+
+    encoding, width = None, size  # without an encoding, x is a similarity
+    if header["encoding"] is not None:
+        sources = [
+            Source(str(name), levels and list(map(str, levels)), unit)
+            for name, levels, unit in header["encoding"]["sources"]
+        ]
+        _require(all(source.unit in (None, *UNITS) for source in sources), "unit")
+        width = sum(len(levels or [""]) for _, levels, _ in sources)
+        encoding = Encoding(
+            sources, *(floats(f"encoding.{n}", width) for n in ("fill", "centre", "scale"))
+        )
+    x = optional("fit.x", size, width)
+    _require(
+        x is not None or (method.covariates != "required" and not header["predictor"]),
+        "covariates",
+    )
+
+    def predictor(part: str) -> Predictor:
+        rank = len(arrays.get(f"{part}.dual", ()))
+        return Predictor(
+            _number(header[part]["offset"]),
+            optional(f"{part}.linear", width),
+            optional(f"{part}.landmarks", rank, width),
+            optional(f"{part}.dual", rank),
+            _number(header[part]["length_scale"]),
+        )
+
+    def link(kind: str) -> Link:
+        found = Link(*(_number(header["links"][kind][name]) for name in ("slope", "home", "flip")))
+        _require(found.slope > 0 and 0 <= found.flip < 0.5, "link")
+        return found
+
+    saved = header["estimate"]
+    estimate = Estimate(
+        floats("estimate.scores", size),
+        int(saved["iterations"]),
+        _number(saved["residual"]),
+        _number(saved["home"]),
+        predictor("predictor") if header["predictor"] is not None else None,
+        _number(saved["upset_rate"]) if "upset_rate" in saved else None,
+        optional("estimate.variance", size),
+    )
+    fit = Fit(
+        header["ranker"],
+        params,
+        method,
+        header["settings"],
+        matches,
+        estimate,
+        encoding,
+        x,
+        notes=dict(header["notes"]),
+    )
+    _require(isinstance(fit.notes.get("reason", ""), str), "reason")
+    if header["names"] is not None:
+        fit.names = _labels(header["names"])
+        _require(
+            len(fit.names) == size and all(isinstance(n, str | None) for n in fit.names), "names"
+        )
+    fit.frame_kind = "pandas" if header["frame_kind"] == "pandas" and find_spec("pandas") else None
+    fit.calibrated = link("players")
+    if estimate.predictor is not None:
+        fit.newcomers = Newcomers(
+            predictor("newcomers"), link("one newcomer"), link("two newcomers")
+        )
+    if (saved := header["spread"]) is not None:
+        home = _number(saved["home"]) if "home" in saved else None
+        fit.spread = Spread(
+            floats("spread.scores", size), optional("spread.linear", width, width), home
+        )
+    return fit

@@ -1,0 +1,65 @@
+"""The scale that scores are shown on, and how a gap on it becomes a chance."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from specrank._messages import quoted
+from specrank.data.arrays import Floats
+from specrank.errors import InputError
+from specrank.fitting.fitted import Fit
+from specrank.fitting.forecasts import tempering, typical_tempering
+
+ELO_CENTRE, ELO_PER_LOG_ODDS = 1500.0, 400 / math.log(10)
+
+
+@dataclass(frozen=True)
+class View:
+    name: str
+    centre: float = 0.0
+    unit: float = 1.0  # the size of one unit of `scores_`
+
+    def __call__(self, scores: Floats) -> Floats:
+        return self.centre + self.unit * scores
+
+
+def check_scale(method: str, own: str, scale: str | None) -> None:
+    if scale not in (None, own, "elo"):
+        raise InputError(f"scale is {quoted(scale)}; it must be 'elo', or left out.")
+    if scale == "elo" and own != "log-odds":
+        raise InputError(
+            f"The Elo scale needs log-odds, and {method} gives {own} "
+            "scores. Use a likelihood model: hybrid, bt, btlr or btgp."
+        )
+
+
+def view(fit: Fit, scale: str | None = None) -> View:
+    """Where any result may be flipped, no gap makes a win certain, and the name says so."""
+    flip = fit.settings.get("epsilon", 0)
+    cap = f" capped at {_percent(1 - flip)}" if flip else ""
+    if scale != fit.method.scale + cap:
+        check_scale(fit.name, fit.method.scale, scale)
+    if scale == "elo":
+        return View("elo" + cap, ELO_CENTRE, ELO_PER_LOG_ODDS)
+    return View(fit.method.scale + cap)
+
+
+def guide(fit: Fit, scale: str | None = None, newcomers: int = 0) -> str:
+    """What leads are worth between players with typical records, or between newcomers."""
+    shown, link = view(fit, scale), fit.link(newcomers)
+    leads = np.array([100, 200, 400, 800] if scale == "elo" else [0.5, 1, 2, 4])
+    kappa = typical_tempering(fit.estimate, fit.problem().played)
+    if newcomers:
+        kappa = float(tempering(2 * fit.method.newcomer_variance(fit.settings)))
+    gaps = kappa * leads / shown.unit
+    chances = [_percent(round(chance, 2)) for chance in link(gaps, np.zeros(4)).clip(max=0.99)]
+    limit = f" No lead wins more than {_percent(1 - link.flip)}." if link.flip else ""
+    return (
+        f"Leads of {leads[0]:g}, {leads[1]:g}, {leads[2]:g} and {leads[3]:g} win about "
+        f"{', '.join(chances[:3])} and {chances[3]} of the time.{limit}"
+    )
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:.6g}%"
