@@ -40,8 +40,33 @@ def defaults():
                 for league in datasets.load(name)
             )
             accuracy = pl.concat(result.splits() for result in results)["accuracy"]
-            cells.append(f"{accuracy.mean():.3f} ± {accuracy.std() / len(accuracy) ** 0.5:.3f}")
+            cells.append(with_error(accuracy))
         row(name, len(accuracy), *cells)
+
+
+def newcomers():
+    header(
+        "Prediction: accuracy ± its standard error, and the worst split",
+        "Method",
+        "chameleons, 300 splits",
+        "Pokémon, 10 splits",
+    )
+    for method in ("svdk", "kcc", "btgp", "auto"):
+        small, large = (
+            sr.compare(
+                *datasets.load(name)[0],
+                task="prediction",
+                methods=[method],
+                n_splits=count,
+                n_jobs=-1,
+            ).splits()["accuracy"]
+            for name, count in (("chameleons", 300), ("Pokémon", 10))
+        )
+        row(f"`{method}`", with_error(small), f"{with_error(large)}, {large.min():.3f}")
+
+
+def with_error(values):
+    return f"{values.mean():.3f} ± {values.std() / len(values) ** 0.5:.3f}"
 
 
 def measure(test, probability):
@@ -202,4 +227,4 @@ def low_rank():
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", sr.RankingWarning)
-    run_sections(defaults, against_peers, covariates, coverage, low_rank)
+    run_sections(defaults, newcomers, against_peers, covariates, coverage, low_rank)

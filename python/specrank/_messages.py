@@ -22,7 +22,7 @@ def notice(message: str) -> None:
     if (collected := _collected.get()) is not None:
         collected.append(message)
         return
-    frame, level = sys._getframe(), 1
+    frame, level = sys._getframe(), 1  # noqa: SLF001
     while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, RankingWarning, stacklevel=level)

@@ -268,3 +268,18 @@ def test_a_terminal_gets_a_table_and_progress(hostile):
     for expected in (b"Ranking", b"rank  player", b"[bold]x", b"log-odds scale"):
         assert expected in shown
     assert b"\x1b[31mred" not in shown
+
+
+def test_compare_names_a_method_by_its_kernel(league):
+    flags = "--methods", "svdc,svdk,bt", "--kernel", "rbf", "--splits", 1
+    table = rows(run("compare", "matches.csv", "-p", "players.csv", *flags).stdout)
+    assert sorted(row["method"] for row in table) == ["bt", "svdk"]
+
+
+@pytest.mark.parametrize(
+    ("scale", "lead"), [((), "0.5, 1, 2 and 4"), (("--scale", "elo"), "100, 200, 400 and 800")]
+)
+def test_a_table_says_what_a_lead_is_worth(league, scale, lead):
+    table = run("rank", "matches.csv", "-m", "bt", "-f", "table", *scale).stdout
+    chances = "64%, 76%, 91% and 99%" if scale else "62%, 73%, 88% and 98%"
+    assert table.endswith(f"Leads of {lead} win about {chances} of the time.\n")

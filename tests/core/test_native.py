@@ -13,6 +13,7 @@ from scipy.special import expit
 
 import specrank as sr
 from specrank import _core
+from specrank.data.matches import native
 from tests.helpers import FIXED, assert_same_direction, league, run_python
 
 IDS = np.array([0, 1], np.int32)
@@ -33,7 +34,7 @@ def sparse_comparisons(matches):
 @pytest.mark.parametrize("extras", [False, True])
 def test_product_equals_scipy(n, count, extras):
     matches, _ = league(n, count, extras=extras)
-    table = _core.PairTable(matches._native, True, False, 2)
+    table = _core.PairTable(native(matches), True, False, 2)
     table.average(table, 2)
     x = np.random.default_rng(0).normal(size=n)
     np.testing.assert_allclose(
@@ -89,7 +90,7 @@ def test_leagues_on_threads_equal_one_thread():
     matches, _ = league(12, 20_000)
     numbers = np.arange(20_000, dtype=np.int32) % 200
     one, three = (
-        _core.rank_leagues(matches._native, numbers, 200, [_core.Options("bt")], threads)
+        _core.rank_leagues(native(matches), numbers, 200, [_core.Options("bt")], threads)
         for threads in (1, 3)
     )
     np.testing.assert_array_equal([x.scores for x in one], [x.scores for x in three])
@@ -152,9 +153,10 @@ def test_ctrl_c_stops_native_work_and_the_gil_is_released():
     code = """
 import os, signal, threading, numpy as np, specrank as sr
 from specrank import _core
+from specrank.data.matches import native
 signal.signal(signal.SIGINT, signal.default_int_handler)
 matches = sr.simulate(3_000).matches
-table = _core.PairTable(matches._native, False, False, 2)
+table = _core.PairTable(native(matches), False, False, 2)
 threading.Timer(0.3, os.kill, [os.getpid(), signal.SIGINT]).start()
 try:
     table.power(np.zeros(3_000), 2**31 - 1, 2)

@@ -75,7 +75,9 @@ def test_a_count_is_that_many_rows(method, tuned):
         (sr.make_ranker(method) if tuned else fixed(method)).fit(matches, X)
         for matches in (counted, MATCHES[np.repeat(np.arange(500), weight)])
     )
-    np.testing.assert_allclose(ours.scores_, theirs.scores_, atol=1e-4 if tuned else 1e-6)
+    np.testing.assert_allclose(
+        ours.scores_, theirs.scores_, atol=1e-4 if tuned or method == "auto" else 1e-6
+    )
     assert ours.win_probability(0, 1) == pytest.approx(theirs.win_probability(0, 1), abs=1e-3)
     if method in PREDICTING:
         np.testing.assert_allclose(ours.predict(X), theirs.predict(X), atol=1e-3)

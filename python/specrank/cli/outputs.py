@@ -12,6 +12,7 @@ from specrank._messages import printable, quoted, say
 from specrank._system import atomic_write
 from specrank.cli.options import OutputOptions
 from specrank.errors import InputError
+from specrank.results.scales import phrase
 
 if TYPE_CHECKING:
     import polars as pl
@@ -137,5 +138,5 @@ def as_table(frame: pl.DataFrame, guide: str = "", styled: bool = False) -> str:
         columns.append([left + right for left, right in pairs])
     header, *rows = ("  ".join(row).rstrip() for row in zip(*columns, strict=True))
     bold = styled and "NO_COLOR" not in os.environ and sys.platform != "win32"
-    footer = [f"The scale is {scale}. {guide}".rstrip()] * bool(scale)
+    footer = [f"Scores are {phrase(str(scale))}. {guide}".rstrip()] * bool(scale)
     return "\n".join([f"\x1b[1m{header}\x1b[0m" if bold else header, *rows, *footer, ""])

@@ -199,7 +199,7 @@ def snapshot(matches: Matches) -> Matches:
 
 
 def origin_of(matches: Matches) -> Origin:
-    return matches._origin
+    return matches._origin  # noqa: SLF001
 
 
 def native(matches: Matches) -> _core.MatchArrays:

@@ -83,6 +83,8 @@ def has_home(matches: Matches) -> bool:
 
 def likelihood_table(matches: Matches, margins: bool, threads: int) -> _core.PairTable:
     """Each pair's wins and losses, apart by home side."""
+    if matches.weight is not None and matches.weight.any() and not matches.weight.all():
+        matches = matches[matches.weight > 0]  # such pairs would count as having met
     matches = matches if has_home(matches) else altered(matches, home=None)
     return _core.PairTable(native(matches), margins, True, threads)
 

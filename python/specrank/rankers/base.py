@@ -274,7 +274,7 @@ class KernelRanker(Ranker):
 
 
 def method_of(ranker: Ranker) -> Method:
-    return ranker._method
+    return ranker._method  # noqa: SLF001
 
 
 def name_of(ranker: Ranker) -> str:

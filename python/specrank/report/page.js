@@ -154,7 +154,7 @@ function calibration() {
   }
 }
 
-byId("summary").textContent = `${data.summary}. The scale is ${data.scale}. ${data.guide}`;
+byId("summary").textContent = `${data.summary}. ${data.guide}`;
 const findings = [...(data.reason ? [`The method was chosen because ${data.reason}.`] : []), ...data.diagnostics];
 byId("diagnostics").append(...findings.map((finding) => make("li", {}, finding)));
 leaderboard();

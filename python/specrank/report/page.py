@@ -67,7 +67,7 @@ def _content(fit: Fit, interval: float, scale: str | None) -> dict[str, Any]:
         f"ranked by {fit.name}",
         "reason": fit.notes.get("reason"),
         "scale": board["scale"][0],
-        "guide": scales.guide(fit, scale),
+        "guide": f"Scores are {scales.phrase(board['scale'][0])}. {scales.guide(fit, scale)}",
         "effectScale": scales.view(fit).name,
         "interval": f"{100 * interval:g}%",
         "board": columns.to_dict(as_series=False),

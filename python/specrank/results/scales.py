@@ -45,6 +45,12 @@ def view(fit: Fit, scale: str | None = None) -> View:
     return View(fit.method.scale + cap)
 
 
+def phrase(name: str) -> str:
+    """Such as "on the elo scale, capped at 94%"."""
+    scale, _, cap = name.partition(" ")
+    return f"on the {scale} scale{', ' * bool(cap)}{cap}"
+
+
 def guide(fit: Fit, scale: str | None = None, newcomers: int = 0) -> str:
     """What leads are worth between players with typical records, or between newcomers."""
     shown, link = view(fit, scale), fit.link(newcomers)

@@ -47,7 +47,7 @@ class Players:
 
 
 def table_of(players: Players | PlayerTable) -> PlayerTable:
-    return players._table if isinstance(players, Players) else players
+    return players._table if isinstance(players, Players) else players  # noqa: SLF001
 
 
 class PlayerTable:
