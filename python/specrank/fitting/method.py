@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Literal
 
 from specrank.data.counts import one_by_one, total_count
 from specrank.errors import ConvergenceError
+from specrank.fitting.basis import Predictor
 from specrank.fitting.folds import random_folds, validate
 from specrank.fitting.forecasts import Forecasts, Link
 from specrank.fitting.problem import Estimate, Problem, Spread
@@ -111,6 +112,11 @@ class Method:
             for name, axis in axes.items()
             if name != "margins"
         }
+
+    def newcomer_predictor(self, problem: Problem, candidate: Settings) -> Predictor:
+        predictor = self.solve(problem, candidate, None).predictor
+        assert predictor is not None
+        return predictor
 
     def newcomer_variance(self, settings: Settings) -> float:
         return 0.0

@@ -73,19 +73,14 @@ class _Study:
 
     def predictor(self, problem: Problem, candidate: Settings, known: Estimate) -> Predictor:
         """The candidate's, on the scale of the known players' scores."""
-        found = known if candidate == self.settings else self.method.solve(problem, candidate, None)
-        assert found.predictor is not None
-        if found is known:
-            return found.predictor
-        active = problem.played > 0
-        ours, theirs = (
-            found.predictor(problem.space.x, problem.threads)[active],
-            known.scores[active],
-        )
-        if not active.any() or ours.std() <= 1e-9:
-            return found.predictor
+        if candidate == self.settings and known.predictor:
+            return known.predictor
+        found, active = self.method.newcomer_predictor(problem, candidate), problem.played > 0
+        ours, theirs = found(problem.space.x, problem.threads)[active], known.scores[active]
+        if not active.any() or ours.std() <= 1e-9 * np.abs(ours).max():
+            return found
         slope = float(np.mean((ours - ours.mean()) * theirs) / ours.var())
-        return found.predictor.times(max(slope, 0.05 * float(theirs.std() / ours.std())))
+        return found.times(max(slope, 0.05 * float(theirs.std() / ours.std())))
 
     def unseen_scores(self, candidate: Settings) -> Floats:
         """Each held-out player's score, from the fold that lacks all of their matches."""

@@ -7,9 +7,9 @@ import numpy as np
 
 from specrank import _core
 from specrank.errors import InputError
-from specrank.fitting.bootstrap import Spectral
 from specrank.fitting.problem import Estimate, Problem, scores_of
 from specrank.fitting.settings import Settings, Tunable
+from specrank.fitting.spectral import Spectral
 from specrank.fitting.tuning import Axis
 from specrank.rankers.base import KernelRanker, Ranker
 

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 
 from specrank import _core
-from specrank.fitting.bootstrap import Spectral
 from specrank.fitting.problem import Estimate, Problem, fewest_upsets, scores_of
 from specrank.fitting.settings import Kernel, Settings, Switch, Tunable
+from specrank.fitting.spectral import Spectral
 from specrank.fitting.tuning import Axis
 from specrank.rankers.base import KernelRanker, Ranker
 

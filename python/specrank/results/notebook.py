@@ -29,6 +29,7 @@ def summary_html(fit: Fit) -> str:
     )
     return (
         f'<div class="tex2jax_ignore mathjax_ignore"><p><strong>specrank {fit.name}</strong>: '
-        f"{size}; scores are {scales.phrase(scales.view(fit).name)}. {scales.guide(fit)}</p>{reason}"
-        f"<table><thead>{row('th', list(board.columns))}</thead><tbody>{body}</tbody></table></div>"
+        f"{size}; scores are {scales.phrase(scales.view(fit).name)}. {scales.guide(fit)}</p>"
+        f"{reason}<table><thead>{row('th', list(board.columns))}</thead>"
+        f"<tbody>{body}</tbody></table></div>"
     )

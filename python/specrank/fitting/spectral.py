@@ -1,16 +1,19 @@
-"""Intervals for the methods that have no likelihood."""
+"""What the methods that have no likelihood share: a bootstrap, and caution about newcomers."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from specrank.data.arrays import Floats
+from specrank import _core
+from specrank.data.arrays import Floats, product
 from specrank.data.matches import Matches, altered, weights_of
+from specrank.fitting.basis import Predictor
 from specrank.fitting.hybrid.model import Hybrid
 from specrank.fitting.method import Method
 from specrank.fitting.parallel import threads_per_job
 from specrank.fitting.problem import Estimate, Problem, Spread, make_problem
 from specrank.fitting.settings import Settings
+from specrank.fitting.tuning import Axis
 
 _RESAMPLES = 100
 _PLAIN_HYBRID = {
@@ -20,6 +23,22 @@ _PLAIN_HYBRID = {
 
 
 class Spectral(Method):
+    def newcomer_axes(
+        self, problem: Problem, wanted: Settings, settings: Settings
+    ) -> tuple[Settings, dict[str, Axis]]:
+        base, axes = super().newcomer_axes(problem, wanted, settings)
+        return base, {**axes, "from_net": Axis([True, False])} if axes else {}
+
+    def newcomer_predictor(self, problem: Problem, candidate: Settings) -> Predictor:
+        """Without noise the eigenvector is C1, the net results. In a thin league they are safer."""
+        if not candidate.get("from_net"):
+            return super().newcomer_predictor(problem, candidate)
+        basis, threads = problem.space.basis(candidate), problem.threads
+        net = problem.balance(candidate["margins"]) / (problem.played + 2)
+        moments = basis.features.cross(_core.Features(net[:, None], threads), threads)[:, 0]
+        whitener = basis.whitener(candidate["ridge"])
+        return basis.predictor(product(whitener, product(whitener.T, moments)))
+
     def spread(
         self, problem: Problem, settings: Settings, estimate: Estimate, n_jobs: int | None
     ) -> Spread:
