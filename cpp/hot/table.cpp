@@ -1,5 +1,6 @@
 // Fills in the table of specrank/hot.hpp. This file is compiled once for each instruction set, with
 // its name as SPECRANK_ISA and with `Eigen` renamed, so that no two copies share their templates.
+#include "columns.hpp"
 #include "loss.hpp"
 #include "matches.hpp"
 #include "orthogonal.hpp"
@@ -19,6 +20,9 @@ void fill(TypedLoops<T>& table) {
   table.gemm = gemm<T>;
   table.gemv = gemv<T>;
   table.gram = gram<T>;
+  table.add_column_sums = add_column_sums<T>;
+  table.centre_columns = centre_columns<T>;
+  table.squared_distances = squared_distances<T>;
   table.rbf_column = rbf_column<T>;
 }
 

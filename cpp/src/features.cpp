@@ -2,17 +2,34 @@
 
 #include "specrank/dense.hpp"
 #include "specrank/eigensolver.hpp"
-#include "specrank/hot.hpp"
 
 namespace specrank {
 namespace {
 
 template <class P>
 using ScalarOf = typename P::Scalar;
-template <class P>
-using MatrixOf = Eigen::Matrix<ScalarOf<P>, Eigen::Dynamic, Eigen::Dynamic>;
-template <class P>
-using VectorOf = Eigen::Matrix<ScalarOf<P>, Eigen::Dynamic, 1>;
+
+// Px or Pᵀx, in the panel's precision.
+template <class T>
+Eigen::VectorX<T> panel_times(Panel<T> panel, bool transpose, VectorIn x) {
+  const Eigen::VectorX<T> in = x.cast<T>();
+  Eigen::VectorX<T> out = Eigen::VectorX<T>::Zero(transpose ? panel.cols() : panel.rows());
+  hot::loops<T>().gemv(1, grid_of(panel), transpose, in.data(), 1, out.data(), 1);
+  return out;
+}
+
+// PᵀQ, in P's precision.
+template <class T, class U>
+Eigen::MatrixX<T> panel_cross(Panel<T> left, Panel<U> right) {
+  if constexpr (std::is_same_v<T, U>) {
+    Eigen::MatrixX<T> out = Eigen::MatrixX<T>::Zero(left.cols(), right.cols());
+    hot::loops<T>().gemm(1, grid_of(left), true, grid_of(right), false, grid_of(out));
+    return out;
+  } else {
+    Eigen::MatrixX<T> copy = right.template cast<T>();
+    return panel_cross(left, Panel<T>(copy.data(), copy.rows(), copy.cols()));
+  }
+}
 
 Index total_columns(const std::vector<const Features*>& parts) {
   Index columns = 0;
@@ -46,10 +63,7 @@ Features::Features(const std::vector<const Features*>& parts, Team& team)
 
 void Features::centre(Team& team) {
   variance_ = sum_panels<Vector>(team, Vector::Zero(columns_), [&](Index, auto panel, Vector& sum) {
-    for (Index j = 0; j < columns_; ++j) {
-      panel.col(j).array() -= ScalarOf<decltype(panel)>(mean_[j]);
-      sum[j] += panel.col(j).squaredNorm();
-    }
+    hot::loops_for(panel.data()).centre_columns(grid_of(panel), mean_.data(), sum.data());
   });
   variance_ /= double(rows_);
   require(variance_.allFinite(), "the covariates are too large or not finite; standardise them");
@@ -57,7 +71,7 @@ void Features::centre(Team& team) {
   for (Index j = 0; j < columns_; ++j) {
     if (variance_[j] > (single_ ? 1e-12 : 1e-28) * mean_[j] * mean_[j]) continue;
     variance_[j] = 0;
-    each_panel(team, [&](Index, auto panel) { panel.col(j).setZero(); });
+    each_panel(team, [&](Index, auto panel) { std::fill_n(&panel(0, j), panel.rows(), 0.0f); });
   }
 }
 
@@ -65,9 +79,7 @@ Vector Features::times(VectorIn coefficients, Team& team) const {
   require(coefficients.size() == columns_, "the coefficients need one entry a column");
   Vector out(rows_);
   each_panel(team, [&](Index at, auto panel) {
-    using P = decltype(panel);
-    const VectorOf<P> part = panel * VectorOf<P>(coefficients.cast<ScalarOf<P>>());
-    out.segment(at, panel.rows()) = part.template cast<double>();
+    out.segment(at, panel.rows()) = panel_times(panel, false, coefficients).template cast<double>();
   });
   return out;
 }
@@ -75,10 +87,7 @@ Vector Features::times(VectorIn coefficients, Team& team) const {
 Vector Features::transposed_times(VectorIn x, Team& team) const {
   require(x.size() == rows_, "the covariates need one row a player");
   return sum_panels<Vector>(team, Vector::Zero(columns_), [&](Index at, auto panel, Vector& sum) {
-    using P = decltype(panel);
-    const VectorOf<P> part =
-        panel.transpose() * VectorOf<P>(x.segment(at, panel.rows()).template cast<ScalarOf<P>>());
-    sum += part.template cast<double>();
+    sum += panel_times(panel, true, x.segment(at, panel.rows())).template cast<double>();
   });
 }
 
@@ -91,8 +100,8 @@ Vector Features::kernel_diagonal(Team& team) const {
   Vector out = Vector::Zero(rows_);
   each_panel(team, [&](Index at, auto panel) {
     for (Index j = 0; j < columns_; ++j) {
-      out.segment(at, panel.rows()).array() +=
-          (panel.col(j).template cast<double>().array() + mean_[j]).square();
+      auto sums = out.segment(at, panel.rows()).array();
+      sums += (panel.col(j).template cast<double>().array() + mean_[j]).square();
     }
   });
   return out;
@@ -111,8 +120,8 @@ const Matrix& Features::gram(Team& team) const {
 
 Matrix Features::sum_gram(const double* weights, Team& team) const {
   const auto add = [&](Index at, auto panel, Matrix& sum) {
-    hot::loops<ScalarOf<decltype(panel)>>().gram(grid_of(panel), weights ? weights + at : nullptr,
-                                                 grid_of(sum));
+    hot::loops_for(panel.data())
+        .gram(grid_of(panel), weights ? weights + at : nullptr, grid_of(sum));
   };
   return sum_panels<Matrix>(team, Matrix::Zero(columns_, columns_), add)
       .selfadjointView<Eigen::Lower>();
@@ -121,11 +130,8 @@ Matrix Features::sum_gram(const double* weights, Team& team) const {
 Matrix Features::cross(const Features& other, Team& team) const {
   require(other.rows_ == rows_, "the features cover different players");
   const auto add = [&](Index at, auto panel, Matrix& sum) {
-    using P = decltype(panel);
-    other.visit_panel(at, [&](auto right) {
-      const MatrixOf<P> part = panel.transpose() * right.template cast<ScalarOf<P>>();
-      sum += part.template cast<double>();
-    });
+    other.visit_panel(
+        at, [&](auto right) { sum += panel_cross(panel, right).template cast<double>(); });
   };
   return sum_panels<Matrix>(team, Matrix::Zero(columns_, other.columns_), add);
 }

@@ -41,6 +41,19 @@ RowMatrix pick_rows(RowsIn x, const std::vector<Index>& rows) {
   return picked;
 }
 
+// P ← PU. As U is upper triangular, strips can be replaced in place from the right.
+template <class T>
+void apply_transform(Panel<T> panel, const Eigen::MatrixX<T>& upper) {
+  Eigen::MatrixX<T> strip;
+  for (Index end = panel.cols(); end > 0; end -= strip.cols()) {
+    const Index width = std::min<Index>(64, end);
+    strip.setZero(panel.rows(), width);
+    hot::loops<T>().gemm(1, grid_of(panel.leftCols(end)), false,
+                         grid_of(upper.block(0, end - width, end, width)), false, grid_of(strip));
+    std::copy_n(strip.data(), strip.size(), &panel(0, end - width));
+  }
+}
+
 double inverse_width(double length_scale) {
   require(length_scale > 0, "the length scale must be above 0");
   return 1 / (std::sqrt(2.0) * length_scale);
@@ -51,10 +64,11 @@ double inverse_width(double length_scale) {
 double median_distance(RowsIn x, std::uint64_t seed, Team& team) {
   require(x.allFinite(), "the covariates are not finite");
   const RowMatrix rows = x.rows() <= 1000 ? RowMatrix(x) : pick_rows(x, sample_rows(x, 400, seed));
-  std::vector<double> squares;
-  squares.reserve(rows.rows() * rows.rows() / 2);
-  for (Index i = 0; i < rows.rows(); ++i) {
-    for (Index j = 0; j < i; ++j) squares.push_back((rows.row(i) - rows.row(j)).squaredNorm());
+  const Matrix points = rows;
+  std::vector<double> squares(rows.rows() * (rows.rows() - 1) / 2);
+  for (Index i = 1; i < rows.rows(); ++i) {
+    hot::loops<double>().squared_distances(grid_of(points.topRows(i)), rows.row(i).data(),
+                                           &squares[i * (i - 1) / 2]);
     team.poll();
   }
   if (2 * std::size_t(std::count(squares.begin(), squares.end(), 0.0)) >= squares.size()) {
@@ -104,14 +118,7 @@ KernelFactor rbf_factor(RowsIn x, double length_scale, Index max_rank, std::uint
           hot::loops<T>().rbf_column(grid_of(rows), centres.row(cholesky.pivots[j]).data(),
                                      &panel(0, j));
         }
-        // The transform is upper triangular, so strips can be replaced in place from the right.
-        const Dense& transform = std::get<std::is_same_v<T, double>>(transforms);
-        Dense strip;
-        for (Index end = rank; end > 0; end -= strip.cols()) {
-          const Index width = std::min<Index>(64, end);
-          strip.noalias() = panel.leftCols(end) * transform.block(0, end - width, end, width);
-          panel.middleCols(end - width, width) = strip;
-        }
+        apply_transform(panel, std::get<std::is_same_v<T, double>>(transforms));
       });
   return factor;
 }
@@ -128,17 +135,18 @@ KernelFactor similarity_factor(RowsIn similarity, Index max_rank, Team& team) {
       pivoted_cholesky(diagonal, column, max_rank, 1e-10 * diagonal.maxCoeff());
   require(!cholesky.pivots.empty(), "the similarity has no positive diagonal entry");
   Matrix transform = inverse_transpose(cholesky.lower, team);
-  RowMatrix values(similarity.rows(), transform.cols());
-  team.split(values.rows(), Features::kPanelRows, [&](Index at, Index length) {
-    RowMatrix to_landmarks(length, values.cols());
-    for (Index i = 0; i < length; ++i) {
-      for (Index j = 0; j < values.cols(); ++j)
-        to_landmarks(i, j) = similarity(at + i, cholesky.pivots[j]);
+  const auto fill = [&](Index at, auto panel) {
+    if constexpr (std::is_same_v<decltype(panel), Panel<double>>) {
+      for (Index i = 0; i < panel.rows(); ++i) {
+        for (Index j = 0; j < panel.cols(); ++j)
+          panel(i, j) = similarity(at + i, cholesky.pivots[j]);
+      }
+      apply_transform(panel, transform);
     }
-    values.middleRows(at, length).noalias() = to_landmarks * transform;
-  });
-  return {std::make_shared<Features>(values, team), std::move(cholesky.pivots),
-          std::move(transform)};
+  };
+  auto features =
+      std::make_shared<Features>(similarity.rows(), transform.cols(), false, team, fill);
+  return {std::move(features), std::move(cholesky.pivots), std::move(transform)};
 }
 
 Vector rbf_expansion(RowsIn x, RowsIn landmarks, double length_scale, VectorIn weights,

@@ -1,15 +1,6 @@
 #include "specrank/product.hpp"
 
 namespace specrank {
-namespace {
-
-// The loops in the precision of `x`.
-template <class T>
-const hot::TypedLoops<T>& loops_for(const T*) {
-  return hot::loops<T>();
-}
-
-}  // namespace
 
 Vector Product::skew(VectorIn x) { return signed_skew(x, false); }
 
@@ -17,13 +8,13 @@ Vector Product::square(VectorIn x) { return signed_skew(skew(x), true); }
 
 Vector Product::signed_skew(VectorIn x, bool negated) {
   return by_tiles(x, [=](const PairArrays& arrays, const Tile& tile, const auto* in, auto* out) {
-    loops_for(in).skew(arrays, tile, negated, in, out);
+    hot::loops_for(in).skew(arrays, tile, negated, in, out);
   });
 }
 
 Vector Product::laplacian(const float* weights, VectorIn x) {
   return by_tiles(x, [=](const PairArrays& arrays, const Tile& tile, const auto* in, auto* out) {
-    loops_for(in).laplacian(arrays, tile, weights, in, out);
+    hot::loops_for(in).laplacian(arrays, tile, weights, in, out);
   });
 }
 

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "specrank/buffer.hpp"
+#include "specrank/hot.hpp"
 #include "specrank/team.hpp"
 
 namespace specrank {
@@ -28,7 +29,7 @@ class Features {
     if (!single) doubles_ = Buffer<double>(rows * columns);
     mean_ = sum_panels<Vector>(team, Vector::Zero(columns), [&](Index at, auto panel, Vector& sum) {
       fill(at, panel);
-      sum += panel.colwise().sum().transpose().template cast<double>();
+      hot::loops_for(panel.data()).add_column_sums(grid_of(panel), sum.data());
     });
     mean_ /= double(rows);
     centre(team);

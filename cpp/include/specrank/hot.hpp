@@ -48,7 +48,11 @@ struct TypedLoops {
   void (*gemv)(T alpha, Grid<const T> a, bool transpose, const T* x, Index x_step, T* y,
                Index y_step);
   void (*gram)(Grid<const T> panel, const double* weights, Grid<double> sum);
+  // columns.hpp
+  void (*add_column_sums)(Grid<const T> panel, double* sums);
+  void (*centre_columns)(Grid<T> panel, const double* means, double* squares);
   // rbf.hpp
+  void (*squared_distances)(Grid<const T> points, const double* centre, T* out);
   void (*rbf_column)(Grid<const T> points, const double* centre, T* out);
 };
 
@@ -78,6 +82,12 @@ const TypedLoops<T>& loops() {
   } else {
     return loops().doubles;
   }
+}
+
+// The loops in the precision of `data`.
+template <class T>
+const TypedLoops<T>& loops_for(const T* /*data*/) {
+  return loops<T>();
 }
 
 }  // namespace specrank::hot
