@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import specrank as sr
+from specrank import _core
 from tests.helpers import PREDICTING
 
 MATCHES = sr.Matches([0, 0, 1, 2, 3, 4, 1, 4], [1, 2, 2, 3, 4, 0, 3, 2], [2, 1, 1, 3, 1, -4, -1, 0])
@@ -36,6 +37,13 @@ def test_core_only():
     assert_printed(printed["svd"], sr.SVDRank(False, margins=False).fit(MATCHES).scores_)
     assert_printed(printed["serial"], sr.SerialRank().fit(MATCHES).scores_)
     assert printed["caught"].startswith("match 3 ")
+
+
+def test_the_library_chooses_among_the_same_instruction_sets(monkeypatch):
+    monkeypatch.setenv("SPECRANK_ISA", "mmx")
+    with pytest.raises(subprocess.CalledProcessError) as failure:
+        output_of("core_only")
+    assert f"here it can be {', '.join(_core.AVAILABLE)}." in failure.value.stderr
 
 
 @pytest.mark.parametrize("method", sr.METHODS)

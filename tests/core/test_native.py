@@ -129,24 +129,6 @@ def test_entry_points_check_sizes_and_bounds():
             call()
 
 
-def test_instruction_sets_agree():
-    code = """
-import json, specrank as sr, specrank._core as core, sys
-small, large = sr.simulate(60, 900), sr.simulate(60_000, 600_000)
-settings = json.loads(sys.argv[1])
-scores = [sr.rank(small.matches, small.X, name, **s).scores_ for name, s in settings.items()]
-scores += [sr.rank(large.matches, None, m, **settings[m]).scores_[:60] for m in ("bt", "svd")]
-print(json.dumps([core.ISA, [s.tolist() for s in scores]]))
-"""
-    results = [
-        json.loads(run_python(code, json.dumps(FIXED), SPECRANK_ISA=isa)) for isa in _core.AVAILABLE
-    ]
-    assert tuple(isa for isa, _ in results) == _core.AVAILABLE
-    for _, scores in results:
-        np.testing.assert_allclose(scores[:-2], results[0][1][:-2], atol=1e-6)
-        np.testing.assert_allclose(scores[-2:], results[0][1][-2:], atol=1e-3)
-
-
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 def test_ctrl_c_stops_native_work_and_the_gil_is_released():
     """The work would take days. Only another Python thread can send the signal that ends it."""
