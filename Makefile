@@ -1,11 +1,12 @@
-# `make demo` and `make test` set up all that they need, in .venv. The first build takes minutes.
+# `make demo` and `make test` set up all that they need, in .venv. The first build takes two or
+# three minutes. docs/building.md describes every target.
 
 PYTHON ?= python3
 BIN := .venv/bin
 NATIVE := CMakeLists.txt $(shell find cpp -type f -not -path 'cpp/examples/*')
-INSTALL = $(BIN)/pip install -q --no-build-isolation -Cbuild-dir=build/editable -e
+INSTALL = $(BIN)/pip install --no-build-isolation -Cbuild-dir=build/editable -e
 
-.PHONY: demo test check format bench accuracy paper wheel test-wheel test-oldest sanitize clean
+.PHONY: demo test check format bench accuracy paper wheel test-wheel test-oldest platforms sanitize clean
 
 demo: .venv/.specrank
 	$(BIN)/specrank demo
@@ -40,6 +41,9 @@ test-wheel:
 test-oldest:
 	scripts/test-wheel.sh --oldest
 
+platforms: .venv/.tools
+	scripts/test-platforms.sh
+
 sanitize: .venv/.dev
 	scripts/sanitize.sh address,undefined
 	scripts/sanitize.sh thread
@@ -48,17 +52,21 @@ clean:
 	rm -rf .venv build dist
 
 .venv/.tools:
+	@echo "==> Setting up .venv with the build tools"
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install -q 'pip>=23.1' scikit-build-core pybind11 cmake ninja
 	touch $@
 
+# pip shows the compiler's progress only with -v, among much else.
 .venv/.specrank: .venv/.tools pyproject.toml $(NATIVE)
-	PATH="$(CURDIR)/$(BIN):$$PATH" $(INSTALL) .
-	touch $@
+	@echo "==> Compiling the C++ core, which takes two or three minutes, and installing specrank"
+	@PATH="$(CURDIR)/$(BIN):$$PATH" scripts/with-progress.sh build/install.log $(INSTALL) . -v
+	@touch $@
 
 .venv/.dev .venv/.bench: .venv/.%: .venv/.specrank
-	PATH="$(CURDIR)/$(BIN):$$PATH" $(INSTALL) '.[$*]'
-	touch $@
+	@echo "==> Installing the packages of specrank[$*]"
+	PATH="$(CURDIR)/$(BIN):$$PATH" $(INSTALL) '.[$*]' -q
+	@touch $@
 
 # arena-rank pins its own NumPy, so it gets its own environment.
 build/arena:

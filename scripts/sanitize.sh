@@ -14,11 +14,11 @@ cmake --install "$place" --prefix "$place/site"
 if [ "$kind" = thread ]; then
   runtime=libtsan.so
   # Polars cannot be imported under this runtime, so these tests do without it.
-  select=(tests/core/test_native.py tests/rankers/test_contract.py -k "thread or product or factorize or floats")
+  select=(tests/core/test_{native,dense}.py tests/rankers/test_contract.py -k "thread or product or factorize or floats or ridge")
 else
   runtime=libasan.so
-  select=(tests/core/test_native.py tests/rankers/test_{contract,reference,many}.py
-    -k "not (memory or instruction_sets or 700 or mid_sized)")  # distorted, or too slow
+  select=(tests/core/test_{native,dense}.py tests/rankers/test_{contract,reference,many}.py
+    -k "not (memory or 700 or mid_sized)")  # distorted, or too slow
 fi
 # Python itself is not instrumented: the runtime is preloaded, and only our module is watched.
 # -S keeps out the editable install, and -R the address randomisation that the runtime cannot map.
