@@ -11,6 +11,7 @@ pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX sig
 SETUP = """
 import os, signal, sys, threading, time, numpy as np, specrank as sr
 from specrank import _core
+from specrank.data.matches import native
 signal.signal(signal.SIGINT, signal.default_int_handler)
 normal = np.random.default_rng(0).normal
 """
@@ -26,7 +27,7 @@ features = _core.Features(normal(size=(20, 3500)), 1)
 work = lambda threads: features.whitener(0.1, threads)
 """,
     "exact intervals": """
-table = _core.PairTable(sr.simulate(3500, 10_000).matches._native, False, False, 1)
+table = _core.PairTable(native(sr.simulate(3500, 10_000).matches), False, False, 1)
 model, zeros = _core.Model(_core.Block(3500, 1.0), [], 1.0), np.zeros(3500)
 work = lambda threads: _core.find_spread(table, None, model, zeros, 0, zeros[:0], 0, 0, threads)
 """,
@@ -86,7 +87,7 @@ class Lingering:
         sleep(0.5)
 sys.modules["lingering"] = Lingering()
 matches, started = sr.simulate(3_000).matches, threading.Event()
-table = _core.PairTable(matches._native, False, False, 1)
+table = _core.PairTable(native(matches), False, False, 1)
 def one_endless_call():
     started.set()
     table.power(np.zeros(3_000), 2**31 - 1, 2)
