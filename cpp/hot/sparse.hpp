@@ -31,6 +31,15 @@ void laplacian(const PairArrays& table, const Tile& tile, const float* weights, 
   });
 }
 
+// y += what a walk brings to each player from the distribution x.
+template <class T>
+void inflow(const PairArrays& table, const Tile& tile, const Rates* rates, const T* x, T* y) {
+  multiply_tile(table, tile, x, y, [rates](Index k, float, T xi, T xj, T& yi, T& yj) {
+    yi += rates[k].to_row * xj;
+    yj += rates[k].to_column * xi;
+  });
+}
+
 // y += x, which sums the lanes of a sweep.
 template <class T>
 void add(const T* x, Index size, T* y) {

@@ -15,6 +15,7 @@ template <class T>
 void fill(TypedLoops<T>& table) {
   table.skew = skew<T>;
   table.laplacian = laplacian<T>;
+  table.inflow = inflow<T>;
   table.add = add<T>;
   table.loss = loss<T>;
   table.gemm = gemm<T>;

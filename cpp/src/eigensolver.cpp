@@ -91,6 +91,19 @@ std::optional<Eigenpair> solve_lanczos(Conditioned& op, const Vector& start, Ind
   return checked(op, solver.eigenvectors().col(0), tolerance);
 }
 
+// Replaces the first two columns by these combinations of the first two or three, in one pass.
+void recombine(Matrix& columns, const Vector& first, const Vector& second) {
+  const bool three = first.size() == 3;
+  const double a0 = first[0], a1 = first[1], a2 = three ? first[2] : 0;
+  const double b0 = second[0], b1 = second[1], b2 = three ? second[2] : 0;
+  double *x = &columns(0, 0), *y = &columns(0, 1), *z = &columns(0, first.size() - 1);
+  for (Index i = 0; i < columns.rows(); ++i) {
+    const double xi = x[i], yi = y[i], zi = z[i];
+    x[i] = a0 * xi + a1 * yi + a2 * zi;
+    y[i] = b0 * xi + b1 * yi + b2 * zi;
+  }
+}
+
 // LOBPCG for one vector (Knyazev, 2001): the best combination of the current vector, its residual
 // scaled by the diagonal, and the last step. On a similarity Laplacian, whose top eigenvalues crowd
 // together, it takes about 10 products where Lanczos takes 60.
@@ -105,8 +118,9 @@ std::optional<Eigenpair> solve_preconditioned(const Operator& op, const Vector& 
   int products = 0;
   const auto append = [&](Index j, Vector v) {
     checker.project(v);
-    v -= basis.leftCols(j) * (basis.leftCols(j).transpose() * v);
-    basis.col(j) = v / v.norm();
+    const Vector overlap = basis.leftCols(j).transpose() * v;
+    v.noalias() -= basis.leftCols(j) * overlap;
+    basis.col(j) = v * (1 / v.norm());
     images.col(j) = op(basis.col(j));
     checker.project(images.col(j));
     ++products;
@@ -134,11 +148,8 @@ std::optional<Eigenpair> solve_preconditioned(const Operator& op, const Vector& 
     Vector step = -best[0] * best;  // the old vector's part orthogonal to the new one
     step[0] = best.tail(known).squaredNorm();
     step.stableNormalize();
-    for (Matrix* columns : {&basis, &images}) {
-      const Vector first = columns->leftCols(known + 1) * best;
-      columns->col(1) = (columns->leftCols(known + 1) * step).eval();
-      columns->col(0) = first;
-    }
+    recombine(basis, best, step);
+    recombine(images, best, step);
   }
   return std::nullopt;
 }

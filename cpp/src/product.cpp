@@ -18,6 +18,12 @@ Vector Product::laplacian(const float* weights, VectorIn x) {
   });
 }
 
+Vector Product::inflow(const Rates* rates, VectorIn x) {
+  return by_tiles(x, [=](const PairArrays& arrays, const Tile& tile, const auto* in, auto* out) {
+    hot::loops_for(in).inflow(arrays, tile, rates, in, out);
+  });
+}
+
 const float* Product::in_floats(VectorIn x) {
   team_.split(x.size(), 1 << 15, [&](Index begin, Index length) {
     Eigen::VectorXf::Map(input_.data() + begin, length) = x.segment(begin, length).cast<float>();

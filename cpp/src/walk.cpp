@@ -8,10 +8,6 @@
 namespace specrank {
 namespace {
 
-struct Rates {
-  float to_row, to_column;
-};
-
 template <class Visit>
 void each_pair(const PairTable& c, const Visit& visit) {
   for (const Lane& lane : c.lanes()) c.each_pair(lane, visit);
@@ -118,12 +114,7 @@ Solution walk_rank(const PairTable& c, bool by_similarity, double teleport, cons
   const Vector outflow =
       totals(c, team, [=](Index k) { return std::pair{rates[k].to_column, rates[k].to_row}; });
   Product product(c, team, /*precise=*/true);
-  const auto inflow = [&](VectorIn x) {
-    return product(x, [=](Index k, float, auto xi, auto xj, auto& yi, auto& yj) {
-      yi += rates[k].to_row * xj;
-      yj += rates[k].to_column * xi;
-    });
-  };
+  const auto inflow = [&](VectorIn x) { return product.inflow(rates, x); };
 
   // Balance, for π of mean 1: leaving ∘ π = arriving(π) + teleport.
   Operator arriving = inflow;

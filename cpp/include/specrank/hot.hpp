@@ -38,6 +38,7 @@ struct TypedLoops {
   // sparse.hpp
   void (*skew)(const PairArrays&, const Tile&, bool negated, const T* x, T* y);
   void (*laplacian)(const PairArrays&, const Tile&, const float* weights, const T* x, T* y);
+  void (*inflow)(const PairArrays&, const Tile&, const Rates*, const T* x, T* y);
   void (*add)(const T* x, Index size, T* y);
   // loss.hpp
   void (*loss)(const PairArrays&, const Tile&, const LossPoint<T>&, float* curvature, T* by_player,

@@ -22,6 +22,7 @@ class Product {
   Vector skew(VectorIn x);                             // Cx; as C is skew-symmetric, Cᵀx = -Cx
   Vector square(VectorIn x);                           // CCᵀx
   Vector laplacian(const float* weights, VectorIn x);  // Lx, with one edge weight a slot
+  Vector inflow(const Rates* rates, VectorIn x);       // what a walk brings each player from x
 
   // Any other product, compiled for the baseline only. See multiply_tile for `update`.
   template <class Update>

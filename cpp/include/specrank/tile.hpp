@@ -12,6 +12,11 @@ struct Pair {
   float net;                  // Σ weight · outcome / unit, as the row player sees it
 };
 
+// How fast a random walk crosses a pair, each way.
+struct Rates {
+  float to_row, to_column;
+};
+
 struct Tile {
   Index begin, end;   // its slots in the per-pair arrays
   Index row, column;  // the first player of each side
