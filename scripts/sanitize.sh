@@ -18,6 +18,7 @@ if [ "$kind" = thread ]; then
 else
   runtime=libasan.so
   select=(tests/core/test_{native,dense}.py tests/rankers/test_{contract,reference,many}.py
+    tests/dated/test_{reference,drift}.py tests/rankers/test_schedule.py
     -k "not (memory or 700 or mid_sized)")  # distorted, or too slow
 fi
 # Python itself is not instrumented: the runtime is preloaded, and only our module is watched.

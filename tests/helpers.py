@@ -24,7 +24,10 @@ FIXED = {
     "hybrid": {"own_scale": 1.0, "linear_scale": 1.0, "kernel_scale": 0.5, "epsilon": 0.02,
                "margins": False, "activity": False, **KERNEL},
     "auto": {},
+    "elo": {"k": 24.0, "home_bonus": 30.0},
+    "glicko2": {"deviation": 350.0, "volatility": 0.06, "rating_period": 50, "home_bonus": 30.0},
 }  # fmt: skip
+SEQUENTIAL = ("elo", "glicko2")
 PREDICTING = ("svdc", "svdk", "cc", "kcc", "btlr", "btgp", "hybrid", "auto")
 
 

@@ -13,6 +13,7 @@ import os, signal, sys, specrank as sr
 league = sr.simulate(3_000, 9_000, n_covariates=1)
 table = {"id": list(range(3_000)), "x": league.X[:, 0]}
 if sys.argv[1] == "used":
+    table = sr.read_players(table)
     sr.rank(league.matches, table, "btlr", alpha=1).leaderboard().sort("player")
 else:
     import polars

@@ -38,6 +38,7 @@ void bind_matches(py::module_& module);
 void bind_features(py::module_& module);
 void bind_spectral(py::module_& module);
 void bind_likelihood(py::module_& module);
+void bind_dated(py::module_& module);
 void bind_leagues(py::module_& module);
 
 }  // namespace specrank::bindings

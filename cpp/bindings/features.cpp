@@ -29,6 +29,10 @@ void bind_features(py::module_& module) {
            [](const Features& f, double ridge, int threads) {
              return released(threads, [&](Team& team) { return f.whitener(ridge, team); });
            })
+      .def("times",
+           [](const Features& f, VectorIn coefficients, int threads) {
+             return released(threads, [&](Team& team) { return f.times(coefficients, team); });
+           })
       .def("smooth",
            [](const Features& f, MatrixIn whitener, VectorIn x, int threads) {
              require(whitener.rows() == f.columns(), "the whitener does not fit the covariates");

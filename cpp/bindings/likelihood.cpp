@@ -1,43 +1,77 @@
 #include "bindings.hpp"
+#include "specrank/chain.hpp"
 #include "specrank/inference.hpp"
+#include "specrank/pair_loss.hpp"
+#include "specrank/schedule.hpp"
+#include "specrank/timeline_loss.hpp"
 
 namespace specrank::bindings {
 namespace {
 
+// Where a solve starts, or the mode that it found. Empty `scores` mean no start.
+struct Position {
+  Vector scores, effects, variance;
+};
+
 // What Python keeps of a Posterior.
 struct Mode {
-  Solution solution;
+  Position position;  // with uncentred scores
+  Vector coefficients;
   Model model;
-  double home = 0;
-  Vector variance;
+  int steps = 0, products = 0;
+  double residual = 0;
   double evidence = 0;  // for an averaged model only
 };
 
-Mode find_mode(const PairTable& table, const Features* features, const Model& model, VectorIn start,
-               double home, double tolerance, int threads) {
+// Who is compared: a table of pairs, or a timeline with its reversion.
+struct Comparisons {
+  const PairTable* table;
+  const Timeline* timeline;
+  double reversion;
+};
+
+template <class Work>
+auto with_posterior(const Comparisons& compared, const Features* features, const Model& model,
+                    const Position& at, int threads, const Work& work) {
+  require(!compared.table != !compared.timeline, "give a table or a timeline");
+  require(model.own || !compared.timeline, "scores that drift need own terms");
   return released(threads, [&](Team& team) {
-    Posterior p(table, features, model, team);
-    if (start.size()) p.start_from(start, home);
-    fit(p, tolerance);
-    const Vector beta = p.theta().segment(p.own_size(), p.feature_size());
-    return Mode{{centred(p.scores()), beta, p.steps, p.last_change},
-                p.model,
-                p.home(),
-                p.variance,
-                model.averaged ? p.evidence() : 0};
+    std::unique_ptr<Loss> loss;
+    std::unique_ptr<Prior> prior;
+    if (compared.table) {
+      loss = std::make_unique<PairLoss>(*compared.table, team);
+      prior = std::make_unique<Independent>(compared.table->players());
+    } else {
+      loss = std::make_unique<TimelineLoss>(*compared.timeline, team);
+      prior = std::make_unique<Chain>(*compared.timeline, compared.reversion, team);
+    }
+    require(at.variance.size() == 0 || at.variance.size() == loss->shape.scores,
+            "the variances need one entry a score");
+    Posterior posterior(*loss, *prior, features, model, team);
+    if (at.scores.size()) posterior.start_from(at.scores, at.effects);
+    posterior.variance = at.variance;
+    return work(posterior);
   });
 }
 
-std::pair<Vector, Matrix> find_spread(const PairTable& table, const Features* features,
-                                      const Model& model, VectorIn scores, double home,
-                                      VectorIn variance, int samples, std::uint64_t seed,
-                                      int threads) {
-  require(variance.size() == 0 || variance.size() == table.players(),
-          "the variances need one entry a player");
-  return released(threads, [&](Team& team) {
-    Posterior posterior(table, features, model, team);
-    posterior.start_from(scores, home);
-    posterior.variance = variance;
+Mode find_mode(const Comparisons& compared, const Features* features, const Model& model,
+               const Position& start, double tolerance, bool with_evidence, int threads) {
+  return with_posterior(compared, features, model, start, threads, [&](Posterior& p) {
+    fit(p, tolerance);
+    return Mode{{p.scores(), p.effects(), p.variance},
+                p.coefficients(),
+                p.model,
+                p.steps,
+                p.products,
+                p.last_change,
+                with_evidence ? p.evidence() : 0};
+  });
+}
+
+std::pair<Vector, Matrix> find_spread(const Comparisons& compared, const Features* features,
+                                      const Model& model, const Position& mode, int samples,
+                                      std::uint64_t seed, int threads) {
+  return with_posterior(compared, features, model, mode, threads, [&](Posterior& posterior) {
     Spread spread = laplace(posterior, samples, seed);
     return std::pair{std::move(spread.scores), std::move(spread.parameters)};
   });
@@ -51,20 +85,41 @@ void bind_likelihood(py::module_& module) {
       .def_readonly("precision", &Block::precision);
 
   py::class_<Model>(module, "Model", py::module_local())
-      .def(py::init<std::optional<Block>, std::vector<Block>, double, double, bool>(), "own"_a,
-           "features"_a, "home_precision"_a, "flip"_a = 0.0, "averaged"_a = false)
+      .def(py::init<std::optional<Block>, std::vector<Block>, Matrix, double, bool, Vector>(),
+           "own"_a, "features"_a, "effect_precision"_a, "flip"_a = 0.0, "averaged"_a = false,
+           "roughness"_a = Vector())
       .def_readonly("own", &Model::own)
       .def_readonly("features", &Model::features);
 
+  py::class_<Comparisons>(module, "Comparisons", py::module_local())
+      .def(py::init([](const PairTable& table) { return Comparisons{&table, nullptr, 0}; }),
+           py::keep_alive<1, 2>())
+      .def(py::init([](const Timeline& timeline, double reversion) {
+             return Comparisons{nullptr, &timeline, reversion};
+           }),
+           py::keep_alive<1, 2>());
+
+  py::class_<Position>(module, "Position", py::module_local())
+      .def(py::init<Vector, Vector, Vector>())
+      .def_readonly("scores", &Position::scores)
+      .def_readonly("effects", &Position::effects)
+      .def_readonly("variance", &Position::variance);
+
   py::class_<Mode>(module, "Mode", py::module_local())
-      .def_readonly("solution", &Mode::solution)
+      .def_readonly("position", &Mode::position)
+      .def_readonly("coefficients", &Mode::coefficients)
       .def_readonly("model", &Mode::model)
-      .def_readonly("home", &Mode::home)
-      .def_readonly("evidence", &Mode::evidence)
-      .def_property_readonly("variance", [](const Mode& mode) { return mode.variance; });
+      .def_readonly("steps", &Mode::steps)
+      .def_readonly("products", &Mode::products)
+      .def_readonly("residual", &Mode::residual)
+      .def_readonly("evidence", &Mode::evidence);
 
   module.def("find_mode", &find_mode);
   module.def("find_spread", &find_spread);
+  module.def("find_places", [](const PairTable& table, Index most, int threads) {
+    Places places = released(threads, [&](Team& team) { return find_places(table, most, team); });
+    return std::pair{std::move(places.values), std::move(places.roughness)};
+  });
   module.attr("WEAK_HOME_PRECISION") = kWeakHomePrecision;
 }
 

@@ -26,6 +26,7 @@ PYBIND11_MODULE(_native, module) {
   bind_matches(module);
   bind_features(module);
   bind_spectral(module);
+  bind_dated(module);
   bind_likelihood(module);
   bind_leagues(module);
 }

@@ -10,7 +10,8 @@ namespace specrank::hot::SPECRANK_ISA {
 template <class T>
 struct alignas(64) Terms {
   T eta[kBatch], wins[kBatch], losses[kBatch];
-  T odds[kBatch];  // e^-η
+  T doubt[kBatch];  // the variance of η, where the loss is averaged
+  T odds[kBatch];   // e^-η
   T value[kBatch], slope[kBatch], curvature[kBatch], information[kBatch];
 };
 
@@ -54,13 +55,45 @@ void flipped(Terms<T>& t, Index size, T flip) {
   for (Index k = 0; k < size; ++k) t.value[k] = -(t.wins[k] * p[k] + t.losses[k] * q[k]);
 }
 
+// From what was observed to the rest of the terms, and to the stored `curvature`.
+template <class T>
+void differentiate(Terms<T>& t, Index size, const LossPoint<T> point, float* curvature) {
+  T kappa[kBatch];
+  for (Index k = 0; point.variance && k < size; ++k) {
+    kappa[k] = 1 / std::sqrt(1 + T(EIGEN_PI / 8) * t.doubt[k]);
+    t.eta[k] *= kappa[k];
+  }
+  for (Index k = 0; k < size; ++k) t.odds[k] = -bounded(t.eta[k], -kReach<T>, kReach<T>);
+  take_exp(t.odds, size);
+  point.flip > 0 ? flipped(t, size, point.flip) : plain(t, size);
+  if (point.expected) std::copy_n(t.information, size, t.curvature);
+  for (Index k = 0; point.variance && k < size; ++k) {  // the loss is ℓ(κη)/κ
+    t.value[k] /= kappa[k];
+    t.curvature[k] *= kappa[k];
+    t.information[k] *= kappa[k];
+  }
+
+  // The floor keeps slow subnormal floats out of the products.
+  for (Index k = 0; k < size; ++k) curvature[k] = float(t.curvature[k] + T(1e-25));
+}
+
+// Each side holds a score's gradient and information.
+template <class T>
+void add_to_sides(const Terms<T>& t, Index k, T* first, T* second) {
+  const T slope = t.slope[k], information = t.information[k];
+  first[0] += slope;
+  first[1] += information;
+  second[0] -= slope;
+  second[1] += information;
+}
+
 template <class T>
 void loss_batch(const PairArrays& table, const Tile& tile, Index at, const LossPoint<T> point,
                 float* curvature, T* by_player, LossSums& sums) {
   const Index size = std::min(kBatch, tile.end - at);
   const Pair* pairs = table.pairs + at;
   Terms<T> t;
-  T venue[kBatch], kappa[kBatch];
+  T venue[kBatch];
 
   const T *row_scores = point.scores + tile.row, *column_scores = point.scores + tile.column;
   for (Index k = 0; k < size; ++k) {
@@ -77,33 +110,13 @@ void loss_batch(const PairArrays& table, const Tile& tile, Index at, const LossP
   }
   if (point.variance) {
     const T *rows = point.variance + tile.row, *columns = point.variance + tile.column;
-    for (Index k = 0; k < size; ++k) kappa[k] = rows[pairs[k].row] + columns[pairs[k].column];
-    for (Index k = 0; k < size; ++k) {
-      kappa[k] = 1 / std::sqrt(1 + T(EIGEN_PI / 8) * kappa[k]);
-      t.eta[k] *= kappa[k];
-    }
+    for (Index k = 0; k < size; ++k) t.doubt[k] = rows[pairs[k].row] + columns[pairs[k].column];
   }
+  differentiate(t, size, point, curvature + at);
 
-  for (Index k = 0; k < size; ++k) t.odds[k] = -bounded(t.eta[k], -kReach<T>, kReach<T>);
-  take_exp(t.odds, size);
-  point.flip > 0 ? flipped(t, size, point.flip) : plain(t, size);
-  if (point.expected) std::copy_n(t.information, size, t.curvature);
-  for (Index k = 0; point.variance && k < size; ++k) {  // the loss is ℓ(κη)/κ
-    t.value[k] /= kappa[k];
-    t.curvature[k] *= kappa[k];
-    t.information[k] *= kappa[k];
-  }
-
-  // The floor keeps slow subnormal floats out of the products.
-  for (Index k = 0; k < size; ++k) curvature[at + k] = float(t.curvature[k] + T(1e-25));
   T *row_sums = by_player + 2 * tile.row, *column_sums = by_player + 2 * tile.column;
   for (Index k = 0; k < size; ++k) {
-    const T slope = t.slope[k], information = t.information[k];
-    T *row = row_sums + 2 * pairs[k].row, *column = column_sums + 2 * pairs[k].column;
-    row[0] += slope;
-    row[1] += information;
-    column[0] -= slope;
-    column[1] += information;
+    add_to_sides(t, k, row_sums + 2 * pairs[k].row, column_sums + 2 * pairs[k].column);
   }
   sums.value += sum(t.value, size);
   if (!table.venues) return;

@@ -1,6 +1,7 @@
 // Fills in the table of specrank/hot.hpp. This file is compiled once for each instruction set, with
 // its name as SPECRANK_ISA and with `Eigen` renamed, so that no two copies share their templates.
 #include "columns.hpp"
+#include "filter.hpp"
 #include "loss.hpp"
 #include "matches.hpp"
 #include "orthogonal.hpp"
@@ -8,6 +9,7 @@
 #include "products.hpp"
 #include "rbf.hpp"
 #include "sparse.hpp"
+#include "timeline.hpp"
 
 namespace specrank::hot::SPECRANK_ISA {
 
@@ -35,6 +37,10 @@ Loops table() {
   table.agree = agree;
   table.locate = locate;
   table.weigh = weigh;
+  table.span_loss = span_loss;
+  table.span_product = span_product;
+  table.filter = filter;
+  table.take_log = take_log<float>;
   table.reflect = reflect;
   table.reflect_both_sides = reflect_both_sides;
   table.rotate = rotate;

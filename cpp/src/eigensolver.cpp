@@ -173,7 +173,64 @@ Eigenpair solve_dense(const Operator& op, const Vector& guess, const Vector& exc
   return {std::move(v), top * scale, int(size), residual};
 }
 
+// A lower bound on the top eigenvalue, from a few steps of Lanczos's recurrence.
+double top_value_at_least(const Conditioned& op, Vector v, Index steps, Team& team) {
+  Matrix tridiagonal = Matrix::Zero(steps, steps);
+  Vector before = Vector::Zero(v.size());
+  for (Index j = 0; j < steps; ++j) {
+    Vector next = image_of(op, v) - before;
+    next -= (tridiagonal(j, j) = v.dot(next)) * v;
+    const double length = next.norm();
+    if (j + 1 == steps || !(length > 1e-5)) break;
+    tridiagonal(j + 1, j) = length;
+    before = length * v;
+    v = next / length;
+  }
+  return op.original_value(decompose(tridiagonal, team).values.maxCoeff());
+}
+
 }  // namespace
+
+Matrix eigenvectors_above(const Operator& op, double floor, Index most, const Vector& excluded,
+                          Team& team) {
+  const Index size = excluded.size();
+  Conditioned conditioned(op, excluded, size);
+  Vector start = noise(size, 1);
+  conditioned.project(start);
+  start.normalize();
+  const Index steps = std::min<Index>(size - 1, size <= 5'000 ? 20 : 12);
+  if (floor >= 1 || top_value_at_least(conditioned, start, steps, team) <= floor)
+    return Matrix(size, 0);
+
+  Spectrum found;
+  if (size <= 8 * most) {
+    const Operator projected = [&](VectorIn x) {
+      return image_of(conditioned, x - excluded.dot(x) * excluded);
+    };
+    found = decompose(to_dense(projected, size), team);
+    found = {found.values.reverse(), found.vectors.rowwise().reverse()};
+  }
+  // Spectra returns those that have converged. On a long, narrow ladder that takes many restarts.
+  for (Index restarts = size <= 20'000 ? 20 : 5; !found.values.size() && restarts < 500;
+       restarts *= 8) {
+    Spectra::SymEigsSolver<Conditioned> solver(conditioned, most, 2 * most + 8);
+    try {
+      solver.init(start.data());
+      solver.compute(Spectra::SortRule::LargestAlge, restarts, size <= 20'000 ? 1e-4 : 1e-3);
+    } catch (const std::runtime_error&) {
+      break;  // its inner eigensolver met a NaN after a breakdown
+    }
+    found = {solver.eigenvalues(), solver.eigenvectors()};
+  }
+  Index count = 0;
+  while (count < std::min(most, found.values.size()) &&
+         conditioned.original_value(found.values[count]) > floor &&
+         found.vectors.col(count).allFinite() &&
+         std::abs(excluded.dot(found.vectors.col(count))) < 0.1) {
+    ++count;
+  }
+  return count ? Matrix(found.vectors.leftCols(count)) : Matrix(size, 0);
+}
 
 Matrix to_dense(const Operator& op, Index size) {
   Matrix a(size, size);

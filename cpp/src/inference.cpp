@@ -37,7 +37,7 @@ class ScaleFit {
 double update_precisions(Posterior& posterior, std::vector<ScaleFit>& fits) {
   Model& model = posterior.model;
   const Vector shares = posterior.determined_shares();
-  const auto beta = posterior.theta().segment(posterior.own_size(), posterior.feature_size());
+  const Vector beta = posterior.coefficients();
   double move = 0;
   Index at = 0;
   for (std::size_t b = 0; b < model.features.size(); at += model.features[b++].size) {
@@ -51,37 +51,21 @@ double update_precisions(Posterior& posterior, std::vector<ScaleFit>& fits) {
                                           determined, spread, 1000));
   }
   if (model.own) {
-    const auto d = posterior.loss().information.array();
+    const Prior& prior = posterior.prior();
+    const Eigen::ArrayXd d = prior.first_information();
     const double alpha = model.own->precision;
     // A match says less about a player when the opponent's skill is in doubt too. Ignoring that
     // shrinks the fitted scale by a third at three matches a player.
-    const double doubt = (d / (d + alpha)).sum() / double(2 * posterior.loss().table.size());
+    const double doubt = posterior.loss().information.dot(prior.variances()) /
+                         double(2 * posterior.loss().shape.comparisons);
     const Eigen::ArrayXd own = d / (d + alpha / (1 - std::min(doubt, 0.5)));
     // The features and the common level take over part of what the data say about u.
     const double overlap = own.square().sum() / std::max(own.sum(), 1e-300);
     const double determined = own.sum() - overlap * (shares.sum() + 1);
-    const double squares = posterior.theta().head(posterior.own_size()).squaredNorm();
+    const double squares = prior.firsts(posterior.own()).squaredNorm();
     move = std::max(move, fits.back().update(*model.own, squares, determined, 1, 8));
   }
   return move;
-}
-
-double coin(std::uint64_t stream, Index i) { return scramble(stream + i) & 1 ? 1.0 : -1.0; }
-
-// A random vector whose covariance is the Hessian: each pair and each prior adds its own noise.
-Vector hessian_noise(const Posterior& posterior, std::uint64_t stream) {
-  const Loss& loss = posterior.loss();
-  const auto kick = [&](Index k) { return coin(stream, k) * std::sqrt(loss.curvature[k]); };
-  Vector noise = posterior.parameters_of(
-      totals(loss.table, posterior.team(), [&](Index k) { return std::pair{kick(k), -kick(k)}; }));
-  if (posterior.has_home()) {
-    const auto at_home = [&](Index k) { return std::pair{kick(k) * loss.table.venues()[k], 0.0}; };
-    noise[noise.size() - 1] = totals(loss.table, posterior.team(), at_home).sum();
-  }
-  for (Index i = 0; i < noise.size(); ++i) {
-    noise[i] += coin(~stream, i) * std::sqrt(posterior.precisions()[i]);
-  }
-  return noise;
 }
 
 }  // namespace
@@ -95,9 +79,9 @@ void fit(Posterior& posterior, double tolerance) {
   std::vector<ScaleFit> fits(model.features.size() + 1);
   const auto update_variance = [&] {
     if (!averaged) return;
-    posterior.variance = (posterior.loss().information.array() + model.own->precision).inverse();
+    posterior.variance = posterior.prior().variances();
   };
-  if (averaged) {
+  if (averaged && !posterior.variance.size()) {
     posterior.refresh();
     update_variance();
   }
@@ -117,36 +101,39 @@ void fit(Posterior& posterior, double tolerance) {
 Spread laplace(Posterior& posterior, int samples, std::uint64_t seed) {
   posterior.expected_curvature = true;
   posterior.refresh();
+  const Prior& prior = posterior.prior();
   const Index own = posterior.own_size(), shared = posterior.size() - own;
   Vector scores = Vector::Zero(posterior.scores().size());
+  const auto centred_scores = [&](VectorIn parameters) -> Vector {
+    const Vector moved = posterior.scores_of(parameters);
+    return moved.array() - prior.lasts(moved).mean();
+  };
 
   if (samples == 0) {
     const Operator hessian = [&](VectorIn x) { return posterior.hessian_times(x); };
     Matrix dense = to_dense(hessian, posterior.size());
-    // The common level of the scores may be free; fixing it changes no centred score.
-    if (own) dense.topLeftCorner(own, own).array() += dense.diagonal().head(own).mean() / own;
+    // With one term a player their common level may be free; fixing it changes no centred score.
+    if (own == prior.players()) {
+      dense.topLeftCorner(own, own).array() += dense.diagonal().head(own).mean() / own;
+    }
     dense.diagonal() *= 1 + 1e-12;
     const Matrix root = inverse_root(dense, posterior.team());  // the covariance is root · rootᵀ
-    for (Index j = 0; j < root.cols(); ++j) {
-      scores += centred(posterior.scores_of(root.col(j))).cwiseAbs2();
-    }
+    for (Index j = 0; j < root.cols(); ++j) scores += centred_scores(root.col(j)).cwiseAbs2();
     return {scores.cwiseSqrt(), root.bottomRows(shared)};
   }
 
-  // H⁻¹·noise has covariance H⁻¹. Each u's variance given the others is known to be 1/H_ii, so
-  // only the rest is left to sample, which takes most of the noise out of the estimate.
-  const Vector known =
-      (posterior.loss().information.head(own) + posterior.precisions().head(own)).cwiseInverse();
+  // H⁻¹·noise has covariance H⁻¹. A player's own terms, given all else, are known to have
+  // covariance M⁻¹. So only the rest is left to sample, which takes most of the noise out.
   Matrix parameters(shared, samples);
   for (int s = 0; s < samples; ++s) {
-    const Vector noise = hessian_noise(posterior, scramble(scramble(seed) + s));
+    const Vector noise = posterior.hessian_noise(scramble(scramble(seed) + s));
     const Vector draw = posterior.solve_hessian(noise, 1e-3);
-    Vector rest = centred(posterior.scores_of(draw));
-    rest.head(own) -= known.cwiseProduct(noise.head(own));
+    Vector rest = centred_scores(draw);
+    if (own) rest -= prior.solve(noise.head(own));
     scores += rest.cwiseAbs2() / samples;
     parameters.col(s) = draw.tail(shared) / std::sqrt(samples);
   }
-  scores.head(own) += known;
+  if (own) scores += prior.variances();
   return {scores.cwiseSqrt(), std::move(parameters)};
 }
 

@@ -4,6 +4,7 @@
 
 #include "specrank/eigensolver.hpp"
 #include "specrank/inference.hpp"
+#include "specrank/pair_loss.hpp"
 #include "specrank/spectral.hpp"
 
 namespace specrank {
@@ -18,10 +19,13 @@ Ranking bradley_terry(const Matches& matches, double alpha, Team& team) {
   const PairTable table(matches, false, true, team);
   Model model;
   model.own = Block{matches.players, alpha};
-  model.home_precision = std::min(alpha, kWeakHomePrecision);
-  Posterior posterior(table, nullptr, model, team);
+  PairLoss loss(table, team);
+  Independent prior(matches.players);
+  const Index homes = loss.shape.effects;
+  model.effect_precision = Matrix::Constant(homes, homes, std::min(alpha, kWeakHomePrecision));
+  Posterior posterior(loss, prior, nullptr, model, team);
   fit(posterior, default_tolerance(matches.players));
-  return ranking_of(centred(posterior.scores()), posterior.home(), posterior.steps,
+  return ranking_of(centred(posterior.scores()), posterior.effects().sum(), posterior.steps,
                     posterior.last_change);
 }
 

@@ -4,78 +4,97 @@
 
 namespace specrank {
 
-Posterior::Posterior(const PairTable& table, const Features* features, Model description,
+Posterior::Posterior(Loss& loss, Prior& prior, const Features* features, Model description,
                      Team& team)
     : model(std::move(description)),
+      loss_(loss),
+      prior_(prior),
       features_(features),
       team_(team),
-      product_(table, team),
-      loss_(table),
-      own_size_(model.own ? table.players() : 0),
-      feature_size_(features ? features->columns() : 0) {
+      own_size_(model.own ? loss.shape.scores : 0),
+      feature_size_(features ? features->columns() : 0),
+      effect_size_(loss.shape.effects) {
   Index columns = 0;
   for (const Block& block : model.features) {
     require(block.size >= 0, "a block has a negative size");
     columns += block.size;
   }
-  require(columns == feature_size_, "the priors do not fit the covariates");
-  require(!features || features->rows() == table.players(), "the covariates need one row a player");
+  roughness_ = model.roughness.size() ? model.roughness : Vector::Ones(feature_size_);
+  require(columns == feature_size_ && roughness_.size() == feature_size_,
+          "the priors do not fit the covariates");
+  require(!features || features->rows() == prior.players(), "the covariates need one row a player");
+  require(model.effect_precision.rows() == effect_size_ &&
+              model.effect_precision.cols() == effect_size_,
+          "the priors do not fit the effects");
   require(model.flip >= 0 && model.flip < 0.5, "the flip probability must be in [0, 0.5)");
-  theta_ = Vector::Zero(own_size_ + feature_size_ + has_home());
-  scores_ = Vector::Zero(table.players());
+  theta_ = Vector::Zero(own_size_ + feature_size_ + effect_size_);
+  scores_ = Vector::Zero(loss.shape.scores);
   read_precisions();
 }
 
 void Posterior::read_precisions() {
-  precisions_.resize(size());
-  if (model.own) precisions_.head(own_size_).setConstant(model.own->precision);
-  Index at = own_size_;
+  const auto checked = [](double precision) {
+    require(precision >= 0 && std::isfinite(precision), "a penalty is negative or not finite");
+    return precision;
+  };
+  if (model.own) prior_.set_precision(checked(model.own->precision));
+  feature_precisions_.resize(feature_size_);
+  Index at = 0;
   for (const Block& block : model.features) {
-    precisions_.segment(at, block.size).setConstant(block.precision);
+    feature_precisions_.segment(at, block.size).setConstant(checked(block.precision));
     at += block.size;
   }
-  if (has_home()) precisions_[at] = model.home_precision;
-  require(precisions_.allFinite() && (precisions_.array() >= 0).all(),
-          "a penalty is negative or not finite");
+  for (Index j = 0; j < effect_size_; ++j) checked(model.effect_precision(j, j));
 }
 
 Vector Posterior::scores_of(VectorIn parameters) const {
   if (!features_) return own_size_ ? Vector(parameters.head(own_size_)) : Vector(0 * scores_);
-  Vector scores = features_->times(parameters.segment(own_size_, feature_size_), team_);
+  Vector scores =
+      prior_.spread(features_->times(parameters.segment(own_size_, feature_size_), team_));
   if (own_size_) scores += parameters.head(own_size_);
   return scores;
 }
 
-Vector Posterior::parameters_of(VectorIn by_player) const {
+void Posterior::add_pull(Pull pull, Vector& parameters) const {
+  parameters.head(own_size_) += pull.scores.head(own_size_);
+  parameters.tail(effect_size_) += pull.effects;
+  if (!features_) return;
+  parameters.segment(own_size_, feature_size_) +=
+      features_->transposed_times(prior_.gather(std::move(pull.scores)), team_);
+}
+
+Vector Posterior::prior_times(VectorIn parameters) const {
   Vector out(size());
-  out.head(own_size_) = by_player.head(own_size_);
-  if (features_) {
-    out.segment(own_size_, feature_size_) = features_->transposed_times(by_player, team_);
+  if (own_size_) out.head(own_size_) = prior_.times(parameters.head(own_size_));
+  out.segment(own_size_, feature_size_) =
+      feature_precisions_.cwiseProduct(parameters.segment(own_size_, feature_size_));
+  for (Index j = 0; j < effect_size_; ++j) {
+    out[size() - effect_size_ + j] =
+        model.effect_precision.col(j).dot(parameters.tail(effect_size_));
   }
-  if (has_home()) out[size() - 1] = 0;
   return out;
 }
 
-void Posterior::start_from(VectorIn scores, double home) {
-  require(scores.size() == scores_.size() && scores.allFinite() && std::isfinite(home),
-          "the start needs one finite score a player");
+void Posterior::start_from(VectorIn scores, VectorIn effects) {
+  require(scores.size() == scores_.size() && effects.size() == effect_size_ && scores.allFinite() &&
+              effects.allFinite(),
+          "the start needs a finite value for each score and effect");
   theta_.setZero();
   if (features_) {
-    // A ridge regression of the scores on Φ, in which u is the residual.
+    // A ridge regression of the first scores on Φ, in which u is the residual.
     const double trust = own_size_ ? model.own->precision : 1e4;
     Matrix normal = trust * features_->gram(team_);
-    normal.diagonal() =
-        normal.diagonal() * (1 + 1e-6) + precisions_.segment(own_size_, feature_size_);
+    normal.diagonal() = normal.diagonal() * (1 + 1e-6) + feature_precisions_;
     const Matrix root = inverse_root(normal, team_);
-    theta_.segment(own_size_, feature_size_) =
-        root * (root.transpose() * (trust * features_->transposed_times(scores, team_)));
+    const Vector moments = trust * features_->transposed_times(prior_.firsts(scores), team_);
+    theta_.segment(own_size_, feature_size_) = root * (root.transpose() * moments);
   }
   scores_ = scores_of(theta_);
   if (own_size_) {
     theta_.head(own_size_) = scores - scores_;
     scores_ = scores;
   }
-  if (has_home()) theta_[size() - 1] = home;
+  theta_.tail(effect_size_) = effects;
   evaluated_ = false;
 }
 
@@ -86,33 +105,46 @@ void Posterior::refresh() {
 }
 
 void Posterior::evaluate() {
-  loss_.evaluate(scores_, home(), model.flip, variance, expected_curvature, team_);
+  loss_.evaluate({scores_, effects(), variance, model.flip, expected_curvature});
   evaluated_ = true;
 }
 
-double Posterior::objective() const {
-  return loss_.value + precisions_.dot(theta_.cwiseAbs2()) / 2;
-}
+double Posterior::objective() const { return loss_.value + theta_.dot(prior_times(theta_)) / 2; }
 
 Vector Posterior::hessian_times(VectorIn direction) {
-  const Vector moved = scores_of(direction);
-  Vector pull = product_.laplacian(loss_.curvature.data(), moved);
-  const double home_step = has_home() ? direction[size() - 1] : 0;
-  if (has_home()) pull += home_step * loss_.home_cross;
-  Vector out = parameters_of(pull);
-  if (has_home()) out[size() - 1] = loss_.home_cross.dot(moved) + loss_.home_curvature * home_step;
-  out += precisions_.cwiseProduct(direction);
+  ++products;
+  Vector out = prior_times(direction);
+  add_pull(loss_.hessian_times(scores_of(direction), direction.tail(effect_size_)), out);
   return out;
 }
 
-// The preconditioner is the Hessian with the Laplacian replaced by its diagonal D. Eliminating u,
-// whose prior precision is α, leaves Φᵀ diag(αD / (D + α)) Φ plus the priors for β.
+Vector Posterior::hessian_noise(std::uint64_t stream) {
+  Vector out(size());
+  if (own_size_) out.head(own_size_) = prior_.noise(~stream);
+  for (Index i = own_size_; i < size(); ++i) out[i] = coin(~stream, i);
+  out.segment(own_size_, feature_size_).array() *= feature_precisions_.array().sqrt();
+  // With WᵀAW = I, AW is a root of A.
+  const Matrix root = model.effect_precision * inverse_root(model.effect_precision, team_);
+  out.tail(effect_size_) = root * Vector(out.tail(root.cols()));
+  add_pull(loss_.noise(stream), out);
+  return out;
+}
+
+// The preconditioner is the Hessian with the matches' Laplacian replaced by its diagonal D.
+// Eliminating u leaves Φᵀ(D - DM⁻¹D)Φ plus the priors for β. A column on which opponents stand
+// side by side meets only the share ρ of D, its roughness.
 void Posterior::prepare_preconditioner() {
-  const auto d = loss_.information.array();
-  if (own_size_) own_inverse_ = (d + model.own->precision + 1e-200).inverse();
+  const Vector& d = loss_.information;
+  if (own_size_) prior_.factor(d);
+  if (effect_size_) {
+    Matrix curvature = loss_.effect_information + model.effect_precision;
+    curvature.diagonal().array() += 1e-200;
+    effect_root_ = inverse_root(curvature, team_);
+  }
   if (!features_) return;
-  const Vector weights =
-      own_size_ ? Vector(model.own->precision * d * own_inverse_.array()) : loss_.information;
+  if (own_size_) following_ = prior_.solve(d);
+  // D - DM⁻¹D = QM⁻¹D, which subtracts nothing.
+  const Vector weights = prior_.gather(own_size_ ? prior_.times(following_) : d).cwiseMax(0);
   // A large Gram matrix costs more than a step, and is kept while its weights keep their shape.
   const bool cheap = weights.size() * feature_size_ * feature_size_ < 3'000'000;
   double growth = gram_.size() ? weights.sum() / gram_weights_.sum() : 0;
@@ -123,39 +155,47 @@ void Posterior::prepare_preconditioner() {
     growth = 1;
   }
   Matrix schur = growth * gram_;
-  schur.diagonal() = schur.diagonal() * (features_->single() ? 1 + 1e-5 : 1 + 1e-9) +
-                     precisions_.segment(own_size_, feature_size_);
+  if (model.roughness.size()) {
+    const Vector whole =
+        schur.diagonal() * (d.sum() / std::max(weights.sum(), 1e-300));  // ≈ diag(ΦᵀDΦ)
+    for (Index j = 0; j < feature_size_; ++j) {
+      schur.col(j) = roughness_[j] * roughness_.cwiseProduct(schur.col(j));
+      schur(j, j) += roughness_[j] * (1 - roughness_[j]) * whole[j];
+    }
+  }
+  schur.diagonal() =
+      schur.diagonal() * (features_->single() ? 1 + 1e-5 : 1 + 1e-9) + feature_precisions_;
   schur_root_ = inverse_root(schur, team_);
 }
 
 Vector Posterior::precondition(const Vector& residual) const {
   Vector out(size());
   auto own = out.head(own_size_);
-  own = own_inverse_.cwiseProduct(residual.head(own_size_));
+  if (own_size_) own = prior_.solve(residual.head(own_size_));
   if (features_) {
-    auto beta = out.segment(own_size_, feature_size_);
-    beta = residual.segment(own_size_, feature_size_);
-    if (own_size_) beta -= features_->transposed_times(loss_.information.cwiseProduct(own), team_);
-    beta = schur_root_ * (schur_root_.transpose() * beta);
+    Vector beta = residual.segment(own_size_, feature_size_);
     if (own_size_) {
-      own.array() -=
-          own_inverse_.array() * loss_.information.array() * features_->times(beta, team_).array();
+      const Vector taken = prior_.gather(loss_.information.cwiseProduct(own));
+      beta -= roughness_.cwiseProduct(features_->transposed_times(taken, team_));
+    }
+    beta = schur_root_ * (schur_root_.transpose() * beta);
+    out.segment(own_size_, feature_size_) = beta;
+    if (own_size_) {
+      own -= following_.cwiseProduct(
+          prior_.spread(features_->times(roughness_.cwiseProduct(beta), team_)));
     }
   }
-  if (has_home()) {
-    out[size() - 1] =
-        residual[size() - 1] / (loss_.home_information + model.home_precision + 1e-200);
+  if (effect_size_) {
+    out.tail(effect_size_) =
+        effect_root_ * (effect_root_.transpose() * residual.tail(effect_size_));
   }
-  // Shifting every score changes no match, and the diagonal is a poor model of that direction.
-  // The mode has Σu = 0, so the search stays there.
-  if (own_size_) own.array() -= own.mean();
+  if (own_size_) prior_.level(own);
   return out;
 }
 
 Vector Posterior::determined_shares() const {
   if (!features_) return {};
-  const auto posterior_variance = schur_root_.rowwise().squaredNorm().array();
-  return 1 - precisions_.segment(own_size_, feature_size_).array() * posterior_variance;
+  return 1 - feature_precisions_.array() * schur_root_.rowwise().squaredNorm().array();
 }
 
 double Posterior::evidence() {
@@ -164,12 +204,12 @@ double Posterior::evidence() {
   if (own_size_) {
     // An averaged loss already pays for the spread of u, so only its divergence from the prior is
     // left.
-    const Eigen::ArrayXd ratio = model.own->precision * own_inverse_.array();
-    penalty -= ratio.log().sum() + (variance.size() ? (1 - ratio).sum() : 0);
+    penalty +=
+        prior_.log_ratio() - (variance.size() ? loss_.information.dot(prior_.variances()) : 0);
   }
   if (features_) {
     penalty -= 2 * schur_root_.diagonal().array().abs().log().sum() +
-               precisions_.segment(own_size_, feature_size_).array().log().sum();
+               feature_precisions_.array().log().sum();
   }
   return -objective() - penalty / 2;
 }
@@ -177,7 +217,7 @@ double Posterior::evidence() {
 Vector Posterior::solve_hessian(const Vector& rhs, double relative_tolerance) {
   Vector x = Vector::Zero(size()), residual = rhs;
   const auto preconditioned = [&] {
-    if (own_size_) residual.head(own_size_).array() -= residual.head(own_size_).mean();
+    if (own_size_) prior_.level(residual.head(own_size_));
     return precondition(residual);
   };
   Vector direction = preconditioned();
@@ -199,19 +239,20 @@ Vector Posterior::solve_hessian(const Vector& rhs, double relative_tolerance) {
 
 double Posterior::step(double accuracy) {
   if (!evaluated_) refresh();
-  Vector gradient = parameters_of(loss_.gradient);
-  if (has_home()) gradient[size() - 1] = loss_.home_gradient;
-  gradient += precisions_.cwiseProduct(theta_);
+  Vector gradient = prior_times(theta_);
+  const double before = loss_.value + theta_.dot(gradient) / 2;
+  add_pull(loss_.gradient, gradient);
   const Vector direction = solve_hessian(-gradient, accuracy), moved = scores_of(direction);
   ++steps;
-  last_change =
-      std::max(moved.lpNorm<Eigen::Infinity>(), has_home() ? std::abs(direction[size() - 1]) : 0);
+  last_change = moved.lpNorm<Eigen::Infinity>();
+  for (Index j = size() - effect_size_; j < size(); ++j) {
+    last_change = std::max(last_change, std::abs(direction[j]));
+  }
   if (!std::isfinite(last_change)) throw ConvergenceError("the likelihood has no finite maximum");
 
   // Backtracking. Near the mode the decrease is lost in rounding, and the full step is safe.
-  const double before = objective(), slope = gradient.dot(direction);
-  const double reach = 10 + scores_.lpNorm<Eigen::Infinity>();
-  const double rounding = loss_.table.single() ? 1e-7 : 1e-13;
+  const double slope = gradient.dot(direction), reach = 10 + scores_.lpNorm<Eigen::Infinity>();
+  const double rounding = loss_.shape.single ? 1e-7 : 1e-13;
   double taken = 0;
   for (double length = std::min(1.0, reach / last_change);; length /= 2) {
     theta_ += (length - taken) * direction;
@@ -227,7 +268,7 @@ double Posterior::step(double accuracy) {
 }
 
 void Posterior::solve(double tolerance) {
-  if (loss_.table.single() || (features_ && features_->single()))
+  if (loss_.shape.single || (features_ && features_->single()))
     tolerance = std::max(tolerance, 1e-4);
   double change = 1;
   for (int k = 0; k < 200; ++k) {

@@ -15,7 +15,7 @@ from specrank.errors import ConvergenceError, InputError, RankingWarning
 
 if TYPE_CHECKING:
     from specrank import plot as plot
-    from specrank.api import compare, rank, rank_many
+    from specrank.api import backtest, compare, rank, rank_many
     from specrank.data.matches import Matches
     from specrank.evaluation.simulation import simulate
     from specrank.io.matches import read_matches
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from specrank.rankers.canonical import CCRank
     from specrank.rankers.centrality import RankCentrality, RegularizedRankCentrality
     from specrank.rankers.hybrid import HybridRank
+    from specrank.rankers.ratings import Elo, Glicko2
     from specrank.rankers.registry import METHODS, load, make_ranker
     from specrank.rankers.serial import CSerialRank, SerialRank
     from specrank.rankers.svd import SVDCovRank, SVDRank
@@ -35,15 +36,15 @@ __version__ = VERSION
 
 __all__ = [
     "METHODS", "AutoRank", "BradleyTerry", "BradleyTerryCov", "CCRank", "CSerialRank",
-    "ConvergenceError", "HybridRank", "InputError", "Matches", "RankCentrality", "Ranker",
-    "RankingWarning", "RegularizedRankCentrality", "SVDCovRank", "SVDRank", "SerialRank", "compare",
-    "get_cmake_dir", "get_include", "load", "make_ranker", "rank", "rank_many", "read_matches",
-    "read_players", "simulate", "write_report",
+    "ConvergenceError", "Elo", "Glicko2", "HybridRank", "InputError", "Matches", "RankCentrality",
+    "Ranker", "RankingWarning", "RegularizedRankCentrality", "SVDCovRank", "SVDRank", "SerialRank",
+    "backtest", "compare", "get_cmake_dir", "get_include", "load", "make_ranker", "rank",
+    "rank_many", "read_matches", "read_players", "simulate", "write_report",
 ]  # fmt: skip
 
 # Loaded on first use, so that importing the package costs little more than importing NumPy.
 _LAZY = {
-    "api": ("compare", "rank", "rank_many"),
+    "api": ("backtest", "compare", "rank", "rank_many"),
     "data.matches": ("Matches",),
     "evaluation.simulation": ("simulate",),
     "io.matches": ("read_matches",),
@@ -54,6 +55,7 @@ _LAZY = {
     "rankers.canonical": ("CCRank",),
     "rankers.centrality": ("RankCentrality", "RegularizedRankCentrality"),
     "rankers.hybrid": ("HybridRank",),
+    "rankers.ratings": ("Elo", "Glicko2"),
     "rankers.registry": ("METHODS", "load", "make_ranker"),
     "rankers.serial": ("CSerialRank", "SerialRank"),
     "rankers.svd": ("SVDCovRank", "SVDRank"),

@@ -11,7 +11,7 @@ import numpy as np
 
 from specrank._progress import progress as progress_bar
 from specrank.data.covariates import Aligned, as_players, is_table, with_whole_table
-from specrank.data.matches import Matches
+from specrank.data.matches import Matches, origin_of
 from specrank.errors import InputError
 from specrank.fitting.settings import checked
 from specrank.rankers import registry
@@ -82,6 +82,38 @@ def compare(
     return run_comparison(
         matches, aligned, task, methods, n_splits, test_size, truth, random_state, n_jobs, progress
     )
+
+
+def backtest(
+    matches: Any,
+    players: Any = None,
+    method: str | Ranker = "auto",
+    since: Any = None,
+    *,
+    progress: bool = True,
+    **settings: Any,
+) -> Any:
+    """What the model would have said: each match's chance that a wins, from strictly earlier days.
+
+    The method is tuned on the matches before `since`, and then updated day by day. Returns a data
+    frame of `row` (from 0, in the matches or the table given), `date` and `probability`.
+
+    Parameters
+    ----------
+    matches, players, method, settings
+        As in rank.
+    since
+        The first date to forecast. By default, the last 30 % of the matches are.
+    """
+    from specrank.evaluation.backtest import backtest_table
+    from specrank.results.leaderboard import as_frame
+
+    ranker = registry.fresh(method, **settings)
+    checked(ranker.get_params())
+    played, players = _read(matches, players)
+    rows = None if isinstance(matches, Matches) else origin_of(played).rows
+    table = backtest_table(ranker, played, Aligned.to(played, players), since, progress, rows)
+    return as_frame(table.select("row", "date", "probability"), origin_of(played).frame_kind)
 
 
 def rank_many(

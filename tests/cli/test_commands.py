@@ -16,7 +16,18 @@ import specrank as sr
 from specrank.cli import main
 
 COMMAND = [sys.executable, "-m", "specrank"]
-COMMANDS = ("rank", "predict", "versus", "compare", "report", "simulate", "demo")
+COMMANDS = (
+    "rank",
+    "predict",
+    "versus",
+    "update",
+    "history",
+    "backtest",
+    "compare",
+    "report",
+    "simulate",
+    "demo",
+)
 HOSTILE = ["<script>", "[bold]x", "\x1b[31mred", "=1+1", "@SUM(A1)", "-2+3"]
 
 

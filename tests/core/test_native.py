@@ -103,7 +103,12 @@ def test_entry_points_check_sizes_and_bounds():
     outside = _core.MatchArrays(2, IDS, np.array([1, -5], np.int32), None, None, None)
     good = _core.MatchArrays(2, IDS[:1], IDS[1:], None, None, None)
     table, three = _core.PairTable(good, False, False, 1), np.ones(3)
-    features, own = _core.Features(np.eye(3), 1), _core.Model(_core.Block(2, 1.0), [], 1.0)
+    features, own = _core.Features(np.eye(3), 1), _core.Model(_core.Block(2, 1.0), [], np.eye(0))
+    compared, nothing = _core.Comparisons(table), np.empty(0)
+    context = np.empty((0, 1), np.float32)
+    dated = _core.DatedArrays(good, np.zeros(1), context)
+    timeline = _core.Timeline(dated, 0.1, np.inf, 1)
+    two = _core.MatchArrays(2, IDS, IDS[::-1].copy(), None, None, None)
     for call in [
         lambda: _core.MatchArrays(2, IDS, IDS[:1], None, None, None),
         lambda: _core.MatchArrays(2, IDS, IDS, three, None, None),
@@ -120,8 +125,28 @@ def test_entry_points_check_sizes_and_bounds():
         lambda: _core.covariate_svd_rank(table, features, np.eye(3), np.empty(0), 1e-9, 1),
         lambda: _core.canonical_pair(features, np.eye(2), features, np.eye(3), np.eye(3), 1e-9, 1),
         lambda: _core.walk_rank(table, False, 0.1, features, np.empty(0), 1e-9, 1),
-        lambda: _core.find_mode(table, features, own, np.empty(0), 0, 1e-9, 1),
-        lambda: _core.find_mode(table, None, own, three, 0, 1e-9, 1),
+        lambda: _core.find_mode(
+            compared, features, own, _core.Position(*[nothing] * 3), 1e-9, False, 1
+        ),
+        lambda: _core.find_mode(
+            compared, None, own, _core.Position(three, nothing, nothing), 1e-9, False, 1
+        ),
+        lambda: _core.find_mode(
+            compared, None, own, _core.Position(nothing, nothing, three), 1e-9, False, 1
+        ),
+        lambda: _core.DatedArrays(good, three, context),
+        lambda: _core.Timeline(
+            _core.DatedArrays(outside, np.zeros(2), np.empty((0, 2), np.float32)), 0, 1, 1
+        ),
+        lambda: _core.Timeline(
+            _core.DatedArrays(two, np.array([1.0, 0]), np.empty((0, 2), np.float32)), 0, 1, 1
+        ),
+        lambda: timeline.nearest(np.array([0, 0]), np.array([9, 9]), three),
+        lambda: timeline.differences(np.eye(3)),
+        lambda: timeline.move_places(np.eye(3), 1, 1),
+        lambda: dated.follow(np.ones((4, 8)), nothing, three, three, nothing, 1, 0),
+        lambda: dated.glicko2(three, three, three, 0.5, 0, 0, False),
+        lambda: _core.count_experience(outside, np.zeros(2), 1, np.zeros((4, 2))),
         lambda: _core.rbf_expansion(np.eye(2), np.eye(3), 1.0, three, 1),
         lambda: _core.rank_leagues(good, np.array([4], np.int32), 1, [_core.Options("svd")], 1),
     ]:
@@ -153,7 +178,7 @@ def test_ten_thousand_fits_do_not_grow_memory():
     code = """
 import json, sys, warnings, specrank as sr
 warnings.simplefilter("ignore")
-league, settings = sr.simulate(18, 100, n_covariates=2), list(json.loads(sys.argv[1]).items())[:-1]
+league, settings = sr.simulate(18, 100, n_covariates=2), list(json.loads(sys.argv[1]).items())
 def pages_after(count):
     for i in range(count):
         name, fixed = settings[i % len(settings)]
@@ -162,4 +187,5 @@ def pages_after(count):
 before = pages_after(500)
 print(pages_after(10_000) - before)
 """
-    assert int(run_python(code, json.dumps(FIXED))) < 256  # 1 MB, or 100 bytes a fit
+    untuned = {name: settings for name, settings in FIXED.items() if name != "auto"}
+    assert int(run_python(code, json.dumps(untuned))) < 256  # 1 MB, or 100 bytes a fit

@@ -28,8 +28,9 @@ work = lambda threads: features.whitener(0.1, threads)
 """,
     "exact intervals": """
 table = _core.PairTable(native(sr.simulate(3500, 10_000).matches), False, False, 1)
-model, zeros = _core.Model(_core.Block(3500, 1.0), [], 1.0), np.zeros(3500)
-work = lambda threads: _core.find_spread(table, None, model, zeros, 0, zeros[:0], 0, 0, threads)
+model, zeros = _core.Model(_core.Block(3500, 1.0), [], np.eye(0)), np.zeros(3500)
+compared, mode = _core.Comparisons(table), _core.Position(zeros, zeros[:0], zeros[:0])
+work = lambda threads: _core.find_spread(compared, None, model, mode, 0, 0, threads)
 """,
     "median distance": """
 x = normal(size=(1000, 5000))

@@ -91,3 +91,37 @@ def test_pandas_periods_and_intervals():
     model = fixed("btlr").fit(MATCHES, table)
     assert len(model.feature_names_) == 3
     np.testing.assert_allclose(model.predict(table), model.scores_, atol=1e-9)
+
+
+def test_numpy_arrays_of_times():
+    spans, days = np.array(SPANS, "timedelta64[ms]"), np.array(DAYS, "datetime64[ns]")
+    for model, values in (
+        (fixed("btlr").fit(MATCHES, spans), spans.astype("timedelta64[us]")),
+        (fitted(SPANS), spans.astype("timedelta64[s]")),
+        (fitted(DAYS), days),
+    ):
+        np.testing.assert_allclose(model.predict(values), model.scores_, atol=1e-9)
+    with pytest.raises(sr.InputError, match="holds dates, but 'when' held durations"):
+        fitted(SPANS).predict(days)
+
+
+@pytest.mark.parametrize(
+    "values", [pd.to_timedelta(SPANS), pd.period_range("2000-01", periods=40, freq="M")]
+)
+def test_a_frame_and_its_own_csv(values, write):
+    frame = pd.DataFrame({"id": range(40), "when": values})
+    model, table = (
+        fixed("btlr").fit(MATCHES, frame),
+        sr.read_players(write(frame.to_csv(index=False))),
+    )
+    np.testing.assert_allclose(model.predict(table), model.scores_, atol=1e-9)
+    if values.dtype.kind == "m":
+        np.testing.assert_allclose(
+            fixed("btlr").fit(MATCHES, table).predict(frame), model.scores_, atol=1e-9
+        )
+
+
+def test_durations_as_dates_and_a_slip_among_dates():
+    assert sr.Matches([0, 1], [1, 2], date=pd.to_timedelta([1, 2], "D")).date.tolist() == [1, 2]
+    with pytest.raises(sr.InputError, match=r"date\[1\] is '20240231'"):
+        sr.Matches([0, 1], [1, 2], date=["20240131", "20240231"])

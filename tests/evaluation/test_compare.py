@@ -62,6 +62,8 @@ def test_default_methods_suit_the_task():
         "bt",
         "hybrid",
         "auto",
+        "elo",
+        "glicko2",
     }
     assert set(sr.compare(matches, X, task="prediction", n_splits=1).summary()["method"]) == set(
         PREDICTING

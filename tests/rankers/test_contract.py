@@ -13,7 +13,7 @@ from sklearn.base import clone
 
 import specrank as sr
 from specrank.data.matches import among
-from tests.helpers import FIXED, PREDICTING, fixed, league
+from tests.helpers import FIXED, PREDICTING, SEQUENTIAL, fixed, league
 
 MATCHES, X = league()
 
@@ -191,7 +191,9 @@ def test_degenerate_leagues(method, case, recwarn):
     model = sr.rank(matches, covariates, method)
     assert np.isfinite(model.leaderboard(0.95).select("score", "lower", "upper").to_numpy()).all()
     assert 0 < model.win_probability(0, 1) < 1
-    if warning:
+    if method in SEQUENTIAL and "cycle" in case:
+        assert np.ptp(model.scores_) > 0  # the later a result, the more it counts
+    elif warning:
         assert any(warning in str(caught.message) for caught in recwarn.list)
     else:
         assert model.scores_[0] > model.scores_[1]

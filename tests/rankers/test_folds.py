@@ -75,6 +75,20 @@ def test_faded_models_give_todays_chances(method, half_life):
     assert held_out(fit_of(model)).accuracy > 0.68
 
 
+@pytest.mark.parametrize("half_life", [30, "cv"])
+def test_fading_between_whole_seasons(half_life):
+    rng = np.random.default_rng(0)
+    a, b, day = (
+        rng.integers(10, size=3_000),
+        rng.integers(10, size=3_000),
+        365 * (np.arange(3_000) >= 2_000),
+    )
+    outcome = np.sign(np.where(day, -1, 1) * (a - b) / 3 + rng.logistic(size=3_000))
+    model = sr.rank(sr.Matches(a, b, outcome, date=day), half_life=half_life)
+    assert model.win_probability(0, 9) == pytest.approx(expit(3), abs=0.04)
+    assert model.scores_[0] == pytest.approx(1.5, abs=0.4)
+
+
 def test_no_fold_starts_from_a_fit_that_saw_its_results(monkeypatch):
     solve, solved_on, strays = Hybrid.solve, [], []
 

@@ -68,7 +68,7 @@ def test_half_life_follows_a_change_in_form(half_life):
     a, b, day = rng.integers(10, size=3_000), rng.integers(10, size=3_000), np.arange(3_000) // 3
     outcome = np.sign(np.where(day < 750, 1, -1) * (a - b) / 3 + rng.logistic(size=3_000))
     matches = sr.Matches(a, b, outcome, date=np.datetime64("2020-01-01") + day)
-    assert kendalltau(sr.rank(matches).scores_, np.arange(10)).statistic > 0.7
+    assert kendalltau(sr.rank(matches, drift=0).scores_, np.arange(10)).statistic > 0.7
     assert kendalltau(sr.rank(matches, half_life=half_life).scores_, np.arange(10)).statistic < -0.7
 
 

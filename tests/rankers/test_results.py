@@ -13,7 +13,9 @@ from tests.helpers import league
 
 def test_leaderboard_counts_and_shared_ranks():
     matches = sr.Matches(list("aabx"), list("bccy"), [1, 1, 0, 0], weight=[2, 2, 1, 1])
-    board = sr.BradleyTerry(1).fit(matches).leaderboard().drop("score")
+    board = (
+        sr.BradleyTerry(1).fit(matches).leaderboard().drop("score", "last_played", "provisional")
+    )
     assert board.rows() == [
         (1, "a", 4, 4, 0, 0, 1, "log-odds"),
         (2, "x", 1, 0, 1, 0, 2, "log-odds"),
@@ -21,6 +23,14 @@ def test_leaderboard_counts_and_shared_ranks():
         (4, "b", 3, 0, 1, 2, 1, "log-odds"),
         (4, "c", 3, 0, 1, 2, 1, "log-odds"),
     ]
+
+
+def test_a_thin_record_is_provisional():
+    a, b = np.triu_indices(6, 1)
+    board = sr.rank(sr.Matches([*a, *a, 6], [*b, *b, 5])).leaderboard()
+    assert board.columns[-3:] == ["scale", "last_played", "provisional"]
+    assert board.filter("provisional")["player"].to_list() == [6]
+    assert board["last_played"].is_null().all()
 
 
 def test_the_same_kind_of_frame_comes_out():

@@ -98,3 +98,20 @@ def test_scikit_learn_can_tell_whether_it_is_fitted(method):
     check_is_fitted(model)
     with pytest.raises(NotFittedError):
         check_is_fitted(clone(model))
+
+
+def test_a_series_that_counts_its_rows_is_keyed_by_them_too():
+    backward = sr.Matches(MATCHES.a, MATCHES.b, MATCHES.outcome, players=np.arange(40)[::-1])
+    ours, theirs = (
+        fixed("btlr").fit(backward, pd.Series(X[:, 0])),
+        fixed("btlr").fit(MATCHES, X[:, 0]),
+    )
+    np.testing.assert_allclose(ours.scores_[::-1], theirs.scores_, atol=1e-9)
+
+
+def test_a_warm_start_does_not_keep_the_scale_of_a_league_without_upsets():
+    perfect = sr.Matches(*np.triu_indices(40, 1), weight=np.full(780, 5))
+    warm = sr.AutoRank(warm_start=True).fit(perfect).fit(MATCHES)
+    assert warm.win_probability(0, 1) == pytest.approx(
+        sr.rank(MATCHES).win_probability(0, 1), abs=0.01
+    )

@@ -13,10 +13,11 @@ import specrank as sr
 from tests.helpers import PREDICTING, league
 
 FIXTURES = Path(__file__).parents[1] / "fixtures" / "format-1"
+FORMAT_2 = FIXTURES.with_name("format-2")
 NEWCOMERS = {"player": ["new", "newer"], "size": [0.3, None], "colour": ["red", "unseen"]}
 
 
-def fitted(method):
+def fitted(method, **settings):
     """With labels, names, text covariates, gaps, draws, weights, home sides and dates."""
     played, X = league(12, 90, extras=True)
     ids = np.array([f"p{i}é" for i in range(12)])
@@ -31,7 +32,7 @@ def fitted(method):
         "size": size,
         "colour": ["red", "blue"] * 6,
     }
-    return sr.rank(matches, pl.DataFrame(table), method)
+    return sr.rank(matches, pl.DataFrame(table), method, **settings)
 
 
 def answers(model, method):
@@ -70,12 +71,47 @@ def test_format_1_still_opens(method):
         json.loads((FIXTURES / "answers.json").read_text())[method],
     )
     found = answers(model, method)
-    assert_frame_equal(
-        pl.DataFrame(found.pop("leaderboard")), pl.DataFrame(expected.pop("leaderboard"))
-    )
+    board = pl.DataFrame(expected.pop("leaderboard"))
+    assert_frame_equal(pl.DataFrame(found.pop("leaderboard"))[:, : board.width], board)
     for name, values in expected.items():
         np.testing.assert_allclose(found[name], values, atol=1e-9)
     assert (model.leaderboard(0.95)["upper"] > model.leaderboard()["score"]).all()
+
+
+def dated_answers(model):
+    """As JSON holds them."""
+    result = {
+        "scores": model.leaderboard(0.9, at="2024-02-15").select("score", "upper").rows(),
+        "history": model.history("p1é", 0.9).select("score", "upper").rows(),
+        "probability": model.win_probability("p1é", ["p2é", "p3é"], "2025-01-01", home=1).tolist(),
+    }
+    if model.feature_names_:
+        result["predictions"] = model.predict(NEWCOMERS).tolist()
+    return result
+
+
+@pytest.mark.parametrize("name", ["drifting", "svdk", "glicko2"])
+def test_format_2_still_opens(name):
+    """These too must never be written again."""
+    found = dated_answers(sr.load(FORMAT_2 / f"{name}.specrank"))
+    for part, values in json.loads((FORMAT_2 / "answers.json").read_text())[name].items():
+        np.testing.assert_allclose(found[part], values, atol=1e-9)
+
+
+def test_a_drifting_model_comes_back_whole(tmp_path):
+    model = fitted("hybrid", drift=1.0, activity=True)
+    model.save(tmp_path / "model")
+    loaded = sr.load(tmp_path / "model")
+    assert dated_answers(loaded) == dated_answers(model)
+    more = sr.Matches(["p1é"], ["p2é"], [2], date=["2024-06-01"])
+    assert dated_answers(loaded.update(more)) == dated_answers(model.update(more))
+
+
+def test_a_format_1_model_can_be_updated():
+    model = sr.load(FIXTURES / "auto.specrank")
+    before = model.win_probability("p1é", "p2é")
+    model.update(sr.Matches(["p1é"] * 5, ["p2é"] * 5, [3] * 5, date=["2024-06-01"] * 5))
+    assert model.win_probability("p1é", "p2é") > before + 0.05
 
 
 @pytest.mark.parametrize(
@@ -88,8 +124,9 @@ def test_labels_keep_their_types(labels, tmp_path):
 
 
 def rewritten(target, change, method="hybrid"):
+    folder = FORMAT_2 if method == "drifting" else FIXTURES
     with (
-        zipfile.ZipFile(FIXTURES / f"{method}.specrank") as old,
+        zipfile.ZipFile(folder / f"{method}.specrank") as old,
         zipfile.ZipFile(target, "w") as new,
     ):
         members = {name: old.read(name) for name in old.namelist()}
@@ -149,7 +186,7 @@ def test_fuzzed_bytes(data, tmp_path):
 
 
 @settings(max_examples=400)
-@given(data=st.data(), method=st.sampled_from(["auto", "svdk", "btlr"]))
+@given(data=st.data(), method=st.sampled_from(["auto", "svdk", "btlr", "drifting"]))
 def test_fuzzed_contents(data, method, tmp_path):
     def change(header, members):
         if data.draw(st.booleans()):

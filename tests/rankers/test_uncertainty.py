@@ -131,3 +131,14 @@ def test_newcomers_are_not_scored_by_memorising(method):
     model = sr.rank(sr.Matches(known.a, known.b, known.outcome), truth.X[:150], method)
     assert np.corrcoef(model.scores_, truth.skill[:150])[0, 1] > 0.8
     assert np.corrcoef(model.predict(truth.X[150:]), truth.skill[150:])[0, 1] > 0.6
+
+
+def test_a_kernel_that_the_evidence_supports_serves_newcomers_too():
+    for seed in range(6):
+        rng = np.random.default_rng(seed)
+        X, a = rng.normal(size=(230, 2)), rng.integers(30, size=450)
+        skill, b = -(X[:, 0] ** 2), (a + rng.integers(1, 30, size=450)) % 30
+        matches = sr.Matches(
+            a, b, np.sign(skill[a] - skill[b] + rng.logistic(size=450)), players=30
+        )
+        assert np.corrcoef(sr.rank(matches, X[:30]).predict(X[30:]), skill[30:])[0, 1] > 0.5

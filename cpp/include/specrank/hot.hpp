@@ -6,13 +6,14 @@
 
 #include <type_traits>
 
+#include "specrank/dated.hpp"
 #include "specrank/tile.hpp"
 
 namespace specrank::hot {
 
 constexpr Index kBatch = 256;  // matches or pairs that are gathered, so that their work vectorises
 
-// Where the loss is evaluated. Loss::evaluate explains the fields; `variance` may be null.
+// Where the loss is evaluated. Point in loss.hpp explains the fields; `variance` may be null.
 template <class T>
 struct LossPoint {
   const T *scores, *variance;
@@ -22,6 +23,19 @@ struct LossPoint {
 
 struct LossSums {
   double value = 0, home_gradient = 0, home_curvature = 0, home_information = 0;
+};
+
+// A span's loss, and its sums for the home advantage and then for each column of context.
+struct SpanSums {
+  double value = 0, pull[1 + kMostContext] = {}, information[1 + kMostContext] = {};
+};
+
+// What the filter carries from date to date. FilterStart in filter.hpp explains the entries.
+struct FilterState {
+  Belief* players;
+  double* times;
+  const double* offsets;  // or null
+  double weight;
 };
 
 // A batch of matches as table entries.
@@ -67,6 +81,16 @@ struct Loops {
   // placement.hpp
   bool (*locate)(const Matches&, Index at, Index size, int shift, std::uint32_t blocks, Placed&);
   void (*weigh)(const Matches&, Index at, Index size, double scale, Placed&);
+  // timeline.hpp
+  void (*span_loss)(const TimelineArrays&, const Span&, const LossPoint<float>&,
+                    const double* effects, float* curvature, float* by_score, SpanSums&);
+  void (*span_product)(const TimelineArrays&, const Span&, const float* x, float home,
+                       const double* effects, const float* curvature, float* y, SpanSums&);
+  // filter.hpp
+  void (*filter)(const DatedMatches&, Index begin, Index end, Index first_scored,
+                 const FilterSettings&, const FilterState&, float* forecasts, FilterSums&);
+  // vectors.hpp
+  void (*take_log)(float* x, Index size);
   // orthogonal.hpp
   void (*reflect)(Grid<double> a, const double* v);
   void (*reflect_both_sides)(Grid<double> symmetric, const double* v);

@@ -11,8 +11,8 @@ void fit(Posterior& posterior, double tolerance);
 
 // The Laplace approximation at the current point.
 struct Spread {
-  Vector scores;      // the standard deviations of the centred scores
-  Matrix parameters;  // R, where RRᵀ is the covariance of β, then h
+  Vector scores;      // the standard deviations of the scores, less the mean of the players' last
+  Matrix parameters;  // R, where RRᵀ is the covariance of β, then γ
 };
 
 // Exact with `samples` 0; otherwise estimated from that many sparse solves.

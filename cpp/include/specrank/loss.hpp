@@ -1,35 +1,55 @@
-// The negative log-likelihood of the matches, as a function of the scores.
+// The negative log-likelihood of the matches, as a function of scores and effects.
 //
-// P(i beats j) = ε + (1 - 2ε)·σ(η), with η = r_i - r_j + h·venue. A draw is half a win.
+// P(a beats b) = ε + (1 - 2ε)·σ(η), where η is a's score less b's, plus effects that belong to the
+// match, such as home advantage. A draw is half a win. Each way to store matches has its own Loss.
 #pragma once
 
-#include <optional>
-
-#include "specrank/sweep.hpp"
+#include "specrank/team.hpp"
 
 namespace specrank {
 
+// One number for each score and each effect.
+struct Pull {
+  Vector scores, effects;
+};
+
+// Where the loss is evaluated. If `variance` is not empty, each match's loss is averaged over that
+// much doubt about its scores: E σ(η + noise) ≈ σ(κη), κ = (1 + π·variance/8)^-½. With `expected`,
+// the curvature is Fisher's information, which ε cannot make negative.
+struct Point {
+  const Vector& scores;
+  Vector effects;
+  const Vector& variance;
+  double flip;
+  bool expected;
+};
+
 class Loss {
  public:
-  explicit Loss(const PairTable& table) : table(table), curvature(table.slots()) {}
+  struct Shape {
+    Index scores, effects;
+    Index comparisons;  // the entries that hold the matches
+    bool single;        // whether it computes in floats
+  };
 
-  // Fills in everything below. Where `variance` is not empty, each pair's loss is averaged over
-  // that much doubt about its players' scores: E σ(η + noise) ≈ σ(κη), κ = (1 + π·variance/8)^-½.
-  // With `expected`, the curvature is Fisher's information, which ε cannot make negative.
-  void evaluate(const Vector& scores, double home, double flip, const Vector& variance,
-                bool expected, Team& team);
+  explicit Loss(Shape shape) : shape(shape) {}
+  virtual ~Loss() = default;
 
-  const PairTable& table;
+  // Fills in the fields below, and fixes the Hessian that the other two use.
+  virtual void evaluate(const Point& point) = 0;
+  virtual Pull hessian_times(const Vector& scores, VectorIn effects) = 0;
+  // A random vector whose covariance is the Hessian.
+  virtual Pull noise(std::uint64_t stream) = 0;
+
+  const Shape shape;
   double value = 0;
-  Vector gradient;
-  Buffer<float> curvature;  // by slot: the Hessian in the scores is its graph Laplacian
-  Vector information;       // that Laplacian's diagonal, always in the expected form
-  double home_gradient = 0, home_curvature = 0, home_information = 0;
-  Vector home_cross;  // ∂²/∂h∂r
-
- private:
-  std::optional<Sweep<float, 2>> floats_;
-  std::optional<Sweep<double, 2>> doubles_;
+  Pull gradient;
+  // Diagonal parts of the Hessian, always in the expected form.
+  Vector information;
+  Matrix effect_information;
 };
+
+// ±1, as a pure function.
+inline double coin(std::uint64_t stream, Index i) { return scramble(stream + i) & 1 ? 1.0 : -1.0; }
 
 }  // namespace specrank

@@ -1,15 +1,15 @@
 // The posterior of every likelihood model, and the Newton–CG solver that finds its mode.
 //
-// Scores are r = u + HΦβ. The parameters θ = (u, β, h) have independent Gaussian priors. A model
-// may lack any of the three: the players' own terms u, the features, or the home advantage h.
+// Scores are r = u + HΦβ. The parameters θ = (u, β, γ) have Gaussian priors. A model may lack any
+// of the three: the players' own terms u, the features, or the effects γ that belong to matches.
+// The Loss says who is compared, and the Prior how a player's own terms hang together.
 #pragma once
 
 #include <optional>
 #include <vector>
 
 #include "specrank/features.hpp"
-#include "specrank/loss.hpp"
-#include "specrank/product.hpp"
+#include "specrank/prior.hpp"
 
 namespace specrank {
 
@@ -28,17 +28,18 @@ struct Block {
 struct Model {
   std::optional<Block> own;
   std::vector<Block> features;  // consecutive columns of Φ
-  double home_precision = 0;
+  Matrix effect_precision;
   double flip = 0;        // ε
-  bool averaged = false;  // average the loss over the doubt about u: see Loss::evaluate
+  bool averaged = false;  // average the loss over the doubt about u: see Point
+  Vector roughness;       // of each column of Φ, as in schedule.hpp; empty if all are 1
 };
 
 class Posterior {
  public:
-  Posterior(const PairTable& table, const Features* features, Model model, Team& team);
+  Posterior(Loss& loss, Prior& prior, const Features* features, Model model, Team& team);
 
   // Moves to the likeliest parameters that give these scores.
-  void start_from(VectorIn scores, double home);
+  void start_from(VectorIn scores, VectorIn effects);
 
   // One damped Newton step, solved to a relative `accuracy`. Returns the largest change that the
   // full step makes to a score.
@@ -50,6 +51,8 @@ class Posterior {
   // H⁻¹·rhs by preconditioned conjugate gradients, stopped at negative curvature.
   Vector solve_hessian(const Vector& rhs, double relative_tolerance);
   Vector hessian_times(VectorIn direction);
+  // A random vector whose covariance is the Hessian: each match and each prior adds its own noise.
+  Vector hessian_noise(std::uint64_t stream);
 
   // Re-evaluates the loss after a change to `model`, `variance` or `expected_curvature`.
   void refresh();
@@ -60,44 +63,44 @@ class Posterior {
   // The log marginal likelihood, with the preconditioner standing in for the Hessian.
   double evidence();
 
-  Vector scores_of(VectorIn parameters) const;     // Jθ = u + HΦβ
-  Vector parameters_of(VectorIn by_player) const;  // Jᵀx
+  Vector scores_of(VectorIn parameters) const;  // u + HΦβ
   Index size() const { return theta_.size(); }
   Index own_size() const { return own_size_; }
-  Index feature_size() const { return feature_size_; }
-  bool has_home() const { return loss_.table.venues() != nullptr; }
-  double home() const { return has_home() ? theta_[size() - 1] : 0; }
-  const Vector& theta() const { return theta_; }
+  Vector own() const { return theta_.head(own_size_); }
+  Vector coefficients() const { return theta_.segment(own_size_, feature_size_); }
+  Vector effects() const { return theta_.tail(effect_size_); }
   const Vector& scores() const { return scores_; }
-  const Vector& precisions() const { return precisions_; }
   const Loss& loss() const { return loss_; }
+  const Prior& prior() const { return prior_; }
   const Features* features() const { return features_; }
   Team& team() const { return team_; }
 
   Model model;
   Vector variance;  // of each u, where the model is averaged
   bool expected_curvature = false;
-  int steps = 0;
+  int steps = 0, products = 0;
   double last_change = 0;
 
  private:
   void read_precisions();
   void evaluate();
   double objective() const;
+  Vector prior_times(VectorIn parameters) const;
+  void add_pull(Pull pull, Vector& parameters) const;  // the transpose of scores_of
   void prepare_preconditioner();
   Vector precondition(const Vector& residual) const;
 
+  Loss& loss_;
+  Prior& prior_;
   const Features* features_;
   Team& team_;
-  Product product_;
-  Loss loss_;
-  Index own_size_, feature_size_;
-  Vector theta_, scores_, precisions_;
+  Index own_size_, feature_size_, effect_size_;
+  Vector theta_, scores_, feature_precisions_, roughness_;
   bool evaluated_ = false;
 
-  Vector own_inverse_;   // 1 / (information + precision)
+  Vector following_;     // M⁻¹D1: how far u moves to make up for a rise in Φβ
   Vector gram_weights_;  // the weights that gram_ was computed with
-  Matrix gram_, schur_root_;
+  Matrix gram_, schur_root_, effect_root_;
 };
 
 }  // namespace specrank

@@ -1,7 +1,7 @@
 """The C++ core; cpp/include/specrank documents it. An empty `start` means none."""
 
 from collections.abc import Sequence
-from typing import TypeAlias
+from typing import TypeAlias, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,9 @@ _Rows: TypeAlias = NDArray[np.int64]
 
 ISA: str
 AVAILABLE: tuple[str, ...]
+HOME_DRIFT: float
+LANES: int
+MOST_PLACES: int
 MAX_WEIGHT: float
 WEAK_HOME_PRECISION: float
 
@@ -57,6 +60,7 @@ class Features:
     @staticmethod
     def join(parts: Sequence[Features], threads: int, /) -> Features: ...
     def whitener(self, ridge: float, threads: int, /) -> _Floats: ...
+    def times(self, coefficients: _Floats, threads: int, /) -> _Floats: ...
     def smooth(self, whitener: _Floats, x: _Floats, threads: int, /) -> _Floats: ...
     def cross(self, other: Features, threads: int, /) -> _Floats: ...
 
@@ -133,40 +137,106 @@ class Model:
         self,
         own: Block | None,
         features: Sequence[Block],
-        home_precision: float,
+        effect_precision: _Floats,
         flip: float = 0.0,
         averaged: bool = False,
+        roughness: _Floats = ...,
     ) -> None: ...
 
-class Mode:
-    solution: Solution
-    model: Model
-    home: float
+class Ratings:
+    scores: _Floats
+    variances: _Floats
+    volatilities: _Floats
+    loss: float
+    trail: _Floats
+
+class DatedArrays:
+    def __init__(
+        self, matches: MatchArrays, times: _Floats, context: NDArray[np.float32], /
+    ) -> None: ...
+    def follow(
+        self,
+        lanes: _Floats,
+        means: _Floats,
+        variances: _Floats,
+        times: _Floats,
+        offsets: _Floats,
+        weight: float,
+        first_scored: int,
+        /,
+    ) -> tuple[_Floats, float, _Floats, _Floats]: ...
+    def elo(self, k: float, home: float, first_scored: int, trail: bool, /) -> Ratings: ...
+    def glicko2(
+        self,
+        scores: _Floats,
+        variances: _Floats,
+        volatilities: _Floats,
+        tau: float,
+        home: float,
+        first_scored: int,
+        trail: bool,
+        /,
+    ) -> Ratings: ...
+
+class Timeline:
+    starts: _Rows
+    times: _Floats
+    home_times: _Floats
+    def __init__(
+        self, matches: DatedArrays, rate: float, longest: float, threads: int, /
+    ) -> None: ...
+    def move_places(
+        self, fixed: _Floats, rounds: int, most: int, /
+    ) -> tuple[_Floats, _Floats, float]: ...
+    def differences(self, by_period: _Floats, /) -> NDArray[np.float32]: ...
+    def nearest(self, begins: _Rows, ends: _Rows, times: _Floats, /) -> _Rows: ...
+
+def count_experience(
+    matches: MatchArrays, times: _Floats, idle_scale: float, careers: _Floats, /
+) -> tuple[_Floats, _Floats, _Floats, _Floats, NDArray[np.float32]]: ...
+
+class Comparisons:
+    @overload
+    def __init__(self, table: PairTable, /) -> None: ...
+    @overload
+    def __init__(self, timeline: Timeline, reversion: float, /) -> None: ...
+
+class Position:
+    scores: _Floats
+    effects: _Floats
     variance: _Floats
+    def __init__(self, scores: _Floats, effects: _Floats, variance: _Floats, /) -> None: ...
+
+class Mode:
+    position: Position
+    coefficients: _Floats
+    model: Model
+    steps: int
+    products: int
+    residual: float
     evidence: float
 
 def find_mode(
-    table: PairTable,
+    compared: Comparisons,
     features: Features | None,
     model: Model,
-    start: _Floats,
-    home: float,
+    start: Position,
     tolerance: float,
+    with_evidence: bool,
     threads: int,
     /,
 ) -> Mode: ...
 def find_spread(
-    table: PairTable,
+    compared: Comparisons,
     features: Features | None,
     model: Model,
-    scores: _Floats,
-    home: float,
-    variance: _Floats,
+    mode: Position,
     samples: int,
     seed: int,
     threads: int,
     /,
 ) -> tuple[_Floats, _Floats]: ...
+def find_places(table: PairTable, most: int, threads: int, /) -> tuple[_Floats, _Floats]: ...
 
 class Options:
     def __init__(

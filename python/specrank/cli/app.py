@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from specrank._version import VERSION
-from specrank.cli import comparing, generating, querying, ranking
+from specrank.cli import comparing, following, generating, querying, ranking
 
 app = typer.Typer(
     add_completion=False,
@@ -41,6 +41,9 @@ for command in (
     ranking.rank,
     querying.predict,
     querying.versus,
+    following.update,
+    following.history,
+    following.backtest,
     comparing.compare,
     ranking.report,
     generating.simulate,

@@ -87,6 +87,11 @@ def compare(
         result = api.compare(played, players, n_jobs=jobs, **options)
 
     outputs.emit(result.summary(), output)
+    if task == "inference" and played.date is not None:
+        say(
+            "These matches were held out at random, so later results helped with earlier ones. "
+            "To judge forecasts, or elo and glicko2, use --task forecast."
+        )
     if wilcoxon:
         outputs.emit(result.wilcoxon(), OutputOptions(output=wilcoxon))
     elif as_table and len(result.summary()) > 1:

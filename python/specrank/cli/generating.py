@@ -6,8 +6,8 @@ from typing import Annotated, Any
 from specrank._messages import collect_notices, say
 from specrank.api import rank
 from specrank.cli import outputs
-from specrank.cli.options import Method, OutputOptions, Seed, grouped, option
-from specrank.cli.ranking import Top, describe
+from specrank.cli.models import describe
+from specrank.cli.options import Method, OutputOptions, Seed, Top, grouped, option
 from specrank.data.matches import altered
 from specrank.evaluation import simulation
 from specrank.rankers.base import fit_of
@@ -20,7 +20,11 @@ def simulate(
     *,
     kind: Annotated[
         str,
-        option("paper, uniform, skewed, like-plays-like or knock-out.", "--kind", metavar="KIND"),
+        option(
+            "paper, uniform, skewed, like-plays-like, knock-out, divisions or regions.",
+            "--kind",
+            metavar="KIND",
+        ),
     ] = "uniform",
     n_players: Annotated[int, option("How many players.", metavar="N")] = 1000,
     n_matches: Annotated[
@@ -35,6 +39,11 @@ def simulate(
         float, option("paper: the share of pairs that do not meet.", metavar="SHARE")
     ] = 0.9,
     flip: Annotated[float, option("The chance that a result is reversed.", metavar="SHARE")] = 0.0,
+    drift: Annotated[float, option("A year's change in skill.", metavar="X")] = 0.0,
+    turnover: Annotated[
+        float, option("The share who join late and leave early.", metavar="SHARE")
+    ] = 0.0,
+    years: Annotated[float | None, option("Date the matches over this long.", metavar="N")] = None,
     random_state: Seed = 0,
     players_output: Annotated[
         str | None, option("Write the covariates here.", metavar="FILE")
@@ -56,16 +65,19 @@ def simulate(
     chosen: Any = kind
     league = simulation.simulate(
         n_players, n_matches, kind=chosen, n_covariates=n_covariates, explained=explained,
-        skill_noise=skill_noise, sparsity=sparsity, flip=flip, random_state=random_state,
+        skill_noise=skill_noise, sparsity=sparsity, flip=flip, drift=drift, turnover=turnover,
+        years=years, random_state=random_state,
     )  # fmt: skip
     matches = league.matches
     covariates = {f"x{j + 1}": column for j, column in enumerate(league.X.T)}
-    for path, columns in ((players_output, covariates), (truth_output, {"skill": league.skill})):
+    for path, known in ((players_output, covariates), (truth_output, {"skill": league.skill})):
         if path:
             outputs.emit(
-                pl.DataFrame({"player": matches.players, **columns}), OutputOptions(output=path)
+                pl.DataFrame({"player": matches.players, **known}), OutputOptions(output=path)
             )
-    outputs.emit(pl.DataFrame({"a": matches.a, "b": matches.b, "margin": matches.outcome}), output)
+    dates = {} if matches.date is None else {"date": matches.date.astype("datetime64[D]")}
+    columns = {"a": matches.a, "b": matches.b, "margin": matches.outcome, **dates}
+    outputs.emit(pl.DataFrame(columns), output)
 
 
 @grouped

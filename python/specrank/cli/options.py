@@ -33,11 +33,15 @@ def _setting(help: str, *names: str, metavar: str | None = "X") -> Any:
 MatchFile = Annotated[
     str, typer.Argument(metavar="MATCHES", help="A file of results, or - for standard input.")
 ]
+Source = Annotated[
+    str, typer.Argument(metavar="MATCHES|MODEL", help="A file of results, or a saved model.")
+]
 ModelFile = Annotated[str, typer.Argument(metavar="MODEL", help="A file written by rank --save.")]
 Method = Annotated[str, option(f"One of {', '.join(METHODS)}.", "--method", "-m", metavar="NAME")]
 Interval = Annotated[
     float | None, option("Add intervals at this level, such as 0.95.", metavar="LEVEL")
 ]
+Top = Annotated[int | None, option("Show only the best N.", metavar="N", min=1)]
 Scale = Annotated[str | None, option("Give likelihood models' scores as elo.", metavar="elo")]
 Jobs = Annotated[
     int | None,
@@ -119,6 +123,25 @@ class MethodOptions:
     )
     half_life: Annotated[
         str | None, _setting("auto, hybrid: when a match counts half, or cv.", metavar="DAYS")
+    ] = None
+    drift: Annotated[
+        str | None, _setting("auto, hybrid: a year's change in a score, 0 for none, or auto.")
+    ] = None
+    reversion: Annotated[str | None, _setting("hybrid: the yearly pull to the mean, or cv.")] = None
+    k: Annotated[str | None, _setting("elo: the most points that a match moves, or cv.", "--k")] = (
+        None
+    )
+    home_bonus: Annotated[
+        str | None, _setting("elo, glicko2: points for playing at home, or cv.")
+    ] = None
+    deviation: Annotated[str | None, _setting("glicko2: a new player's, in points, or cv.")] = None
+    volatility: Annotated[str | None, _setting("glicko2: a new player's, or cv.")] = None
+    tau: Annotated[str | None, _setting("glicko2: how fast a volatility may change.")] = None
+    rating_period: Annotated[
+        str | None, _setting("glicko2: its length, or auto.", metavar="DAYS")
+    ] = None
+    schedule: Annotated[
+        bool | None, _setting("auto, hybrid: learn from who meets whom.", metavar=None)
     ] = None
     margins: Annotated[bool | None, _setting("Use margins, or only who won.", metavar=None)] = None
     normalize: Annotated[bool | None, _setting("svd: scale by degree.", metavar=None)] = None

@@ -74,12 +74,16 @@ def is_printed_table(options: OutputOptions) -> bool:
     return format_of(options) == "table" and not options.output
 
 
+def is_on_screen(options: OutputOptions) -> bool:
+    return is_printed_table(options) and sys.stdout.isatty()
+
+
 def emit(frame: pl.DataFrame, options: OutputOptions, guide: Callable[[], str] = str) -> None:
     """`guide` says what gaps between scores are worth, under a table for people."""
     from specrank.io.writing import serialise
 
     format = format_of(options)
-    on_screen = is_printed_table(options) and sys.stdout.isatty()
+    on_screen = is_on_screen(options)
     if on_screen and len(frame) > _SCREEN_ROWS:
         say(f"Showing {_SCREEN_ROWS:,} of {len(frame):,} rows. Write them all with -o FILE.")
         frame = frame.head(_SCREEN_ROWS)
@@ -117,17 +121,23 @@ def as_table(frame: pl.DataFrame, guide: str = "", styled: bool = False) -> str:
     if {"draws", "group"} <= set(frame.columns):
         dull += ["draws"] * (frame["draws"].sum() == 0)
         dull += ["group"] * (frame.filter(frame["matches"] > 0)["group"].n_unique() <= 1)
+        dull += ["last_played"] * frame["last_played"].is_null().all()
+        dull += ["provisional"] * (not frame["provisional"].any())
 
     decimals = 0 if str(scale).startswith("elo") else 3
 
     def text(value: Any) -> str:
+        if isinstance(value, bool):
+            return "yes" * value
         if isinstance(value, float):
             return f"{value:.{decimals}f}" if value == value else ""
         return "" if value is None else printable(str(value))
 
     columns = []
     for series in frame.drop(dull).iter_columns():
-        cells = [printable(series.name), *map(text, series.to_list())]
+        exact = series.name in ("date", "last_played", "result") and series.dtype.is_float()
+        values = series.cast(str).str.strip_suffix(".0") if exact else series
+        cells = [printable(series.name), *map(text, values.to_list())]
         width = min(max(map(cell_len, cells)), 40)
         gaps = [" " * (width - cell_len(cell)) for cell in cells]
         pairs = (

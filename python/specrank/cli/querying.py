@@ -8,8 +8,7 @@ import typer
 
 from specrank._messages import printable
 from specrank.cli import outputs
-from specrank.cli.options import FileOptions, ModelFile, OutputOptions, Scale, grouped, option
-from specrank.cli.ranking import Top
+from specrank.cli.options import FileOptions, ModelFile, OutputOptions, Scale, Top, grouped, option
 from specrank.errors import InputError
 from specrank.rankers.base import fit_of
 from specrank.rankers.registry import load
@@ -93,6 +92,10 @@ def versus(
             "Covariates of players who have not played.", "--newcomers", "--players", metavar="FILE"
         ),
     ] = None,
+    date: Annotated[
+        str | None,
+        option("When they meet; by default, at the last match.", "--date", metavar="DATE"),
+    ] = None,
     reading: FileOptions,
     output: OutputOptions,
 ) -> None:
@@ -122,7 +125,7 @@ def versus(
             path, a_column, b_column, reading.encoding, reading.sheet
         )
     chances = fitted.win_probability(
-        first, second, home=sides if home is None else int(home), newcomers=table
+        first, second, date, home=sides if home is None else int(home), newcomers=table
     )
     if path is None and outputs.is_printed_table(output):
         outputs.write_out(

@@ -1,6 +1,6 @@
 """The commands that fit a model: rank and report."""
 
-from functools import partial
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,37 +10,29 @@ from specrank import api
 from specrank._messages import say
 from specrank._progress import progress
 from specrank.cli import inputs, outputs
+from specrank.cli.boards import BoardOptions, board_of, show
+from specrank.cli.models import checked_ranker, model_from, save_model
 from specrank.cli.options import (
-    Interval,
     Jobs,
     LeagueOptions,
-    MatchFile,
     Method,
     MethodOptions,
     OutputOptions,
     Scale,
     Scheduler,
+    Source,
     grouped,
     option,
 )
 from specrank.errors import InputError
-from specrank.fitting.settings import checked
-from specrank.rankers.base import Ranker, fit_of, method_of
-from specrank.rankers.registry import load, make_ranker
-from specrank.results import scales
-from specrank.results.archive import is_archive
-
-Top = Annotated[int | None, option("Show only the best N.", metavar="N", min=1)]
+from specrank.rankers.base import fit_of
 
 
 @grouped
 def rank(
-    matches: MatchFile,
+    matches: Source,
     *,
     method: Method = "auto",
-    top: Top = None,
-    interval: Interval = None,
-    scale: Scale = None,
     save: Annotated[
         str | None, option("Save the model, for predict, versus and report.", metavar="MODEL")
     ] = None,
@@ -49,48 +41,41 @@ def rank(
     ] = None,
     n_jobs: Jobs = None,
     scheduler: Scheduler = None,
+    shown: BoardOptions,
     league: LeagueOptions,
     output: OutputOptions,
     tuning: MethodOptions,
 ) -> None:
-    """Rank the players in a file of results.
+    """Rank the players in a file of results, or show a saved model's leaderboard.
 
     Examples:
       specrank rank matches.csv --top 10 --interval 0.95
       specrank rank matches.csv --players players.csv --save league.specrank
       specrank rank contests.csv --winner ID --loser ID.1 --method bt --alpha 0.5
+      specrank rank league.specrank --at 2020-06-30 --min-matches 10
       specrank rank seasons.parquet --by season -o boards.csv
     """
     import polars as pl
-
-    from specrank.results.leaderboard import standings
 
     outputs.check_targets([output.output, save], [matches, league.players])
     outputs.format_of(output)
     if by and save:
         raise InputError("--save writes one model, and --by makes many. Leave one of them out.")
-    ranker = _ranker(method, tuning, interval, scale)
     with inputs.cluster(scheduler, n_jobs) as jobs:
         if by is None:
-            model = _fit(ranker, matches, league)
-            with progress("Working out intervals", shown=interval is not None):
-                board = standings(fit_of(model), interval, scale, jobs)
+            model = model_from(matches, method, league, tuning, shown.interval, shown.scale)
+            board = board_of(fit_of(model), shown, output, jobs)
             if save:
-                with progress("Saving"):
-                    model.save(save)
-                say(f"Saved the model to {save}.")
-            outputs.emit(
-                board.head(top or len(board)), output, partial(scales.guide, fit_of(model), scale)
-            )
+                save_model(model, save)
+            show(fit_of(model), board, shown, output)
             return
+        ranker = checked_ranker(method, tuning, shown.interval, shown.scale)
         reader, players = inputs.open_league(matches, league)
         rankings = api.rank_table(reader.leagues(by), players, by, ranker, jobs)
         boards = [
-            board.head(top or len(board)).select(
-                pl.lit(name).alias("league" if by in board.columns else by), pl.all()
-            )
+            board.select(pl.lit(name).alias("league" if by in board.columns else by), pl.all())
             for name, model in rankings.items()
-            for board in [standings(fit_of(model), interval, scale, jobs)]
+            for board in [board_of(fit_of(model), replace(shown, everyone=True), output, jobs)]
         ]
     if boards:
         outputs.emit(pl.concat(boards, how="diagonal_relaxed"), output)
@@ -102,9 +87,7 @@ def rank(
 
 @grouped
 def report(
-    source: Annotated[
-        str, typer.Argument(metavar="MATCHES|MODEL", help="A file of results, or a saved model.")
-    ],
+    source: Source,
     *,
     output: Annotated[
         str, option("The page to write.", "--output", "-o", metavar="FILE")
@@ -127,12 +110,7 @@ def report(
     from specrank.report.page import write_report
 
     outputs.check_targets([output], [source, league.players])
-    if not is_archive(source):
-        model = _fit(_ranker(method, tuning, interval, scale), source, league)
-    elif (method, league, tuning) == ("auto", LeagueOptions(), MethodOptions()):
-        model = load(source)
-    else:
-        raise InputError(f"{source!r} is already fitted. Leave out the reading and method flags.")
+    model = model_from(source, method, league, tuning, interval, scale)
     options: dict[str, Any] = {"interval": interval, "scale": scale}
     with progress("Writing the report"):
         write_report(
@@ -142,42 +120,3 @@ def report(
             **options,
         )
     say(f"Wrote {output}.")
-
-
-def _ranker(
-    method: str, tuning: MethodOptions, interval: float | None, scale: str | None
-) -> Ranker:
-    """Checks everything that can be checked before the slow part."""
-    from specrank.results.leaderboard import standard_errors
-
-    ranker = make_ranker(method, **tuning.settings())
-    checked(ranker.get_params())
-    scales.check_scale(method, "log-odds" if method == "auto" else method_of(ranker).scale, scale)
-    if interval is not None:
-        standard_errors(interval)
-    return ranker
-
-
-def _fit(ranker: Ranker, path: str, league: LeagueOptions) -> Ranker:
-    with progress("Ranking"):
-        model = api.rank(*inputs.read_league(path, league), ranker)
-    say(describe(model))
-    return model
-
-
-def describe(model: Ranker) -> str:
-    info = model.info_
-    shown = dict.fromkeys([*info.get("tuned", ()), "epsilon", "half_life"])
-    settings = [
-        f"{name} = {info[name]:.3g}"
-        for name in shown
-        if info.get(name) and not isinstance(info[name], bool)
-    ]
-    if info["method"] == "hybrid":
-        settings += [f"with {name}" for name in ("margins", "activity") if info[name]]
-    if getattr(model, "home_advantage_", 0):
-        settings.append(f"home advantage {model.home_advantage_:.3g}")
-    detail = f" ({', '.join(settings)})" if settings else ""
-    reason = f", because {info['reason']}" if "reason" in info else ""
-    capped = f" {scales.guide(fit_of(model))}" if info.get("epsilon") else ""
-    return f"Ranked with {info['method']}{detail}{reason}.{capped}"

@@ -40,6 +40,8 @@ def as_dates(date: Any) -> NDArray[Any]:
     dates = np.asarray(date)
     if dates.dtype == object:
         dates = _plain_dates(dates)
+    if dates.dtype.kind == "m":
+        dates = dates / np.timedelta64(1, "D")
     if dates.dtype.kind in "iuf":
         times = dates.astype(np.float64)
         return times if (compact := compact_dates(times)) is None else compact
@@ -75,6 +77,10 @@ def _spelled_dates(text: NDArray[np.str_]) -> NDArray[Any]:
     from specrank.data.frames.table import from_frame
 
     dates, unreadable = read_dates(from_frame({"date": text}), "date", None, WRITE_ISO)
+    if dates.dtype.kind != "M" and (np.char.str_len(text)[text != ""] == 8).all():
+        distinct, codes = np.unique(dates, return_inverse=True)
+        wrong = np.array([compact_dates(np.array([number])) is None for number in distinct])[codes]
+        unreadable = wrong & (text != "") & (wrong.mean() <= 0.5)  # a slip among dates
     refuse(unreadable, "date", text, "date must hold dates such as 2024-05-31, or numbers")
     return dates
 

@@ -8,10 +8,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from specrank._forking import require_polars_threads
 from specrank._messages import count, listing, notice, quoted
 from specrank.data import labels
 from specrank.data.arrays import Floats, Labels, Rows, as_floats
-from specrank.data.encoding import Encoding, Source, check_magnitudes
+from specrank.data.encoding import (
+    Encoding,
+    Source,
+    check_magnitudes,
+    from_ticks,
+    tick_of,
+    tick_unit,
+)
 from specrank.data.matches import Matches, altered, origin_of
 from specrank.errors import InputError
 
@@ -32,13 +40,15 @@ def _is_series(X: object) -> bool:
 
 def as_players(X: Any) -> PlayerTable:
     from specrank.data.frames.players import Players, PlayerTable, table_of
-    from specrank.data.frames.table import from_frame
+    from specrank.data.frames.table import from_frame, words
 
+    require_polars_threads()
     if isinstance(X, Players | PlayerTable):
         return table_of(X)
     if not _is_series(X):
         return PlayerTable(from_frame(X))
-    name = "x0" if X.name is None or X.name in X.index.names else X.name
+    unfit = X.name is None or X.name in X.index.names or words(str(X.name))[-1:] == ("id",)
+    name = "x0" if unfit else X.name
     table = from_frame(X.to_frame(name))
     return PlayerTable(table, table.columns[0] if len(table.columns) == 2 else None)
 
@@ -47,6 +57,8 @@ def as_matrix(X: Any) -> Floats:
     if isinstance(X, str | os.PathLike):
         raise InputError(f"X is the path {quoted(os.fspath(X))}. Read it with read_players first.")
     values = as_floats(X, "X")
+    if tick_of(X) is not None:
+        values[np.isnat(X)] = np.nan
     if values.ndim not in (1, 2):
         raise InputError(f"X has shape {values.shape}; it must have one row a player.")
     values = values[:, None] if values.ndim == 1 else values
@@ -61,13 +73,17 @@ class Aligned:
     array: Floats | None = None
     table: PlayerTable | None = None
     rows: Rows | None = None  # in the table; -1 for a player that it lacks
+    tick: np.dtype[Any] | None = None  # what the array counts, if it came as dates or durations
 
     @classmethod
     def to(cls, matches: Matches, X: Any) -> Aligned:
         roster = matches.players
         if X is None or isinstance(X, Aligned):
             return X or cls()
-        if not is_table(X):
+        numbered = (
+            _is_series(X) and roster.dtype != object and np.array_equal(np.sort(roster), X.index)
+        )
+        if not (is_table(X) or (numbered and not np.array_equal(roster, X.index))):
             array = as_matrix(X)
             if len(array) != len(roster):
                 raise InputError(
@@ -75,7 +91,7 @@ class Aligned:
                     f"{count(len(roster), 'player')}. Give one row a player, in the order of "
                     "matches.players, or a table with a key column."
                 )
-            return cls(array)
+            return cls(array, tick=tick_of(X))
         return cls.to_keyed(matches, as_players(X).keyed_for(roster))
 
     @classmethod
@@ -99,9 +115,8 @@ class Aligned:
     def take(self, players: Rows, columns: Rows | None = None) -> Aligned:
         """The covariates of some players. For a similarity matrix, give its columns too."""
         if self.array is not None:
-            return Aligned(
-                self.array[players] if columns is None else self.array[np.ix_(players, columns)]
-            )
+            cells: Any = players if columns is None else np.ix_(players, columns)
+            return Aligned(self.array[cells], tick=self.tick)
         if self.table is None or self.rows is None:
             return self
         rows = self.rows[players]
@@ -122,7 +137,9 @@ class Aligned:
 
             sources = find_sources(self.table)
         elif self.array is not None:
-            sources = [Source(f"x{j}") for j in range(self.array.shape[1])]
+            sources = [
+                Source(f"x{j}", None, tick_unit(self.tick)) for j in range(self.array.shape[1])
+            ]
         if not sources:
             return None
         raw = self._values(sources)
@@ -148,7 +165,7 @@ class Aligned:
                 f"X has {count(self.array.shape[1], 'column')}, but the model was fitted on "
                 f"{len(sources)}: {listing(names)}. Give one row a player."
             )
-        return self.array
+        return self.array if self.tick is None else from_ticks(self.array, self.tick, sources)
 
 
 def newcomers(X: Any) -> Aligned:
@@ -156,7 +173,7 @@ def newcomers(X: Any) -> Aligned:
     if isinstance(X, Aligned):
         return X
     if not is_table(X) or (_is_series(X) and X.dtype.kind in "biuf"):
-        return Aligned(as_matrix(X))
+        return Aligned(as_matrix(X), tick=tick_of(X))
     from specrank.data.frames.players import Players, PlayerTable
 
     players, was_read = as_players(X), isinstance(X, Players | PlayerTable)
@@ -178,10 +195,7 @@ def with_whole_table(matches: Matches, X: Any) -> tuple[Matches, Aligned]:
     idle = np.setdiff1d(np.arange(len(table)), aligned.rows)
     if not len(idle) or table.key is None:
         return matches, aligned
-    extra = table.ids[idle]
-    if isinstance(matches.players[0], str):
-        extra = np.array([labels.as_text(label) for label in extra.tolist()], dtype=object)
-    roster = np.concatenate([matches.players, extra])
+    roster = labels.extended(matches.players, table.ids[idle])
     return altered(matches, players=roster), Aligned(
         None, table, np.concatenate([aligned.rows, idle])
     )

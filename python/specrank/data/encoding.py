@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -80,3 +80,33 @@ def check_magnitudes(raw: Floats, name: str = "X") -> None:
             f"{name}[{row}, {column}] is {raw[row, column]}; covariates must be finite and under "
             "1e100. Use NaN for a gap."
         )
+
+
+def tick_of(X: object) -> np.dtype[Any] | None:
+    """The type of a NumPy array of dates or durations."""
+    return X.dtype if isinstance(X, np.ndarray) and X.dtype.kind in "Mm" else None
+
+
+def tick_unit(tick: np.dtype[Any] | None) -> str:
+    if tick is None:
+        return "number"
+    unit = np.datetime_data(tick)[0]
+    return "days" if tick.kind == "M" else unit if unit in UNITS else "ms"
+
+
+def from_ticks(ticks: Floats, tick: np.dtype[Any], sources: list[Source]) -> Floats:
+    """Each column in the unit that it was fitted in."""
+    columns, own = [], tick_unit(tick)
+    for column, (name, _, unit) in zip(ticks.T, sources, strict=True):
+        if unit is not None and UNITS[unit] != UNITS[own]:
+            raise InputError(
+                f"X holds {UNITS[own]}, but {name!r} held {UNITS[unit]} when the model was fitted. "
+                f"Give {UNITS[unit]} again."
+            )
+        if unit == "days":
+            days = column.astype(tick).astype("datetime64[D]") - np.datetime64(0, "D")
+            column = days / np.timedelta64(1, "D")
+        elif unit is not None:
+            column = column.astype(tick) / np.ones((), f"timedelta64[{unit}]")
+        columns.append(column)
+    return np.column_stack(columns)

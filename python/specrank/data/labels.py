@@ -78,6 +78,13 @@ def as_text(label: object) -> str:
     return unicodedata.normalize("NFC", str(label)).strip()
 
 
+def extended(roster: Labels, extra: Labels) -> Labels:
+    """With more players, whose labels are made text if the roster's are."""
+    if isinstance(roster[0], str):
+        extra = np.array([as_text(label) for label in extra.tolist()], dtype=object)
+    return np.concatenate([roster, extra]) if len(extra) else roster
+
+
 def locate_exactly(labels: Labels, roster: Labels) -> Rows:
     """The position of each label in the roster, or -1."""
     if labels.dtype != object and roster.dtype != object and len(roster):

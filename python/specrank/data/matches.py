@@ -12,7 +12,7 @@ from specrank import _core
 from specrank._messages import count, notice, quoted
 from specrank._system import thread_count
 from specrank.data import labels
-from specrank.data.arrays import Floats, Ids, Labels, as_floats, read_only
+from specrank.data.arrays import Floats, Ids, Labels, Rows, as_floats, read_only
 from specrank.data.conversion import as_dates, as_margins, as_roster, as_sides, encode, refuse
 from specrank.data.matrix import matrix_entries
 from specrank.errors import InputError
@@ -27,6 +27,7 @@ class Origin:
 
     frame_kind: str | None = None  # the library of the data frame that they came from
     fold_case: bool = True  # whether "ana" may mean "Ana"
+    rows: Rows | None = None  # each match's in the table, unless that is just its position
     as_spelled: Matches | None = None  # before names that differ in case were merged
 
 
@@ -177,7 +178,7 @@ class Matches:
 def altered(matches: Matches, origin: Origin | None = None, /, **fields: Any) -> Matches:
     """A copy with other fields, which the caller vouches for."""
     other = object.__new__(type(matches))
-    origin = origin or replace(origin_of(matches), as_spelled=None)
+    origin = origin or replace(origin_of(matches), rows=None, as_spelled=None)
     vars(other).update(vars(matches), _origin=origin, **fields)
     return other
 
@@ -222,8 +223,29 @@ def times_of(matches: Matches, purpose: str) -> Floats:
     """The dates as numbers, in days if they are real dates. A missing one counts as oldest."""
     if matches.date is None:
         raise InputError(f"{purpose} needs dated matches. Give date= (--date).")
-    times = matches.date
-    if times.dtype.kind == "M":
-        times = (times - np.datetime64(0, "s")) / np.timedelta64(1, "D")
+    times = as_times(matches.date)
     known = np.isfinite(times)
-    return np.where(known, times, times[known].min() if known.any() else 0.0)
+    return (
+        times if known.all() else np.where(known, times, times[known].min() if known.any() else 0)
+    )
+
+
+def as_times(dates: NDArray[Any]) -> Floats:
+    if dates.dtype.kind != "M":
+        return dates
+    times: Floats = dates.astype("datetime64[s]", copy=False).view(np.int64) / 86_400
+    times[np.isnat(dates)] = np.nan
+    return times
+
+
+def has_home(matches: Matches) -> bool:
+    return matches.home is not None and bool(np.any(matches.home))
+
+
+def same_kind_of_date(first: Matches, second: Matches) -> bool:
+    """Whether both have dates, or both have numbers for them."""
+    return (
+        first.date is not None
+        and second.date is not None
+        and first.date.dtype.kind == second.date.dtype.kind
+    )

@@ -60,6 +60,7 @@ class Comparison:
         return draw(self._wilcoxon(metric), f"{self.task}: {metric}", level, ax)
 
     def __repr__(self) -> str:
+        require_polars_threads()
         style = pl.Config(
             tbl_rows=-1,
             tbl_cols=-1,
@@ -73,12 +74,14 @@ class Comparison:
             return f"{self.task}, {self._splits['split'].n_unique()} splits\n{self._summary()}"
 
     def _summary(self) -> pl.DataFrame:
+        require_polars_threads()
         metrics = [pl.col(name).fill_nan(None) for name in METRICS if name in self._splits.columns]
         spreads = (expr for m in metrics for expr in (m.mean(), m.std().name.suffix("_sd")))
         means = self._splits.group_by("method", maintain_order=True).agg(*spreads)
         return means.sort("accuracy", descending=True, maintain_order=True)
 
     def _wilcoxon(self, metric: str) -> pl.DataFrame:
+        require_polars_threads()
         if metric not in self._splits.columns[2:]:
             raise InputError(
                 f"metric is {quoted(metric)}; it must be one of "

@@ -13,7 +13,7 @@ from specrank.errors import ConvergenceError, InputError
 from specrank.evaluation.scoring import verdicts
 from specrank.evaluation.splits import Split
 from specrank.fitting.fitted import Fit
-from specrank.fitting.folds import periods
+from specrank.fitting.folds import last_date_folds, periods
 from specrank.fitting.forecasts import Forecasts, log_losses
 from specrank.rankers import registry
 from specrank.rankers.base import fit_of
@@ -59,9 +59,11 @@ def held_out(fit: Fit) -> HeldOut | None:
 
 
 def _fifths(fit: Fit) -> list[tuple[Matches, Matches]]:
-    """Each random fifth, or one for a larger league. Where old matches fade, the latest fifth."""
+    """Each random fifth, or one for a larger league. With dates, the latest fifth."""
     matches, total = fit.matches, total_count(fit.matches)
-    if fit.params.get("half_life") is not None and (later := periods(matches, 0.2, 5)):
+    if fit.params.get("half_life") is not None and (season := last_date_folds(fit.problem())):
+        return [(fold.train.matches, fold.test) for fold in season[:5]]
+    if matches.date is not None and (later := periods(matches, 0.2, 5)):
         return later
     rng = np.random.default_rng([fit.settings["random_state"], 5])
     if total > 5_000:

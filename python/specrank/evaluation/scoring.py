@@ -1,18 +1,19 @@
 """Fitting one method on one split, and measuring it."""
 
 import time
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from specrank.data.arrays import NOTHING, Floats
 from specrank.data.covariates import Aligned
+from specrank.data.matches import times_of
 from specrank.evaluation.splits import Split
 from specrank.fitting.fitted import Fit
-from specrank.fitting.forecasts import Forecasts, log_losses
+from specrank.fitting.forecasts import Forecasts, log_losses, venues_of
 from specrank.rankers import registry
 from specrank.rankers.base import Ranker, fit_of
-from specrank.results.pairings import probabilities
+from specrank.results.pairings import gaps, probabilities
 
 METRICS = ("accuracy", "log_loss", "upsets", "kendall_tau", "fit_seconds")
 
@@ -58,14 +59,19 @@ def score(ranker: Ranker, split: Split, covariates: Aligned) -> Scored:
 
 
 def verdicts(fit: Fit, split: Split, new_scores: Floats = NOTHING, seconds: float = 0.0) -> Scored:
-    estimate, test, first = fit.estimate, split.test, 0
-    if split.new is not None:
-        estimate, first = (
-            replace(estimate, scores=new_scores, variance=None),
-            len(fit.matches.players),
-        )
-    forecasts = Forecasts.of(estimate, test)
+    """Where scores move, each match is forecast at its own date."""
+    test, first = split.test, 0 if split.new is None else len(fit.matches.players)
+    scores = fit.estimate.scores if split.new is None else new_scores
     a, b = (ids.astype(np.int64) + first for ids in (test.a, test.b))
+    asked = (
+        a,
+        b,
+        venues_of(test),
+        new_scores,
+        times_of(test, "drift") if fit.estimate.course else None,
+    )
+    gap = gaps(fit, *asked)
+    gap[np.abs(gap) <= 1e-9 * np.abs(scores).max()] = 0  # mere rounding
     return Scored(
-        estimate.scores, forecasts, probabilities(fit, a, b, forecasts.venue, new_scores), seconds
+        scores, Forecasts.from_gaps(gap, test, 0 * gap), probabilities(fit, *asked), seconds
     )

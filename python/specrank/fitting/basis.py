@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from specrank import _core
 from specrank._system import require_memory
-from specrank.data.arrays import Floats, Rows, product
+from specrank.data.arrays import NOTHING, Floats, Rows, product
 from specrank.errors import InputError
 from specrank.fitting.settings import Settings
 
@@ -41,6 +41,9 @@ class Predictor:
         )
         return Predictor(factor * self.offset, linear, self.landmarks, dual, self.length_scale)
 
+    def plus_constant(self, constant: float) -> Predictor:
+        return replace(self, offset=self.offset - constant)
+
     def plus(self, other: Predictor) -> Predictor:
         """The sum of a linear predictor and another that has no linear part."""
         return Predictor(
@@ -56,6 +59,7 @@ class Basis:
     landmarks: Rows | None = None  # None for the linear kernel
     transform: Floats | None = None
     length_scale: float | None = None  # None unless the kernel is RBF
+    roughness: Floats = field(default_factory=lambda: NOTHING)  # of places in the schedule
     _whiteners: dict[float, Floats] = field(default_factory=dict)
 
     def whitener(self, ridge: float) -> Floats:

@@ -11,6 +11,9 @@ from specrank.data import labels
 from specrank.data.arrays import Floats, Labels
 from specrank.data.encoding import Encoding
 from specrank.data.matches import Matches
+from specrank.fitting.dated.appearances import Appearances
+from specrank.fitting.dated.chronicle import Chronicle
+from specrank.fitting.dated.course import Course
 from specrank.fitting.forecasts import Link
 from specrank.fitting.method import Method, Tuned
 from specrank.fitting.newcomers import Newcomers, study_newcomers
@@ -44,6 +47,22 @@ class Fit:
         """By label, so that asking about one pair at a time does not search the roster."""
         return {label: position for position, label in enumerate(self.matches.players.tolist())}
 
+    @cached_property
+    def played(self) -> Floats:
+        return self.problem().played
+
+    @cached_property
+    def chronicle(self) -> Chronicle:
+        return Chronicle(self.matches)
+
+    @cached_property
+    def appearances(self) -> Appearances:
+        return Appearances(self.chronicle)
+
+    @cached_property
+    def course(self) -> Course | None:
+        return self.method.course(self.problem(), self.settings, self.estimate)
+
     @property
     def name(self) -> str:
         return self.method.name(self.settings)
@@ -66,12 +85,14 @@ class Fit:
     def continued(self, matches: Matches, n_threads: int | None) -> Tuned:
         """These settings and scores, as the start of a fit on other matches."""
         old, new, scores = self.matches.players, matches.players, self.estimate.scores
-        if np.array_equal(old, new[: len(old)]):
+        course = None
+        if new is old or np.array_equal(old, new[: len(old)]):
+            course = self.estimate.course
             scores = np.concatenate([scores, np.zeros(len(new) - len(old))])
         else:
             rows = labels.locate_exactly(new, old)
             scores = np.where(rows >= 0, scores[rows], 0.0)
-        start = Estimate(scores - scores.mean(), 0, 0.0, self.estimate.home)
+        start = Estimate(scores - scores.mean(), 0, 0.0, self.estimate.home, course=course)
         # What was measured on the old matches is not said of the new ones.
         renewed = {"tuned": self.notes.get("tuned"), "folds": 0, "reason": _KEPT}
         notes = {name: value for name, value in renewed.items() if name in self.notes}
@@ -88,7 +109,10 @@ class Fit:
         return self.calibrated
 
     def for_newcomers(self) -> Newcomers:
-        if self.newcomers is None:
+        if self.newcomers is None and self.estimate.course and self.estimate.predictor:
+            # Every player of a dated league was once a newcomer, so the model has learned of them.
+            self.newcomers = Newcomers(self.estimate.predictor, self.link(), self.link())
+        elif self.newcomers is None:
             self.newcomers = study_newcomers(
                 self.method, self.problem(), self.params, self.settings, self.estimate
             )

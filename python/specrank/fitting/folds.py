@@ -6,7 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from specrank.data.counts import MOST_HELD_OUT, one_by_one, quantiles, singles, total_count, without
+from specrank.data.arrays import Rows
+from specrank.data.counts import (
+    MOST_HELD_OUT,
+    counts_of,
+    one_by_one,
+    quantiles,
+    singles,
+    total_count,
+    without,
+)
 from specrank.data.matches import Matches, times_of
 from specrank.fitting.forecasts import Forecasts
 from specrank.fitting.problem import Estimate, Problem
@@ -31,16 +40,13 @@ def random_folds(problem: Problem) -> list[Fold]:
 
 
 def _random_folds(problem: Problem) -> list[Fold]:
-    matches, total = problem.matches, total_count(problem.matches)
+    total = total_count(problem.matches)
     if total < _FEWEST:
         return []
     count = _affordable(total, 10)
     size = min(total * count // 10, MOST_HELD_OUT)
     held_out = np.random.default_rng(problem.seed).choice(total, size, replace=False)
-    return [
-        Fold(problem.on(without(matches, numbers)), singles(matches, numbers))
-        for numbers in np.array_split(held_out, count)
-    ]
+    return _folds_of(problem, held_out, count)
 
 
 def later_folds(problem: Problem, share: float, most: int = 1) -> list[Fold]:
@@ -58,6 +64,32 @@ def later_folds(problem: Problem, share: float, most: int = 1) -> list[Fold]:
     return [
         Fold(problem.on(train), one_by_one(test, problem.seed))
         for train, test in periods(matches, share, _affordable(total, most))
+    ]
+
+
+def last_date_folds(problem: Problem) -> list[Fold]:
+    """Random tenths of the last date's matches, if that date is a season rather than a day.
+
+    Faded scores then rest on that season, and forecasting it from earlier ones would not test them.
+    """
+    matches, times = problem.matches, times_of(problem.matches, "half_life")
+    last = times == times.max()
+    counts = counts_of(matches)
+    total, players = int(counts[last].sum()), len(np.union1d(matches.a[last], matches.b[last]))
+    if total < max(100, 2 * players):
+        return []
+    count = _affordable(total_count(matches), 10)
+    size = min(total * count // 10, MOST_HELD_OUT)
+    chosen = np.random.default_rng(problem.seed).choice(total, size, replace=False)
+    rows = np.searchsorted(counts[last].cumsum(), chosen, side="right")
+    held_out = chosen + (counts.cumsum()[last] - counts[last].cumsum())[rows]
+    return _folds_of(problem, held_out, count)
+
+
+def _folds_of(problem: Problem, held_out: Rows, count: int) -> list[Fold]:
+    return [
+        Fold(problem.on(without(problem.matches, numbers)), singles(problem.matches, numbers))
+        for numbers in np.array_split(held_out, count)
     ]
 
 

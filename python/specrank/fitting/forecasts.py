@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from specrank.data.arrays import Floats
+from specrank.data.arrays import Floats, Mask
 from specrank.data.matches import Matches, results_of, weights_of
 from specrank.fitting.problem import Estimate
 
@@ -37,14 +37,24 @@ def log_losses(probability: Floats, results: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class Link:
-    """P(a wins) = flip + (1 - 2·flip) · σ(slope·gap + home·venue)."""
+    """P(a wins) = flip + (1 - 2·flip) · σ(slope·gap + home·venue).
+
+    Where like plays like, a newcomer is about as strong as the first opponent. So in a debut, when
+    just one side has played before, the gap counts `debut` times.
+    """
 
     slope: float = 1.0
     home: float = 0.0
     flip: float = 0.0
+    debut: float = 1.0
 
-    def __call__(self, gap: Floats, venue: Floats) -> Floats:
-        return 0.5 + (0.5 - self.flip) * np.tanh((self.slope * gap + self.home * venue) / 2)
+    def __call__(self, gap: Floats, venue: Floats, debut: ArrayLike = False) -> Floats:
+        slope = self.slope if self.debut == 1 else self.slope * np.where(debut, self.debut, 1)
+        return 0.5 + (0.5 - self.flip) * np.tanh((slope * gap + self.home * venue) / 2)
+
+
+def venues_of(matches: Matches) -> Floats:
+    return np.zeros(len(matches)) if matches.home is None else matches.home.astype(float)
 
 
 @dataclass(frozen=True)
@@ -53,16 +63,24 @@ class Forecasts:
     venue: Floats
     outcome: Floats
     weight: Floats
+    debut: Floats  # 1 where the link should treat the match as one
 
     @classmethod
     def of(cls, estimate: Estimate, matches: Matches) -> Forecasts:
-        venue = np.zeros(len(matches)) if matches.home is None else matches.home.astype(float)
-        gap = estimate.scores[matches.a] - estimate.scores[matches.b] + estimate.home * venue
+        gap = estimate.scores[matches.a] - estimate.scores[matches.b]
+        gap += estimate.home * venues_of(matches)
         gap[np.abs(gap) <= 1e-9 * np.abs(estimate.scores).max()] = 0  # mere rounding
         if estimate.variance is not None:
             gap *= tempering(estimate.variance[matches.a] + estimate.variance[matches.b])
+        return cls.from_gaps(gap, matches, np.zeros(len(gap)))
+
+    @classmethod
+    def from_gaps(cls, gap: Floats, matches: Matches, debut: Floats) -> Forecasts:
         outcome = results_of(matches) if matches.outcome is None else matches.outcome
-        return cls(gap, venue, outcome, weights_of(matches))
+        return cls(gap, venues_of(matches), outcome, weights_of(matches), debut)
+
+    def __getitem__(self, rows: slice | Mask) -> Forecasts:
+        return Forecasts(*(column[rows] for column in vars(self).values()))
 
     @classmethod
     def join(cls, parts: Sequence[Forecasts]) -> Forecasts:
@@ -89,7 +107,7 @@ class Forecasts:
         return float(0.5 + self.hits().sum() / decided / 2) if decided > 0 else float("nan")
 
     def losses(self, link: Link) -> Floats:
-        return self.shares * log_losses(link(self.gap, self.venue), self.results)
+        return self.shares * log_losses(link(self.gap, self.venue, self.debut), self.results)
 
     def calibrate(
         self, slope_doubt: float, flip: float | None = None, around: Link | None = None
@@ -98,12 +116,16 @@ class Forecasts:
 
         Left to choose `flip`, it takes one above 0 only on clear evidence.
         """
-        step, prior = len(self.gap) // 50_000 + 1, around or Link()
-        sample = Forecasts(*(column[::step] for column in vars(self).values()))
-        link, loss = sample._fit(replace(prior, flip=flip or 0.0), prior, slope_doubt)
+        if self.debut.any():
+            link = self[self.debut == 0].calibrate(slope_doubt, flip, around)
+            debuts = replace(self, debut=0 * self.debut)[self.debut > 0]
+            slope = debuts.calibrate(0.3 * link.slope, link.flip, link).slope
+            return replace(link, debut=min(slope / link.slope, 1.0))
+        sample, prior = self[:: len(self.gap) // 50_000 + 1], around or Link()
+        link, loss = sample.fit_link(replace(prior, flip=flip or 0.0), prior, slope_doubt)
         best, least = link, loss - 2
         for candidate in _FLIPS[1:] if flip is None else ():
-            link, next_loss = sample._fit(replace(link, flip=candidate), prior, slope_doubt)
+            link, next_loss = sample.fit_link(replace(link, flip=candidate), prior, slope_doubt)
             if next_loss > loss:
                 break
             loss = next_loss
@@ -111,7 +133,7 @@ class Forecasts:
                 best, least = link, loss
         return best
 
-    def _fit(self, link: Link, around: Link, slope_doubt: float) -> tuple[Link, float]:
+    def fit_link(self, link: Link, around: Link, slope_doubt: float) -> tuple[Link, float]:
         """Fisher scoring on the slope and the home term, starting from `link`."""
         inputs, won, shares = np.stack([self.gap, self.venue]), (self.results + 1) / 2, self.shares
         precision, prior = np.array([slope_doubt**-2, 4.0]), np.array([around.slope, around.home])

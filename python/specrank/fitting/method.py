@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Literal
 from specrank.data.counts import one_by_one, total_count
 from specrank.errors import ConvergenceError
 from specrank.fitting.basis import Predictor
+from specrank.fitting.dated.course import Course
 from specrank.fitting.folds import random_folds, validate
 from specrank.fitting.forecasts import Forecasts, Link
 from specrank.fitting.problem import Estimate, Problem, Spread
@@ -42,6 +43,7 @@ class Method:
     scale: ClassVar[str] = "standardised"
     derived: ClassVar[tuple[str, ...]] = ()  # settings that tuning adds for `solve` to read
     tunes_link: ClassVar[bool] = False  # whether its link is one of the things that tuning settles
+    doubt_weight: ClassVar[float] = 1.0  # the variance that tempers chances, over the true one
 
     def name(self, settings: Settings) -> str:
         return self.names[0 if settings.get("kernel") == "linear" else -1]
@@ -101,6 +103,10 @@ class Method:
                 slope_doubt=0.5
             )
         return validate(self.solve, folds, settings).calibrate(slope_doubt=1.0)
+
+    def course(self, problem: Problem, settings: Settings, estimate: Estimate) -> Course | None:
+        """The scores through time, unless there is one for all time."""
+        return estimate.course
 
     def newcomer_axes(
         self, problem: Problem, wanted: Settings, settings: Settings

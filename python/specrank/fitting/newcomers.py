@@ -20,6 +20,7 @@ from specrank.fitting.settings import Settings
 from specrank.fitting.tuning import search
 
 _FEW_PLAYERS = 100
+_MANY_PLAYERS = 300  # enough to trust the best settings outright
 
 
 @dataclass(frozen=True)
@@ -100,8 +101,10 @@ class _Study:
         cautious = {**base, **{name: axis.values[axis.start] for name, axis in axes.items()}}
         if not axes and base == self.settings:
             return self.settings
-        few = np.count_nonzero(league.played) < _FEW_PLAYERS
-        usual, standard_errors = (cautious, 2) if few else (self.settings, 1)
+        played = league.played[league.played > 0]
+        usual = cautious if len(played) < _FEW_PLAYERS else self.settings
+        standard_errors = 2 if len(played) < _FEW_PLAYERS and played.sum() < 12 * len(played) else 1
+        standard_errors *= len(played) < _MANY_PLAYERS
         test = one_by_one(matches[self.held_out[matches.a] & self.held_out[matches.b]], league.seed)
         if not len(test):
             return usual
@@ -111,7 +114,7 @@ class _Study:
                 forecasts = Forecasts.of(Estimate(self.unseen_scores(candidate), 0, 0.0), test)
             except ConvergenceError:
                 return np.full(len(test), 1e9)
-            return forecasts.losses(forecasts.calibrate(slope_doubt=2.0, flip=0.0))
+            return forecasts.losses(forecasts.calibrate(slope_doubt=2.0))
 
         best = {**base, **search(axes, lambda point: losses({**base, **point}).sum(), False)}
         gains = losses(usual) - losses(best)

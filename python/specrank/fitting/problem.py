@@ -14,6 +14,8 @@ from specrank._system import thread_count
 from specrank.data.arrays import NOTHING, Floats
 from specrank.data.matches import Matches, native
 from specrank.fitting.basis import Basis, Predictor, Space
+from specrank.fitting.dated.chronicle import Chronicle
+from specrank.fitting.dated.course import Course
 from specrank.fitting.settings import Settings
 
 T = TypeVar("T")
@@ -30,6 +32,7 @@ class Estimate:
     variance: Floats | None = None  # of each player's own term, which tempers probabilities
     evidence: float = 0.0  # the log marginal likelihood, up to a constant
     settings: Settings = field(default_factory=dict)  # what the solve itself decided
+    course: Course | None = None  # if scores move; `scores` and `variance` are then today's
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,8 @@ class Spread:
     scores: Floats
     linear: Floats | None = None  # R, where RRᵀ is the covariance of the linear coefficients
     home: float | None = None
+    experience: Floats | None = None
+    periods: Floats | None = None  # of the scores in each period of a Course
 
 
 @dataclass
@@ -69,6 +74,10 @@ class Problem:
     @cached_property
     def played(self) -> Floats:
         return native(self.matches).records().sum(axis=1)  # type: ignore[no-any-return]
+
+    @property
+    def chronicle(self) -> Chronicle:
+        return self.keep("chronicle", None, lambda: Chronicle(self.matches))
 
     def on(self, matches: Matches, nominal: Problem | None = None) -> Problem:
         """A rough problem on other matches of the same players."""

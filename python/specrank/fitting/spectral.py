@@ -19,6 +19,7 @@ _RESAMPLES = 100
 _PLAIN_HYBRID = {
     **dict.fromkeys(("own_scale", "linear_scale", "kernel_scale", "length_scale"), "cv"),
     "n_components": "auto", "epsilon": 0.0, "margins": "auto", "activity": False, "half_life": None,
+    "drift": 0.0, "reversion": 0.0, "schedule": False,
 }  # fmt: skip
 
 
@@ -55,7 +56,11 @@ class Spectral(Method):
         )
         mean, square = np.sum(parts, axis=0) / total
         variability = np.sqrt(np.maximum(square - mean**2, 0) * total / (total - 1))
-        floor = (estimate.scores.std() or 1.0) * _ignorance(problem, settings)
+        # Scores spread out with play, so it is the busy players' that show how far one may lie.
+        reach = (
+            np.average(estimate.scores**2 + variability**2, weights=problem.played + 1e-9) ** 0.5
+        )
+        floor = (reach or 1.0) * _ignorance(problem, settings)
         return Spread(np.maximum(variability, floor))
 
 
@@ -67,6 +72,7 @@ def _ignorance(problem: Problem, settings: Settings) -> Floats:
     """
     if settings.get("kernel") == "precomputed":
         problem = replace(problem, covariates=None)
+    problem = replace(problem, matches=altered(problem.matches, date=None))
     tuned = Hybrid().tune(problem, _PLAIN_HYBRID)
     found = Hybrid().solve(replace(problem, rough=True), tuned.settings, tuned.start)
     assert found.variance is not None

@@ -10,7 +10,7 @@ from specrank.data.arrays import Ids, Labels
 from specrank.data.frames.coded import Coded
 from specrank.data.frames.spelling import case_variants, merge_case
 from specrank.data.frames.table import Table
-from specrank.data.matches import Matches, Origin, altered
+from specrank.data.matches import Matches, Origin, altered, origin_of
 from specrank.errors import InputError
 from specrank.io.layouts.extraction import Extraction
 from specrank.io.layouts.layout import looks_like_header, side_columns
@@ -107,7 +107,10 @@ class Reader:
         square = None if self._given else read_square(table, without_row_names=False)
         extraction = None if square else self._extraction(table, listed)
         if extraction is not None:
-            return self._finish(extraction.matches(self._skip_invalid)[0], extraction, listed)
+            matches, rows = extraction.matches(self._skip_invalid)
+            matches = self._finish(matches, extraction, listed)
+            kept = None if isinstance(rows, slice) else rows
+            return altered(matches, replace(origin_of(matches), rows=kept))
         square = square or (None if self._given else read_square(table, without_row_names=True))
         if square is None:
             raise self._unrecognised()

@@ -2,6 +2,7 @@
 
 import io
 import json
+from datetime import date
 from pathlib import Path
 
 import polars as pl
@@ -25,15 +26,23 @@ def _inert(text: pl.Series) -> pl.Series:
     return ("'" + text).zip_with(formula.fill_null(False), text).alias(text.name)
 
 
+def _iso(moment: date) -> str:
+    return moment.isoformat()
+
+
 def serialise(frame: pl.DataFrame, format: str) -> bytes:
     if format == "json":  # escaped to ASCII, which is exact and harmless on a terminal
         rows = frame.fill_nan(None).iter_rows(named=True)
-        return ("[\n" + ",\n".join(json.dumps(row) for row in rows) + "\n]\n").encode()
+        return (
+            "[\n" + ",\n".join(json.dumps(row, default=_iso) for row in rows) + "\n]\n"
+        ).encode()
     buffer = io.BytesIO()
     if format == "parquet":
         frame.write_parquet(buffer)
     else:
         safe = frame.with_columns(_inert(s) for s in frame.iter_columns() if s.dtype == pl.String)
         safe.columns = _inert(pl.Series(frame.columns)).to_list()
-        safe.fill_nan(None).write_csv(buffer, separator="\t" if format == "tsv" else ",")
+        safe.fill_nan(None).write_csv(
+            buffer, separator="\t" if format == "tsv" else ",", datetime_format="%Y-%m-%dT%H:%M:%S"
+        )
     return buffer.getvalue()

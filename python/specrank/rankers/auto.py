@@ -1,15 +1,17 @@
 """The default method."""
 
 from dataclasses import dataclass, replace
+from typing import Literal
 
 from specrank.errors import ConvergenceError
 from specrank.fitting.folds import validate
 from specrank.fitting.forecasts import Forecasts, clearly_positive
+from specrank.fitting.hybrid.drifting import follows_time
 from specrank.fitting.hybrid.model import Hybrid
 from specrank.fitting.hybrid.search import HybridSearch
 from specrank.fitting.method import Method, Tuned
 from specrank.fitting.problem import Problem
-from specrank.fitting.settings import Settings, Tunable
+from specrank.fitting.settings import Settings, Switch, Tunable
 from specrank.rankers.base import Ranker, method_of
 from specrank.rankers.canonical import CCRank
 from specrank.rankers.centrality import RankCentrality
@@ -35,13 +37,11 @@ class Auto(Method):
     def tune(self, problem: Problem, settings: Settings) -> Tuned:
         search = HybridSearch(Hybrid().solve, problem, {**HybridRank().get_params(), **settings})
         tuned, folds = replace(search.run(), method=Hybrid()), search.folds
-        ours = search.best.forecasts
-        if settings["half_life"] is not None or not ours.results.any():
-            cause = "half_life was set" if settings["half_life"] else "too few results to hold out"
-            return replace(
-                tuned, notes={**tuned.notes, "reason": f"{cause}, so no other method was tried"}
-            )
+        if cause := _unrivalled(settings, tuned.settings, search):
+            reason = f"{cause}, so no other method was tried"
+            return replace(tuned, notes={**tuned.notes, "reason": reason})
 
+        ours = search.best.forecasts
         common = {name: settings[name] for name in Ranker().get_params()}
         rivals = _RIVALS if problem.covariates is None else _COVARIATE_RIVALS
         tried: dict[str, tuple[Forecasts, Tuned]] = {}
@@ -71,6 +71,18 @@ class Auto(Method):
         )
 
 
+def _unrivalled(wanted: Settings, chosen: Settings, search: HybridSearch) -> str | None:
+    if wanted["half_life"] is not None:
+        return "half_life was set"
+    if follows_time(chosen):
+        return (
+            "drift was set" if wanted["drift"] != "auto" else "later matches show that scores move"
+        )
+    if wanted["schedule"] is True:
+        return "schedule was set"
+    return None if search.best.forecasts.results.any() else "too few results to hold out"
+
+
 @dataclass(kw_only=True, eq=False, repr=False)
 class AutoRank(Ranker):
     """`hybrid`, unless another method beats it on held-out matches by more than the noise.
@@ -79,10 +91,12 @@ class AutoRank(Ranker):
 
     Parameters
     ----------
-    half_life
-        As in HybridRank. No other method fades old matches, so setting it chooses `hybrid`.
+    half_life, drift, schedule
+        As in HybridRank. No rival has them, so turning one on chooses `hybrid`.
     """
 
     half_life: Tunable | None = None
+    drift: float | Literal["auto"] = "auto"
+    schedule: Switch = "auto"
 
     _method = Auto()

@@ -20,8 +20,10 @@ from specrank.fitting.fitted import Fit
 from specrank.fitting.method import Method, Tuned
 from specrank.fitting.problem import make_problem
 from specrank.fitting.settings import Settings, Tunable, checked
+from specrank.fitting.updating import updated
 from specrank.results import diagnostics, pairings, scales, scoring, storage
 from specrank.results.diagnostics import Diagnostics
+from specrank.results.history import as_of
 
 R = TypeVar("R", bound="Ranker")
 
@@ -85,13 +87,7 @@ class Ranker:
 
     def fit(self: R, matches: Matches, X: Any = None) -> R:
         """Rank the players. X is an array in roster order, or a table keyed by player."""
-        if not isinstance(matches, Matches):
-            raise InputError(
-                f"matches is a {type(matches).__name__}; it must be a Matches. "
-                "Use read_matches() or rank() for a file or a data frame."
-            )
-        if not len(matches):
-            raise InputError("There are no matches. Give at least one.")
+        _require_matches(matches)
         params = checked(self.get_params())
         aligned = Aligned.to(matches, X)
         encoding, x = self._encode(aligned, params)
@@ -107,6 +103,17 @@ class Ranker:
         fit.calibrated = tuned.link
         with_fit(self, fit)
         diagnostics.warn(fit)
+        return self
+
+    def update(self: R, more_matches: Matches, X: Any = None) -> R:
+        """Add results, and any new players, without tuning again.
+
+        New players go to the end of the roster. X holds their covariates: a table keyed by player,
+        or an array with a row for each of them or for everyone.
+        """
+        _require_matches(more_matches)
+        with_fit(self, updated(fit_of(self), more_matches, X))
+        diagnostics.warn(fit_of(self))
         return self
 
     def _encode(self, aligned: Aligned, params: Settings) -> tuple[Encoding | None, Floats | None]:
@@ -131,6 +138,10 @@ class Ranker:
         if not (params["warm_start"] and isinstance(last, Fit)):
             return None
         same = {**last.params, "warm_start": True, "n_threads": params["n_threads"]}
+        if (last.matches.date is None) != (matches.date is None):
+            return None
+        if last.settings.get("stretch", 1) != 1:  # its results had no upsets to set a scale by
+            return None
         if same != params or (last.encoding and last.encoding.names) != (
             encoding and encoding.names
         ):
@@ -168,6 +179,10 @@ class Ranker:
         if fit.estimate.upset_rate is not None:
             solver["upset_rate"] = fit.estimate.upset_rate
         notes = copy.deepcopy(fit.notes)
+        if date := as_of(fit):
+            notes["as_of"] = date
+            if "reason" in notes:
+                notes["reason"] += f"; players are ranked as of {date}"
         return {"method": fit.name, "scale": self.scale_, **solver, **chosen, **notes}
 
     @property
@@ -204,13 +219,16 @@ class Ranker:
         """The share of decided matches that the favourite won. Equal scores count half."""
         return pairings.accuracy(fit_of(self), matches)
 
-    def win_probability(self, a: Any, b: Any, *, home: Any = 0, newcomers: Any = None) -> Any:
+    def win_probability(
+        self, a: Any, b: Any, date: Any = None, *, home: Any = 0, newcomers: Any = None
+    ) -> Any:
         """The calibrated probability that a beats b, a draw counting half.
 
         `a` and `b` are labels, or sequences of them. `home` is +1 where a is at home and -1 where
         b is. `newcomers` is a table of covariates keyed by player, for labels outside the roster.
+        Where scores move, `date` says when: by default, the date of the last match.
         """
-        return pairings.win_probability(fit_of(self), a, b, home, newcomers)
+        return pairings.win_probability(fit_of(self), a, b, home, newcomers, date)
 
     def leaderboard(
         self,
@@ -218,15 +236,38 @@ class Ranker:
         *,
         scale: Literal["elo"] | None = None,
         n_jobs: int | None = None,
+        at: Any = None,
+        min_matches: float | None = None,
+        active_since: Any = None,
     ) -> Any:
         """The players from best to worst, as a data frame: pandas if that went in, else Polars.
 
         `interval`, such as 0.95, adds bounds on each score and the range of plausible ranks.
         `scale="elo"` suits likelihood models. `n_jobs` spreads a bootstrap over processes.
+        `at` gives the board as of a date. `min_matches` and `active_since` (a date) leave players
+        out, and the rest are ranked among themselves.
         """
-        from specrank.results.leaderboard import as_frame, standings
+        from specrank.results.leaderboard import Selection, as_frame, standings
 
-        return as_frame(standings(fit_of(self), interval, scale, n_jobs), fit_of(self).frame_kind)
+        selection = Selection(at, min_matches, active_since)
+        board = standings(fit_of(self), interval, scale, n_jobs, selection)
+        return as_frame(board, fit_of(self).frame_kind)
+
+    def history(
+        self,
+        players: Any = None,
+        interval: float | None = None,
+        *,
+        scale: Literal["elo"] | None = None,
+    ) -> Any:
+        """Each player's score after each date on which they played, as a data frame.
+
+        `players` is a label or several; by default everyone. Where scores drift, the whole league's
+        results have a say in each, later ones too.
+        """
+        from specrank.results.leaderboard import as_frame, history
+
+        return as_frame(history(fit_of(self), players, interval, scale), fit_of(self).frame_kind)
 
     def effects(self, interval: float = 0.95) -> Any:
         """Each covariate's effect and the home advantage, with standard errors, as a data frame.
@@ -267,6 +308,16 @@ class KernelRanker(Ranker):
     length_scale: Tunable | Literal["median"] = "cv"
     n_components: int | Literal["auto"] | None = "auto"
     standardize: bool = True
+
+
+def _require_matches(matches: object) -> None:
+    if not isinstance(matches, Matches):
+        raise InputError(
+            f"matches is a {type(matches).__name__}; it must be a Matches. "
+            "Use read_matches() or rank() for a file or a data frame."
+        )
+    if not len(matches):
+        raise InputError("There are no matches. Give at least one.")
 
 
 # What the rest of the package needs of a ranker. These are functions, so that the classes show

@@ -7,7 +7,7 @@ import numpy as np
 
 from specrank import _core
 from specrank._messages import count, listing
-from specrank.data.matches import Matches, native, weights_of
+from specrank.data.matches import Matches, has_home, native, weights_of
 from specrank.errors import ConvergenceError, InputError
 from specrank.fitting.basis import Basis
 from specrank.fitting.likelihood import Likelihood, Posterior, result_sums
@@ -33,14 +33,16 @@ class FreeScores(Likelihood):
 
     def posterior(self, problem: Problem, settings: Settings) -> Posterior:
         alpha, basis = settings["alpha"], self.basis(problem, settings)
-        home = min(alpha, _core.WEAK_HOME_PRECISION)
+        homes, compared = int(has_home(problem.matches)), _core.Comparisons(result_sums(problem))
+        home = min(alpha, _core.WEAK_HOME_PRECISION) * np.eye(homes)
         if basis is None:
-            model = _core.Model(_core.Block(problem.size, alpha), [], home)
-            return Posterior(result_sums(problem), None, model)
+            return Posterior(
+                compared, None, _core.Model(_core.Block(problem.size, alpha), [], home), homes
+            )
         columns = basis.features.columns
         model = _core.Model(None, [_core.Block(columns, alpha)], home)
         return Posterior(
-            result_sums(problem), basis.features, model, columns * (basis.transform is None)
+            compared, basis.features, model, homes, columns * (basis.transform is None)
         )
 
     def solve(self, problem: Problem, settings: Settings, start: Estimate | None) -> Estimate:
@@ -53,8 +55,9 @@ class FreeScores(Likelihood):
         # A finite maximum is the limit of ever smaller penalties. Without one, the scores run on.
         weights = weights_of(problem.matches)
         weak = 1e-7 * float(weights.min(initial=1e15, where=weights > 0))
-        near = self.mode(problem, {**settings, "alpha": weak}, start)
+        near = self.mode(problem, {**settings, "alpha": 1e-7 * float(weights.max()) or 1.0}, start)
         try:
+            near = self.mode(problem, {**settings, "alpha": weak}, near)
             estimate = self.mode(problem, settings, near)
             drift = np.abs(estimate.scores - near.scores).max() + abs(estimate.home - near.home)
         except ConvergenceError:
@@ -68,13 +71,11 @@ class FreeScores(Likelihood):
         return estimate
 
     def mode(self, problem: Problem, settings: Settings, start: Estimate | None) -> Estimate:
-        mode, basis = (
-            self.posterior(problem, settings).mode(problem, start),
-            self.basis(problem, settings),
-        )
-        found = mode.solution
-        predictor = basis.predictor(found.coefficients) if basis else None
-        return Estimate(found.scores, found.iterations, found.residual, mode.home, predictor)
+        posterior, basis = self.posterior(problem, settings), self.basis(problem, settings)
+        mode = posterior.mode(problem, start)
+        scores = mode.position.scores - mode.position.scores.mean()
+        predictor = basis.predictor(mode.coefficients) if basis else None
+        return Estimate(scores, mode.steps, mode.residual, posterior.home(mode), predictor)
 
 
 @dataclass(eq=False, repr=False)

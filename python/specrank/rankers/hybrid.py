@@ -1,6 +1,7 @@
 """The model that combines everything known about a player."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from specrank.fitting.hybrid.model import Hybrid
 from specrank.fitting.settings import Switch, Tunable
@@ -9,9 +10,9 @@ from specrank.rankers.base import KernelRanker
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class HybridRank(KernelRanker):
-    """r = a linear part + a kernel part + a term of the player's own.
+    """r = covariates + the place in the schedule + a term of the player's own, which may drift.
 
-    P(a wins) = ε + (1 - 2ε)·σ(r_a - r_b + home). Without covariates only the last part remains.
+    P(a wins) = ε + (1 - 2ε)·σ(r_a - r_b + home). Covariates have a linear and a kernel part.
 
     Parameters
     ----------
@@ -24,8 +25,16 @@ class HybridRank(KernelRanker):
         Whether a wide win counts for more than a narrow one. "auto": if that validates better.
     activity
         Whether log(1 + matches played) is a covariate, which helps where winners play on.
+        With dates it is experience instead, counted from earlier dates only.
     half_life
         The days after which a match counts half: a number, "cv", or None for no decay.
+    drift
+        The standard deviation of a year's change in a score, in log-odds. 0 is one score for all
+        time. "auto": fitted, if there are dates and later matches show that it forecasts better.
+    reversion
+        The rate, a year, at which a drifting score is pulled back to the mean.
+    schedule
+        Whether a player's level is also learned from whom they meet, as on a ladder.
     """
 
     own_scale: Tunable = "cv"
@@ -35,5 +44,8 @@ class HybridRank(KernelRanker):
     margins: Switch = "auto"
     activity: Switch = "auto"
     half_life: Tunable | None = None
+    drift: float | Literal["auto"] = "auto"
+    reversion: Tunable = "cv"
+    schedule: Switch = "auto"
 
     _method = Hybrid()

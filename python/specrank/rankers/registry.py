@@ -11,6 +11,7 @@ from specrank.rankers.bradley_terry import BradleyTerry, BradleyTerryCov
 from specrank.rankers.canonical import CCRank
 from specrank.rankers.centrality import RankCentrality, RegularizedRankCentrality
 from specrank.rankers.hybrid import HybridRank
+from specrank.rankers.ratings import Elo, Glicko2
 from specrank.rankers.serial import CSerialRank, SerialRank
 from specrank.rankers.svd import SVDCovRank, SVDRank
 from specrank.results import storage
@@ -30,6 +31,8 @@ _UNFITTED: dict[str, Ranker] = {
     "btgp": BradleyTerryCov("rbf"),
     "hybrid": HybridRank(),
     "auto": AutoRank(),
+    "elo": Elo(),
+    "glicko2": Glicko2(),
 }
 
 METHODS = tuple(_UNFITTED)

@@ -5,6 +5,7 @@ import polars as pl
 
 from specrank.data.arrays import NOTHING, Floats
 from specrank.fitting.fitted import Fit
+from specrank.fitting.likelihood import Likelihood
 from specrank.results.effects import effects
 from specrank.results.leaderboard import ranks
 from specrank.results.pairings import probabilities
@@ -21,7 +22,7 @@ def head_to_head(fit: Fit, top: int) -> tuple[list[str], Floats]:
 
 def standardised_effects(fit: Fit, interval: float, top: int) -> pl.DataFrame:
     """The largest effects, per standard deviation of their covariate, with any known bounds."""
-    if fit.method.scale == "log-odds":
+    if isinstance(fit.method, Likelihood):
         size = (pl.col("standardised") / pl.col("effect")).fill_nan(0)
         measured = pl.col("std_error").is_finite() & pl.col("term").ne_missing(pl.col("against"))
         table = (

@@ -21,6 +21,7 @@ from specrank.rankers.base import Ranker, fit_of
 from specrank.report import figures
 from specrank.results import scales
 from specrank.results.diagnostics import diagnose
+from specrank.results.history import as_of
 from specrank.results.leaderboard import standings
 
 
@@ -59,12 +60,12 @@ def _content(fit: Fit, interval: float, scale: str | None) -> dict[str, Any]:
     board = standings(fit, interval, scale)
     names, chances = figures.head_to_head(fit, 10)
     validation = held_out(fit)
-    columns = board.drop("scale").with_columns(
+    columns = board.drop("scale", "last_played", "provisional").with_columns(
         pl.col(pl.Float64).round(3), pl.col("player").cast(pl.String)
     )
     return {
         "summary": f"{count(len(board), 'player')} and {count(total_count(fit.matches), 'match')}, "
-        f"ranked by {fit.name}",
+        f"ranked by {fit.name}" + (f" as of {date}" if (date := as_of(fit)) else ""),
         "reason": fit.notes.get("reason"),
         "scale": board["scale"][0],
         "guide": f"Scores are {scales.phrase(board['scale'][0])}. {scales.guide(fit, scale)}",

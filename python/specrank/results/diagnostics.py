@@ -8,10 +8,12 @@ import numpy as np
 from specrank._messages import count, listing, notice
 from specrank.data.arrays import Floats, Ids, Rows
 from specrank.data.counts import total_count
-from specrank.data.matches import Matches, native, results_of, weights_of
+from specrank.data.matches import Matches, altered, native, results_of, times_of, weights_of
 from specrank.fitting.fitted import Fit
 from specrank.fitting.forecasts import Forecasts
 from specrank.results import graph
+from specrank.results.history import spelled
+from specrank.results.pairings import agreement
 
 
 @dataclass(frozen=True)
@@ -99,10 +101,15 @@ def diagnose(fit: Fit) -> Diagnostics:
     if not groups.any():
         messages.append("Every player is linked to every other by a chain of matches.")
 
-    if total_count(matches) >= 3 * len(roster) and graph.insularity(matches) > 0.93:
+    if fit.settings.get("schedule"):
+        messages.append(
+            "Players mostly meet a narrow circle of opponents, so part of each score comes from "
+            "whom they meet."
+        )
+    elif (fit.name != "hybrid" or fit.params["schedule"] is False) and _is_insular(matches):
         messages.append(
             "Players mostly meet a narrow circle of opponents. If circles differ in strength, as "
-            "on a ladder, the gaps between them are understated and the intervals are too narrow."
+            "on a ladder, the gaps between them are understated. The default method allows for it."
         )
 
     wins, draws, losses = native(matches).records().T
@@ -115,7 +122,8 @@ def diagnose(fit: Fit) -> Diagnostics:
                 f"the results set no limit on how {side} their scores could be."
             )
 
-    right, wrong, tied = native(matches).agreement(fit.estimate.scores, 0.0, fit.threads)
+    neutral, everyone = altered(matches, home=None), np.arange(len(roster))
+    right, wrong, tied = agreement(fit, neutral, fit.estimate.scores, everyone)
     upset_rate = (wrong + tied / 2) / ((right + wrong + tied) or 1)
     component = graph.strong_components(matches, draws=False)[0]
     decided = weights_of(matches) * (results_of(matches) != 0)
@@ -150,6 +158,10 @@ def diagnose(fit: Fit) -> Diagnostics:
     )
 
 
+def _is_insular(matches: Matches) -> bool:
+    return total_count(matches) >= 3 * len(matches.players) and graph.insularity(matches) > 0.93
+
+
 def _linked(fit: Fit) -> bool:
     uses_covariates = fit.method.covariates != "ignored" and fit.x is not None
     return uses_covariates and 0 not in (fit.settings.get("lam"), fit.settings.get("length_scale"))
@@ -160,8 +172,26 @@ def _effective_players(scores: Floats) -> float:
     return float(squares.sum() ** 2 / ((squares * squares).sum() or 1))
 
 
+def _stray_dates(fit: Fit) -> list[str]:
+    """One mistyped year would make everyone else long idle."""
+    if fit.matches.date is None or len(fit.matches) < 20:
+        return []
+    times = times_of(fit.matches, "A date")
+    first, late = times.min(), times[times > (times.min() + times.max()) / 2]
+    if not 0 < len(late) <= max(2, len(times) // 1_000):
+        return []
+    usual_end = times[times < late.min()].max()
+    if late.min() - usual_end <= max(usual_end - first, 365):
+        return []
+    return [
+        f"The dates run to {spelled(fit.matches, usual_end)}, but for {count(len(late), 'match')} "
+        f"from {spelled(fit.matches, late.min())}. If that is a slip, correct it: the board is as "
+        "of the last date."
+    ]
+
+
 def _warnings(fit: Fit, groups: Ids) -> list[str]:
-    messages, scores = [], fit.estimate.scores
+    messages, scores = _stray_dates(fit), fit.estimate.scores
     if groups.any():
         sizes = np.bincount(groups)
         idle = fit.matches.players[sizes[groups] == 1]

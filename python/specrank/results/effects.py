@@ -10,7 +10,9 @@ from specrank.data.arrays import Floats, Mask, Rows
 from specrank.data.encoding import Encoding
 from specrank.data.matches import native
 from specrank.errors import InputError
+from specrank.fitting.dated.chronicle import EXPERIENCE
 from specrank.fitting.fitted import Fit
+from specrank.fitting.likelihood import Likelihood
 from specrank.results import scales
 from specrank.results.leaderboard import standard_errors
 
@@ -41,7 +43,7 @@ class Contrasts:
 
 def effects(fit: Fit, interval: float = 0.95) -> pl.DataFrame:
     width = standard_errors(interval)
-    if fit.method.scale != "log-odds":
+    if not isinstance(fit.method, Likelihood):
         raise InputError(
             f"{fit.name} has no likelihood, so its effects have no standard errors. "
             "Read coef_ if it has one, or use hybrid or btlr."
@@ -50,6 +52,12 @@ def effects(fit: Fit, interval: float = 0.95) -> pl.DataFrame:
     terms = [] if spread.linear is None else _covariate_terms(fit, spread.linear)
     if spread.home is not None:
         terms.append(("home advantage", fit.estimate.home, spread.home, fit.estimate.home, None))
+    if (course := fit.estimate.course) and spread.experience is not None:
+        sizes = fit.chronicle.experience(course.idle_scale).std(axis=1) / np.sqrt(
+            2
+        )  # of one side's
+        found = course.experience
+        terms += zip(EXPERIENCE, found, spread.experience, found * sizes, [None] * 3, strict=True)
     rows = [
         (
             term,

@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import numbers
+from dataclasses import dataclass
 from statistics import NormalDist
 from typing import Any
 
 import numpy as np
 import polars as pl
 
-from specrank._messages import quoted
-from specrank.data.arrays import Floats, Labels, Rows
-from specrank.data.matches import native
+from specrank._messages import notice, quoted
+from specrank.data.arrays import Floats, Labels, Mask, Rows
+from specrank.data.matches import Matches, native, times_of
 from specrank.errors import InputError
 from specrank.fitting.fitted import Fit
+from specrank.results import history as past
 from specrank.results import scales
 from specrank.results.diagnostics import numbered_groups, warn_of_missing_skill
+from specrank.results.pairings import positions_of
 
 
 def as_frame(frame: pl.DataFrame, kind: str | None) -> Any:
@@ -38,9 +41,19 @@ def label_series(name: str, labels: Labels) -> pl.Series:
 def ranks(scores: Floats) -> tuple[Rows, Rows]:
     """The players from best to worst, and their ranks. Scores equal but for rounding share one."""
     order = np.argsort(-scores, kind="stable")
-    drops = -np.diff(scores[order], prepend=np.inf) > 1e-9 * max(np.abs(scores).max(), 1e-3)
+    drops = -np.diff(scores[order], prepend=np.inf) > 1e-9 * np.abs(scores).max(initial=1e-3)
     rank = np.maximum.accumulate(np.where(drops, np.arange(1, len(scores) + 1), 0))
     return (order if drops.all() else order[np.lexsort((order, rank))]), rank
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Which board to show. The first fields are the keywords of Ranker.leaderboard."""
+
+    at: Any = None
+    min_matches: Any = None
+    active_since: Any = None
+    retired: bool = True  # whether to keep those who have long been idle
 
 
 def standings(
@@ -48,31 +61,124 @@ def standings(
     interval: float | None = None,
     scale: str | None = None,
     n_jobs: int | None = None,
+    selection: Selection | None = None,
 ) -> pl.DataFrame:
-    scores = fit.estimate.scores
-    shown, (order, rank) = scales.view(fit, scale), ranks(scores)
-    columns: dict[str, Any] = {"player": fit.matches.players}
-    if fit.names is not None:
-        columns["name"] = fit.names
+    shown, selection, matches, times = (
+        scales.view(fit, scale),
+        selection or Selection(),
+        fit.matches,
+        None,
+    )
+    everyone = np.arange(len(matches.players))
+    if selection.at is not None:
+        times = np.full(len(everyone), _time_of_board(fit, selection.at))
+        matches = matches[times_of(matches, "at") <= times[0]]
+    records: Any = native(matches).records()
+    if np.all(records == np.floor(records)) and records.max() < 2**53:
+        records = records.astype(np.int64)
+    played, last = records.sum(axis=1), past.last_played(fit, times)
+    kept = _selected(fit, selection, played, last)
+    times = None if times is None else times[kept]
+
+    scores = past.standing(fit, kept, times).scores
+    (order, rank), columns = ranks(scores), _labels(fit, kept)
     columns["score"] = shown(scores)
     if interval is not None:
-        width = standard_errors(interval)
-        deviations = fit.uncertainty(n_jobs).scores
+        width, deviations = standard_errors(interval), past.deviations(fit, kept, times, n_jobs)
         warn_of_missing_skill(fit)
         columns["lower"] = shown(scores - width * deviations)
         columns["upper"] = shown(scores + width * deviations)
         best, worst = _rank_range(scores, deviations, interval, fit.settings["random_state"])
         own_rank = rank[np.argsort(order)]
         columns.update(best_rank=np.minimum(best, own_rank), worst_rank=np.maximum(worst, own_rank))
-    records: Any = native(fit.matches).records()
-    if np.all(records == np.floor(records)) and records.max() < 2**53:
-        records = records.astype(np.int64)
-    columns.update(matches=records.sum(axis=1), wins=records[:, 0], draws=records[:, 1])
-    columns.update(losses=records[:, 2], group=numbered_groups(fit.matches))
+    columns.update(
+        matches=played[kept], **dict(zip(("wins", "draws", "losses"), records[kept].T, strict=True))
+    )
+    columns.update(group=numbered_groups(fit.matches)[kept])
     # NumPy does the sorting, so that this works in a forked child, where Polars has no threads.
-    ordered = [label_series(name, values[order]) for name, values in columns.items()]
-    scale_name = pl.Series("scale", [shown.name]).new_from_index(0, len(order))
-    return pl.DataFrame([pl.Series("rank", rank), *ordered, scale_name])
+    return pl.DataFrame(
+        [
+            pl.Series("rank", rank),
+            *(label_series(name, values[order]) for name, values in columns.items()),
+            pl.Series("scale", [shown.name]).new_from_index(0, len(order)),
+            date_series("last_played", fit.matches, last[kept[order]]),
+            pl.Series("provisional", _provisional(played)[kept[order]]),
+        ]
+    )
+
+
+def history(
+    fit: Fit, players: Any = None, interval: float | None = None, scale: str | None = None
+) -> pl.DataFrame:
+    times_of(fit.matches, "history")
+    if fit.course is None:
+        notice("This model has one score for all time, so each player's history is flat.")
+    shown, seen = scales.view(fit, scale), fit.appearances
+    rows: Any = slice(None)
+    if players is not None:
+        asked = positions_of(fit, players)
+        begins, ends = (
+            np.searchsorted(seen.players, asked),
+            np.searchsorted(seen.players, asked + 1),
+        )
+        rows = np.concatenate([np.arange(0), *map(np.arange, begins, ends)])
+    who, times = seen.players[rows], seen.times[rows]
+    scores, names = past.standing(fit, who, times).scores, _labels(fit, who)
+    columns = [
+        label_series("player", names.pop("player")),
+        date_series("date", fit.matches, times),
+        pl.Series("score", shown(scores)),
+    ]
+    if interval is not None:
+        margin = standard_errors(interval) * past.deviations(fit, who, times, None)
+        columns += [
+            pl.Series("lower", shown(scores - margin)),
+            pl.Series("upper", shown(scores + margin)),
+        ]
+    return pl.DataFrame([*columns, *(label_series(*column) for column in names.items())])
+
+
+def date_series(name: str, matches: Matches, times: Floats) -> pl.Series:
+    if matches.date is None:
+        return pl.Series(name, [None], pl.Date).new_from_index(0, len(times))
+    return pl.Series(name, past.as_dates_of(matches, times), nan_to_null=True)
+
+
+def _labels(fit: Fit, players: Rows) -> dict[str, Any]:
+    names = {} if fit.names is None else {"name": fit.names[players]}
+    return {"player": fit.matches.players[players], **names}
+
+
+def _time_of_board(fit: Fit, at: Any) -> float:
+    time, first = past.one_time(fit.matches, at, "at"), fit.chronicle.times[0]
+    if time < first:
+        raise InputError(
+            f"at is {quoted(at)}, before the first match. "
+            f"Give {past.spelled(fit.matches, first)} or later."
+        )
+    if fit.course is None:
+        notice("This model has one score for all time, so `at` changes only the counts of matches.")
+    return time
+
+
+def _selected(fit: Fit, selection: Selection, played: Floats, last: Floats) -> Rows:
+    kept, fewest = np.ones(len(played), bool), selection.min_matches
+    if fewest is not None:
+        if not (isinstance(fewest, numbers.Real) and float(fewest) >= 0):
+            raise InputError(f"min_matches is {quoted(fewest)}; it must be a number from 0 up.")
+        kept &= played >= float(fewest)
+    if selection.active_since is not None:
+        kept &= last >= past.one_time(fit.matches, selection.active_since, "active_since", False)
+    if not selection.retired and fit.matches.date is not None:
+        kept &= ~(last < np.fmax.reduce(last) - past.retirement(fit))
+    return np.flatnonzero(kept)
+
+
+def _provisional(played: Floats) -> Mask:
+    """Under half of the usual record, where that makes from five to ten matches."""
+    usual = np.median(played[played > 0]) if played.any() else 0
+    thin: Mask = played < np.clip(usual / 2, 5, 10)
+    return thin
 
 
 def standard_errors(interval: Any) -> float:

@@ -4,17 +4,20 @@ from __future__ import annotations
 
 from html import escape
 
+from specrank._forking import require_polars_threads
 from specrank._messages import count, printable
 from specrank.data.counts import total_count
 from specrank.fitting.fitted import Fit
 from specrank.results import scales
+from specrank.results.history import as_of
 from specrank.results.leaderboard import standings
 
 _SHOWN = 10
 
 
 def summary_html(fit: Fit) -> str:
-    board = standings(fit).head(_SHOWN).drop("scale", "group")
+    require_polars_threads()
+    board = standings(fit).head(_SHOWN).drop("scale", "group", "last_played", "provisional")
 
     def row(tag: str, cells: list[object]) -> str:
         texts = (f"{cell:.3f}" if isinstance(cell, float) else str(cell) for cell in cells)
@@ -24,6 +27,7 @@ def summary_html(fit: Fit) -> str:
     size = (
         f"{count(len(fit.matches.players), 'player')}, {count(total_count(fit.matches), 'match')}"
     )
+    size += f", ranked as of {date}" if (date := as_of(fit)) else ""
     reason = (
         f"<p>Chosen because {escape(fit.notes['reason'])}.</p>" if "reason" in fit.notes else ""
     )

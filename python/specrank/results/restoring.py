@@ -10,8 +10,11 @@ from specrank.data.conversion import as_roster
 from specrank.data.encoding import UNITS, Encoding, Source
 from specrank.data.matches import Matches, Origin, altered
 from specrank.fitting.basis import Predictor
+from specrank.fitting.dated.chronicle import Chronicle
+from specrank.fitting.dated.course import Course, Drift
 from specrank.fitting.fitted import Fit
 from specrank.fitting.forecasts import Link
+from specrank.fitting.hybrid.drifting import follows_time
 from specrank.fitting.method import Method
 from specrank.fitting.newcomers import Newcomers
 from specrank.fitting.problem import Estimate, Spread
@@ -47,10 +50,12 @@ def migrated(
     if header["format"] == 2:
         return header, arrays
     # Its intervals are worked out again, since some kinds were wrong.
-    header = {**header, "spread": None, "newcomers": header["predictor"]}
+    header = {**header, "spread": None, "newcomers": header["predictor"], "course": None}
+    header["links"] = {kind: {**link, "debut": 1.0} for kind, link in header["links"].items()}
     arrays |= {n.replace("predictor.", "newcomers."): array for n, array in arrays.items()}
     if header["method"] == "hybrid":
-        header["settings"]["stretch"] = 1.0
+        header["settings"].update(stretch=1.0, drift=0.0, reversion=0.0, idle_scale=0.0)
+        header["settings"].update(schedule=False, schedule_scale="cv", place_period=0.0, echo=False)
     if header["encoding"] is not None:
         header["encoding"]["sources"] = [
             [*source, None] for source in header["encoding"]["sources"]
@@ -66,6 +71,8 @@ def restore(header: dict[str, Any], arrays: archive.Arrays, known: Catalogue) ->
         header["method"] != "auto" and header["ranker"] in (header["method"], "auto"), "method"
     )
     check_resolved(header["settings"], {*defaults, *method.derived})
+    for name in ("activity_scale", "schedule_scale") if header["method"] == "hybrid" else ():
+        _require(header["settings"][name] == "cv" or _number(header["settings"][name]) > 0, name)
 
     ids, roster = [arrays["matches.a"], arrays["matches.b"]], _labels(header["players"])
     columns = {
@@ -79,7 +86,11 @@ def restore(header: dict[str, Any], arrays: archive.Arrays, known: Catalogue) ->
 
     def floats(name: str, *shape: int) -> Floats:
         array = arrays[name]
-        positive = name in ("encoding.scale", "estimate.variance")  # a constant's scale is infinite
+        positive = name in (
+            "encoding.scale",
+            "estimate.variance",
+            "course.variance",
+        )  # a constant's scale is infinite
         sound = array > 0 if positive else np.isfinite(array)
         _require(array.dtype == np.float64 and array.shape == shape and sound.all(), name)
         return array
@@ -115,9 +126,42 @@ def restore(header: dict[str, Any], arrays: archive.Arrays, known: Catalogue) ->
         )
 
     def link(kind: str) -> Link:
-        found = Link(*(_number(header["links"][kind][name]) for name in ("slope", "home", "flip")))
-        _require(found.slope > 0 and 0 <= found.flip < 0.5, "link")
+        found = Link(
+            *(_number(header["links"][kind][name]) for name in ("slope", "home", "flip", "debut"))
+        )
+        _require(found.slope > 0 and found.debut > 0 and 0 <= found.flip < 0.5, "link")
         return found
+
+    def course(saved: dict[str, Any]) -> Course:
+        starts, homes, idle_scale = (
+            arrays["course.starts"],
+            int(saved["homes"]),
+            header["settings"]["idle_scale"],
+        )
+        _require(
+            starts.shape == (size + 1,) and starts[0] == 0 and (np.diff(starts) > 0).all(),
+            "periods",
+        )
+        drift = Drift(
+            *(
+                _number(header["drift"][name])
+                for name in ("rate", "reversion", "first_variance", "blur")
+            )
+        )
+        _require(
+            min(vars(drift).values()) >= 0 and homes >= 0 and starts.dtype == np.int64, "drift"
+        )
+        times, own, variance = (
+            floats(f"course.{name}", starts[-1]) for name in ("times", "own", "variance")
+        )
+        base, effects = (
+            floats("course.base", size),
+            floats("course.effects", homes + 3 * (idle_scale > 0)),
+        )
+        level, careers = _number(saved["level"]), Chronicle(matches).careers
+        return Course(
+            starts, times, own, variance, base, level, effects, homes, idle_scale, drift, careers
+        )
 
     saved = header["estimate"]
     estimate = Estimate(
@@ -128,7 +172,9 @@ def restore(header: dict[str, Any], arrays: archive.Arrays, known: Catalogue) ->
         predictor("predictor") if header["predictor"] is not None else None,
         _number(saved["upset_rate"]) if "upset_rate" in saved else None,
         optional("estimate.variance", size),
+        course=None if header["course"] is None else course(header["course"]),
     )
+    _require(bool(estimate.course) == follows_time(header["settings"]), "course")
     fit = Fit(
         header["ranker"],
         params,
@@ -155,6 +201,10 @@ def restore(header: dict[str, Any], arrays: archive.Arrays, known: Catalogue) ->
     if (saved := header["spread"]) is not None:
         home = _number(saved["home"]) if "home" in saved else None
         fit.spread = Spread(
-            floats("spread.scores", size), optional("spread.linear", width, width), home
+            floats("spread.scores", size),
+            optional("spread.linear", width, width),
+            home,
+            optional("spread.experience", 3),
+            floats("spread.periods", len(estimate.course.times)) if estimate.course else None,
         )
     return fit

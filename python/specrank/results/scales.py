@@ -55,7 +55,7 @@ def guide(fit: Fit, scale: str | None = None, newcomers: int = 0) -> str:
     """What leads are worth between players with typical records, or between newcomers."""
     shown, link = view(fit, scale), fit.link(newcomers)
     leads = np.array([100, 200, 400, 800] if scale == "elo" else [0.5, 1, 2, 4])
-    kappa = typical_tempering(fit.estimate, fit.problem().played)
+    kappa = typical_tempering(fit.estimate, fit.played)
     if newcomers:
         kappa = float(tempering(2 * fit.method.newcomer_variance(fit.settings)))
     gaps = kappa * leads / shown.unit

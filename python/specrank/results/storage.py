@@ -18,6 +18,7 @@ from specrank.results import archive
 from specrank.results.restoring import Catalogue, migrated, restore
 
 FORMAT = 2
+_COURSE = ("starts", "times", "own", "variance", "base", "level", "effects", "homes")
 _PREDICTOR = ("offset", "linear", "landmarks", "dual", "length_scale")
 
 
@@ -64,7 +65,9 @@ def save(fit: Fit, path: FilePath) -> None:
         "predictor": split("predictor", estimate.predictor, *_PREDICTOR),
         "newcomers": split("newcomers", newcomers and newcomers.predictor, *_PREDICTOR),
         "encoding": split("encoding", fit.encoding, "sources", "fill", "centre", "scale"),
-        "spread": split("spread", fit.spread, "scores", "linear", "home"),
+        "spread": split("spread", fit.spread, "scores", "linear", "home", "experience", "periods"),
+        "course": split("course", estimate.course, *_COURSE),
+        "drift": estimate.course and asdict(estimate.course.drift),
     }
     archive.write(path, header, arrays)
 

@@ -18,24 +18,31 @@ _ISO_SPAN = r"^p(?:(\d+)d)?(?:t(?:(\d+)h)?(?:(\d+)m)?(?:(\d+(?:\.\d+)?)s)?)?$"
 
 
 def unit_of(table: Table, column: str) -> str:
-    """One of UNITS: from the column's type, or "days" for text that spells dates."""
+    """One of UNITS: from the column's type, or from the dates or durations that it spells."""
     series = table.frame[column]
     if series.dtype == pl.String and _spells_dates(table, column):
         return "days"
+    if series.dtype == pl.String:
+        seconds, words = _spelled_seconds(series.drop_nulls().head(200))
+        if np.isfinite(seconds).sum() > 3 * words.sum():
+            return "ms"
     return _typed_unit(series)
 
 
 def measured(table: Table, column: str, unit: str | None) -> tuple[Floats, Mask]:
     """As Table.numbers, in this unit. None, from an older model, takes the column's own."""
-    own = unit_of(table, column) if unit is None else _typed_unit(table.frame[column])
-    unit = unit or own
+    own = _typed_unit(table.frame[column])
+    unit = unit or ("days" if unit_of(table, column) == "days" else own)
     values, stray = table.numbers(column)
-    if unit == _typed_unit(table.frame[column]):
+    if unit == own:
         return values, stray
     if own in _PER_SECOND and unit in _PER_SECOND:
         return values * (_PER_SECOND[unit] / _PER_SECOND[own]), stray
     if own == "number" and unit == "days":
-        dates, stray = read_dates(table, column, None, WRITE_ISO)
+        months = tidy(table.frame[column]).str.replace(r"^(\d{4}-\d\d)$", "${1}-01")
+        dates, stray = read_dates(
+            replace(table, frame=months.to_frame(column)), column, None, WRITE_ISO
+        )
         if dates.dtype.kind == "M":
             return (dates.astype("datetime64[D]") - np.datetime64(0, "D")) / np.timedelta64(
                 1, "D"

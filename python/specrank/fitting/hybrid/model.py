@@ -8,8 +8,13 @@ import numpy as np
 
 from specrank import _core
 from specrank.data.arrays import Floats
-from specrank.data.matches import altered, times_of, weights_of
-from specrank.fitting.basis import Basis, Predictor
+from specrank.data.matches import altered, has_home, times_of, weights_of
+from specrank.fitting.basis import Predictor
+from specrank.fitting.dated.chronicle import YEAR
+from specrank.fitting.hybrid.drifting import DriftingPosterior, follows_time
+from specrank.fitting.hybrid.echo import widened
+from specrank.fitting.hybrid.parts import counts_activity, parts_of, side_by_side
+from specrank.fitting.hybrid.periods import HOME_SCALE, periods_of, shares_of
 from specrank.fitting.hybrid.search import HybridSearch
 from specrank.fitting.likelihood import Likelihood, Posterior, likelihood_table, result_sums
 from specrank.fitting.method import Tuned
@@ -18,15 +23,28 @@ from specrank.fitting.settings import Settings
 from specrank.fitting.tuning import Axis
 
 # What each part is thought to add to a score, as a standard deviation, before any match is seen.
-_TYPICAL = {"own_scale": 2.0, "linear_scale": 0.5, "activity_scale": 0.5, "kernel_scale": 0.5}
+_TYPICAL = {
+    "own_scale": 2.0,
+    "linear_scale": 0.5,
+    "activity_scale": 0.5,
+    "kernel_scale": 0.5,
+    "schedule_scale": 2.0,
+}
 _SCALES = ("kernel_scale", "linear_scale", "own_scale")
-_HOME_PRECISION = 1.0
 
 
 class Hybrid(Likelihood):
     names = ("hybrid",)
     covariates = "optional"
-    derived = ("unit", "dispersion", "margin_scale", "stretch")
+    derived = (
+        "unit",
+        "dispersion",
+        "margin_scale",
+        "stretch",
+        "idle_scale",
+        "place_period",
+        "echo",
+    )
     tunes_link = True
 
     def tune(self, problem: Problem, settings: Settings) -> Tuned:
@@ -35,21 +53,27 @@ class Hybrid(Likelihood):
     def newcomer_axes(
         self, problem: Problem, wanted: Settings, settings: Settings
     ) -> tuple[Settings, dict[str, Axis]]:
-        """A newcomer has neither activity nor an own term, so a fit without them may serve best."""
+        """A newcomer has only covariates, so a fit to nothing else may serve best."""
         tuned = [name for name in _SCALES if wanted.get(name, "cv") == "cv" and settings[name]]
-        base = {**settings, "activity": False}
+        base = {**settings, "activity": False, "schedule": False}
         if "linear_scale" not in tuned:
             return base, {}
-        axes = {name: Axis([0.0, settings[name]]) for name in tuned if name != "linear_scale"}
+        start = int(settings["kernel_scale"] != 0)  # a kernel was kept only on clear evidence
+        axes = {
+            name: Axis([0.0, settings[name]], start) for name in tuned if name != "linear_scale"
+        }
         return {**base, "linear_scale": "cv"}, axes
 
     def newcomer_variance(self, settings: Settings) -> float:
-        return float(settings["own_scale"] / _shown_unit(settings)) ** 2
+        return (
+            float(settings["own_scale"] / (1 if follows_time(settings) else _shown_unit(settings)))
+            ** 2
+        )
 
     def posterior(
         self, problem: Problem, settings: Settings, start: Estimate | None = None
     ) -> Posterior:
-        unit, parts = _shown_unit(settings), _parts(problem, settings)
+        unit, parts = _shown_unit(settings), parts_of(problem, settings)
 
         def block(name: str, size: int, spread: float) -> _core.Block:
             scale, typical = settings[name], 0.0
@@ -60,34 +84,48 @@ class Hybrid(Likelihood):
 
         own = block("own_scale", problem.size, 1.0) if settings["own_scale"] != 0 else None
         blocks = [block(n, b.features.columns, b.features.variance) for n, b in parts.items()]
-        model = _core.Model(
-            own, blocks, _HOME_PRECISION * settings["unit"] ** 2, settings["epsilon"], averaged=True
-        )
-        columns = [basis.features for basis in parts.values()]
-        if len(columns) > 1:
-            key = tuple(parts), settings["length_scale"]
-            columns = [
-                problem.keep("joined", key, lambda: _core.Features.join(columns, problem.threads))
-            ]
+        features, roughness = side_by_side(problem, parts, settings["length_scale"])
         linear = parts["linear_scale"].features.columns if "linear_scale" in parts else 0
-        return Posterior(_table(problem, settings), next(iter(columns), None), model, linear, unit)
+
+        def model(effect_precision: Floats) -> _core.Model:
+            return _core.Model(own, blocks, effect_precision, settings["epsilon"], True, roughness)
+
+        if not follows_time(settings):
+            homes = int(has_home(problem.matches))
+            precision = (settings["unit"] / HOME_SCALE) ** 2 * np.eye(homes)
+            compared = _core.Comparisons(_table(problem, settings))
+            return Posterior(compared, features, model(precision), homes, linear, unit)
+        periods = periods_of(problem, settings)
+        return DriftingPosterior(
+            _core.Comparisons(periods.timeline, settings["reversion"] / YEAR),
+            features,
+            model(periods.effect_precision(settings)),
+            len(periods.timeline.home_times),
+            linear,
+            unit,
+            periods=periods,
+            settings=settings,
+        )
 
     def spread(
         self, problem: Problem, settings: Settings, estimate: Estimate, n_jobs: int | None
     ) -> Spread:
+        """Of a player with no matches, nobody knows how much or whom they will play."""
         spread = super().spread(problem, settings, estimate, n_jobs)
-        if not settings["activity"]:
-            return spread
-        unknown = settings["activity_scale"] * (problem.played == 0)  # how active they will be
-        return replace(spread, scores=np.hypot(spread.scores, unknown))
+        if settings["echo"]:
+            spread = widened(spread, problem, estimate)
+        used = {"activity_scale": counts_activity(settings), "schedule_scale": settings["schedule"]}
+        unknown = sum(settings[name] ** 2 for name in used if used[name] and settings[name] != "cv")
+        return replace(spread, scores=np.sqrt(spread.scores**2 + unknown * (problem.played == 0)))
 
     def solve(self, problem: Problem, settings: Settings, start: Estimate | None) -> Estimate:
         posterior, unit = self.posterior(problem, settings, start), _shown_unit(settings)
-        mode, parts = posterior.mode(problem, start), _parts(problem, settings)
-        found, own = mode.solution, mode.model.own
+        mode = posterior.mode(problem, start, evidence=problem.rough)  # only candidates need it
+        parts = parts_of(problem, settings)
+        own = mode.model.own
         scales = {"own_scale": unit * own.precision**-0.5} if own else {}
         predictor = None if problem.covariates is None else Predictor()
-        remaining = unit * found.coefficients
+        remaining = unit * mode.coefficients
         for (name, basis), block in zip(parts.items(), mode.model.features, strict=True):
             scales[name] = unit * (basis.features.variance / block.precision) ** 0.5
             coefficients, remaining = np.split(remaining, [basis.features.columns])
@@ -95,44 +133,42 @@ class Hybrid(Likelihood):
                 predictor = basis.predictor(coefficients)
             elif name == "kernel_scale" and predictor:
                 predictor = predictor.plus(basis.predictor(coefficients))
+
+        evidence = mode.evidence - _schedule_cost(scales)
+        if isinstance(posterior, DriftingPosterior):
+            course, scores, variance = posterior.course(
+                problem, mode, scales["own_scale"]
+            ).centred()
+            predictor = predictor and predictor.plus_constant(course.debut)
+            evidence -= posterior.periods.cost(settings)
+        else:
+            course, scores, variance = (
+                None,
+                unit * mode.position.scores,
+                mode.position.variance.copy(),
+            )
+            scores -= scores.mean()
         return Estimate(
-            unit * found.scores,
-            found.iterations,
-            found.residual,
-            unit * mode.home,
+            scores,
+            mode.steps,
+            mode.residual,
+            posterior.home(mode),
             predictor,
-            variance=mode.variance if own else None,
-            evidence=mode.evidence,
+            variance=variance if own else None,
+            evidence=evidence,
             settings={name: scale for name, scale in scales.items() if settings[name] == "cv"},
+            course=course,
         )
+
+
+def _schedule_cost(scales: Settings) -> float:
+    """Its scale's log-normal prior, as in the core. Free to shrink, any schedule would pass."""
+    ratio = scales.get("schedule_scale", _TYPICAL["schedule_scale"]) / _TYPICAL["schedule_scale"]
+    return float(np.log(ratio) / 0.75) ** 2 / 2
 
 
 def _shown_unit(settings: Settings) -> float:
     return float(settings["unit"] * settings["stretch"])
-
-
-def _parts(problem: Problem, settings: Settings) -> dict[str, Basis]:
-    """The model's features, under the names of their scales."""
-    parts = {}
-    if settings["linear_scale"] != 0:
-        parts["linear_scale"] = problem.space.linear
-    if settings["activity"] and settings["activity_scale"] != 0:
-        parts["activity_scale"] = problem.keep("activity", None, lambda: _activity(problem))
-    if settings["kernel_scale"] != 0:
-        rank = settings["n_components"]
-        if rank == "auto":  # the other parts take up what a short factor misses
-            rank = 128 if problem.size <= 20_000 else 64
-        parts["kernel_scale"] = problem.space.kernel(
-            settings["length_scale"], problem.space.rank(rank)
-        )
-    return parts
-
-
-def _activity(problem: Problem) -> Basis:
-    """A player with no matches is a newcomer, of whom nothing is known: average."""
-    values, active = np.log1p(problem.played)[:, None], problem.played > 0
-    values[~active] = values[active].mean() if active.any() else 0
-    return Basis(_core.Features(values, problem.threads), values, problem.threads)
 
 
 def _table(problem: Problem, settings: Settings) -> _core.PairTable:
@@ -146,10 +182,7 @@ def _table(problem: Problem, settings: Settings) -> _core.PairTable:
         if half_life is not None:
             times = times_of(matches, "half_life")
             weight = weight * np.exp2(np.maximum((times - times.max()) / half_life, -60))
-        outcome = matches.outcome
-        if margins and outcome is not None:
-            outcome = np.tanh(outcome / settings["margin_scale"])
-        shaped = altered(matches, outcome=outcome, weight=weight)
+        shaped = altered(matches, outcome=shares_of(matches, settings), weight=weight)
         return likelihood_table(shaped, margins, problem.threads)
 
     return problem.keep("table", (half_life, margins, settings["dispersion"]), build)

@@ -1,7 +1,7 @@
 """Choosing the hybrid model's form, one question at a time.
 
 Prior scales and the kernel go by marginal likelihood. Whatever changes the likelihood itself (ε,
-margins, fading) or is computed from the results (activity) goes by held-out log loss.
+margins, fading, drift) goes by held-out log loss, and on a dated league always on later matches.
 """
 
 from dataclasses import replace
@@ -9,24 +9,27 @@ from functools import cached_property
 
 import numpy as np
 
-from specrank.data.arrays import Floats
+from specrank.data.arrays import NOTHING
 from specrank.data.counts import total_count
 from specrank.data.matches import times_of, weights_of
 from specrank.errors import InputError
-from specrank.fitting.folds import Fold, Solve, later_folds, random_folds
+from specrank.fitting.folds import Fold, Solve, last_date_folds, later_folds, random_folds
 from specrank.fitting.forecasts import tempering, typical_tempering
-from specrank.fitting.hybrid.trial import Trial
+from specrank.fitting.hybrid import echo, playing
+from specrank.fitting.hybrid.drifting import follows_time
+from specrank.fitting.hybrid.pace import PaceSearch, usual_drift
+from specrank.fitting.hybrid.parts import fixed_places
+from specrank.fitting.hybrid.periods import place_period
+from specrank.fitting.hybrid.trial import Trial, scaled
 from specrank.fitting.method import Tuned
 from specrank.fitting.problem import Problem
 from specrank.fitting.settings import Settings
-
-_FEWEST_FOR_ACTIVITY = 20  # players: among fewer, it cannot be told from their own terms
 
 
 class HybridSearch:
     def __init__(self, solve: Solve, problem: Problem, wanted: Settings) -> None:
         self.solve, self.problem, self.wanted = solve, problem, wanted
-        self.has_margins, self.margin_scale = False, 1.0
+        self.has_margins, self.margin_scale, self.echoes = False, 1.0, False
         if (outcome := problem.matches.outcome) is not None:
             weights = weights_of(problem.matches)
             decided = (outcome != 0) & (weights > 0)
@@ -34,44 +37,70 @@ class HybridSearch:
             self.has_margins = bool(len(sizes) and sizes.min() < sizes.max())
             if self.has_margins:
                 self.margin_scale = 2 * float(np.average(sizes, weights=weights[decided]))
+        dated = problem.matches.date is not None
+        self.dated = bool(dated and np.ptp(times_of(problem.matches, "drift")) > 0)
+        if wanted["half_life"] is not None:
+            times_of(problem.matches, "half_life")
+
+    @cached_property
+    def first(self) -> Settings:
+        """The simplest form, but for whether scores move, which the filter settles on its own."""
+        settings = self.simplest()
+        return {**settings, **(self.choose_pace(settings) or {})}
 
     @cached_property
     def folds(self) -> list[Fold]:
-        """Fading is for forecasts, so with it every question is judged on the latest matches."""
-        if self.wanted["half_life"] is None:
+        if not self.dated:
             return random_folds(self.problem)
-        times_of(self.problem.matches, "half_life")
-        share = float(np.clip(100 / max(total_count(self.problem.matches), 1), 0.1, 0.3))
-        return later_folds(self.problem, share, most=5) or random_folds(self.problem)
+        if self.wanted["half_life"] is not None and (season := last_date_folds(self.problem)):
+            return season
+        enough = 3_000 if self.wanted["half_life"] is None else 100  # faded scores soon go stale
+        share = float(np.clip(enough / max(total_count(self.problem.matches), 1), 0.1, 0.3))
+        periods = 1 if follows_time(self.first) else 5  # moving scores are rolled through theirs
+        return later_folds(self.problem, share, periods)
+
+    @cached_property
+    def latest(self) -> list[Fold]:
+        return self.folds if self.dated else later_folds(self.problem, 0.2)
+
+    @cached_property
+    def best(self) -> Trial:
+        return Trial(self.solve, self.problem, self.first, self.folds)
 
     def run(self) -> Tuned:
-        wanted, first = self.wanted, self.simplest()
+        wanted, moving = self.wanted, follows_time(self.first)
         open_questions = [
             (wanted["half_life"] == "cv", self.choose_half_life),
-            (wanted["margins"] is not False and self.has_margins, self.choose_margins),
+            (
+                wanted["margins"] is not False and self.has_margins and not moving,
+                self.choose_margins,
+            ),
+            (self.schedule_is_open(), self.choose_schedule),
             (wanted["epsilon"] == "cv", self.choose_epsilon),
             (self.kernel_is_open(), self.choose_kernel),
-            (wanted["activity"] == "auto", self.choose_activity),
+            (wanted["activity"] == "auto" and not self.dated, self.choose_activity),
         ]
         steps = [choose for is_open, choose in open_questions if is_open]
         if not steps:
-            return Tuned(first)
-        self.best = Trial(self.solve, self.problem, first, self.folds)
+            return Tuned(self.first)
         for choose in steps:
             choose()
-
-        unit = min(max(self.best.link.slope, 0.25), 8.0) if self.best.settings["margins"] else 1.0
-        stretch = self.stretch(self.best.link.slope / unit)
-        factor, start = unit * stretch, self.best.estimate
-        scales = {name: factor * scale for name, scale in start.settings.items()}
-        start = replace(
-            start, scores=factor * start.scores, home=factor * start.home, settings=scales
-        )
-        settings = {**self.best.settings, "unit": unit, "stretch": stretch}
-        if settings["activity_scale"] != "cv":
-            settings["activity_scale"] *= factor
-        link = replace(self.best.link, slope=self.best.link.slope / factor)
-        return Tuned(settings, start, link=link, notes={"folds": len(self.folds)})
+        settings, start, link = self.best.settings, self.best.estimate, self.best.link
+        if settings["schedule"] and not self.dated:
+            link = playing.link_ahead(self.best, self.latest)
+        settings = {**settings, "echo": self.echoes}
+        tuned = Tuned(settings, start, link=link, notes={"folds": len(self.folds)})
+        if not follows_time(settings):
+            # From shares of a win, or from scores that have run apart, back to the odds of winning.
+            unit = min(max(link.slope, 0.25), 8.0) if settings["margins"] else 1.0
+            # On later matches the slope also says how stale the scores went, not just their scale.
+            stretch = self.stretch(1.0 if self.dated else link.slope / unit)
+            stretch = echo.shrinkage(link.slope / unit) if self.echoes else stretch
+            return _rescaled(tuned, unit * stretch, unit=unit, stretch=stretch)
+        if not self.echoes or self.wanted["drift"] != "auto":
+            return tuned
+        factor = echo.shrinkage(link.slope)
+        return _rescaled(tuned, factor, **{n: factor * settings[n] for n in ("unit", "drift")})
 
     def stretch(self, slope: float) -> float:
         """What scores are multiplied by, so that their gaps are worth what log-odds should be.
@@ -83,7 +112,7 @@ class HybridSearch:
         fixed = any(
             self.wanted[f"{part}_scale"] not in ("cv", 0) for part in ("own", "linear", "kernel")
         )
-        if fixed or not played.any():
+        if fixed or self.best.settings["schedule"] or not played.any():
             return 1.0
         usual = tempering(2 / (1 / 4 + np.median(played[played > 0]) / 5))  # prior 2², 1/5 a match
         ratio = slope * typical_tempering(self.best.estimate, played) / float(usual)
@@ -94,12 +123,19 @@ class HybridSearch:
         settings = {
             **self.wanted,
             "activity_scale": "cv",
-            "unit": 1.0,
-            "stretch": 1.0,
-            "dispersion": 1.0,
+            "schedule_scale": "cv",
+            "idle_scale": 0.0,
         }
-        settings.update(margins=False, margin_scale=self.margin_scale)
-        for name, plain in (("epsilon", 0.0), ("activity", False), ("half_life", None)):
+        settings.update(unit=1.0, stretch=1.0, dispersion=1.0, reversion=0.0, place_period=0.0)
+        settings.update(margins=False, margin_scale=self.margin_scale, echo=False)
+        plainest = {
+            "epsilon": 0.0,
+            "activity": False,
+            "half_life": None,
+            "drift": 0.0,
+            "schedule": False,
+        }
+        for name, plain in plainest.items():
             if settings[name] in ("cv", "auto"):
                 settings[name] = plain
         if self.problem.covariates is None:
@@ -112,25 +148,108 @@ class HybridSearch:
             settings["kernel_scale"] = 0.0
         return settings
 
-    def vary(self, **changes: object) -> Trial:
-        settings = {**self.best.settings, **changes}
-        return Trial(self.solve, self.problem, settings, self.folds, self.best)
+    def choose_pace(self, simplest: Settings) -> Settings | None:
+        wanted, drift = self.wanted, self.wanted["drift"]
+        barred = (
+            "half_life"
+            if wanted["half_life"]
+            else "own_scale=0"
+            if wanted["own_scale"] == 0
+            else None
+        )
+        if drift not in ("auto", 0):
+            if barred:
+                raise InputError(
+                    f"Scores cannot drift with {barred}. Leave it out, or set drift=0."
+                )
+        elif barred or not self.dated or (drift == 0 and wanted["activity"] is not True):
+            return None
+        plain = {name: simplest[name] for name in ("margins", "margin_scale", "dispersion")}
+        forms = [] if wanted["margins"] is True and self.has_margins else [plain]
+        if wanted["margins"] is not False and self.has_margins:
+            forms.append({**plain, "margins": True, "dispersion": self.first_dispersion()})
+        offsets = NOTHING
+        if simplest["linear_scale"] != 0:
+            still = {**simplest, "drift": 0.0, "activity": False, "schedule": False, "epsilon": 0.0}
+            predictor = self.solve(replace(self.problem, rough=True), still, None).predictor
+            offsets = (
+                predictor(self.problem.space.x, self.problem.threads) if predictor else NOTHING
+            )
+        return PaceSearch(self.problem.chronicle, wanted, offsets).run(forms)
+
+    @property
+    def may_move(self) -> bool:
+        wanted = self.wanted
+        return (
+            self.dated
+            and not wanted["half_life"]
+            and 0 not in (wanted["drift"], wanted["own_scale"])
+        )
+
+    def schedule_is_open(self) -> bool:
+        wanted = self.wanted["schedule"]
+        undecided = wanted == "auto" or (wanted and self.may_move)
+        return bool(undecided and len(fixed_places(self.problem)[1]))
+
+    def choose_schedule(self) -> None:
+        plain = self.best.vary(schedule=False) if self.best.settings["schedule"] else self.best
+        fixed, moving = plain.vary(schedule=True), None
+        rising = echo.winners_move_up(self.problem, fixed.estimate.scores)
+        # Undated rows may be in any order, and then only the own terms give an echo away.
+        echoes = (rising or not self.dated) and echo.explains_luck(fixed)
+        if self.may_move and not rising and (matches := place_period(self.problem)):
+            moving = self.moving(fixed, matches, plain)
+        chosen = playing.with_schedule(plain, fixed, moving, self.latest, echoes)
+        self.best = chosen or self.best
+        if self.best.settings["schedule"]:
+            self.echoes = echoes or (rising and playing.slope_on(self.best, self.latest) < 0.7)
+        if chosen and chosen is not moving and self.wanted["drift"] == "auto":
+            self.slow_down()
+
+    def slow_down(self) -> None:
+        """The filter knows no schedule, and takes finding a player's level for drift."""
+        settings = self.best.settings
+        reversion = 0.0 if self.wanted["reversion"] == "cv" else settings["reversion"]
+        if settings["drift"]:
+            trial = self.best.vary(drift=settings["drift"] / 3, reversion=reversion)
+            self.best = trial if trial.beats(self.best, 0) else self.best
+
+    def moving(self, fixed: Trial, matches: float, plain: Trial) -> Trial:
+        """The own terms drift a little too, to take up what the places miss."""
+        settings = {
+            **fixed.settings,
+            "place_period": matches,
+            "reversion": 0.0,
+            "schedule_scale": 2.0,
+        }
+        if self.wanted["drift"] == "auto":
+            settings["drift"] = max(settings["drift"], usual_drift(self.problem.chronicle) / 2)
+        if follows_time(plain.settings) or not settings["margins"]:
+            return replace(fixed, settings=settings, by_fold={})
+        unit = min(max(plain.link.slope, 0.25), 8.0)
+        return replace(fixed, settings={**settings, "unit": unit}, gain=unit, by_fold={})
+
+    def choose_activity(self) -> None:
+        self.best = playing.with_activity(self.best, lambda: self.latest)
 
     def choose_half_life(self) -> None:
         span, misses = np.ptp(times_of(self.problem.matches, "half_life")), 0
         for halvings in range(1, 12 if span else 1):
-            trial = self.vary(half_life=float(span / 2**halvings))
+            trial = self.best.vary(half_life=float(span / 2**halvings))
             self.best, misses = (trial, 0) if trial.beats(self.best, 0) else (self.best, misses + 1)
             if misses >= 2 and halvings >= 6:
                 break
 
+    def first_dispersion(self) -> float:
+        """A share of a win is less noisy than a win, so it weighs at least this much more."""
+        matches = self.problem.matches
+        assert matches.outcome is not None
+        squares = np.tanh(matches.outcome / self.margin_scale) ** 2
+        return float(np.average(squares, weights=weights_of(matches)))
+
     def choose_margins(self) -> None:
-        """A margin becomes a share of a win. That is less noisy than a win, so it weighs more."""
-        outcome = self.problem.matches.outcome
-        assert outcome is not None
-        squares = np.tanh(outcome / self.margin_scale) ** 2
-        dispersion = float(np.average(squares, weights=weights_of(self.problem.matches)))
-        trial = self.vary(margins=True, dispersion=dispersion)
+        dispersion = self.first_dispersion()
+        trial = self.best.vary(margins=True, dispersion=dispersion)
         if self.wanted["margins"] is not True and not trial.beats(self.best, 0):
             return
         self.best, held_out = trial, trial.forecasts
@@ -139,17 +258,17 @@ class HybridSearch:
             errors = (np.tanh(held_out.outcome / self.margin_scale) - expected) ** 2
             measured = float(errors.mean() / max((1 - expected**2).mean(), 1e-9))
             if measured < 0.8 * dispersion:
-                self.best = self.vary(dispersion=max(measured, 0.01))
+                self.best = self.best.vary(dispersion=max(measured, 0.01))
 
     def choose_epsilon(self) -> None:
         """The loss is not convex with ε above 0, so each trial starts from the last answer."""
-        for _ in range(4):
+        for _ in range(0 if self.best.settings["place_period"] else 4):  # stale places mimic flips
             best = self.best
             link = best.forecasts.calibrate(slope_doubt=2.0)
             if link.flip in (0, best.settings["epsilon"]):
                 return
-            trial = replace(self.vary(epsilon=link.flip), gain=link.slope)
-            if not trial.beats(best, 0 if best.settings["epsilon"] else 1):
+            trial = replace(self.best.vary(epsilon=link.flip), gain=link.slope)
+            if not trial.beats(best, 0 if best.settings["epsilon"] else 2):
                 return
             self.best = trial
 
@@ -162,7 +281,7 @@ class HybridSearch:
         longest = self.best.settings["length_scale"]
         tries = 4 if self.wanted["length_scale"] == "cv" else 1
         for step in range(tries):
-            trial = self.vary(
+            trial = self.best.vary(
                 kernel_scale=self.wanted["kernel_scale"], length_scale=longest / 3**step
             )
             if trial.is_likelier_than(self.best):
@@ -170,27 +289,15 @@ class HybridSearch:
             elif step:
                 break
 
-    def choose_activity(self) -> None:
-        """Tries narrower priors too, and each must also hold on the latest matches.
 
-        Where winners play on, the count of matches gives away past results. The fit then leans on
-        it too hard, and random folds flatter it. So a loss ahead counts twice a gain on the folds.
-        """
-        plain, played = self.best, self.problem.played[self.problem.played > 0]
-        if len(played) < _FEWEST_FOR_ACTIVITY or np.ptp(played) == 0:
-            return
-        widest = self.vary(activity=True)
-        if not widest.beats(plain, 1.5):
-            return
-        latest, narrow = later_folds(self.problem, 0.2), total_count(self.problem.matches) ** -0.5
-        narrower = [self.vary(activity=True, activity_scale=k * narrow) for k in (6, 3, 1.5)]
-
-        def forecast_losses(trial: Trial) -> Floats:
-            return trial.forecasts_on(latest).losses(trial.link)
-
-        baseline, most = forecast_losses(plain), 0.0
-        for trial in (widest, *narrower):
-            ahead = baseline - forecast_losses(trial)
-            gain = (plain.losses - trial.losses).mean() + 2 * ahead.sum() / max(len(ahead), 1)
-            if gain > most and ahead.sum() >= 0:
-                self.best, most = trial, gain
+def _rescaled(tuned: Tuned, factor: float, **changes: float) -> Tuned:
+    """With scores that many times as far apart, and the same chances."""
+    start, link, settings = tuned.start, tuned.link, {**tuned.settings, **changes}
+    assert start is not None
+    assert link is not None
+    scales = {name: factor * scale for name, scale in start.settings.items()}
+    start = replace(scaled(start, factor), home=factor * start.home, settings=scales)
+    for name in ("activity_scale", "schedule_scale"):
+        settings[name] = "cv" if settings[name] == "cv" else factor * settings[name]
+    link = replace(link, slope=link.slope / factor)
+    return replace(tuned, settings=settings, start=start, link=link)

@@ -6,6 +6,7 @@ from functools import cached_property
 from specrank.data.arrays import Floats
 from specrank.fitting.folds import Fold, Solve
 from specrank.fitting.forecasts import Forecasts, Link, clearly_positive
+from specrank.fitting.hybrid.drifting import follows_time, rolled_forward
 from specrank.fitting.problem import Estimate, Problem
 from specrank.fitting.settings import Settings
 
@@ -44,7 +45,7 @@ class Trial:
         return {**self.settings, **self.estimate.settings}
 
     def amplified(self, start: Estimate) -> Estimate:
-        return replace(start, scores=self.gain * start.scores)
+        return start if self.gain == 1 else scaled(start, self.gain)
 
     def start_on(self, fold: Fold) -> Estimate | None:
         if self.parent and (fold in self.parent.by_fold or self.settings["epsilon"] > 0):
@@ -58,7 +59,20 @@ class Trial:
         return self.by_fold[fold]
 
     def forecasts_on(self, folds: list[Fold]) -> Forecasts:
-        return Forecasts.join([Forecasts.of(self.on(fold), fold.test) for fold in folds])
+        return Forecasts.join([self._forecasts_on(fold) for fold in folds])
+
+    def _forecasts_on(self, fold: Fold) -> Forecasts:
+        estimate, test = self.on(fold), fold.test
+        if estimate.course:
+            return rolled_forward(estimate, test, self.settings)
+        forecasts = Forecasts.of(estimate, test)
+        if not self.settings["schedule"]:
+            return forecasts
+        known = fold.train.played > 0
+        return replace(forecasts, debut=1.0 * (known[test.a] != known[test.b]))
+
+    def vary(self, **changes: object) -> "Trial":
+        return Trial(self.solve, self.problem, {**self.settings, **changes}, self.folds, self)
 
     @cached_property
     def forecasts(self) -> Forecasts:
@@ -66,11 +80,16 @@ class Trial:
 
     @property
     def slope_doubt(self) -> float:
-        return 2.0 if self.settings["margins"] else _SLOPE_DOUBT
+        return 2.0 if self.settings["margins"] and not follows_time(self.settings) else _SLOPE_DOUBT
 
     @cached_property
     def link(self) -> Link:
-        return self.forecasts.calibrate(self.slope_doubt, self.settings["epsilon"])
+        matches, doubt, around = self.problem.matches, self.slope_doubt, None
+        if doubt != _SLOPE_DOUBT and matches.date is not None and len(self.folds) > 1:
+            # A small league has few later matches, and all of them hint at what a margin is worth.
+            fitted = Forecasts.of(self.estimate, matches).calibrate(doubt, self.settings["epsilon"])
+            doubt, around = 0.2 * fitted.slope, Link(0.9 * fitted.slope)
+        return self.forecasts.calibrate(doubt, self.settings["epsilon"], around)
 
     @cached_property
     def losses(self) -> Floats:
@@ -84,3 +103,10 @@ class Trial:
         if self.settings["epsilon"] > 0 and self.folds:
             return self.beats(other, 1)
         return self.estimate.evidence > other.estimate.evidence + _CLEAR_EVIDENCE
+
+
+def scaled(estimate: Estimate, factor: float) -> Estimate:
+    """As the start for a model whose scores are that many times as far apart."""
+    course = estimate.course
+    course = course and replace(course, own=factor * course.own, base=factor * course.base)
+    return replace(estimate, scores=factor * estimate.scores, course=course)

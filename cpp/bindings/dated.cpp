@@ -1,0 +1,130 @@
+#include "bindings.hpp"
+#include "specrank/experience.hpp"
+#include "specrank/filter.hpp"
+#include "specrank/moving_places.hpp"
+#include "specrank/ratings.hpp"
+
+namespace specrank::bindings {
+namespace {
+
+// Keeps NumPy's arrays alive for as long as the core borrows them.
+struct DatedArrays {
+  MatchArrays matches;
+  Array<double> times;
+  Array<float> context;  // one row a column
+  DatedMatches view;
+};
+
+DatedArrays borrow_dated(const MatchArrays& matches, Array<double> times, Array<float> context) {
+  const Index count = matches.view.count;
+  require(times.size() == count && context.ndim() == 2 && context.shape(1) == count,
+          "the arrays differ in length");
+  return {matches,
+          times,
+          context,
+          {matches.view, times.data(), {context.data(), count, context.shape(0), count}}};
+}
+
+// `lanes` has a column for each lane. Its rows are as in FilterSettings.
+auto follow(const DatedArrays& dated, MatrixIn lanes, Vector means, Vector variances, Vector times,
+            Vector offsets, double weight, Index first_scored) {
+  const Index columns = dated.view.context.columns;
+  require(columns <= kMostContext && lanes.rows() == 4 + columns && lanes.cols() == kLanes,
+          "the settings do not fit the lanes");
+  FilterSettings settings{};
+  for (int l = 0; l < kLanes; ++l) {
+    settings.rate[l] = float(lanes(0, l));
+    settings.reversion[l] = float(lanes(1, l));
+    settings.first_variance[l] = float(lanes(2, l));
+    settings.unit[l] = float(lanes(3, l));
+    for (Index j = 0; j < columns; ++j) settings.effects[j][l] = float(lanes(4 + j, l));
+  }
+  const FilterStart start{std::move(means), std::move(variances), std::move(times),
+                          std::move(offsets)};
+  Array<float> forecasts(dated.view.matches.count);
+  const FilterSums sums = released(1, [&, out = forecasts.mutable_data()](Team& team) {
+    return run_filter(dated.view, settings, start, weight, first_scored, out, team);
+  });
+  return py::make_tuple(forecasts, sums.loss, Vector(Vector::Map(sums.gradient, kLanes)),
+                        Matrix(Matrix::Map(sums.hessian[0], kLanes, kLanes)));
+}
+
+}  // namespace
+
+void bind_dated(py::module_& module) {
+  py::class_<DatedArrays>(module, "DatedArrays", py::module_local())
+      .def(py::init(&borrow_dated))
+      .def("follow", &follow)
+      .def("elo",
+           [](const DatedArrays& dated, double k, double home, Index first_scored, bool trail) {
+             return released(1, [&](Team& team) {
+               return elo(dated.view, k, home, first_scored, trail, team);
+             });
+           })
+      .def("glicko2",
+           [](const DatedArrays& dated, Vector scores, Vector variances, Vector volatilities,
+              double tau, double home, Index first_scored, bool trail) {
+             const Ratings start{
+                 std::move(scores), std::move(variances), std::move(volatilities), 0, {}};
+             return released(1, [&](Team& team) {
+               return glicko2(dated.view, start, tau, home, first_scored, trail, team);
+             });
+           });
+
+  py::class_<Ratings>(module, "Ratings", py::module_local())
+      .def_readonly("scores", &Ratings::scores)
+      .def_readonly("variances", &Ratings::variances)
+      .def_readonly("volatilities", &Ratings::volatilities)
+      .def_readonly("loss", &Ratings::loss)
+      .def_readonly("trail", &Ratings::trail);
+
+  py::class_<Timeline>(module, "Timeline", py::module_local())
+      .def(py::init([](const DatedArrays& dated, double rate, double longest, int threads) {
+             return released(threads, [&](Team& team) {
+               return std::make_unique<Timeline>(dated.view, rate, longest, team);
+             });
+           }),
+           py::keep_alive<1, 2>())
+      .def_property_readonly("starts", [](const Timeline& t) { return to_array(t.starts); })
+      .def_property_readonly("times", [](const Timeline& t) { return t.times; })
+      .def_property_readonly("home_times", [](const Timeline& t) { return t.home_times; })
+      .def("move_places",
+           [](const Timeline& t, RowsIn fixed, int rounds, Index most) {
+             MovingPlaces found =
+                 released(1, [&](Team& team) { return move_places(t, fixed, rounds, most, team); });
+             return py::make_tuple(std::move(found.values), std::move(found.roughness),
+                                   found.evidence);
+           })
+      .def("differences",
+           [](const Timeline& t, RowsIn by_period) {
+             Array<float> out({by_period.cols(), t.matches()});
+             t.differences(by_period,
+                           {out.mutable_data(), t.matches(), by_period.cols(), t.matches()});
+             return out;
+           })
+      .def("nearest", [](const Timeline& t, Array<std::int64_t> begins, Array<std::int64_t> ends,
+                         VectorIn times) {
+        require(begins.size() + 1 == Index(t.starts.size()) && ends.size() == begins.size(),
+                "the ranges need one entry a player");
+        return to_array(t.nearest(begins.data(), ends.data(), times));
+      });
+
+  // `careers` has the rows of Careers. Returns them after the matches, and the experience.
+  module.def("count_experience", [](const MatchArrays& matches, Array<double> times,
+                                    double idle_scale, RowsIn before) {
+    const Index count = matches.view.count, columns = idle_scale > 0 ? kExperienceColumns : 0;
+    require(times.size() == count && before.rows() == 4, "the arrays differ in length");
+    Careers careers{before.row(0), before.row(1), before.row(2), before.row(3)};
+    Array<float> experience({columns, count});
+    released(1, [&, out = experience.mutable_data()](Team&) {
+      count_experience(matches.view, times.data(), idle_scale, careers,
+                       {out, count, columns, count});
+    });
+    return py::make_tuple(careers.played, careers.first, careers.last, careers.dates, experience);
+  });
+  module.attr("MOST_PLACES") = kMostPlaces;
+  module.attr("LANES") = kLanes;
+  module.attr("HOME_DRIFT") = kHomeDrift;
+}
+
+}  // namespace specrank::bindings

@@ -1,0 +1,150 @@
+// The filter of specrank/filter.hpp. Every step is done for all lanes at once.
+#pragma once
+
+#include "loss.hpp"
+
+namespace specrank::hot::SPECRANK_ISA {
+
+class Filter {
+ public:
+  using Lane = Eigen::Array<float, kLanes, 1>;
+
+  Filter(const DatedMatches& dated, const FilterSettings& settings, const FilterState& state,
+         FilterSums& sums)
+      : dated_(dated),
+        m_(dated.matches),
+        settings_(settings),
+        state_(state),
+        sums_(sums),
+        inverse_unit_(of(settings.unit).inverse()) {}
+
+  // Forecasts the matches [begin, end) of one date, and then learns from them.
+  void play(Index begin, Index end, bool scored, float* forecasts) {
+    const double time = dated_.times[begin];
+    advance(state_.players[m_.players], state_.times[m_.players], time, kHomeDrift, 0);
+    for (Index k = begin; k < end; ++k) {
+      if (k + 8 < m_.count) {
+        for (const Index p : {m_.a[k + 8], m_.b[k + 8]}) {
+          prefetch(state_.players + p), prefetch(state_.times + p);
+        }
+      }
+      for (const Index p : {m_.a[k], m_.b[k]})
+        advance(state_.players[p], state_.times[p], time, 1, 1);
+      const Lane eta = gap(k) * tempering(doubt(k));
+      forecasts[k] = eta[0];
+      if (scored) score(k, eta);
+    }
+    for (Index k = begin; k < end; ++k) learn(k);
+  }
+
+  // Adds the scored matches that are still waiting to the sums.
+  void flush() {
+    for (Index k = 0; k < waiting_; ++k)
+      t_.odds[k] = -bounded(t_.eta[k], -kReach<float>, kReach<float>);
+    take_exp(t_.odds, waiting_);
+    plain(t_, waiting_);
+    Lane gradient = Lane::Zero(), hessian[kLanes];
+    for (Lane& row : hessian) row.setZero();
+    for (Index k = 0; k < waiting_; ++k) {
+      gradient += t_.slope[k] * moves_[k];
+      const Lane weighted = t_.curvature[k] * moves_[k];
+      for (int l = 0; l < kLanes; ++l) hessian[l] += weighted[l] * moves_[k];
+    }
+    sums_.loss += sum(t_.value, waiting_);
+    for (int l = 0; l < kLanes; ++l) {
+      sums_.gradient[l] += gradient[l];
+      for (int j = 0; j < kLanes; ++j) sums_.hessian[l][j] += hessian[l][j];
+    }
+    waiting_ = 0;
+  }
+
+ private:
+  static Eigen::Map<Lane> of(Lanes& lanes) { return Eigen::Map<Lane>(lanes); }
+  static Eigen::Map<const Lane> of(const Lanes& lanes) { return Eigen::Map<const Lane>(lanes); }
+  static Lane tempering(const Lane& variance) {
+    return (1 + float(EIGEN_PI / 8) * variance).sqrt().inverse();
+  }
+
+  // With x = reversion·t, 1/(1 + x + x²/2) stands in for e^-x.
+  void advance(Belief& belief, double& last, double time, float drifts, float reverts) const {
+    const float elapsed = float(time - last);
+    last = time;
+    if (!(elapsed > 0)) return;  // or NaN, before the first match
+    const Lane x = (reverts * elapsed * of(settings_.reversion)).min(1e4f);
+    const Lane growth = 1 + x * (1 + 0.5f * x), decay = growth.inverse();
+    const Lane gained = drifts * elapsed * of(settings_.rate) * (0.5f + 0.25f * x) * (growth + 1);
+    of(belief.mean) *= decay;
+    of(belief.variance) = (of(belief.variance) + gained) * decay * decay;
+  }
+
+  Lane doubt(Index k) const {
+    return of(state_.players[m_.a[k]].variance) + of(state_.players[m_.b[k]].variance);
+  }
+
+  Lane gap(Index k) const {
+    Lane eta = of(state_.players[m_.a[k]].mean) - of(state_.players[m_.b[k]].mean);
+    if (state_.offsets) eta += float(state_.offsets[m_.a[k]] - state_.offsets[m_.b[k]]);
+    if (m_.home) eta += float(m_.home[k]) * of(state_.players[m_.players].mean);
+    for (Index j = 0; j < dated_.context.columns; ++j) {
+      eta += dated_.context(k, j) * of(settings_.effects[j]);
+    }
+    return eta;
+  }
+
+  void score(Index k, const Lane& eta) {
+    const double outcome = outcome_of(m_, k);
+    const float weight = float(weight_of(m_, k));
+    t_.eta[waiting_] = eta[0];
+    t_.wins[waiting_] = weight * (outcome > 0 ? 1.0f : outcome < 0 ? 0.0f : 0.5f);
+    t_.losses[waiting_] = weight - t_.wins[waiting_];
+    moves_[waiting_] = eta - eta[0];
+    if (++waiting_ == kBatch) flush();
+  }
+
+  // One Newton step on the averaged loss, shared out by each score's variance.
+  void learn(Index k) {
+    Belief &a = state_.players[m_.a[k]], &b = state_.players[m_.b[k]];
+    Belief& home = state_.players[m_.players];
+    const float venue = m_.home ? m_.home[k] : 0, weight = float(weight_of(m_, k) * state_.weight);
+    const float share = 0.5f + 0.5f * bounded(float(outcome_of(m_, k)), -1.0f, 1.0f);
+    const Lane variance = doubt(k), kappa = tempering(variance * inverse_unit_ * inverse_unit_);
+    const Lane p = (1 + (-kappa * inverse_unit_ * gap(k)).max(-30.0f).min(30.0f).exp()).inverse();
+    Lane slope = weight * inverse_unit_ * (share - p);
+    Lane curvature = weight * inverse_unit_ * inverse_unit_ * kappa * p * (1 - p);
+    const Lane total = variance + venue * venue * of(home.variance);
+    // A heavy weight moves the gap no further than a few matches' worth of surprise.
+    const Lane damping = (1 + total * curvature).max(0.25f * total * slope.abs()).inverse();
+    slope *= damping;
+    curvature *= 0.9999f * damping;
+    const auto move = [&](Belief& belief, float side) {
+      of(belief.mean) += side * slope * of(belief.variance);
+      of(belief.variance) *= 1 - curvature * of(belief.variance);
+    };
+    move(a, 1);
+    move(b, -1);
+    if (venue != 0) move(home, venue);
+  }
+
+  const DatedMatches& dated_;
+  const Matches& m_;
+  const FilterSettings& settings_;
+  const FilterState& state_;
+  FilterSums& sums_;
+  Lane inverse_unit_, moves_[kBatch];
+  Terms<float> t_;
+  Index waiting_ = 0;
+};
+
+// Plays the whole dates in [begin, end), and scores those from match `first_scored` on.
+inline void filter(const DatedMatches& dated, Index begin, Index end, Index first_scored,
+                   const FilterSettings& settings, const FilterState& state, float* forecasts,
+                   FilterSums& sums) {
+  Filter filter(dated, settings, state, sums);
+  for (Index next = begin; begin < end; begin = next) {
+    while (next < end && dated.times[next] == dated.times[begin]) ++next;
+    filter.play(begin, next, begin >= first_scored, forecasts);
+  }
+  filter.flush();
+}
+
+}  // namespace specrank::hot::SPECRANK_ISA

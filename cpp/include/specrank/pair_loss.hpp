@@ -1,0 +1,33 @@
+// The loss of a PairTable: one score a player, and at most one effect, the home advantage.
+#pragma once
+
+#include <optional>
+
+#include "specrank/loss.hpp"
+#include "specrank/product.hpp"
+
+namespace specrank {
+
+class PairLoss : public Loss {
+ public:
+  PairLoss(const PairTable& table, Team& team);
+
+  void evaluate(const Point& point) override;
+  Pull hessian_times(const Vector& scores, VectorIn effects) override;
+  Pull noise(std::uint64_t stream) override;
+
+ private:
+  template <class T>
+  void evaluate_in(std::optional<Sweep<T, 2>>& sweep, const Point& point);
+
+  const PairTable& table_;
+  Team& team_;
+  Product product_;
+  Buffer<float> curvature_;  // by slot: the Hessian in the scores is its graph Laplacian
+  double home_curvature_ = 0;
+  Vector home_cross_;  // ∂²/∂h∂r
+  std::optional<Sweep<float, 2>> floats_;
+  std::optional<Sweep<double, 2>> doubles_;
+};
+
+}  // namespace specrank

@@ -1,0 +1,55 @@
+"""Showing a leaderboard."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Annotated
+
+from specrank._messages import count, say
+from specrank._progress import progress
+from specrank.cli import outputs
+from specrank.cli.options import Interval, OutputOptions, Scale, Top, option
+from specrank.fitting.fitted import Fit
+from specrank.results import scales
+
+if TYPE_CHECKING:
+    import polars as pl
+
+
+@dataclass
+class BoardOptions:
+    top: Top = None
+    interval: Interval = None
+    scale: Scale = None
+    at: Annotated[
+        str | None, option("The board as it stood on this date.", "--at", metavar="DATE")
+    ] = None
+    min_matches: Annotated[
+        float | None, option("Leave out players with fewer matches.", metavar="N")
+    ] = None
+    active_since: Annotated[
+        str | None, option("Leave out players who have not played since.", metavar="DATE")
+    ] = None
+    everyone: Annotated[bool, option("On a terminal, show the long retired too.", "--all")] = False
+
+
+def board_of(
+    fit: Fit, options: BoardOptions, output: OutputOptions, jobs: int | None = None
+) -> "pl.DataFrame":
+    """A table on a terminal leaves out the long retired."""
+    from specrank.results.leaderboard import Selection, standings
+
+    asked = options.at, options.min_matches, options.active_since
+    hiding = outputs.is_on_screen(output) and not (options.everyone or options.active_since)
+    with progress("Working out intervals", shown=options.interval is not None):
+        board = standings(
+            fit, options.interval, options.scale, jobs, Selection(*asked, retired=not hiding)
+        )
+    if hiding and fit.matches.date is not None:
+        hidden = len(standings(fit, selection=Selection(*asked))) - len(board)
+        if hidden:
+            say(f"Left out {count(hidden, 'long retired player')}. See them with --all.")
+    return board.head(options.top or len(board))
+
+
+def show(fit: Fit, board: "pl.DataFrame", options: BoardOptions, output: OutputOptions) -> None:
+    outputs.emit(board, output, partial(scales.guide, fit, options.scale))

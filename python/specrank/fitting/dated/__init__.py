@@ -1,0 +1,1 @@
+"""Matches in time order, and scores that move through time."""

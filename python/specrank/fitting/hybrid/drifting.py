@@ -1,0 +1,150 @@
+"""The hybrid model where scores move through time."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from specrank import _core
+from specrank.data.arrays import NOTHING, Floats, Rows, product
+from specrank.data.matches import Matches
+from specrank.errors import InputError
+from specrank.fitting.dated.chronicle import YEAR, Chronicle
+from specrank.fitting.dated.course import Course, Drift
+from specrank.fitting.forecasts import Forecasts
+from specrank.fitting.hybrid.periods import Periods, shares_of
+from specrank.fitting.likelihood import Posterior
+from specrank.fitting.problem import Estimate, Problem, Spread
+from specrank.fitting.settings import Settings
+
+
+def follows_time(settings: Settings) -> bool:
+    return bool(settings.get("drift") or settings.get("idle_scale"))
+
+
+@dataclass(frozen=True)
+class DriftingPosterior(Posterior):
+    """A model with one score for each period that a player played."""
+
+    periods: Periods = field(kw_only=True)
+    settings: Settings = field(kw_only=True)
+
+    @property
+    def first_place(self) -> int:
+        """Among the effects."""
+        return self.homes + 3 * bool(self.settings["idle_scale"])
+
+    def position(self, estimate: Estimate) -> _core.Position:
+        """From an estimate of any form, on this roster or on the first part of it."""
+        timeline, places, course = self.periods.timeline, self.periods.places, estimate.course
+        counts, effects = np.diff(timeline.starts), np.zeros(self.first_place + places.shape[1])
+        effects[: self.homes] = estimate.home
+        if course is None:
+            scores, variance = np.repeat(estimate.scores, counts), NOTHING
+        else:
+            added = (0, len(counts) - len(course.base))
+            starts = np.pad(course.starts, added, "edge")
+            nearest = timeline.nearest(starts[:-1], starts[1:], course.times)  # -1 if new
+            scores = np.append(course.own, 0)[nearest] + np.repeat(
+                np.pad(course.base, added), counts
+            )
+            variance = np.append(course.variance - course.drift.blur, course.drift.first_variance)[
+                nearest
+            ]
+            homes = min(self.homes, course.homes)
+            effects[:homes] = course.effects[:homes]
+            if course.idle_scale and self.settings["idle_scale"]:
+                effects[self.homes : self.first_place] = course.effects[course.homes :]
+        if places.size:  # the share of the scores that the places explain goes to their effects
+            gram, moments = np.einsum("ki,kj->ij", places, places), product(places.T, scores)
+            effects[self.first_place :] = np.linalg.solve(gram + 1e-6 * np.eye(len(gram)), moments)
+            scores -= product(places, effects[self.first_place :])
+        return _core.Position(scores / self.unit, effects / self.unit, variance / self.unit**2)
+
+    def tolerance(self, problem: Problem) -> float:
+        return 3e-2 if problem.rough else 1e-2
+
+    def course(self, problem: Problem, mode: _core.Mode, own_scale: float) -> Course:
+        """A place that moves counts as part of the own term."""
+        settings, found, timeline = self.settings, mode.position, self.periods.timeline
+        starts, times, effects = timeline.starts, timeline.times, self.unit * found.effects
+        own, base = self.unit * found.scores, np.zeros(problem.size)
+        if self.features:
+            base = self.unit * self.features.times(mode.coefficients, problem.threads)
+            own -= np.repeat(base, np.diff(starts))
+        drift = Drift(settings["drift"] ** 2 / YEAR, settings["reversion"] / YEAR, own_scale**2)
+        if self.periods.places.size:
+            moving = product(self.periods.places, effects[self.first_place :])
+            own, drift = own + moving, _with_movement(drift, moving, starts, times)
+        variance = self.unit**2 * found.variance + drift.blur
+        effects, careers = effects[: self.first_place], problem.chronicle.careers
+        return Course(
+            starts,
+            times,
+            own,
+            variance,
+            base,
+            0.0,
+            effects,
+            self.homes,
+            settings["idle_scale"],
+            drift,
+            careers,
+        )
+
+    def spread(self, problem: Problem, estimate: Estimate) -> Spread:
+        course = estimate.course
+        if course is None or not np.array_equal(course.starts, self.periods.timeline.starts):
+            raise InputError("This model's scores do not fit its matches. Fit and save it again.")
+        deviations, root = self.laplace(problem, estimate)
+        variance, places = deviations**2 + course.drift.blur, self.periods.places
+        kept = len(root) - places.shape[1]
+        if places.size:
+            places = places - places[course.lasts].mean(axis=0)
+            variance += np.einsum("ki,ij,kj->k", places, root[kept:] @ root[kept:].T, places)
+        today = course.ahead(np.arange(problem.size), np.array(course.now), variance)[1]
+        return replace(self.summary(np.sqrt(today), root[:kept]), periods=np.sqrt(variance))
+
+
+def _with_movement(drift: Drift, moving: Floats, starts: Rows, times: Floats) -> Drift:
+    """Adds the pace of the moving places, seen over three periods since neighbours are smoothed.
+
+    A place is known only to within about a period's movement.
+    """
+    player = np.repeat(np.arange(len(starts) - 1), np.diff(starts))
+    lag = next((lag for lag in (3, 2, 1) if (player[lag:] == player[:-lag]).any()), 0)
+    if not lag:
+        return drift
+    same = player[lag:] == player[:-lag]
+    squares, elapsed = (moving[lag:] - moving[:-lag])[same] ** 2, (times[lag:] - times[:-lag])[same]
+    rate = drift.rate + float(squares.sum() / elapsed.sum())
+    return replace(drift, rate=rate, blur=float(squares.mean()) / lag)
+
+
+def rolled_forward(estimate: Estimate, later: Matches, settings: Settings) -> Forecasts:
+    """Each later match's forecast, as the filter carries the estimate on from date to date.
+
+    That stands in for updating the model every day, which is how it will be used.
+    """
+    course = estimate.course
+    assert course is not None
+    chronicle, drift, lasts = Chronicle(later, course.careers), course.drift, course.lasts
+    lane = [drift.rate, drift.reversion, drift.first_variance, settings["unit"], *course.experience]
+    times = np.where(course.careers.played > 0, course.times[lasts], np.nan)
+    arrays = chronicle.arrays(shares_of(chronicle.matches, settings), course.idle_scale)
+    gap = np.empty(len(later))
+    gap[chronicle.order] = arrays.follow(
+        np.transpose([lane] * _core.LANES),
+        np.append(course.own[lasts], estimate.home),
+        np.append(course.variance[lasts], 1e-3),
+        np.append(times, course.now),
+        course.base,
+        1 / settings["dispersion"],
+        len(later),
+    )[0]
+    # A newcomer's first date is a debut, and no later one.
+    first = np.where(course.careers.played > 0, -np.inf, chronicle.careers.first)
+    played, debut = chronicle.matches, np.empty(len(later))
+    debut[chronicle.order] = (chronicle.times == first[played.a]) != (
+        chronicle.times == first[played.b]
+    )
+    return Forecasts.from_gaps(gap, later, debut)

@@ -1,0 +1,67 @@
+"""Pairings that follow the results, as where a running rating makes them.
+
+The schedule then echoes the results, and the fit counts them twice. Its order is still good. But
+its scores are too far apart, and it leaves the own terms nothing to explain, so it is too sure.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from specrank.data.arrays import Floats
+from specrank.data.matches import results_of
+from specrank.fitting.hybrid.trial import Trial
+from specrank.fitting.problem import Estimate, Problem, Spread
+
+_MOST_MATCHES = 200_000  # that are looked at, as the whole careers of some players
+_WINDOW = 8  # matches on each side of a result
+_CLEAR = 4.0  # standard errors
+_MATCH_INFORMATION = 0.25  # between equals
+_SCALE_DOUBT = 0.15  # as a share of the score
+
+
+def winners_move_up(problem: Problem, scores: Floats) -> bool:
+    """Whether opponents are stronger after a win than before it. Drift looks alike both ways."""
+    matches = problem.matches if problem.matches.date is None else problem.chronicle.matches
+    stride = len(matches) // _MOST_MATCHES + 1
+    matches = matches[(matches.a % stride == 0) | (matches.b % stride == 0)]
+    results = results_of(matches)
+    who, rival, won = (
+        np.stack(sides, axis=1).ravel()
+        for sides in ((matches.a, matches.b), (matches.b, matches.a), (results, -results))
+    )
+    kept = np.flatnonzero(who % stride == 0)
+    kept = kept[np.argsort(who[kept], kind="stable")]
+    who, won, sums = who[kept], won[kept], np.append(0, scores[rival[kept]].cumsum())
+    at = np.arange(len(who))
+    room = np.minimum(at - np.searchsorted(who, who), np.searchsorted(who, who, "right") - 1 - at)
+    width = np.minimum(room, _WINDOW)
+    rise = (sums[at + 1 + width] - sums[at + 1]) - (sums[at] - sums[at - width])
+    rise /= np.maximum(width, 1)
+    return bool((won * rise).sum() > _CLEAR * np.sqrt((rise**2).sum()))
+
+
+def explains_luck(trial: Trial) -> bool:
+    """Whether the own terms have all but vanished beside the noise of a usual record."""
+    own, played = trial.fixed["own_scale"], trial.problem.played
+    tuned = trial.settings["own_scale"] == "cv"
+    return bool(tuned and own**2 * _MATCH_INFORMATION * np.median(played[played > 0]) < 0.15)
+
+
+def shrinkage(slope: float) -> float:
+    """What the scores are multiplied by, given the slope on later matches.
+
+    Those are between neighbours, whose gaps are the noisiest, so the slope itself would overdo it.
+    """
+    return float(np.clip(slope, 0.05, 1) ** (2 / 3))
+
+
+def widened(spread: Spread, problem: Problem, estimate: Estimate) -> Spread:
+    """No surer of anyone than their own record allows."""
+    scores = estimate.scores
+    least = 1 / (1 / max(scores.var(), 1e-12) + _MATCH_INFORMATION * problem.played)
+    least = np.sqrt(least + (_SCALE_DOUBT * scores) ** 2)
+    periods = spread.periods
+    if estimate.course and periods is not None:
+        periods = np.maximum(periods, np.repeat(least, np.diff(estimate.course.starts)))
+    return replace(spread, scores=np.maximum(spread.scores, least), periods=periods)

@@ -1,0 +1,74 @@
+"""A fit with more results, at the settings that it has."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from specrank._messages import notice
+from specrank.data.arrays import Floats
+from specrank.data.covariates import as_matrix
+from specrank.data.joining import joined, joined_covariates
+from specrank.data.matches import Matches, altered, results_of
+from specrank.errors import InputError
+from specrank.fitting.basis import check_similarity
+from specrank.fitting.fitted import Fit
+from specrank.fitting.problem import make_problem
+
+
+def updated(fit: Fit, more: Matches, X: Any) -> Fit:
+    if more.outcome is None and "margin_scale" in fit.settings and fit.settings["margins"]:
+        notice("The model uses margins, and the new matches have none. Each counts as a usual win.")
+        more = altered(more, outcome=np.full(len(more), fit.settings["margin_scale"] / 2))
+    matches, x, names = joined(fit.matches, more), fit.x, fit.names
+    if _repeats(matches, len(fit.matches)):
+        notice(
+            "The model already holds matches between the same players on the same dates, with the "
+            "same results. If these are those, they now count twice."
+        )
+    if fit.x is None and X is not None:
+        raise InputError(
+            "This model uses no covariates. Leave them out, or fit it again with them."
+        )
+    if fit.x is not None and fit.encoding is not None:
+        x, names = joined_covariates(fit.x, names, fit.encoding, matches, X)
+    elif fit.x is not None:
+        x = fit.x if X is None else check_similarity(as_matrix(X)).copy()
+        if len(x) != len(matches.players):
+            raise InputError(
+                f"X must hold the similarities of all {len(matches.players):,} players."
+            )
+    elif names is not None:
+        names = np.append(names, np.full(len(matches.players) - len(names), None))
+    return replace(refitted(fit, matches, x), names=names)
+
+
+def _repeats(matches: Matches, known: int) -> bool:
+    """Whether every match after the first `known` is among those."""
+    if matches.date is None or matches.date[known:].max() > matches.date[:known].max():
+        return False
+    rows = np.flatnonzero(matches.date[:known] >= matches.date[known:].min())
+
+    def keys(part: Matches) -> set[tuple[Any, ...]]:
+        columns = part.a, part.b, part.date, results_of(part)
+        return set(zip(*(np.asarray(column).tolist() for column in columns), strict=True))
+
+    new = matches[known:]
+    return keys(new) <= keys(matches[rows[np.isin(matches.a[rows], new.a)]])
+
+
+def refitted(fit: Fit, matches: Matches, x: Floats | None) -> Fit:
+    tuned = fit.continued(matches, fit.settings["n_threads"])
+    problem = make_problem(matches, x, tuned.settings)
+    estimate = fit.method.solve(problem, tuned.settings, tuned.start)
+    return replace(
+        fit,
+        settings={**tuned.settings, **estimate.settings},
+        matches=matches,
+        estimate=estimate,
+        x=x,
+        notes=tuned.notes,
+        calibrated=tuned.link,
+        newcomers=None,
+        spread=None,
+    )

@@ -1,0 +1,137 @@
+"""Where players stood at a date, and whether they are still playing."""
+
+import contextlib
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from specrank._messages import quoted
+from specrank.data.arrays import Floats, Rows
+from specrank.data.conversion import as_dates
+from specrank.data.matches import Matches, as_times, times_of
+from specrank.errors import InputError
+from specrank.fitting.dated.chronicle import YEAR
+from specrank.fitting.fitted import Fit
+
+
+@dataclass(frozen=True)
+class Standing:
+    scores: Floats
+    variance: Floats | None  # of the own term, as it tempers chances
+
+
+def asked_times(matches: Matches, dates: Any, name: str, whole_day: bool = True) -> Floats:
+    """The user's dates as times. With `whole_day`, a date takes in all of that day's matches."""
+    own = matches.date
+    if own is None:
+        raise InputError(f"{name} needs dated matches. Give date= (--date).")
+    given = np.atleast_1d(dates)
+    if own.dtype.kind != "M":
+        with contextlib.suppress(TypeError, ValueError):
+            given = given.astype(float) if given.dtype.kind in "iuU" else given
+    try:
+        given = given if given.dtype == own.dtype else as_dates(given)
+    except InputError:
+        given = np.array([np.nan])
+    if given.dtype.kind != own.dtype.kind or given.ndim != 1 or np.isnan(given).any():
+        kind = "a date such as 2024-05-31" if own.dtype.kind == "M" else "a number"
+        raise InputError(f"{name} is {quoted(dates)}; like the matches' dates, it must be {kind}.")
+    times = as_times(given)
+    if not np.isfinite(times).all():
+        raise InputError(f"{name} is {quoted(dates)}; it must be finite.")
+    if whole_day and _has_clock(matches):
+        played = np.sort(times_of(matches, name))
+        latest = played[np.maximum(np.searchsorted(played, np.floor(times) + 1) - 1, 0)]
+        times = np.where((times % 1 == 0) & (np.floor(latest) == times), latest, times)
+    return times
+
+
+def one_time(matches: Matches, date: Any, name: str, whole_day: bool = True) -> float:
+    if np.ndim(date) != 0:
+        raise InputError(f"{name} is {quoted(date)}; it must be one date.")
+    return float(asked_times(matches, date, name, whole_day)[0])
+
+
+def as_dates_of(matches: Matches, times: Floats) -> NDArray[Any]:
+    """Times in the form of the matches' dates: days, seconds or plain numbers."""
+    if matches.date is None or matches.date.dtype.kind != "M":
+        return times
+    if not _has_clock(matches):
+        return times.astype("datetime64[D]")
+    return (1000 * np.rint(86_400 * times)).astype("datetime64[ms]")
+
+
+def _has_clock(matches: Matches) -> bool:
+    """Whether any match has a time of day."""
+    dates = matches.date
+    if dates is None or dates.dtype.kind != "M":
+        return False
+    return bool((dates[~np.isnat(dates)].view(np.int64) % 86_400).any())
+
+
+def spelled(matches: Matches, time: float) -> str:
+    if matches.date is None or matches.date.dtype.kind != "M":
+        return f"{time:.12g}"
+    return str(np.datetime64(int(np.floor(time)), "D"))
+
+
+def as_of(fit: Fit) -> str | None:
+    """The date that the scores are for, if they move."""
+    course = fit.estimate.course
+    return spelled(fit.matches, course.now) if course else None
+
+
+def standing(fit: Fit, players: Rows, times: Floats | None) -> Standing:
+    """By default, at the date of the last match."""
+    estimate = fit.estimate
+    if (
+        times is not None
+        and (estimate.course or (times < fit.chronicle.times[-1]).any())
+        and fit.course
+    ):
+        scores, variance = _on_course(fit, players, times)
+        return Standing(
+            scores, None if estimate.variance is None else fit.method.doubt_weight * variance
+        )
+    doubt = None if estimate.variance is None else estimate.variance[players]
+    return Standing(estimate.scores[players], doubt)
+
+
+def deviations(fit: Fit, players: Rows, times: Floats | None, n_jobs: int | None) -> Floats:
+    spread = fit.uncertainty(n_jobs)
+    if times is None or fit.course is None or fit.estimate.variance is None:
+        return spread.scores[players]
+    by_period = None if spread.periods is None else spread.periods**2
+    variance = _on_course(fit, players, times, by_period)[1]
+    never_played = fit.course.careers.played[players] == 0
+    return np.where(never_played, spread.scores[players], np.sqrt(variance))
+
+
+def _on_course(
+    fit: Fit, players: Rows, times: Floats, variance: Floats | None = None
+) -> tuple[Floats, Floats]:
+    course = fit.course
+    assert course is not None
+    if not (times < course.careers.last[players]).any():
+        return course.ahead(players, times, variance)
+    return course.at(players, times, *fit.appearances.up_to(players, times), variance)
+
+
+def last_played(fit: Fit, times: Floats | None) -> Floats:
+    """By player: the time of the last match up to then; NaN if there is none, or no dates."""
+    everyone, course = np.arange(len(fit.matches.players)), fit.estimate.course
+    if fit.matches.date is None:
+        return np.full(len(everyone), np.nan)
+    if times is not None:
+        return fit.appearances.up_to(everyone, times)[1]
+    return (course.careers if course else fit.chronicle.careers).last
+
+
+def retirement(fit: Fit) -> float:
+    """How long a player must have been idle to be taken as having left."""
+    times = fit.chronicle.times
+    real = fit.matches.date is not None and fit.matches.date.dtype.kind == "M"
+    least = YEAR if real else (times[-1] - times[0]) / 4
+    return float(max(least, 10 * fit.chronicle.careers.usual_gap))

@@ -1,0 +1,100 @@
+"""Where like plays like, the default learns a player's level from whom they meet."""
+
+import numpy as np
+import pytest
+from scipy.stats import kendalltau
+
+import specrank as sr
+from specrank import _core
+from specrank.data.matches import among, native
+from tests.rated_ladder import rated_ladder
+
+
+def tau_and_coverage(model, truth):
+    board = model.leaderboard(0.95).sort("player")
+    covered = (board["lower"].to_numpy() < truth.skill) & (truth.skill < board["upper"].to_numpy())
+    return kendalltau(model.scores_, truth.skill).statistic, covered.mean()
+
+
+@pytest.mark.parametrize("n", [80, 400])
+def test_places_are_the_top_eigenvectors(n):
+    matches = sr.simulate(n, 10 * n, kind="like-plays-like").matches
+    values, roughness = _core.find_places(_core.PairTable(native(matches), False, True, 2), 3, 2)
+    met = np.bincount(matches.a * n + matches.b, minlength=n * n).reshape(n, n)
+    W = np.log2(1 + met + met.T)
+    degree = W.sum(axis=1)
+    root = np.sqrt(degree + degree.mean() / 15)
+    project = np.eye(n) - np.outer(root, root) / (root @ root)
+    expected = (
+        np.linalg.eigh(project @ (W / np.outer(root, root)) @ project)[1][:, :-4:-1] / root[:, None]
+    )
+    for ours, theirs, rough in zip(values.T, expected.T, roughness, strict=True):
+        assert abs(np.corrcoef(ours, theirs)[0, 1]) > 1 - 1e-4
+        assert rough == pytest.approx(1 - ours @ W @ ours / (degree @ ours**2), abs=1e-5)
+
+
+@pytest.mark.parametrize("kind", ["like-plays-like", "divisions"])
+@pytest.mark.parametrize("years", [None, 2])
+def test_ladders_are_ranked_and_covered(kind, years):
+    truths = [
+        sr.simulate(500, 5_000, kind=kind, years=years, random_state=seed) for seed in range(4)
+    ]
+    tau, coverage = np.mean(
+        [tau_and_coverage(sr.rank(truth.matches), truth) for truth in truths], axis=0
+    )
+    assert tau > 0.78
+    assert 0.88 < coverage < 0.99
+
+
+@pytest.mark.parametrize("kind", ["like-plays-like", "divisions"])
+def test_a_ladder_whose_players_climb_and_fall(kind):
+    truth = sr.simulate(800, 20_000, kind=kind, drift=0.5)
+    tau, coverage = tau_and_coverage(sr.rank(truth.matches), truth)
+    assert tau > 0.77
+    assert coverage > 0.8
+
+
+@pytest.mark.parametrize("kind", ["uniform", "skewed", "knock-out", "regions"])
+def test_a_schedule_that_says_nothing_is_left_out(kind):
+    assert not sr.rank(sr.simulate(1_000, 10_000, kind=kind).matches).info_["schedule"]
+
+
+def test_the_setting_overrides_the_choice():
+    ladder, regions = (
+        sr.simulate(300, 3_000, kind=kind).matches for kind in ("like-plays-like", "regions")
+    )
+    assert not sr.rank(ladder, schedule=False).info_["schedule"]
+    assert sr.rank(regions, schedule=True).info_["schedule_scale"] < 1
+
+
+def test_newcomers_and_idle_players_on_a_ladder():
+    truth = sr.simulate(600, 12_000, kind="like-plays-like")
+    known = among(truth.matches, np.arange(400))
+    matches = sr.Matches(known.a, known.b, known.outcome, players=401)
+    model = sr.rank(matches, truth.X[:401])
+    assert model.info_["schedule"]
+    assert np.polyfit(model.predict(truth.X[400:]), truth.skill[400:], 1)[0] == pytest.approx(
+        1, abs=0.4
+    )
+    board = model.leaderboard(0.95).sort("player")
+    width = (board["upper"] - board["lower"]).to_numpy()
+    assert width[400] > 2 * np.median(width)
+
+
+@pytest.mark.parametrize("dated", [True, False])
+def test_a_schedule_made_from_the_results_in_hand_adds_nothing(dated):
+    truth = rated_ladder(300, 40, unseen_rounds=0, dated=dated)
+    model = sr.rank(truth.matches)
+    assert not model.info_["schedule"]
+    assert tau_and_coverage(model, truth)[1] > 0.9
+
+
+@pytest.mark.parametrize("dated", [True, False])
+def test_a_long_running_rated_ladder_keeps_its_scale_and_its_doubt(dated, tmp_path):
+    truth = rated_ladder(400, 20, unseen_rounds=150, dated=dated)
+    sr.rank(truth.matches).save(tmp_path / "model")
+    model = sr.load(tmp_path / "model")
+    tau, covered = tau_and_coverage(model, truth)
+    assert tau > 0.8
+    assert covered > 0.9
+    assert model.scores_.std() == pytest.approx(truth.skill.std(), rel=0.3)
