@@ -28,6 +28,7 @@ format: .venv/.dev
 bench: .venv/.bench build/arena
 	ARENA_PYTHON=build/arena/bin/python $(BIN)/python -m bench.speed
 	$(BIN)/python -m bench.throughput
+	$(BIN)/python -m bench.dated
 
 accuracy paper: .venv/.bench
 	$(BIN)/python -m bench.$@

@@ -11,6 +11,7 @@ from joblib import Parallel, delayed
 import specrank as sr
 from bench import datasets, peers
 from bench.harness import header, row, run_sections
+from bench.ladders import backtests, drifting, ladders, rated, seasons
 from bench.worker import SETTINGS
 from specrank.evaluation.scoring import kendall_tau
 from specrank.evaluation.splits import split
@@ -227,4 +228,16 @@ def low_rank():
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", sr.RankingWarning)
-    run_sections(defaults, newcomers, against_peers, covariates, coverage, low_rank)
+    run_sections(
+        defaults,
+        newcomers,
+        against_peers,
+        covariates,
+        coverage,
+        low_rank,
+        ladders,
+        rated,
+        drifting,
+        seasons,
+        backtests,
+    )

@@ -4,6 +4,8 @@ import os
 import sys
 from pathlib import Path
 
+import polars as pl
+
 import specrank as sr
 
 NFL_SEASONS = range(2000, 2019)
@@ -20,6 +22,15 @@ def _league(matches: str, players: str | None = None, drop: tuple[str, ...] = ()
     return sr.read_matches(folder() / matches, quiet=True, **columns), table
 
 
+def _sumo():
+    """Without walkovers. A tournament is taken to start on the 10th of its month."""
+    bouts = pl.read_csv(folder() / "sumo/bouts.csv.gz", infer_schema=False)
+    bouts = bouts.filter(pl.col("kimarite").ne_missing("fusen"))
+    start = (bouts["basho"] + ".09").str.to_date("%Y.%m.%d").to_numpy()
+    date = start + bouts["day"].cast(int).to_numpy().astype("timedelta64[D]")
+    return sr.Matches(bouts["rikishi1_id"], bouts["rikishi2_id"], date=date)
+
+
 def load(name: str) -> list:
     """Each (matches, covariates) of a data set: one pair, or one a season."""
     if name == "NFL":
@@ -30,6 +41,17 @@ def load(name: str) -> list:
     if name == "chameleons":
         files = "chameleons/matches.csv", "chameleons/predictors.csv"
         return [_league(*files, winner="ID", loser="ID.1")]
+    if name == "tennis":
+        return [
+            _league(
+                "tennis/singles.csv.gz", winner="winner_id", loser="loser_id", date="tourney_date"
+            )
+        ]
+    if name == "NBA":
+        sides = {"a": "team1", "b": "team2", "score_a": "score1", "score_b": "score2"}
+        return [_league("nba/games.csv.gz", **sides, home=True, neutral="neutral")]
+    if name == "sumo":
+        return [(_sumo(), None)]
     files = {
         "lizards": ("lizards/contest.csv", "lizards/predictors.csv"),
         "Pokémon": ("pokemon/combats.csv", "pokemon/pokemon.csv"),
