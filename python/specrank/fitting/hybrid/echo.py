@@ -25,11 +25,8 @@ def winners_move_up(problem: Problem, scores: Floats) -> bool:
     matches = problem.matches if problem.matches.date is None else problem.chronicle.matches
     stride = len(matches) // _MOST_MATCHES + 1
     matches = matches[(matches.a % stride == 0) | (matches.b % stride == 0)]
-    results = results_of(matches)
-    who, rival, won = (
-        np.stack(sides, axis=1).ravel()
-        for sides in ((matches.a, matches.b), (matches.b, matches.a), (results, -results))
-    )
+    sides, results = np.stack([matches.a, matches.b], axis=1), results_of(matches)
+    who, rival, won = sides.ravel(), sides[:, ::-1].ravel(), np.outer(results, [1, -1]).ravel()
     kept = np.flatnonzero(who % stride == 0)
     kept = kept[np.argsort(who[kept], kind="stable")]
     who, won, sums = who[kept], won[kept], np.append(0, scores[rival[kept]].cumsum())
