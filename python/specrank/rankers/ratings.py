@@ -8,7 +8,7 @@ import numpy as np
 from specrank import _core
 from specrank.data.arrays import Floats, Rows
 from specrank.data.counts import counts_of, singles, total_count
-from specrank.data.matches import Matches, altered, has_home, native, weights_of
+from specrank.data.matches import Matches, altered, has_home, native, results_of, weights_of
 from specrank.fitting.dated.appearances import Appearances
 from specrank.fitting.dated.chronicle import Chronicle
 from specrank.fitting.dated.course import Course, Drift
@@ -30,11 +30,18 @@ def _steps(middle: float, below: int, above: int) -> Axis:
     return Axis([float(f"{middle * 1.25**i:.3g}") for i in range(-below, above + 1)], below)
 
 
+def _is_tally(matches: Matches) -> bool:
+    """Whether each pairing and result has one row a date, as after counting."""
+    columns = (matches.a, matches.b, results_of(matches), matches.home, matches.date)
+    keys = np.array([column.astype(float) for column in columns if column is not None])
+    return bool(np.diff(keys[:, np.lexsort(keys)]).any(axis=0).all())
+
+
 def _playing_order(matches: Matches) -> Rows:
     """Of the single matches. In a table of counts a row is no streak, so it is spread out."""
     counts = counts_of(matches)
     numbers = np.arange(counts.sum())
-    if len(numbers) < 1.5 * len(matches):
+    if len(numbers) < 1.5 * len(matches) or not _is_tally(matches):
         return numbers
     rows = np.repeat(np.arange(len(matches)), counts)
     repeats = numbers - (counts.cumsum() - counts)[rows]
