@@ -184,7 +184,7 @@ def pages_after(count):
         name, fixed = settings[i % len(settings)]
         sr.make_ranker(name, **fixed).fit(league.matches, league.X)
     return int(open("/proc/self/statm").read().split()[1])
-before = pages_after(500)
+before = pages_after(3_000)  # Python's own caches take this long to fill
 print(pages_after(10_000) - before)
 """
     untuned = {name: settings for name, settings in FIXED.items() if name != "auto"}
