@@ -37,7 +37,7 @@ void count_experience(const Matches& m, const double* times, double idle_scale, 
     return c;
   };
   for (Index at = 0; at < m.count; at += hot::kBatch) {
-    const Index size = std::min(hot::kBatch, m.count - at);
+    const Index size = std::min<Index>(hot::kBatch, m.count - at);
     // Each difference of logarithms is the logarithm of a ratio, and those are taken together.
     alignas(64) float matches[hot::kBatch], idle[hot::kBatch];
     for (Index k = at; k < at + size; ++k) {
