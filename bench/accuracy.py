@@ -85,7 +85,10 @@ def ours(train, test, X=None, method="auto", **settings):
     return measure(
         test,
         model.win_probability(
-            test.players[test.a], test.players[test.b], home=0 if test.home is None else test.home
+            test.players[test.a],
+            test.players[test.b],
+            test.date,
+            home=0 if test.home is None else test.home,
         ),
     )
 

@@ -43,7 +43,7 @@ def kickscore_fit(matches, years):
         matches.a.tolist(), matches.b.tolist(), years.tolist(), strict=True
     ):
         model.observe([winner], [loser], t=year)
-    model.fit(max_iter=10)  # its default runs several times as long, and forecasts no better
+    model.fit(max_iter=10)  # its default, 100, ran for over nine minutes
     return model
 
 
