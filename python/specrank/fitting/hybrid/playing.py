@@ -54,8 +54,7 @@ def with_schedule(
         return trial.estimate.evidence - plain.estimate.evidence
 
     def losses(trial: Trial) -> Floats:
-        forecasts = trial.forecasts_on(latest)
-        return forecasts.losses(forecasts.calibrate(trial.slope_doubt, trial.settings["epsilon"]))
+        return trial.forecasts_on(latest).losses(trial.link_on(latest))
 
     if max(evidence(trial) for trial in (fixed, moving) if trial) < -_EVIDENCE_AGAINST:
         return None
@@ -77,7 +76,7 @@ def with_schedule(
 
     # The results already say most of it, so the schedule must earn its place.
     best = min(filter(None, (fixed, moving)), key=lambda trial: losses(trial).sum())
-    if best is fixed and slope_on(fixed, latest) < 0.9 * slope_on(plain, latest):
+    if best is fixed and fixed.link_on(latest).slope < 0.9 * plain.link_on(latest).slope:
         for scale in _narrow(plain, 12, 6, 3):
             trial = best.vary(schedule_scale=scale)
             if not clearly_positive(losses(best) - losses(trial), 2 if best is fixed else 0):
@@ -92,8 +91,7 @@ def with_schedule(
 
 def link_ahead(trial: Trial, latest: list[Fold]) -> Link:
     """The folds' link, unless it is clearly overconfident about the latest matches."""
-    ahead = trial.forecasts_on(latest)
-    link = ahead.calibrate(trial.slope_doubt, trial.settings["epsilon"])
+    ahead, link = trial.forecasts_on(latest), trial.link_on(latest)
     gain = (ahead.losses(trial.link) - ahead.losses(link)).sum()
     return link if link.slope < trial.link.slope and gain > 4 else trial.link
 
@@ -102,10 +100,6 @@ def _news(trial: Trial, plain: Trial) -> float:
     """The share of the trial's scores, in squares, that the plain model lacks."""
     ours, theirs = trial.estimate.scores, plain.estimate.scores
     return float(((ours - theirs) ** 2).sum() / max((ours**2).sum(), 1e-300))
-
-
-def slope_on(trial: Trial, folds: list[Fold]) -> float:
-    return trial.forecasts_on(folds).calibrate(trial.slope_doubt, trial.settings["epsilon"]).slope
 
 
 def _narrow(trial: Trial, *factors: float) -> list[float]:

@@ -202,7 +202,7 @@ class HybridSearch:
         chosen = playing.with_schedule(plain, fixed, moving, self.latest, echoes)
         self.best = chosen or self.best
         if self.best.settings["schedule"]:
-            self.echoes = echoes or (rising and playing.slope_on(self.best, self.latest) < 0.7)
+            self.echoes = echoes or (rising and self.best.link_on(self.latest).slope < 0.7)
         if chosen and chosen is not moving and self.wanted["drift"] == "auto":
             self.slow_down()
 

@@ -29,6 +29,7 @@ class Trial:
     parent: "Trial | None" = None
     gain: float = 1.0
     by_fold: dict[Fold, Estimate] = field(default_factory=dict)
+    _made: dict[Fold, Forecasts] = field(default_factory=dict, init=False)
 
     @cached_property
     def estimate(self) -> Estimate:
@@ -59,7 +60,13 @@ class Trial:
         return self.by_fold[fold]
 
     def forecasts_on(self, folds: list[Fold]) -> Forecasts:
-        return Forecasts.join([self._forecasts_on(fold) for fold in folds])
+        for fold in folds:
+            if fold not in self._made:
+                self._made[fold] = self._forecasts_on(fold)
+        return Forecasts.join([self._made[fold] for fold in folds])
+
+    def link_on(self, folds: list[Fold]) -> Link:
+        return self.forecasts_on(folds).calibrate(self.slope_doubt, self.settings["epsilon"])
 
     def _forecasts_on(self, fold: Fold) -> Forecasts:
         estimate, test = self.on(fold), fold.test
