@@ -42,6 +42,7 @@ void count_experience(const Matches& m, const double* times, double idle_scale, 
     alignas(64) float matches[hot::kBatch], idle[hot::kBatch];
     for (Index k = at; k < at + size; ++k) {
       const auto [first, second] = players_of(m, k);
+      if (k + 16 < m.count) prefetch(all.data() + m.a[k + 16]), prefetch(all.data() + m.b[k + 16]);
       matches[k - at] = idle[k - at] = 1;
       if (out.columns) out(k, 1) = 0;
       if (!(weight_of(m, k) > 0)) continue;

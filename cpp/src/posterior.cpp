@@ -250,7 +250,9 @@ double Posterior::step(double accuracy) {
   }
   if (!std::isfinite(last_change)) throw ConvergenceError("the likelihood has no finite maximum");
 
-  // Backtracking. Near the mode the decrease is lost in rounding, and the full step is safe.
+  // Backtracking. Without ε, a match's curvature changes by at most e^|Δη|, so a short step is
+  // sure to descend. With it, that holds near the mode, where the decrease is lost in rounding.
+  const double safe = model.flip > 0 ? 1e-2 : 0.3;
   const double slope = gradient.dot(direction), reach = 10 + scores_.lpNorm<Eigen::Infinity>();
   const double rounding = loss_.shape.single ? 1e-7 : 1e-13;
   double taken = 0;
@@ -259,7 +261,7 @@ double Posterior::step(double accuracy) {
     scores_ += (length - taken) * moved;
     taken = length;
     evaluated_ = false;
-    if (length * last_change < 1e-2) return last_change;
+    if (length * last_change < safe) return last_change;
     evaluate();
     if (objective() <= before + 1e-4 * length * slope + rounding * std::abs(before)) break;
   }
