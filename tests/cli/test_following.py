@@ -97,3 +97,15 @@ def test_backtest(dated):
         "probability"
     ].to_list()
     assert f"Forecast {len(expected)} matches" in done.stderr
+
+
+def test_a_league_that_starts_after_the_date_spares_the_others(write):
+    path = write("cup,winner,loser,date\nold,A,B,2020-01-05\nnew,C,D,2023-02-01\n")
+    done = run("rank", path, "--by", "cup", "--at", "2021-01-01", status=1)
+    assert [row["player"] for row in rows(done.stdout)] == ["A", "B"]
+    assert "Error in league 'new': at is '2021-01-01', before the first match" in done.stderr
+
+
+@pytest.mark.parametrize(("asked", "meant"), [("2022", "2022-12-31"), ("2024-02", "2024-02-29")])
+def test_a_year_or_month_is_taken_at_its_end(dated, asked, meant):
+    assert run("rank", "model", "--at", asked).stdout == run("rank", "model", "--at", meant).stdout

@@ -72,16 +72,20 @@ def rank(
         ranker = checked_ranker(method, tuning, shown.interval, shown.scale)
         reader, players = inputs.open_league(matches, league)
         rankings = api.rank_table(reader.leagues(by), players, by, ranker, jobs)
-        boards = [
-            board.select(pl.lit(name).alias("league" if by in board.columns else by), pl.all())
-            for name, model in rankings.items()
-            for board in [board_of(fit_of(model), replace(shown, everyone=True), output, jobs)]
-        ]
+        boards, errors = [], dict(rankings.errors)
+        for name, model in rankings.items():
+            try:
+                board = board_of(fit_of(model), replace(shown, everyone=True), output, jobs)
+            except InputError as error:  # such as a league that starts after --at
+                errors[name] = str(error)
+                continue
+            heading = "league" if by in board.columns else by
+            boards.append(board.select(pl.lit(name).alias(heading), pl.all()))
     if boards:
         outputs.emit(pl.concat(boards, how="diagonal_relaxed"), output)
-    for name, reason in rankings.errors.items():
+    for name, reason in errors.items():
         say(f"Error in league {name!r}: {reason}")
-    if rankings.errors:
+    if errors:
         raise typer.Exit(1)
 
 

@@ -177,7 +177,8 @@ def _stray_dates(fit: Fit) -> list[str]:
     if fit.matches.date is None or len(fit.matches) < 20:
         return []
     times = times_of(fit.matches, "A date")
-    first, late = times.min(), times[times > (times.min() + times.max()) / 2]
+    first = times.min()
+    late = times[times > (first + times.max()) / 2]
     if not 0 < len(late) <= max(2, len(times) // 1_000):
         return []
     usual_end = times[times < late.min()].max()

@@ -1,6 +1,7 @@
 """Where players stood at a date, and whether they are still playing."""
 
 import contextlib
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,7 +24,7 @@ class Standing:
 
 
 def asked_times(matches: Matches, dates: Any, name: str, whole_day: bool = True) -> Floats:
-    """The user's dates as times. With `whole_day`, a date takes in all of that day's matches."""
+    """The user's dates as times. With `whole_day`, a day, month or year is taken at its end."""
     own = matches.date
     if own is None:
         raise InputError(f"{name} needs dated matches. Give date= (--date).")
@@ -31,6 +32,8 @@ def asked_times(matches: Matches, dates: Any, name: str, whole_day: bool = True)
     if own.dtype.kind != "M":
         with contextlib.suppress(TypeError, ValueError):
             given = given.astype(float) if given.dtype.kind in "iuU" else given
+    elif whole_day and given.size == 1 and re.fullmatch(r"\d{4}(-(0[1-9]|1[0-2]))?", str(dates)):
+        given = np.array([np.datetime64(str(dates)) + 1 - np.timedelta64(1, "D")])
     try:
         given = given if given.dtype == own.dtype else as_dates(given)
     except InputError:
