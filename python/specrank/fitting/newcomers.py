@@ -20,7 +20,6 @@ from specrank.fitting.settings import Settings
 from specrank.fitting.tuning import search
 
 _FEW_PLAYERS = 100
-_MANY_PLAYERS = 300  # enough to trust the best settings outright
 
 
 @dataclass(frozen=True)
@@ -104,7 +103,6 @@ class _Study:
         played = league.played[league.played > 0]
         usual = cautious if len(played) < _FEW_PLAYERS else self.settings
         standard_errors = 2 if len(played) < _FEW_PLAYERS and played.sum() < 12 * len(played) else 1
-        standard_errors *= len(played) < _MANY_PLAYERS
         test = one_by_one(matches[self.held_out[matches.a] & self.held_out[matches.b]], league.seed)
         if not len(test):
             return usual

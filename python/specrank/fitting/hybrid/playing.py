@@ -5,6 +5,7 @@ folds flatter it. So each must also hold on the latest matches, with a narrower 
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -45,48 +46,87 @@ def with_activity(plain: Trial, latest: Callable[[], list[Fold]]) -> Trial:
     return best
 
 
-def with_schedule(
-    plain: Trial, fixed: Trial, moving: Trial | None, latest: list[Fold], echoes: bool
-) -> Trial | None:
-    """With places that are fixed or that move; None if the schedule is best left out."""
+@dataclass(frozen=True)
+class ScheduleChoice:
+    """Between no schedule, places that are fixed, and places that move."""
 
-    def evidence(trial: Trial) -> float:
-        return trial.estimate.evidence - plain.estimate.evidence
+    plain: Trial
+    fixed: Trial
+    moving: Trial | None
+    latest: list[Fold]
 
-    def losses(trial: Trial) -> Floats:
-        return trial.forecasts_on(latest).losses(trial.link_on(latest))
+    def best(self, echoes: bool) -> Trial | None:
+        """None if the schedule is best left out."""
+        if max(map(self._evidence, self._candidates())) < -_EVIDENCE_AGAINST:
+            return None
+        if echoes and self._news(self.fixed) <= _MUCH_NEWS:  # the results in hand made the pairings
+            return None
+        # On a ladder the matches are between neighbours and near even, so they can confirm little.
+        # There the schedule stays unless it clearly loses.
+        if self.moving and self._is_moving_ladder(self.moving) and not self._loses(self.moving, 4):
+            return self.moving
+        if self._is_ladder():
+            return None if self._loses(self.fixed, 3) else self.fixed
+        return self._earned()
 
-    if max(evidence(trial) for trial in (fixed, moving) if trial) < -_EVIDENCE_AGAINST:
-        return None
-    if echoes and _news(fixed, plain) <= _MUCH_NEWS:  # the results in hand made the pairings
-        return None
-    # On a ladder the matches are between neighbours and near even, so they can confirm little.
-    # Moving places have more to estimate, and their evidence is held to a lower bar.
-    unsettled = moving and (
-        _news(moving, plain) > (0.2 if evidence(moving) > plain.problem.size / 3 else 0.45)
-    )
-    likely = moving and unsettled and max(evidence(fixed) - 10, -1) < 1.5 * evidence(moving)
-    if moving and likely and not clearly_positive(losses(moving) - losses(plain), 4):
-        return moving
-    # Groups of very unequal players were not formed by skill, and get no benefit of the doubt.
-    gaps = plain.fixed["own_scale"] * (plain.link.slope if plain.settings["margins"] else 1)
-    needed = -_EVIDENCE_AGAINST if gaps < 1 else _EVIDENCE_FOR
-    if evidence(fixed) > needed and (unsettled or _news(fixed, plain) > _MUCH_NEWS):
-        return None if clearly_positive(losses(fixed) - losses(plain), 3) else fixed
+    def _is_ladder(self) -> bool:
+        """Groups of very unequal players were not formed by skill, and need clear evidence."""
+        plain = self.plain
+        gaps = plain.fixed["own_scale"] * (plain.link.slope if plain.settings["margins"] else 1)
+        needed = -_EVIDENCE_AGAINST if gaps < 1 else _EVIDENCE_FOR
+        unsettled = self.moving is not None and self._unsettles(self.moving)
+        return self._evidence(self.fixed) > needed and (
+            unsettled or self._news(self.fixed) > _MUCH_NEWS
+        )
 
-    # The results already say most of it, so the schedule must earn its place.
-    best = min(filter(None, (fixed, moving)), key=lambda trial: losses(trial).sum())
-    if best is fixed and fixed.link_on(latest).slope < 0.9 * plain.link_on(latest).slope:
-        for scale in _narrow(plain, 12, 6, 3):
-            trial = best.vary(schedule_scale=scale)
-            if not clearly_positive(losses(best) - losses(trial), 2 if best is fixed else 0):
-                break
-            best = trial
-    gains = losses(plain) - losses(best)
-    if plain.problem.matches.date is None:
-        sound = evidence(fixed) > _EVIDENCE_FOR and not clearly_positive(-gains, 2)
+    def _is_moving_ladder(self, moving: Trial) -> bool:
+        """Moving places have more to estimate, and their evidence is held to a lower bar."""
+        bar = max(self._evidence(self.fixed) - 10, -1)
+        return self._unsettles(moving) and 1.5 * self._evidence(moving) > bar
+
+    def _unsettles(self, moving: Trial) -> bool:
+        overwhelming = self._evidence(moving) > self.plain.problem.size / 3
+        return self._news(moving) > (0.2 if overwhelming else 0.45)
+
+    def _earned(self) -> Trial | None:
+        """Where the results already say most of it, the schedule must forecast better."""
+        best = min(self._candidates(), key=lambda trial: self._losses(trial).sum())
+        if best is self.fixed:
+            best = self._narrowed()
+        if self.plain.problem.matches.date is None:
+            sound = self._evidence(self.fixed) > _EVIDENCE_FOR and not self._loses(best, 2)
+        else:
+            sound = clearly_positive(self._losses(self.plain) - self._losses(best) - _WORTHWHILE, 1)
         return best if sound else None
-    return best if clearly_positive(gains - _WORTHWHILE, 1) else None
+
+    def _narrowed(self) -> Trial:
+        """Fixed places, with a narrower prior if they are overconfident."""
+        best = fixed = self.fixed
+        if fixed.link_on(self.latest).slope < 0.9 * self.plain.link_on(self.latest).slope:
+            for scale in _narrow(fixed, 12, 6, 3):
+                trial = best.vary(schedule_scale=scale)
+                gains = self._losses(best) - self._losses(trial)
+                if not clearly_positive(gains, 2 if best is fixed else 0):
+                    break
+                best = trial
+        return best
+
+    def _candidates(self) -> list[Trial]:
+        return [self.fixed, self.moving] if self.moving else [self.fixed]
+
+    def _evidence(self, trial: Trial) -> float:
+        return trial.estimate.evidence - self.plain.estimate.evidence
+
+    def _news(self, trial: Trial) -> float:
+        """The share of the trial's scores, in squares, that the plain model lacks."""
+        ours, theirs = trial.estimate.scores, self.plain.estimate.scores
+        return float(((ours - theirs) ** 2).sum() / max((ours**2).sum(), 1e-300))
+
+    def _losses(self, trial: Trial) -> Floats:
+        return trial.forecasts_on(self.latest).losses(trial.link_on(self.latest))
+
+    def _loses(self, trial: Trial, standard_errors: float) -> bool:
+        return clearly_positive(self._losses(trial) - self._losses(self.plain), standard_errors)
 
 
 def link_ahead(trial: Trial, latest: list[Fold]) -> Link:
@@ -94,12 +134,6 @@ def link_ahead(trial: Trial, latest: list[Fold]) -> Link:
     ahead, link = trial.forecasts_on(latest), trial.link_on(latest)
     gain = (ahead.losses(trial.link) - ahead.losses(link)).sum()
     return link if link.slope < trial.link.slope and gain > 4 else trial.link
-
-
-def _news(trial: Trial, plain: Trial) -> float:
-    """The share of the trial's scores, in squares, that the plain model lacks."""
-    ours, theirs = trial.estimate.scores, plain.estimate.scores
-    return float(((ours - theirs) ** 2).sum() / max((ours**2).sum(), 1e-300))
 
 
 def _narrow(trial: Trial, *factors: float) -> list[float]:
