@@ -98,3 +98,15 @@ def test_a_long_running_rated_ladder_keeps_its_scale_and_its_doubt(dated, tmp_pa
     assert tau > 0.8
     assert covered > 0.9
     assert model.scores_.std() == pytest.approx(truth.skill.std(), rel=0.3)
+
+
+def test_a_drifting_ladder_gives_distant_players_their_true_chances(tmp_path):
+    truth = sr.simulate(400, 8_000, kind="like-plays-like", drift=0.5, random_state=1)
+    sr.rank(truth.matches).save(tmp_path / "model")
+    model = sr.load(tmp_path / "model")
+    order = np.argsort(model.scores_)
+    low, high = order[:100], order[-100:]
+    true_chances = 1 / (1 + np.exp(truth.skill[low] - truth.skill[high]))
+    assert model.info_["place_period"]
+    assert model.win_probability(high, low).mean() == pytest.approx(true_chances.mean(), abs=0.03)
+    assert tau_and_coverage(model, truth)[1] > 0.9

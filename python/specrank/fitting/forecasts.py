@@ -40,17 +40,24 @@ class Link:
     """P(a wins) = flip + (1 - 2·flip) · σ(slope·gap + home·venue).
 
     Where like plays like, a newcomer is about as strong as the first opponent. So in a debut, when
-    just one side has played before, the gap counts `debut` times.
+    just one side has played before, the gap counts `debut` times. And there the
+    slope is learned from neighbours, whose gaps are largely noise. So what a gap has beyond `reach`
+    counts in full; 0 is no such limit.
     """
 
     slope: float = 1.0
     home: float = 0.0
     flip: float = 0.0
     debut: float = 1.0
+    reach: float = 0.0
 
     def __call__(self, gap: Floats, venue: Floats, debut: ArrayLike = False) -> Floats:
-        slope = self.slope if self.debut == 1 else self.slope * np.where(debut, self.debut, 1)
-        return 0.5 + (0.5 - self.flip) * np.tanh((slope * gap + self.home * venue) / 2)
+        lead = self.slope * gap
+        if self.reach:
+            lead += (1 - self.slope) * (gap - np.clip(gap, -self.reach, self.reach))
+        if self.debut != 1:
+            lead *= np.where(debut, self.debut, 1)
+        return 0.5 + (0.5 - self.flip) * np.tanh((lead + self.home * venue) / 2)
 
 
 def venues_of(matches: Matches) -> Floats:

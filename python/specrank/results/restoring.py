@@ -1,5 +1,6 @@
 """From a saved header and arrays, which are not trusted, to a Fit."""
 
+from dataclasses import asdict
 from importlib.util import find_spec
 from typing import Any
 
@@ -51,7 +52,7 @@ def migrated(
         return header, arrays
     # Its intervals are worked out again, since some kinds were wrong.
     header = {**header, "spread": None, "newcomers": header["predictor"], "course": None}
-    header["links"] = {kind: {**link, "debut": 1.0} for kind, link in header["links"].items()}
+    header["links"] = {kind: asdict(Link()) | link for kind, link in header["links"].items()}
     arrays |= {n.replace("predictor.", "newcomers."): array for n, array in arrays.items()}
     if header["method"] == "hybrid":
         header["settings"].update(stretch=1.0, drift=0.0, reversion=0.0, idle_scale=0.0)
@@ -126,10 +127,11 @@ def restore(header: dict[str, Any], arrays: archive.Arrays, known: Catalogue) ->
         )
 
     def link(kind: str) -> Link:
-        found = Link(
-            *(_number(header["links"][kind][name]) for name in ("slope", "home", "flip", "debut"))
+        found = Link(*(_number(header["links"][kind][name]) for name in asdict(Link())))
+        _require(
+            found.slope > 0 and found.debut > 0 and found.reach >= 0 and 0 <= found.flip < 0.5,
+            "link",
         )
-        _require(found.slope > 0 and found.debut > 0 and 0 <= found.flip < 0.5, "link")
         return found
 
     def course(saved: dict[str, Any]) -> Course:

@@ -88,6 +88,8 @@ class HybridSearch:
         settings, start, link = self.best.settings, self.best.estimate, self.best.link
         if settings["schedule"] and not self.dated:
             link = playing.link_ahead(self.best, self.latest)
+        if settings["place_period"] and link.slope < 1 and not self.echoes:
+            link = replace(link, reach=1.5 * float(np.sqrt(np.mean(self.best.forecasts.gap**2))))
         settings = {**settings, "echo": self.echoes}
         tuned = Tuned(settings, start, link=link, notes={"folds": len(self.folds)})
         if not follows_time(settings):
@@ -199,7 +201,7 @@ class HybridSearch:
         echoes = (rising or not self.dated) and echo.explains_luck(fixed)
         if self.may_move and not rising and (matches := place_period(self.problem)):
             moving = self.moving(fixed, matches, plain)
-        chosen = playing.with_schedule(plain, fixed, moving, self.latest, echoes)
+        chosen = playing.ScheduleChoice(plain, fixed, moving, self.latest).best(echoes)
         self.best = chosen or self.best
         if self.best.settings["schedule"]:
             self.echoes = echoes or (rising and self.best.link_on(self.latest).slope < 0.7)
