@@ -149,3 +149,10 @@ def test_faster_drift_is_tuned_to_faster_ratings(method, setting):
         sr.rank(sr.simulate(50, 10_000, drift=drift).matches, method=method) for drift in (0.1, 1.5)
     )
     assert fast.info_[setting] > 2 * slow.info_[setting]
+
+
+def test_glicko2_is_tuned_soundly_under_heavy_weights():
+    truth = sr.simulate(100, 5_000, drift=0.4, years=4, random_state=1)
+    given = truth.matches
+    heavy = sr.Matches(given.a, given.b, given.outcome, date=given.date, weight=np.full(5_000, 40))
+    assert np.corrcoef(sr.rank(heavy, method="glicko2").scores_, truth.skill)[0, 1] > 0.85

@@ -206,3 +206,9 @@ def test_fuzzed_contents(data, method, tmp_path):
         )
 
     assert_refused_or_sound(rewritten(tmp_path / "model", change, method))
+
+
+def test_a_round_robin_whose_activity_says_nothing_opens_again(tmp_path):
+    model = sr.rank(sr.Matches(*np.triu_indices(8, 1)), method="hybrid", activity=True)
+    model.save(tmp_path / "model")
+    assert sr.load(tmp_path / "model").leaderboard(0.9).equals(model.leaderboard(0.9))

@@ -51,6 +51,7 @@ _RULES: dict[str, _Rule] = {
     "deviation": (_number(1e-3, 1e4), "a number of points from 0.001 to 10,000", ("cv",)),
     "drift": (_number(0, 1e9), "a number from 0 up", ("auto",)),
     "echo": (_truth, "True, False", ()),
+    "ladder": (_truth, "True, False", ()),
     "epsilon": (_number(0, 0.5), "a number from 0 to under 0.5", ("cv",)),
     "half_life": (_number(1e-100), "a number of days above 0", (None, "cv")),
     "home_bonus": (_number(-1e4, 1e4), "a number of points", ("cv",)),

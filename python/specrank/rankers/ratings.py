@@ -84,6 +84,14 @@ class Sequential(Spectral):
         def loss(candidate: Settings) -> float:
             return self.play(chronicle, {**settings, **candidate}, first_scored).loss
 
+        # Under heavy weights the usual start may diverge, and no step from there would show it.
+        cautious = {
+            n: axis if n == "home_bonus" else Axis(axis.values, 2) for n, axis in axes.items()
+        }
+        if axes:
+            axes = min(
+                axes, cautious, key=lambda c: loss({n: a.values[a.start] for n, a in c.items()})
+            )
         for _ in range(min(len(axes), 2)):  # the settings interact, so each gets a second walk
             best = search(axes, loss, thorough=False)
             axes = {n: Axis(axis.values, axis.values.index(best[n])) for n, axis in axes.items()}

@@ -56,7 +56,8 @@ def migrated(
     arrays |= {n.replace("predictor.", "newcomers."): array for n, array in arrays.items()}
     if header["method"] == "hybrid":
         header["settings"].update(stretch=1.0, drift=0.0, reversion=0.0, idle_scale=0.0)
-        header["settings"].update(schedule=False, schedule_scale="cv", place_period=0.0, echo=False)
+        header["settings"].update(schedule=False, schedule_scale="cv", place_period=0.0)
+        header["settings"].update(echo=False, ladder=False)
     if header["encoding"] is not None:
         header["encoding"]["sources"] = [
             [*source, None] for source in header["encoding"]["sources"]
@@ -73,7 +74,7 @@ def restore(header: dict[str, Any], arrays: archive.Arrays, known: Catalogue) ->
     )
     check_resolved(header["settings"], {*defaults, *method.derived})
     for name in ("activity_scale", "schedule_scale") if header["method"] == "hybrid" else ():
-        _require(header["settings"][name] == "cv" or _number(header["settings"][name]) > 0, name)
+        _require(header["settings"][name] == "cv" or _number(header["settings"][name]) >= 0, name)
 
     ids, roster = [arrays["matches.a"], arrays["matches.b"]], _labels(header["players"])
     columns = {

@@ -16,9 +16,6 @@ from specrank.fitting.likelihood import Posterior
 from specrank.fitting.problem import Estimate, Problem, Spread
 from specrank.fitting.settings import Settings
 
-# Moving places are estimates too, which the Laplace approximation takes as given.
-_PLACE_DOUBT = 0.12  # as a share of the score
-
 
 def follows_time(settings: Settings) -> bool:
     return bool(settings.get("drift") or settings.get("idle_scale"))
@@ -104,7 +101,6 @@ class DriftingPosterior(Posterior):
         if places.size:
             places = places - places[course.lasts].mean(axis=0)
             variance += np.einsum("ki,ij,kj->k", places, root[kept:] @ root[kept:].T, places)
-            variance += (_PLACE_DOUBT * (course.own - course.level)) ** 2
         today = course.ahead(np.arange(problem.size), np.array(course.now), variance)[1]
         return replace(self.summary(np.sqrt(today), root[:kept]), periods=np.sqrt(variance))
 

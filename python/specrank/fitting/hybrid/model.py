@@ -44,6 +44,7 @@ class Hybrid(Likelihood):
         "idle_scale",
         "place_period",
         "echo",
+        "ladder",
     )
     tunes_link = True
 
@@ -114,6 +115,8 @@ class Hybrid(Likelihood):
         spread = super().spread(problem, settings, estimate, n_jobs)
         if settings["echo"]:
             spread = widened(spread, problem, estimate)
+        elif settings["ladder"]:
+            spread = _with_doubt_about_places(spread, estimate, problem.played)
         used = {"activity_scale": counts_activity(settings), "schedule_scale": settings["schedule"]}
         unknown = sum(settings[name] ** 2 for name in used if used[name] and settings[name] != "cv")
         return replace(spread, scores=np.sqrt(spread.scores**2 + unknown * (problem.played == 0)))
@@ -159,6 +162,16 @@ class Hybrid(Likelihood):
             settings={name: scale for name, scale in scales.items() if settings[name] == "cv"},
             course=course,
         )
+
+
+def _with_doubt_about_places(spread: Spread, estimate: Estimate, played: Floats) -> Spread:
+    """A ladder's scale rests on its places, which the Laplace approximation takes as exact."""
+    share = max(0.6 / max(np.median(played[played > 0]), 4) ** 0.5, 0.12)  # of each score
+    periods, course = spread.periods, estimate.course
+    if course and periods is not None:
+        scores = course.own + np.repeat(course.base, np.diff(course.starts)) - course.level
+        periods = np.hypot(periods, share * scores)
+    return replace(spread, scores=np.hypot(spread.scores, share * estimate.scores), periods=periods)
 
 
 def _schedule_cost(scales: Settings) -> float:

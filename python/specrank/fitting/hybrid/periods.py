@@ -19,7 +19,7 @@ HOME_SCALE = 1.0
 
 _MOST_PERIODS = 1_000_000  # for places that move; a larger league gets longer ones
 _ROUNDS, _MOST_MOVING = 12, 5
-_CLEAR_MOVEMENT = 1.5  # standard errors, cautiously counted: places that stay put show under 1
+_SOME_MOVEMENT = 0.5  # standard errors; letting places move costs a still ladder little
 
 
 def shares_of(matches: Matches, settings: Settings) -> Floats | None:
@@ -94,8 +94,8 @@ def _cut(problem: Problem, settings: Settings) -> Periods:
 
 
 def place_period(problem: Problem) -> float:
-    """For how many matches a player keeps a place in the schedule; 0 unless places clearly move."""
+    """For how many matches a player keeps a place in the schedule; 0 unless places seem to move."""
     shortest = min(math.ceil(2 * total_count(problem.matches) / _MOST_PERIODS), 8)
     timeline = _core.Timeline(problem.chronicle.arrays(None), 0.0, shortest, problem.threads)
     evidence = timeline.move_places(fixed_places(problem)[0], 0, 0)[-1]
-    return float(shortest) if evidence > _CLEAR_MOVEMENT else 0.0
+    return float(shortest) if evidence > _SOME_MOVEMENT else 0.0

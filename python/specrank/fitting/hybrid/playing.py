@@ -19,7 +19,7 @@ from specrank.fitting.hybrid.trial import Trial
 _FEWEST_FOR_ACTIVITY = 50
 # A ladder ranked without its schedule loses far more than a league wrongly given one. So the
 # schedule is left out only on evidence against it.
-_EVIDENCE_AGAINST, _EVIDENCE_FOR = 2.0, 5.0
+_EVIDENCE_AGAINST, _EVIDENCE_FOR = 4.0, 5.0
 _MUCH_NEWS = 0.3
 _WORTHWHILE = 0.001  # in log loss, on a dated league: finding places slows every update
 
@@ -68,6 +68,10 @@ class ScheduleChoice:
         if self._is_ladder():
             return None if self._loses(self.fixed, 3) else self.fixed
         return self._earned()
+
+    def brings_news(self, trial: Trial) -> bool:
+        """Whether the ranking owes much to the schedule."""
+        return self._news(trial) > _MUCH_NEWS / 2
 
     def _is_ladder(self) -> bool:
         """Groups of very unequal players were not formed by skill, and need clear evidence."""

@@ -29,7 +29,8 @@ from specrank.fitting.settings import Settings
 class HybridSearch:
     def __init__(self, solve: Solve, problem: Problem, wanted: Settings) -> None:
         self.solve, self.problem, self.wanted = solve, problem, wanted
-        self.has_margins, self.margin_scale, self.echoes = False, 1.0, False
+        self.has_margins, self.margin_scale = False, 1.0
+        self.echoes = self.is_ladder = False
         if (outcome := problem.matches.outcome) is not None:
             weights = weights_of(problem.matches)
             decided = (outcome != 0) & (weights > 0)
@@ -90,7 +91,7 @@ class HybridSearch:
             link = playing.link_ahead(self.best, self.latest)
         if settings["place_period"] and link.slope < 1 and not self.echoes:
             link = replace(link, reach=1.5 * float(np.sqrt(np.mean(self.best.forecasts.gap**2))))
-        settings = {**settings, "echo": self.echoes}
+        settings = {**settings, "echo": self.echoes, "ladder": self.is_ladder}
         tuned = Tuned(settings, start, link=link, notes={"folds": len(self.folds)})
         if not follows_time(settings):
             # From shares of a win, or from scores that have run apart, back to the odds of winning.
@@ -129,7 +130,7 @@ class HybridSearch:
             "idle_scale": 0.0,
         }
         settings.update(unit=1.0, stretch=1.0, dispersion=1.0, reversion=0.0, place_period=0.0)
-        settings.update(margins=False, margin_scale=self.margin_scale, echo=False)
+        settings.update(margins=False, margin_scale=self.margin_scale, echo=False, ladder=False)
         plainest = {
             "epsilon": 0.0,
             "activity": False,
@@ -201,9 +202,11 @@ class HybridSearch:
         echoes = (rising or not self.dated) and echo.explains_luck(fixed)
         if self.may_move and not rising and (matches := place_period(self.problem)):
             moving = self.moving(fixed, matches, plain)
-        chosen = playing.ScheduleChoice(plain, fixed, moving, self.latest).best(echoes)
+        choice = playing.ScheduleChoice(plain, fixed, moving, self.latest)
+        chosen = choice.best(echoes)
         self.best = chosen or self.best
         if self.best.settings["schedule"]:
+            self.is_ladder = self.best is moving or choice.brings_news(self.best)
             self.echoes = echoes or (rising and self.best.link_on(self.latest).slope < 0.7)
         if chosen and chosen is not moving and self.wanted["drift"] == "auto":
             self.slow_down()
