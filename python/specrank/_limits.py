@@ -6,12 +6,13 @@ from typing import Protocol
 
 import numpy as np
 
+from specrank._messages import quoted
 from specrank._system import require_memory
 from specrank.errors import InputError
 
 MAX_LINE_BYTES = 2**24
 MAX_COLUMNS = 10_000
-MAX_JSON_DEPTH = 32
+MAX_DEPTH = 32
 MAX_UNPACKED_BYTES = 2**35
 FREE_UNPACKED_BYTES = 2**27  # beyond this much, the ratio below applies
 MAX_UNPACK_RATIO = 200
@@ -59,11 +60,23 @@ def check_unpacked(unpacked: int, packed: int, source: str) -> None:
             f"{source} decompresses to more than the limit of {limit >> 20:,} MB for its size. "
             "If you trust it, decompress it yourself first."
         )
-    require_memory(2 * unpacked, f"Decompressing {source}", "Split it, or use a larger machine.")
+
+
+def check_text(sizes: dict[str, int], packed: int, source: str) -> None:
+    """`sizes` holds each column's bytes of text, where a file may store a repeated cell once."""
+    limit = max(FREE_UNPACKED_BYTES, MAX_UNPACK_RATIO * packed)
+    if sum(sizes.values()) > limit:
+        longest = max(sizes, key=sizes.__getitem__)
+        raise InputError(
+            f"{source} would expand to more text than the limit of {limit >> 20:,} MB for its "
+            f"size. Remove its column {quoted(longest)}, or save it as CSV."
+        )
 
 
 def check_archive(archive: zipfile.ZipFile, size: int, source: str) -> None:
-    check_unpacked(sum(member.file_size for member in archive.infolist()), size, source)
+    unpacked = sum(member.file_size for member in archive.infolist())
+    check_unpacked(unpacked, size, source)
+    require_memory(2 * unpacked, f"Decompressing {source}", "Split it, or use a larger machine.")
 
 
 def check_json_depth(data: bytes, source: str) -> None:
@@ -73,9 +86,9 @@ def check_json_depth(data: bytes, source: str) -> None:
     for start in range(0, len(brackets), 2**20):
         piece = brackets[start : start + 2**20]
         depths = depth + np.where((piece == ord("[")) | (piece == ord("{")), 1, -1).cumsum()
-        if depths.max() > MAX_JSON_DEPTH:
+        if depths.max() > MAX_DEPTH:
             raise InputError(
-                f"{source} is nested deeper than the limit of {MAX_JSON_DEPTH} levels. "
+                f"{source} is nested deeper than the limit of {MAX_DEPTH} levels. "
                 "Give a list of flat records."
             )
         depth = depths[-1]

@@ -3,6 +3,7 @@
 import difflib
 import os
 import re
+import shlex
 import sys
 import warnings
 from collections.abc import Collection, Iterable, Iterator
@@ -63,8 +64,19 @@ def listing(values: Collection[object], most: int = 5) -> str:
 
 
 def count(number: int, noun: str) -> str:
-    plural = noun + ("es" if noun.endswith("ch") else "s")
+    plural = noun + ("es" if noun.endswith(("ch", "s")) else "s")
     return f"{number:,} {noun if number == 1 else plural}"
+
+
+def settings_text(**settings: object) -> str:
+    """Such as "a='home', reverse=True (--a home --reverse)"."""
+    keywords = ", ".join(f"{name}={value!r}" for name, value in settings.items())
+    flags = " ".join(
+        f"--{'no-' * (value is False)}{name.replace('_', '-')}"
+        + ("" if isinstance(value, bool) else f" {shlex.quote(str(value))}")
+        for name, value in settings.items()
+    )
+    return f"{keywords} ({flags})"
 
 
 def suggestion(word: object, choices: Iterable[object]) -> str:

@@ -3,6 +3,7 @@
 import contextlib
 import math
 import os
+import re
 import sys
 from collections.abc import Iterator
 from functools import cache
@@ -47,14 +48,40 @@ def require_memory(size: float, work: str, remedy: str) -> None:
         )
 
 
+def _inherited_stream(path: str) -> int | None:
+    """The descriptor that a path such as /dev/stdout stands for."""
+    for _ in range(8):  # links
+        path = os.path.join(os.path.realpath(os.path.dirname(path)), os.path.basename(path))
+        if found := re.fullmatch(r"/(?:dev|proc/\d+(?:/task/\d+)?)/fd/(\d+)", path):
+            return int(found[1]) if os.path.exists(path) else None
+        if not os.path.islink(path):
+            break
+        path = os.path.join(os.path.dirname(path), os.readlink(path))
+    return None
+
+
 @contextlib.contextmanager
 def atomic_write(path: FilePath) -> Iterator[IO[bytes]]:
     """Write a file that appears whole or not at all."""
-    if os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path):
-        with open(path, "wb") as device:  # a pipe or device cannot be replaced
-            yield device
-        return
-    target = Path(path).resolve()
+    path = os.path.expanduser(path)
+    try:
+        if (stream := _inherited_stream(path)) is not None:
+            with open(os.dup(stream), "wb") as device:  # opening it afresh would undo a >>
+                yield device
+        elif os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path):
+            with open(path, "wb") as device:  # a pipe or device cannot be replaced
+                yield device
+        else:
+            with _replacing(Path(path).resolve()) as file:
+                yield file
+    except OSError as error:
+        raise InputError(
+            f"Cannot write {path!r}: {error.strerror or error}. Choose another path."
+        ) from error
+
+
+@contextlib.contextmanager
+def _replacing(target: Path) -> Iterator[IO[bytes]]:
     draft = target.with_name(f".specrank-{os.urandom(6).hex()}.tmp")
     try:
         with open(draft, "xb") as file:
@@ -64,10 +91,6 @@ def atomic_write(path: FilePath) -> Iterator[IO[bytes]]:
         if target.is_file():
             draft.chmod(target.stat().st_mode)
         os.replace(draft, target)
-    except OSError as error:
-        raise InputError(
-            f"Cannot write {os.fspath(path)!r}: {error.strerror or error}. Choose another path."
-        ) from error
     finally:
         with contextlib.suppress(OSError):
             draft.unlink()

@@ -18,6 +18,7 @@ from specrank.cli import main
 COMMAND = [sys.executable, "-m", "specrank"]
 COMMANDS = (
     "rank",
+    "inspect",
     "predict",
     "versus",
     "update",

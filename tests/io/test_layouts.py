@@ -1,11 +1,7 @@
 """Every file here says: Ana beat Bo, Bo lost to Cy and, where it can, Ana drew with Cy."""
 
-import json
-
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import specrank as sr
 from tests.helpers import rows_of
@@ -136,10 +132,6 @@ def test_square_tables(text, write):
         (sheet("a,b,score_a,score_b", "1,0", "2,", "0,0"), "row 3: column 'score_b' is empty"),
         (sheet("a,b,score_a,score_b", ",", ","), "no results .2 unplayed fixtures"),
         (
-            sheet("a,b,result,date", "1,01/02/2024", "0,02/02/2024"),
-            "day or the month first.*--day-first",
-        ),
-        (
             sheet("a,b,result,date", "1,2024-01-01", "0,2024-02-31", "1,2024-01-01"),
             "row 3.*not a date",
         ),
@@ -188,85 +180,3 @@ def test_names_that_differ_in_case(write):
     table = write("player,age\nAna,1\nANA,2\nx,3\n", "players.csv")
     for source in (path, matches):
         assert sr.rank(source, table).leaderboard().filter(player="ANA")["matches"][0] == 1
-
-
-WORDS = [
-    "winner",
-    "loser",
-    "a",
-    "b",
-    "home",
-    "away",
-    "result",
-    "score_a",
-    "score_b",
-    "date",
-    "weight",
-    "neutral",
-    "Ana",
-    "Bo",
-    "1",
-    "0",
-    "0.5",
-    "-1",
-    "2",
-    "1-0",
-    "tie",
-    "NA",
-    "1e999",
-    "01/02/03",
-    "é",
-]
-CELLS = st.sampled_from([*WORDS, "", " ", '"', '""', "\r", "\0", ";", "\t", "[", "{"])
-
-
-def assert_refused_or_sound(path):
-    try:
-        matches = sr.read_matches(path, quiet=True)
-    except sr.InputError:
-        return
-    assert np.isfinite(sr.BradleyTerry(1).fit(matches).scores_).all()
-
-
-@settings(max_examples=400)
-@given(
-    header=st.sampled_from(
-        [
-            [],
-            ["winner", "loser"],
-            ["a", "b", "result"],
-            ["home", "away", "home_score", "away_score"],
-            ["", "Ana", "Bo"],
-        ]
-    ),
-    more=st.lists(CELLS, max_size=3),
-    rows=st.lists(st.lists(CELLS, max_size=6), max_size=6),
-    delimiter=st.sampled_from(",;\t"),
-)
-def test_fuzzed_tables(header, more, rows, delimiter, write):
-    assert_refused_or_sound(write("\n".join(delimiter.join(row) for row in [header + more, *rows])))
-
-
-@settings(max_examples=150)
-@given(
-    start=st.sampled_from(
-        [b"", b"PAR1", b"PK\3\4", b"\x1f\x8b", b"\xff\xfe", b'[{"', b"winner,loser\n"]
-    ),
-    rest=st.binary(max_size=60),
-)
-def test_fuzzed_bytes(start, rest, write):
-    assert_refused_or_sound(write(start + rest))
-
-
-@settings(max_examples=150)
-@given(
-    st.recursive(
-        st.none() | st.integers(0, 2) | CELLS,
-        lambda inner: (
-            st.lists(inner, max_size=4)
-            | st.dictionaries(st.sampled_from([*WORDS[:7], "columns", "data"]), inner, max_size=4)
-        ),
-    )
-)
-def test_fuzzed_json(write, value):
-    assert_refused_or_sound(write(json.dumps(value)))

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from specrank._version import VERSION
-from specrank.cli import comparing, following, generating, querying, ranking
+from specrank.cli import comparing, following, generating, inspecting, querying, ranking
 
 app = typer.Typer(
     add_completion=False,
@@ -39,6 +39,7 @@ def _root(
 
 for command in (
     ranking.rank,
+    inspecting.inspect,
     querying.predict,
     querying.versus,
     following.update,

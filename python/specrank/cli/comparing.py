@@ -71,7 +71,7 @@ def compare(
       specrank compare matches.csv --players players.csv
       specrank compare matches.csv --task forecast --methods auto,bt,rc --plot tests.png
     """
-    outputs.check_targets([output.output, wilcoxon, plot], [matches, league.players, truth])
+    outputs.check_targets([output.output, wilcoxon, plot], [matches, *league.files, truth])
     as_table = outputs.is_printed_table(output)
     figure = _figure(plot) if plot else None
     played, players = inputs.read_league(matches, league)

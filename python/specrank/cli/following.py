@@ -50,7 +50,7 @@ def update(
       specrank update league.specrank today.csv --top 10
       specrank update league.specrank today.csv --players joiners.csv --save next.specrank
     """
-    outputs.check_targets([output.output, save or model], [matches, league.players])
+    outputs.check_targets([output.output, save or model], [matches, *league.files])
     outputs.check_targets([output.output], [model])
     outputs.format_of(output)
     ranker = load(model)
@@ -89,7 +89,7 @@ def history(
 
     from specrank.results import leaderboard
 
-    outputs.check_targets([output.output], [source, league.players])
+    outputs.check_targets([output.output], [source, *league.files])
     outputs.format_of(output)
     fit = fit_of(model_from(source, method, league, tuning, interval, scale))
     with progress("Working out intervals", shown=interval is not None):
@@ -121,7 +121,7 @@ def backtest(
     """
     from specrank.evaluation.backtest import backtest_table
 
-    outputs.check_targets([output.output], [matches, league.players])
+    outputs.check_targets([output.output], [matches, *league.files])
     outputs.format_of(output)
     ranker = checked_ranker(method, tuning, None, None)
     played, players = inputs.read_league(matches, league)

@@ -20,7 +20,9 @@ _OPTIONAL_ROLES = ("weight", "date", "home", "neutral")
 _NOT_FOR_MATCHES = ("id", "players", "players_sheet", "drop", "ignore")
 
 
-def open_league(path: str, options: LeagueOptions) -> tuple[Reader, PlayerTable | None]:
+def open_league(
+    path: str, options: LeagueOptions, quiet: bool = False
+) -> tuple[Reader, PlayerTable | None]:
     from specrank.io.matches import Reader
     from specrank.io.players import open_players
 
@@ -36,11 +38,11 @@ def open_league(path: str, options: LeagueOptions) -> tuple[Reader, PlayerTable 
     if options.players is None:
         if options.id or options.drop:
             raise InputError("--id and --drop describe a player table. Give it with --players.")
-        return Reader(path, **keywords), None
+        return Reader(path, quiet=quiet, **keywords), None
     players = open_players(
         options.players, options.id, options.drop or (), options.encoding, options.players_sheet
     )
-    return Reader(path, **keywords), players
+    return Reader(path, quiet=quiet, **keywords), players
 
 
 def read_league(path: str, options: LeagueOptions) -> tuple[Matches, PlayerTable | None]:

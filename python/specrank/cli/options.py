@@ -61,6 +61,9 @@ class FileOptions:
         str | None, _reading("The text encoding, if the guess is wrong.", metavar="NAME")
     ] = None
     sheet: Annotated[str | None, _reading("The workbook's sheet.", metavar="NAME")] = None
+    delimiter: Annotated[
+        str | None, _reading("What separates the cells, such as ';' or tab.", metavar="CHARACTER")
+    ] = None
     id: Annotated[str | None, _column("The player table's key.", "--id")] = None
 
 
@@ -81,6 +84,15 @@ class LeagueOptions(FileOptions):
     outcome: Annotated[str | None, _column("Who won, or a's margin.")] = None
     score_a: Annotated[str | None, _column("a's score.")] = None
     score_b: Annotated[str | None, _column("b's score.")] = None
+    coding: Annotated[
+        str | None,
+        _reading(
+            "How the outcome is written: name, verdict, margin, share, side, points or scale. "
+            "For two columns: scores or counts.",
+            metavar="NAME",
+        ),
+    ] = None
+    reverse: Annotated[bool, _reading("Every result goes the other way.", "--reverse")] = False
     weight: Annotated[str | None, _column("How many matches a row counts as.")] = None
     date: Annotated[str | None, _column("When it was played.")] = None
     home: Annotated[str | None, _column("Who was at home.")] = None
@@ -98,6 +110,20 @@ class LeagueOptions(FileOptions):
     skip_invalid: Annotated[bool, _reading("Skip and count unreadable rows.", "--skip-invalid")] = (
         False
     )
+    keep_mirrored: Annotated[
+        bool, _reading("Count both rows of a game listed for each side.", "--keep-mirrored")
+    ] = False
+    aliases: Annotated[
+        str | None, _reading("Two columns: a spelling, and the name to use.", metavar="FILE")
+    ] = None
+    header: Annotated[
+        bool | None,
+        _reading("Whether the first row names the columns. If not, they go by number, from 1."),
+    ] = None
+
+    @property
+    def files(self) -> list[str | None]:
+        return [self.players, self.aliases]
 
 
 @dataclass
@@ -170,7 +196,8 @@ class OutputOptions:
     format: Annotated[
         str | None,
         option(
-            "table, csv, json or parquet. By default a table on a terminal, else CSV.",
+            "table, csv, tsv, json, jsonl, md, xlsx or parquet. By default a table on a terminal, "
+            "else CSV.",
             "--format",
             "-f",
             metavar="FORMAT",

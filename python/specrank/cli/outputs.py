@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import gzip
 import os
 import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from specrank._messages import printable, quoted, say
+from specrank._messages import notice, printable, quoted, say
 from specrank._system import atomic_write
 from specrank.cli.options import OutputOptions
 from specrank.errors import InputError
@@ -17,7 +18,6 @@ from specrank.results.scales import phrase
 if TYPE_CHECKING:
     import polars as pl
 
-_FORMATS = ("table", "csv", "json", "parquet")
 _SCREEN_ROWS = 1_000
 
 
@@ -27,8 +27,8 @@ class ReaderLeft(Exception):
 
 def check_targets(outputs: list[str | None], inputs: list[str | None]) -> None:
     """Before any work: each output can be written, and is no input and no other output."""
-    taken = [path for path in inputs if path and path != "-"]
-    for path in filter(None, outputs):
+    taken = [os.path.expanduser(path) for path in inputs if path and path != "-"]
+    for path in map(os.path.expanduser, filter(None, outputs)):
         for other in taken:
             exist = os.path.exists(path) and os.path.exists(other)
             if (
@@ -50,23 +50,22 @@ def check_targets(outputs: list[str | None], inputs: list[str | None]) -> None:
 
 
 def format_of(options: OutputOptions) -> str:
-    from specrank.io.writing import format_for
+    from specrank.io.writing import BINARY, ENDINGS, ending_of
 
+    if options.format is None and options.output:
+        return ENDINGS.get(ending_of(options.output)[0], "csv")
     if options.format is None:
-        return (
-            format_for(options.output)
-            if options.output
-            else "table"
-            if sys.stdout.isatty()
-            else "csv"
-        )
-    if options.format not in _FORMATS:
-        raise InputError(
-            f"--format is {quoted(options.format)}; it must be one of {', '.join(_FORMATS)}."
-        )
-    if options.format == "parquet" and not options.output and sys.stdout.isatty():
-        raise InputError("Parquet is not text. Name a file with -o.")
+        return "table" if sys.stdout.isatty() else "csv"
+    if options.format not in ENDINGS.values():
+        formats = ", ".join(dict.fromkeys(ENDINGS.values()))
+        raise InputError(f"--format is {quoted(options.format)}; it must be one of {formats}.")
+    if options.format in BINARY and not options.output and sys.stdout.isatty():
+        raise InputError(f"{options.format} is not text. Name a file with -o.")
     return options.format
+
+
+def screen_encoding() -> str:
+    return sys.stdout.encoding or "utf-8"
 
 
 def is_printed_table(options: OutputOptions) -> bool:
@@ -80,7 +79,7 @@ def is_on_screen(options: OutputOptions) -> bool:
 
 def emit(frame: pl.DataFrame, options: OutputOptions, guide: Callable[[], str] = str) -> None:
     """`guide` says what gaps between scores are worth, under a table for people."""
-    from specrank.io.writing import serialise
+    from specrank.io.writing import ENDINGS, ending_of, serialise
 
     format = format_of(options)
     on_screen = is_on_screen(options)
@@ -88,16 +87,21 @@ def emit(frame: pl.DataFrame, options: OutputOptions, guide: Callable[[], str] =
         say(f"Showing {_SCREEN_ROWS:,} of {len(frame):,} rows. Write them all with -o FILE.")
         frame = frame.head(_SCREEN_ROWS)
     if format == "table":
-        encoding = "utf-8" if options.output else sys.stdout.encoding
+        encoding = "utf-8" if options.output else screen_encoding()
         data = as_table(frame, guide(), on_screen).encode(encoding, "backslashreplace")
     else:
         data = serialise(frame, format)
-    if options.output:
-        with atomic_write(options.output) as file:
-            file.write(data)
-        say(f"Wrote {options.output}.")
-    else:
+    if not options.output:
         write_out(data)
+        return
+    ending, packed = ending_of(options.output)
+    with atomic_write(options.output) as file:
+        file.write(gzip.compress(data, 6, mtime=0) if packed else data)
+    say(f"Wrote {options.output}.")
+    if ending and ending not in ENDINGS and options.format is None:
+        notice(f"{quoted(ending)} is no known ending, so it holds CSV. Use {', '.join(ENDINGS)}.")
+    elif ENDINGS.get(ending, format) != format:
+        notice(f"It holds {format}, as --format says, though its name ends in {ending}.")
 
 
 def write_out(data: bytes) -> None:
@@ -134,7 +138,7 @@ def as_table(frame: pl.DataFrame, guide: str = "", styled: bool = False) -> str:
         return "" if value is None else printable(str(value))
 
     columns = []
-    for series in frame.drop(dull).iter_columns():
+    for series in (column for column in frame if column.name not in dull):
         exact = series.name in ("date", "last_played", "result") and series.dtype.is_float()
         values = series.cast(str).str.strip_suffix(".0") if exact else series
         cells = [printable(series.name), *map(text, values.to_list())]

@@ -109,6 +109,7 @@ def versus(
 
     from specrank.io.fixtures import read_fixtures
     from specrank.io.players import read_players
+    from specrank.io.tables.grid import Form
     from specrank.results.leaderboard import label_series
 
     path = None if b is not None else pairs or a
@@ -121,9 +122,8 @@ def versus(
     if path is None:
         first, second, sides = np.array([a], object), np.array([b], object), 0
     else:
-        first, second, sides = read_fixtures(
-            path, a_column, b_column, reading.encoding, reading.sheet
-        )
+        form = Form(reading.encoding, reading.sheet, reading.delimiter)
+        first, second, sides = read_fixtures(path, a_column, b_column, form, fitted.players_)
     chances = fitted.win_probability(
         first, second, date, home=sides if home is None else int(home), newcomers=table
     )

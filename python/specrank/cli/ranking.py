@@ -57,7 +57,9 @@ def rank(
     """
     import polars as pl
 
-    outputs.check_targets([output.output, save], [matches, league.players])
+    from specrank.data.frames.table import plain_name
+
+    outputs.check_targets([output.output, save], [matches, *league.files])
     outputs.format_of(output)
     if by and save:
         raise InputError("--save writes one model, and --by makes many. Leave one of them out.")
@@ -79,8 +81,8 @@ def rank(
             except InputError as error:  # such as a league that starts after --at
                 errors[name] = str(error)
                 continue
-            heading = "league" if by in board.columns else by
-            boards.append(board.select(pl.lit(name).alias(heading), pl.all()))
+            heading = "league" if by in board.columns else plain_name(by)
+            boards.append(pl.DataFrame([pl.Series(heading, [name] * len(board)), *board]))
     if boards:
         outputs.emit(pl.concat(boards, how="diagonal_relaxed"), output)
     for name, reason in errors.items():
@@ -113,7 +115,7 @@ def report(
     """
     from specrank.report.page import write_report
 
-    outputs.check_targets([output], [source, league.players])
+    outputs.check_targets([output], [source, *league.files])
     model = model_from(source, method, league, tuning, interval, scale)
     options: dict[str, Any] = {"interval": interval, "scale": scale}
     with progress("Writing the report"):

@@ -20,7 +20,7 @@ from specrank.data.encoding import (
     tick_of,
     tick_unit,
 )
-from specrank.data.matches import Matches, altered, origin_of
+from specrank.data.matches import Matches, altered, known_as, origin_of
 from specrank.errors import InputError
 
 if TYPE_CHECKING:
@@ -92,11 +92,11 @@ class Aligned:
                     "matches.players, or a table with a key column."
                 )
             return cls(array, tick=tick_of(X))
-        return cls.to_keyed(matches, as_players(X).keyed_for(roster))
+        return cls.to_keyed(matches, _keyed(matches, X))
 
     @classmethod
     def to_keyed(cls, matches: Matches, table: PlayerTable) -> Aligned:
-        roster = matches.players
+        roster = known_as(matches, table.ids)
         rows = labels.locate(roster, table.ids, origin_of(matches).fold_case)
         if (rows < 0).any():
             notice(
@@ -168,6 +168,11 @@ class Aligned:
         return self.array if self.tick is None else from_ticks(self.array, self.tick, sources)
 
 
+def _keyed(matches: Matches, X: Any) -> PlayerTable:
+    table = as_players(X)
+    return table.keyed_for(known_as(matches, table.ids))
+
+
 def newcomers(X: Any) -> Aligned:
     """Covariates of players outside any roster, in their own order."""
     if isinstance(X, Aligned):
@@ -185,7 +190,7 @@ def with_whole_table(matches: Matches, X: Any) -> tuple[Matches, Aligned]:
     """Align X, and add to the roster the table's players who have no matches."""
     if not is_table(X):
         return matches, Aligned.to(matches, X)
-    table = as_players(X).keyed_for(matches.players)
+    table = _keyed(matches, X)
     if (as_spelled := origin_of(matches).as_spelled) is not None:
         from specrank.data.frames.spelling import merge_case
 

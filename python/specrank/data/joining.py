@@ -9,7 +9,7 @@ from specrank.data import labels
 from specrank.data.arrays import Floats, Labels, read_only
 from specrank.data.covariates import Aligned, as_matrix, as_players, is_table, newcomers
 from specrank.data.encoding import Encoding
-from specrank.data.matches import Matches, altered, origin_of, same_kind_of_date
+from specrank.data.matches import Matches, altered, known_as, origin_of, same_kind_of_date
 from specrank.errors import InputError
 
 
@@ -17,8 +17,9 @@ def joined(old: Matches, more: Matches) -> Matches:
     """The old matches and then the others. New players go to the end of the roster."""
     roster, a, b = old.players, more.a, more.b
     if not np.array_equal(more.players, roster):
-        ids = labels.locate(more.players, roster, origin_of(old).fold_case)
-        roster = labels.extended(roster, more.players[ids < 0])
+        joining = known_as(more, roster)
+        ids = labels.locate(joining, roster, origin_of(old).fold_case)
+        roster = labels.extended(roster, joining[ids < 0])
         ids[ids < 0] = np.arange(len(old.players), len(roster))
         a, b = ids[a].astype(np.int32), ids[b].astype(np.int32)
 

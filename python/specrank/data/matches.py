@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -29,6 +30,7 @@ class Origin:
     fold_case: bool = True  # whether "ana" may mean "Ana"
     rows: Rows | None = None  # each match's in the table, unless that is just its position
     as_spelled: Matches | None = None  # before names that differ in case were merged
+    names: Mapping[Any, str] | None = None  # to show, by label, where the labels are ids
 
 
 class Matches:
@@ -201,6 +203,31 @@ def snapshot(matches: Matches) -> Matches:
 
 def origin_of(matches: Matches) -> Origin:
     return matches._origin  # noqa: SLF001
+
+
+def names_of(matches: Matches) -> Labels | None:
+    """What to show beside each id, if the matches were read with both."""
+    names = origin_of(matches).names
+    return (
+        None if names is None else np.array([*map(names.get, matches.players.tolist()), None])[:-1]
+    )
+
+
+def completed_names(names: Labels | None, matches: Matches) -> Labels | None:
+    """These names of the roster, with the matches' own wherever they lack one."""
+    own = names_of(matches)
+    if names is None or own is None:
+        return own if names is None else names
+    return np.where(np.equal(names, np.array(None)), own, names)
+
+
+def known_as(matches: Matches, keys: Labels) -> Labels:
+    """The roster as ids or as names, whichever finds more of its players among these keys."""
+    names = names_of(matches)
+    if names is None:
+        return matches.players
+    names = np.where(np.equal(names, np.array(None)), matches.players, names)
+    return max((matches.players, names), key=lambda own: (labels.locate(own, keys) >= 0).sum())
 
 
 def native(matches: Matches) -> _core.MatchArrays:

@@ -9,7 +9,7 @@ from specrank._messages import notice
 from specrank.data.arrays import Floats
 from specrank.data.covariates import as_matrix
 from specrank.data.joining import joined, joined_covariates
-from specrank.data.matches import Matches, altered, results_of
+from specrank.data.matches import Matches, altered, completed_names, origin_of, results_of
 from specrank.errors import InputError
 from specrank.fitting.basis import check_similarity
 from specrank.fitting.fitted import Fit
@@ -40,6 +40,7 @@ def updated(fit: Fit, more: Matches, X: Any) -> Fit:
             )
     elif names is not None:
         names = np.append(names, np.full(len(matches.players) - len(names), None))
+    names = completed_names(names, altered(matches, origin_of(more)))
     return replace(refitted(fit, matches, x), names=names)
 
 

@@ -7,6 +7,7 @@ from specrank._messages import count, quoted, say
 from specrank.data.frames.players import Players, PlayerTable
 from specrank.errors import InputError
 from specrank.io.tables.formats import read_table
+from specrank.io.tables.grid import Form
 
 
 def read_players(
@@ -17,6 +18,7 @@ def read_players(
     encoding: str | None = None,
     sheet: str | None = None,
     quiet: bool = False,
+    delimiter: str | None = None,
 ) -> Players:
     """A table of covariates, one row a player, from a file or a data frame.
 
@@ -26,10 +28,10 @@ def read_players(
         The key column. Left out, it is recognised by its name and by the players that it holds.
     drop
         Columns that are not to be covariates.
-    encoding, sheet, quiet
+    encoding, sheet, quiet, delimiter
         As in read_matches.
     """
-    players = open_players(source, id, drop, encoding, sheet, quiet)
+    players = open_players(source, id, drop, encoding, sheet, quiet, delimiter)
     players.check()
     return Players(players)
 
@@ -41,9 +43,12 @@ def open_players(
     encoding: str | None = None,
     sheet: str | None = None,
     quiet: bool = False,
+    delimiter: str | None = None,
 ) -> PlayerTable:
     """As read_players, but the key is checked later, when the table meets a roster."""
-    table = read_table(source, encoding, sheet, None if id is None else lambda cells: id in cells)
+    table = read_table(
+        source, Form(encoding, sheet, delimiter, wanted=frozenset([id] if id else []))
+    )
     players = PlayerTable(table, id, [drop] if isinstance(drop, str) else drop)
     if not len(players):
         raise InputError(f"{table.source} has no players. Give one row a player, under a header.")

@@ -13,7 +13,7 @@ from specrank._system import FilePath
 from specrank.data.arrays import Floats, Labels, read_only
 from specrank.data.covariates import Aligned
 from specrank.data.encoding import Encoding
-from specrank.data.matches import Matches, origin_of, snapshot
+from specrank.data.matches import Matches, completed_names, origin_of, snapshot
 from specrank.errors import InputError
 from specrank.fitting.basis import check_similarity
 from specrank.fitting.fitted import Fit
@@ -98,7 +98,7 @@ class Ranker:
         estimate = method.solve(problem, tuned.settings, tuned.start)
         settings = {**tuned.settings, **estimate.settings}
         fit = Fit(name_of(self), params, method, settings, snapshot(matches), estimate, encoding, x)
-        fit.names, fit.notes = aligned.names(), tuned.notes
+        fit.names, fit.notes = completed_names(aligned.names(), matches), tuned.notes
         fit.frame_kind = origin_of(matches).frame_kind or aligned.frame_kind
         fit.calibrated = tuned.link
         with_fit(self, fit)

@@ -12,7 +12,7 @@ from specrank._messages import collect_notices, count, listing, notice, quoted
 from specrank._system import thread_count
 from specrank.data.arrays import Ids
 from specrank.data.covariates import Aligned
-from specrank.data.matches import COLUMNS, Matches, altered, native, origin_of, snapshot
+from specrank.data.matches import COLUMNS, Matches, altered, names_of, native, origin_of, snapshot
 from specrank.errors import ConvergenceError, InputError
 from specrank.fitting.fitted import Fit
 from specrank.fitting.parallel import run_jobs, threads_per_job
@@ -117,7 +117,7 @@ def rank_batch(
                             upset_rate=None if name == "bt" else result.upset_rate)  # fmt: skip
         own = own_matches(matches, result.rows, result.players)
         fit = Fit(name, params, method_of(ranker), settings[result.option], own, estimate)
-        fit.frame_kind = origin_of(own).frame_kind
+        fit.frame_kind, fit.names = origin_of(own).frame_kind, names_of(own)
         return with_fit(type(ranker)(**params), fit)
 
     return Rankings(results, errors, build)

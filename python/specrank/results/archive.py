@@ -31,7 +31,7 @@ def is_archive(path: FilePath) -> bool:
     """Whether the file starts as `write` starts it, which a workbook does not."""
     if not os.path.isfile(path):
         return False
-    with open(path, "rb") as file:
+    with open(os.path.expanduser(path), "rb") as file:
         start = file.read(30 + len(_HEADER))
     return start.startswith(b"PK") and start.endswith(_HEADER.encode())
 

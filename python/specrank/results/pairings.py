@@ -13,6 +13,7 @@ from specrank.data.conversion import as_sides
 from specrank.data.covariates import Aligned, as_players, is_table
 from specrank.data.matches import (
     Matches,
+    known_as,
     native,
     origin_of,
     results_of,
@@ -33,7 +34,7 @@ def accuracy(fit: Fit, matches: Matches) -> float:
     scores, roster = fit.estimate.scores, fit.matches.players
     rows, course = np.arange(len(roster)), fit.estimate.course
     if not np.array_equal(matches.players, roster):
-        rows = labels.locate(matches.players, roster)
+        rows = labels.locate(known_as(matches, roster), roster)
         unseen = (rows < 0) & (native(matches).records().sum(axis=1) > 0)
         if unseen.any():
             notice(

@@ -24,6 +24,10 @@ _SETTLE = "Settle it with day_first=True or False (--day-first, --month-first)."
 WRITE_ISO = "Write the dates as 2024-05-31."
 
 
+class AmbiguousDates(InputError):
+    """Every date could have the day or the month first."""
+
+
 def read_dates(
     table: Table, column: str, day_first: bool | None, remedy: str = _SETTLE
 ) -> tuple[NDArray[Any], Mask]:
@@ -57,9 +61,8 @@ def read_dates(
         differs = (other != best) & ~(np.isnat(other) & np.isnat(best))
         if np.isnat(other).sum() == np.isnat(best).sum() and differs.any():
             row = np.argmax(cells.codes == rest[differs.argmax()])
-            raise InputError(
-                f"{table.cell(row, column)}, which could have the day or the month "
-                f"first. {remedy} {table.found()}"
+            raise AmbiguousDates(
+                f"{table.cell(row, column)}, which could have the day or the month first. {remedy}"
             )
     dates[rest] = best
     return dates[cells.codes], (np.isnat(dates) & given)[cells.codes]

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 import polars as pl
@@ -12,7 +11,7 @@ import polars as pl
 from specrank._messages import count, listing, notice, quoted
 from specrank.data import labels
 from specrank.data.arrays import Labels, Rows
-from specrank.data.frames.table import Table, is_unnamed, tidy, words
+from specrank.data.frames.table import Table, is_unnamed, plain_name, tidy, words
 from specrank.errors import InputError
 
 _KEY_NAMES = [("player", "id"), ("player",), ("id",), ("#",), ("key",), ("player", "name")]
@@ -161,13 +160,13 @@ class PlayerTable:
 def split_by(players: PlayerTable, by: str, leagues: Labels) -> list[PlayerTable]:
     """Each league's own rows if the table has the column `by`; otherwise the whole table."""
     table = players.whole
-    if by not in table.columns:
+    if (by := plain_name(by)) not in table.columns:
         return [players] * len(leagues)
     groups = tidy(table.frame[by]).rename("league").to_frame().with_row_index("row")
     rows = dict(groups.group_by("league").agg("row").iter_rows())
     key = players.key if players.key_given else None
     dropped = [column for column in players.dropped if column != by]
-    rest = replace(table, frame=table.frame.drop(by))
+    rest = table.without([by])
     return [
         PlayerTable(rest.take(np.array(rows.get(labels.as_text(name), []), np.int64)), key, dropped)
         for name in leagues.tolist()

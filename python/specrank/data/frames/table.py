@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -27,6 +28,14 @@ class Table:
     decimal_comma: bool = False  # what a lone "1,234" means
     frame_kind: str | None = None
     index: pl.Series | None = field(default=None, repr=False)  # pandas' unnamed integer index
+    row_word: str = "row"
+    headed: bool = True  # if not, the columns are named by number, from 1
+    first_mover: str | None = None  # the column of a side that the format knows to have an edge
+    aliases: Mapping[str, str] = field(default_factory=dict)  # other spellings of players' names
+
+    def __post_init__(self) -> None:
+        if (names := [*map(plain_name, self.columns)]) != self.columns:
+            object.__setattr__(self, "frame", renamed(self.frame, names))
 
     @property
     def columns(self) -> list[str]:
@@ -36,7 +45,7 @@ class Table:
         return self.frame.height
 
     def place(self, row: int | np.integer[Any]) -> str:
-        return f"{self.source}, row {self.first_row + int(row)}"
+        return f"{self.source}, {self.row_word} {self.first_row + int(row)}"
 
     def cell(self, row: int | np.integer[Any], column: str) -> str:
         value = self.frame[column][int(row)]
@@ -44,17 +53,24 @@ class Table:
         return f"{self.place(row)}: column {quoted(column)} is {shown}"
 
     def found(self) -> str:
+        if not self.headed:
+            return f"It has no header, so its columns go by number: 1 to {len(self.columns)}."
         return f"Columns found: {listing(self.columns, 30)}."
 
     def column_named(self, name: object, setting: str) -> str:
         if str(name) in self.columns:
             return str(name)
-        loose = [c for c in self.columns if c.casefold() == str(name).strip().casefold()]
+        loose = [c for c in self.columns if c.strip().casefold() == str(name).strip().casefold()]
         if len(loose) == 1:
             return loose[0]
         raise InputError(
             f"{self.source} has no column {quoted(name)}, given as {setting}."
             f"{suggestion(name, self.columns)} {self.found()}"
+        )
+
+    def without(self, columns: Collection[str]) -> Table:
+        return replace(
+            self, frame=self.frame.drop(name for name in self.columns if name in columns)
         )
 
     def take(self, rows: Rows) -> Table:
@@ -78,6 +94,18 @@ class Table:
         return values.fill_null(np.nan).to_numpy(), stray
 
 
+def plain_name(column: str) -> str:
+    """With a space after a name that Polars would take for a pattern, such as "^s$"."""
+    is_pattern = column == "*" or (column.startswith("^") and column.endswith("$"))
+    return f"{column} " if is_pattern else column
+
+
+def renamed(frame: pl.DataFrame, names: list[str]) -> pl.DataFrame:
+    other = frame.clone()
+    other.columns = names
+    return other
+
+
 def as_strings(series: pl.Series) -> pl.Series:
     if series.dtype.is_nested() or series.dtype in (pl.Object, pl.Binary, pl.Duration):
         return pl.Series([None if v is None else str(v) for v in series.to_list()], dtype=pl.String)
@@ -97,6 +125,7 @@ def tidy(series: pl.Series) -> pl.Series:
 
 def _spelled_numbers(text: pl.Series, decimal_comma: bool) -> pl.Series:
     truth = text.replace_strict(TRUTH, default=None, return_dtype=pl.Float64)
+    text = text.str.replace(r"^½$", "0.5").str.replace(r"^(\d+) ?½$", "${1}.5")
     text = text.str.normalize("NFKC").str.replace(r"^\((.+)\)$|^([^-]+)-$", "-${1}${2}")  # debits
     text = text.str.replace("−", "-").str.replace_all(r"^[$€£']|\s*[%$€£]$", "")
     text = text.str.replace_all(r"(\d)[\s'’](\d{3})", "${1}${2}").str.strip_chars()

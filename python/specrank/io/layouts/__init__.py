@@ -1,1 +1,1 @@
-"""From a table of cells to matches: which column is which, and what its cells mean."""
+"""Working out which column is which, from names and from a sample of the cells."""

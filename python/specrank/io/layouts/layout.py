@@ -1,145 +1,99 @@
-"""Which column is which, told from the columns' names."""
+"""A reading of a table: which column is which, and how its cells are meant."""
 
-import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from specrank._messages import quoted
-from specrank.io.layouts.sides import (
-    AT_HOME,
-    DECIDED,
-    PLAYER_WORDS,
-    SIDES,
-    Sides,
-    name_words,
-    pairs,
-    sides_of,
-)
+from specrank.io.layouts.words import Marks
 
-# fmt: off
-_SCORE_WORDS = {"score", "scores", "goals", "goal", "points", "pts", "runs", "sets", "ft", "final"}
-_FLAG_WORDS = {"winner", "won", "win"}
-_NOT_PLAYERS = {*_SCORE_WORDS, *_FLAG_WORDS, "wins", "elo", "rating", "rank", "odds", "age", "seed"}
-_RESULTS = ("winner", "result", "outcome", "ftr", "res", "margin", "victor", "won", "win", "wins",
-            "preference", "preferred", "choice", "vote", "label", "score", "diff")
-_FILLERS = {*PLAYER_WORDS, "match", "game", "final", "full", "time", "ft", "goal", "is"}
-_DATE_WORDS = ("date", "datetime", "timestamp", "tstamp", "played", "time", "day")
-_DATE_FILLERS = {"match", "game", "at", "on", "utc", "time", "date", "tourney", "event", "start",
-                 "schedule", "created"}
-# fmt: on
+# How a result is written. The last two take a pair of columns.
+CODINGS = {
+    "name": "",
+    "verdict": "",
+    "margin": "{a}'s margin",
+    "share": "{a}'s share of the win, from 0 to 1",
+    "side": "1 for {a}, 2 for {b}",
+    "points": "{a}'s league points, with 1 for a draw",
+    "scale": "a scale on which over {middle:g} favours {a}",
+    "scores": "",
+    "counts": "wins of {a}, then of {b}",
+}
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where results can be read."""
+
+    coding: str
+    column: str
+    other: str | None = None  # b's, in a pair
+    view: int = 1  # -1 where a number, a W or a score line is b's rather than a's
+    reverse: bool = False  # the user says that every result goes the other way
+    middle: float = 0.0  # of a scale
+    unsigned: bool = False  # it is the winner's margin, whichever side that is
+
+    def turned(self) -> "Source":
+        return replace(self, view=-self.view)
+
+    def __str__(self) -> str:
+        return quoted(self.column) + (f" and {quoted(self.other)}" if self.other else "")
+
+    @property
+    def is_backwards(self) -> bool:
+        return (self.view < 0) != self.reverse
+
+    def meaning(self) -> str:
+        if self.unsigned:
+            return "the winner's margin"
+        if self.coding == "name":
+            return f"the {'loser' if self.is_backwards else 'winner'}'s name"
+        a, b = "ba" if self.is_backwards else "ab"
+        text = CODINGS[self.coding].format(a=a, b=b, middle=self.middle)
+        return text or "turned round" * self.is_backwards
 
 
 @dataclass(frozen=True)
 class Layout:
-    """Column names by role. With `decided`, a is the winner of every match."""
+    """With `decided`, a is the winner of every match."""
 
     a: str
     b: str
     decided: bool = False
-    outcome: str | None = None
-    score_a: str | None = None
-    score_b: str | None = None
-    counts: bool = False  # the scores count wins, each a match of its own
+    as_given: bool = False  # the user named the sides, so a bare result is a's
+    names: tuple[str, str] | None = None  # to show beside a and b, where those hold ids
+    result: Source | None = None
+    margin: Source | None = None  # by how much, where the result does not say
+    checks: tuple[Source, ...] = ()  # other results, whose disagreements are counted
+    draws: str | None = None  # marks a draw, or counts them
+    remarks: tuple[str, ...] = ()  # columns that may tell of a walkover or a draw
     weight: str | None = None
     date: str | None = None
-    home: str | None = None
+    home: str | None = None  # a or b themselves, or a column that says
     neutral: str | None = None
-    draw: str | None = None
 
-    @property
-    def sides(self) -> Sides:
-        return sides_of(self.a, self.b)
+    @cached_property
+    def marks(self) -> Marks:
+        return Marks.between(self.a, self.b)
 
-    @property
-    def is_complete(self) -> bool:
-        return self.decided or self.outcome is not None or self.score_a is not None
-
-    def assign(self, roles: Mapping[Any, str | None]) -> "Layout":
-        changes: dict[str, Any] = dict(roles)
-        return replace(self, **changes)
+    def assign(self, roles: dict[str, Any]) -> "Layout":
+        return replace(self, **roles)
 
     def __str__(self) -> str:
-        roles = {"a": "winner", "b": "loser"} if self.decided else {}
-        if self.counts:
-            roles = {"score_a": "wins of a", "score_b": "wins of b"}
-        named = ((field.name, getattr(self, field.name)) for field in fields(self))
-        return ", ".join(
-            f"{roles.get(role, role)} = {quoted(column)}"
-            for role, column in named
-            if isinstance(column, str) and (role, column) != ("home", self.a)
-        ) + ("; a is at home" if self.home == self.a else "")
-
-
-def side_columns(columns: Sequence[str]) -> list[Layout]:
-    """Every pair of columns that may name the two players, the likeliest first."""
-    doubts: dict[tuple[str, str], tuple[bool, int, int]] = {}
-    for order, sides in enumerate(SIDES):
-        for a, b, shared in pairs(columns, sides):
-            # One unknown noun is allowed, as in First_pokemon; a code such as HS and AS is not.
-            unknown = shared - PLAYER_WORDS
-            noun = len(unknown) == 1 and len(min(unknown)) > 2 and not unknown & _NOT_PLAYERS
-            if sides_of(a, b) == sides and (noun or not unknown):
-                doubts.setdefault((a, b), (noun, order, ("id" in shared) - ("name" in shared)))
-    ordered = sorted(doubts, key=doubts.__getitem__)
-    return [Layout(a, b, decided=sides_of(a, b)[0] in DECIDED) for a, b in ordered]
-
-
-def looks_like_header(cells: Sequence[str]) -> bool:
-    if len(cells) > 500 or any(re.fullmatch(r"\s*[-\d.,]+\s*", cell) for cell in cells):
-        return False
-    names = [cell.strip() for cell in cells]
-    return any(with_results(layout, names).is_complete for layout in side_columns(names))
-
-
-def with_results(layout: Layout, columns: Sequence[str]) -> Layout:
-    """The layout with whichever columns of scores and results go with its sides."""
-    free = [column for column in columns if column not in (layout.a, layout.b)]
-    scores = (
-        replace(layout, score_a=a, score_b=b, counts="wins" in kind)
-        for kind in (_SCORE_WORDS, {"wins"}, _FLAG_WORDS)
-        for a, b, shared in pairs(free, layout.sides)
-        if shared & kind and shared <= kind | _FILLERS
-    )
-    layout = next(scores, layout)
-    free = [column for column in free if column not in (layout.score_a, layout.score_b)]
-    beside = {*_FILLERS, *layout.sides, *_RESULTS, *name_words(layout.a)}
-    return replace(layout, outcome=_named(free, _RESULTS, beside))
-
-
-def with_extras(layout: Layout, columns: Sequence[str]) -> Layout:
-    """The layout with its weight, date, home and neutral columns, where not already named."""
-    free = [column for column in columns if column not in vars(layout).values()]
-    hosts = (
-        c for c, side in zip((layout.a, layout.b), layout.sides, strict=True) if side in AT_HOME
-    )
-    found = {
-        "weight": _named(free, ["weight", "count"], {"match", "game", "sample"}),
-        "date": _named(free, _DATE_WORDS, _DATE_FILLERS),
-        "home": next(hosts, _named(free, ["home", "loc"], {"is", "at", "team", "side", "w"})),
-        "neutral": _named(free, ["neutral"], {"is", "venue", "site", "ground", "stadium", "field"}),
-        "draw": _named(free, ["draw", "tie", "drawn"], {"is"}) if layout.decided else None,
-    }
-    return layout.assign({role: getattr(layout, role) or name for role, name in found.items()})
-
-
-def _named(columns: Sequence[str], choices: Sequence[str], beside: set[str]) -> str | None:
-    """The column with the earliest of these words, and no others than those allowed beside it."""
-    for word in choices:
-        for column in columns:
-            if word in name_words(column) and name_words(column) - {word} <= beside:
-                return column
-    return None
-
-
-def is_margin(column: str) -> bool:
-    return bool({"margin", "diff", "difference"} & name_words(column))
-
-
-def names_winner(column: str) -> bool:
-    return bool({"winner", "victor", "preferred", "choice"} & name_words(column))
-
-
-def is_about_b(layout: Layout) -> bool:
-    """Whether the result column takes b's view, as "away_win" does."""
-    return layout.outcome is not None and layout.sides[1] in name_words(layout.outcome)
+        sides = dict(
+            zip(("winner", "loser") if self.decided else "ab", (self.a, self.b), strict=True)
+        )
+        parts = [f"{role} = {quoted(column)}" for role, column in sides.items()]
+        if self.names:
+            parts[-1] += f" (named by {quoted(self.names[0])} and {quoted(self.names[1])})"
+        for source, role in ((self.result, "outcome"), (self.margin, "margin")):
+            if source:
+                named = f"{role} = {source}"
+                if source.other:
+                    named = f"score_a = {quoted(source.column)}, score_b = {quoted(source.other)}"
+                parts.append(f"{named} ({source.meaning()})" if source.meaning() else named)
+        host = next((role for role, column in sides.items() if column == self.home), None)
+        extras = ("draws", "weight", "date", *([] if host else ["home"]), "neutral")
+        columns = {role: getattr(self, role) for role in extras}
+        parts += [f"{role} = {quoted(c)}" for role, c in columns.items() if c is not None]
+        return ", ".join(parts) + (f"; {host} is at home" if host else "")

@@ -1,78 +1,97 @@
-"""Settling on one layout, from the user's flags, the columns' names and a sample of their cells."""
+"""Settling on one layout, from what the user has said and what names and cells propose."""
 
 from dataclasses import replace
 
+from specrank._messages import quoted, settings_text
 from specrank.data.arrays import Labels
-from specrank.data.frames.coded import Coded
 from specrank.data.frames.table import Table
-from specrank.data.labels import locate
 from specrank.errors import InputError
-from specrank.io.layouts import layout as layouts
+from specrank.io.layouts import groups, sides
+from specrank.io.layouts.doubts import announce_guess, two_readings
+from specrank.io.layouts.extras import with_extras
+from specrank.io.layouts.given import HOW_TO_NAME, Given, check_sides
+from specrank.io.layouts.joined import with_names_split
 from specrank.io.layouts.layout import Layout
-from specrank.io.layouts.results import from_column
-from specrank.io.layouts.sides import name_words
-
-HOW_TO_NAME = (
-    "Name the columns with winner= and loser= (--winner, --loser); or with a= and b= (--a, --b), "
-    "plus outcome= (--outcome) or score_a= and score_b= (--score-a, --score-b)."
-)
+from specrank.io.layouts.sample import Sample
+from specrank.io.layouts.sides import Named, Sides
+from specrank.io.winners.evidence import Pairing
+from specrank.io.winners.weighing import Reading, weigh
 
 
-def recognise(table: Table, given: dict[str, str], listed: Labels | None) -> Layout | None:
-    """None if it is unclear who played or who won. `listed` holds a player table's keys."""
-    _check_flags(given)
-    results = {role: given[role] for role in ("outcome", "score_a", "score_b") if role in given}
-    if "loser" in given:
-        candidates = [Layout(given["winner"], given["loser"], decided=True).assign(results)]
-    else:
-        if "winner" in given:  # beside two sides, it holds the winner's name
-            results["outcome"] = given["winner"]
-        sides = [Layout(given["a"], given["b"])] if "a" in given else _player_columns(table)
-        candidates = [
-            layout.assign(results) if results else layouts.with_results(layout, table.columns)
-            for layout in sides
-            if not (layout.decided and "outcome" in results)
-        ]
-    candidates = [layout for layout in candidates if layout.is_complete][:8]
-    if not candidates:
-        return None
-    best = candidates[0] if len(candidates) == 1 else _likeliest(table, candidates, listed)
-    extras = {role: given[role] for role in ("weight", "date", "home", "neutral") if role in given}
-    return layouts.with_extras(best.assign(extras), table.columns)
+class Recognition:
+    def __init__(self, table: Table, given: Given, listed: Labels | None) -> None:
+        """`listed` holds the keys of a player table."""
+        self.given, self.sample = given, Sample(table)
+        if given.sides is not None:
+            self.proposed = [Sides(given.sides, Named.PLAINLY)]
+            return
+        self.proposed = sides.propose(self.sample, listed)
+        is_named = any(proposed.named >= Named.WITH_A_NOUN for proposed in self.proposed)
+        if not is_named and (split := with_names_split(self.sample)):
+            self.sample = Sample(split)
+            self.proposed = sides.propose(self.sample, listed)
 
+    @property
+    def table(self) -> Table:
+        """With two columns in place of one that held both names."""
+        return self.sample.whole
 
-def _check_flags(given: dict[str, str]) -> None:
-    for first, second in (("winner", "loser"), ("a", "b"), ("score_a", "score_b")):
-        if second in given and given.get(first) == given[second]:
-            raise InputError(f"{first}= and {second}= need different columns. {HOW_TO_NAME}")
-        if (first in given) != (second in given) and (first != "winner" or second in given):
-            raise InputError(f"{first}= and {second}= go together. {HOW_TO_NAME}")
-    if "loser" in given and given.keys() & {"a", "outcome"}:
-        raise InputError(f"Give either winner and loser, or a and b. {HOW_TO_NAME}")
+    def layout(self) -> Layout | None:
+        """None if it is unclear who played or who won. Raises if two readings remain."""
+        readings = self._best_readings()
+        if not readings:
+            return None
+        layout = readings[0].layout
+        groups.check_for_teams(self.sample, layout)
+        for other in readings[1:]:
+            if not sides.same_players(self.sample, layout, other.layout):
+                raise two_readings(self.sample, layout, other.layout)
+        if layout.as_given:
+            check_sides(self.sample, layout)
+        self._raise_doubts(readings[0])
+        layout = self.given.recoded(self.sample, layout)
+        return with_extras(self.sample, layout.assign(self.given.extras))
 
+    def failure(self) -> InputError:
+        """Why there is no layout."""
+        table, cause = self.table, "does not say which columns hold the players, or who won."
+        groups.check_for_races(self.sample)
+        if self.proposed:
+            layout = self.proposed[0].layout
+            groups.check_for_teams(self.sample, layout)
+            cause = (
+                f"has no results: {quoted(layout.a)} and {quoted(layout.b)} look like players, but "
+                "no column says who won."
+            )
+            if layout.marks.kind in ("", "order") and len(table.columns) <= 4:
+                ordered = settings_text(winner=layout.a, loser=layout.b)
+                cause += f" If the first always did, say {ordered}."
+        return InputError(f"{table.source} {cause} {table.found()} {HOW_TO_NAME}")
 
-def _player_columns(table: Table) -> list[Layout]:
-    """In a table of standings, W and L count wins and losses; they name nobody."""
-    return [
-        layout
-        for layout in layouts.side_columns(table.columns)
-        if layout.a.casefold() not in ("w", "win") or table.numbers(layout.a)[1].any()
-    ]
+    def _best_readings(self) -> list[Reading]:
+        """Of the likeliest sides that have results."""
+        readings: list[Reading] = []
+        merit, least = None, Named.NOT
+        for proposed in self.proposed:
+            if readings and proposed.merit != merit:
+                break
+            if proposed.named < least or not self.given.allows(proposed.layout):
+                continue
+            pairing = Pairing(self.sample, proposed.layout)
+            if reading := weigh(pairing, self.given.result(pairing), self.given.scores(pairing)):
+                readings, merit = [*readings, reading], proposed.merit
+            elif proposed.named is Named.PLAINLY and not pairing.a.is_numeric:
+                least = Named.WITH_A_NOUN  # their coaches or referees do not play in their place
+        return readings
 
-
-def _likeliest(table: Table, candidates: list[Layout], listed: Labels | None) -> Layout:
-    """The first whose results can be read, whose players are listed, and whose names are unique."""
-    sample = replace(table, frame=table.frame.head(2_000))
-
-    def merit(layout: Layout) -> tuple[bool, bool, bool]:
-        ids, names = Coded.of(sample.frame[layout.a], sample.frame[layout.b]).into_ids()
-        (a, b), roster, readable = ids.reshape(2, len(sample)), names.to_numpy(), True
-        if layout.outcome and not layout.decided and not layout.score_a and len(roster):
-            readable = bool(from_column(sample, layout, a, b, roster).unknown.mean() < 0.2)
-        known = listed is not None and 2 * (locate(roster, listed) >= 0).sum() > len(roster)
-        # Two players may share a name, and then only a column of ids tells them apart.
-        twins = [c.a for c in candidates if c.sides == layout.sides and "id" in name_words(c.a)]
-        unique = all(table.frame[layout.a].n_unique() >= table.frame[c].n_unique() for c in twins)
-        return readable, bool(known), unique
-
-    return max(candidates, key=merit)
+    def _raise_doubts(self, reading: Reading) -> None:
+        """Unless the user has settled them."""
+        layout, rival = reading.layout, reading.rival
+        if rival is None or layout.result is None:
+            return
+        is_one_column = rival.column == layout.result.column
+        if is_one_column and (self.given.coding or self.given.reverse):
+            return
+        if not reading.is_guess:
+            raise two_readings(self.sample, layout, replace(layout, result=rival, margin=None))
+        announce_guess(self.sample, layout, rival)

@@ -1,63 +1,185 @@
-"""Pairs of columns that are named alike but for their side, such as HomeTeam and AwayTeam."""
+"""Which two columns hold the players."""
 
-import re
-from collections.abc import Iterator, Sequence
-from functools import lru_cache
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from itertools import combinations
 
-from specrank.data.frames.table import words
+from specrank.data.arrays import Labels
+from specrank.data.frames.spelling import folded
+from specrank.data.frames.table import is_unnamed
+from specrank.io.layouts import words
+from specrank.io.layouts.layout import Layout
+from specrank.io.layouts.sample import Column, Sample
+from specrank.io.layouts.words import MARKS, Marks, word_set
 
-Sides = tuple[str, str]
-
-# The words that tell a pair of columns apart, the most telling first.
-SIDES = (
-    ("winner", "loser"), ("winning", "losing"), ("winners", "losers"), ("win", "lose"), ("w", "l"),
-    ("home", "away"), ("home", "visitor"), ("home", "visiting"), ("home", "road"),
-    ("host", "guest"), ("white", "black"), ("red", "blue"), ("left", "right"), ("first", "second"),
-    ("a", "b"), ("1", "2"), ("one", "two"), ("h", "a"), ("r", "b"), ("x", "y"),
-    ("", "opponent"), ("", "opp"),
-)  # fmt: skip
-DECIDED = {"winner", "winning", "winners", "win", "w"}
-AT_HOME = {"home", "host", "h"}
-PLAYER_WORDS = {"name", "team", "player", "model", "fighter", "item", "side", "club", "p", "id"}
-
-_STEMS = (
-    "home|away|winner|loser|first|second|white|black|left|right|player|team|model|score|goals|name"
-)
-_GLUED = re.compile(f"({_STEMS}|[wl](?=team|score))({_STEMS}|id|[ab])(id)?")
+_TELLING = {*words.RESULTS, *words.MARGINS, *words.SCORES}
+_NOT_PLAYERS = {*_TELLING, *words.ASIDES} - {"first", "country"}
+_MOST_TEXTS, _MOST_IDS = 30, 8  # columns that are tried in pairs, whatever their names
+_MOST_WEIGHED, _MOST_PROPOSED = 40, 8
+_POOLED = 0.3  # the share of one side's cells that turn up on the other
 
 
-@lru_cache(maxsize=4096)
-def name_words(column: str) -> frozenset[str]:
-    """A column name's words, also where typed without a break ("hometeam") or as a code (FTHG)."""
-    found: set[str] = set()
-    for word in words(re.sub(r"(?i)^ft([ha])g$", r"ft_\1_goals", column)):
-        glued = _GLUED.fullmatch(word)
-        found.update(filter(None, glued.groups()) if glued else [word])
-    return frozenset(found)
+class Named(IntEnum):
+    """How clearly two columns' names make them the sides."""
+
+    NOT = 1
+    LOOSELY = 2  # as home_starting_pitcher
+    WITH_A_NOUN = 3  # as First_pokemon
+    PLAINLY = 4  # as home_team
 
 
-def pairs(columns: Sequence[str], sides: Sides) -> Iterator[tuple[str, str, frozenset[str]]]:
-    """The pairs marked by these words or by their initials, each with the words that it shares."""
-    initials = ("h", "a") if sides[0] in AT_HOME else (sides[0][:1], sides[1][:1])
-    for mine, theirs in dict.fromkeys([sides, initials] if sides[0] else [sides]):
-        partners = {name_words(c) - {theirs}: c for c in columns[::-1] if theirs in name_words(c)}
-        for column in columns:
-            own = name_words(column)
-            if theirs in own or (mine and mine not in own):
-                continue
-            shared = own - {mine}
-            partner = partners.get(shared)
-            if not partner and not mine and shared and shared <= PLAYER_WORDS:
-                partner = partners.get(frozenset())  # "team" goes with a bare "opponent"
-            if partner:
-                yield column, partner, shared
+@dataclass(frozen=True)
+class Sides:
+    layout: Layout
+    named: Named
+    merit: tuple[int, ...] = ()  # the higher, the likelier
 
 
-def sides_of(a: str, b: str) -> Sides:
-    """The words that mark these two columns' sides, or empty strings."""
-    first, second = name_words(a) - name_words(b), name_words(b) - name_words(a)
-    for pair in SIDES:
-        for left, right in (pair, pair[::-1]):
-            if (left in first or not left) and right in second:
-                return left, right
-    return "", ""
+def looks_like_header(cells: Sequence[str]) -> bool:
+    names = [cell.strip() for cell in cells[:500]]
+    has_result = any(word_set(name) & _TELLING for name in names)
+    return has_result and Named.PLAINLY in _by_names(names).values()
+
+
+def propose(sample: Sample, listed: Labels | None) -> list[Sides]:
+    """The likeliest first. `listed` holds the keys of a player table."""
+    titles = list(sample.columns) if sample.table.headed else []
+    named = sorted(_by_names(titles).items(), key=lambda item: -item[1])
+    possible = [(p, n) for p, n in named if _can_be_players(sample, sample[p[0]], sample[p[1]], n)]
+    pairs = dict(possible[:_MOST_WEIGHED])
+    for pair, how in _by_cells(sample).items():
+        if pair[::-1] not in pairs:
+            pairs[pair] = max(how, pairs.get(pair, how))
+    found = [_weighed(sample, sample[a], sample[b], how) for (a, b), how in pairs.items()]
+    kinds = [*MARKS, ""]
+    found.sort(key=lambda s: (s.merit, -kinds.index(s.layout.marks.kind)), reverse=True)
+    keyed: dict[Layout, Sides] = {}
+    for sides in found[:_MOST_PROPOSED]:
+        layout = _keyed_by_id(sample, sides, found, listed)
+        keyed.setdefault(layout, replace(sides, layout=layout))
+    return list(keyed.values())
+
+
+def same_players(sample: Sample, one: Layout, other: Layout) -> bool:
+    """Whether the two name the same players, perhaps in other ways or another order."""
+    first, second = sample[one.a], sample[other.a]
+    return first.overlap(second) > 0.5 or first.determines(second) or second.determines(first)
+
+
+def _by_names(columns: list[str]) -> dict[tuple[str, str], Named]:
+    found: dict[tuple[str, str], Named] = {}
+    for kind in MARKS:
+        for a, b, stem in Marks.usual(kind).pairs(columns):
+            if not stem & _NOT_PLAYERS and (b, a) not in found:
+                # A code, as in HS and AS, is no noun.
+                unknown = sum(1 + (len(word) <= 2) for word in stem - words.PLAYERS)
+                found.setdefault((a, b), Named(Named.PLAINLY - min(unknown, 2)))
+    return found
+
+
+def _can_be_players(sample: Sample, a: Column, b: Column, named: Named) -> bool:
+    is_plain = named is Named.PLAINLY
+    if not is_plain and 2 * min(len(a.given), len(b.given)) <= len(sample):
+        return False  # a seed, or an entry code
+    if not (a.is_numeric or b.is_numeric):
+        return is_plain or (a.holds_names and b.holds_names)
+    if a.is_numeric != b.is_numeric:
+        is_flag = a.distinct <= {"0", "1"} or b.distinct <= {"0", "1"}
+        return is_plain and (len(sample) < 4 or not (a.is_serial or b.is_serial or is_flag))
+    if word_set(a.name) <= {"w", "win", "wins", "won"}:  # as in a table of standings
+        has_names = any(column.holds_names for column in sample.others())
+        is_judged = any("judge" in word_set(column.name) for column in sample.others())
+        if (has_names and not is_judged) or word_set(a.name) <= {"w", "wins"}:
+            return False
+    return a.is_whole and b.is_whole and named >= Named.WITH_A_NOUN
+
+
+def _by_cells(sample: Sample) -> dict[tuple[str, str], Named]:
+    """Columns that draw on one pool of names, or that a third column picks from."""
+    texts = [column for column in sample.others() if column.holds_names][:_MOST_TEXTS]
+    ids = [c for c in sample.others() if c.is_whole and not c.is_serial][:_MOST_IDS]
+    found = {}
+    for a, b in (*combinations(texts, 2), *combinations(ids, 2)):
+        marks = Marks.between(a.name, b.name)
+        a, b = (b, a) if marks.backwards else (a, b)
+        said = (word_set(a.name) | word_set(b.name)) & _NOT_PLAYERS
+        if a.equals(b).mean() > 0.2 or (said and not (marks.kind and said <= marks.a | marks.b)):
+            continue
+        # In a sample of a great many players, few turn up twice.
+        is_sparse = len(texts) == 2 and len(sample) < len(sample.whole) and not _repeats(a, b)
+        is_pooled = a.holds_names and (a.overlap(b) > _POOLED or is_sparse)
+        if a.holds_names and marks.kind == "view" and _is_plain(b.name, MARKS["view"][1]):
+            if is_pooled or _is_plain(a.name):
+                found[a.name, b.name] = Named.PLAINLY if _is_plain(a.name) else Named.WITH_A_NOUN
+        elif is_pooled or _is_picked_from(a, b, texts if a.holds_names else ids):
+            found[a.name, b.name] = Named.NOT
+    return found
+
+
+def _is_plain(column: str, marks: words.Words = frozenset()) -> bool:
+    return not is_unnamed(column) and word_set(column) <= words.PLAYERS | marks
+
+
+def _repeats(a: Column, b: Column) -> bool:
+    return len(a.distinct) + len(b.distinct) < 0.7 * (len(a.given) + len(b.given))
+
+
+def _is_picked_from(a: Column, b: Column, others: list[Column]) -> bool:
+    """Whether another column's cell is nearly always one of theirs, and not always the same."""
+    for column in others if len(a.distinct | b.distinct) > 2 else ():
+        firsts, seconds = column.equals(a).sum(), column.equals(b).sum()
+        is_third = column is not a and column is not b
+        if is_third and firsts and seconds and firsts + seconds >= 0.7 * len(column.given):
+            return True
+    return False
+
+
+def _weighed(sample: Sample, a: Column, b: Column, named: Named) -> Sides:
+    marks = Marks.between(a.name, b.name)
+    decided = marks.kind == "decided" and not marks.backwards
+    stated = [
+        column
+        for column in sample.others(a.name, b.name)
+        if word_set(column.name) & words.RESULTS and not word_set(column.name) & words.ASIDES
+    ][:10]
+    own_marks = (marks.a | marks.b) & (word_set(a.name) | word_set(b.name))
+    own_words = {folded(a.name), folded(b.name), *(word for word in own_marks if len(word) > 1)}
+    cited = _is_picked_from(a, b, stated) or any(c.distinct & own_words for c in stated)
+    apart = a.equals(b).sum() <= 2 * (named is Named.PLAINLY) + 0.1 * len(sample)
+    brief = sum(map(len, a.given)) <= 60 * len(a.given)  # unlike two answers to a prompt
+    pooled = a.overlap(b) > _POOLED or not _repeats(a, b)
+    textual = not a.is_numeric or "id" in word_set(a.name)
+    merit = apart, brief, cited and named > Named.NOT, named, pooled, textual, decided, cited
+    return Sides(Layout(a.name, b.name, decided), named, tuple(map(int, merit)))
+
+
+def _keyed_by_id(sample: Sample, sides: Sides, found: list[Sides], listed: Labels | None) -> Layout:
+    """Where there are ids and names, the ids tell players apart and the names are shown."""
+    own = sample[sides.layout.a]
+
+    def is_twin(other: Sides) -> bool:
+        column = sample[other.layout.a]
+        alike = other.layout.marks.kind == sides.layout.marks.kind and (
+            word_set(column.name) & word_set(own.name)
+        )
+        by_chance = other.named < Named.WITH_A_NOUN and len(own.distinct) < 20
+        one_to_one = own.determines(column), column.determines(own)
+        # Two players may share a name.
+        tied = all(one_to_one) or (any(one_to_one) and other.named == sides.named == Named.PLAINLY)
+        return bool(alike and tied and not by_chance)
+
+    twins = [other.layout for other in found if other is sides or is_twin(other)]
+    ids = next((twin for twin in twins if "id" in word_set(twin.a)), None)
+    texts = [twin for twin in twins if "id" not in word_set(twin.a) and sample[twin.a].holds_names]
+    if not (ids and texts):
+        return sides.layout
+    names = max(texts, key=lambda twin: "name" in word_set(twin.a))
+    keys = set() if listed is None else {folded(str(key)) for key in listed.tolist()}
+
+    def worth(layout: Layout) -> tuple[bool, int]:
+        known = sample[layout.a].distinct
+        gaps = sum(sample.whole.frame[side].null_count() for side in (layout.a, layout.b))
+        return 2 * len(known & keys) > len(known), -gaps
+
+    return names if worth(names) > worth(ids) else replace(ids, names=(names.a, names.b))

@@ -9,14 +9,19 @@ import re
 import stat
 import sys
 import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 from specrank import _limits as limits
 from specrank._messages import notice, quoted
+from specrank._system import require_memory
 from specrank.errors import InputError
 
 _MAPPED_FROM = 2**24
+_PIECE = 2**22
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -40,43 +45,75 @@ def is_file(source: object) -> bool:
     return isinstance(source, str | os.PathLike) or hasattr(source, "read")
 
 
-def load(source: Any) -> Content:
-    """From a path, "-" for standard input, or an open file."""
-    if source == "-":
-        content = Content(sys.stdin.buffer.read(), "standard input")
-    elif hasattr(source, "read"):
-        data = source.read()
-        content = Content(data.encode() if isinstance(data, str) else data, "the open file")
-    else:
-        content = _open(os.path.expanduser(source))
-    return _gunzip(content) if content.data[:2] == b"\x1f\x8b" else content
+class _Replayed:
+    """An open file, of text or bytes, whose start has been looked at."""
+
+    def __init__(self, file: Any) -> None:
+        self._file, self._pending, self.taken = file, b"", 0
+        self.head = self._pending = self.read(2**16)
+        self.taken = 0
+
+    def read(self, size: int) -> bytes:
+        piece, self._pending = self._pending[:size], self._pending[size:]
+        if not piece:
+            data = self._file.read(size)
+            piece = data.encode(errors="surrogateescape") if isinstance(data, str) else data
+        self.taken += len(piece)
+        return piece
 
 
-def _open(path: str) -> Content:
-    try:
-        with open(path, "rb") as file:
-            status = os.fstat(file.fileno())
+class Stream:
+    """The decompressed bytes, to be taken once: a piece at a time, or whole."""
+
+    def __init__(self, file: Any, source: str, path: str | None = None) -> None:
+        self.source, self._file, self._path = source, file, path
+        self._packed = self._plain = _Replayed(file)
+        if self._packed.head[:2] == b"\x1f\x8b":
+            self._plain = _Replayed(gzip.GzipFile(fileobj=self._packed, mode="rb"))  # type: ignore[call-overload]
+        self.head = self._plain.head
+
+    def pieces(self) -> Iterator[bytes]:
+        while piece := self._plain.read(_PIECE):
+            if self._plain is not self._packed:
+                limits.check_unpacked(self._plain.taken, self._packed.taken, self.source)
+            yield piece
+
+    def whole(self) -> Content:
+        if self._path and self._plain is self._packed:
+            status = os.fstat(self._file.fileno())
             if stat.S_ISREG(status.st_mode) and status.st_size >= _MAPPED_FROM:
-                mapped = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
-                return Content(mapped, repr(path), os.path.abspath(path))
-            return Content(file.read(), repr(path))
-    except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", None) or error
-        raise InputError(f"Cannot read {path[:300]!r}: {cause}. Check the path.") from None
+                mapped = mmap.mmap(self._file.fileno(), 0, access=mmap.ACCESS_READ)
+                return Content(mapped, self.source, os.path.abspath(self._path))
+        data = io.BytesIO()
+        for piece in self.pieces():
+            data.write(piece)
+            remedy = "Split it, or use a larger machine."
+            require_memory(2 * data.tell(), f"Reading {self.source}", remedy)
+        return Content(data.getvalue(), self.source)
 
 
-def _gunzip(content: Content) -> Content:
-    packed, unpacked = io.BytesIO(content.data), io.BytesIO()
+@contextmanager
+def opened(source: Any) -> Iterator[Stream]:
+    """From a path, "-" for standard input, or an open file."""
+    path = None if source == "-" or hasattr(source, "read") else os.path.expanduser(source)
+    name = "standard input" if source == "-" else "the open file"
+    name = name if path is None else repr(path[:300])
     try:
-        with gzip.GzipFile(fileobj=packed) as stream:
-            while piece := stream.read(2**22):
-                unpacked.write(piece)
-                limits.check_unpacked(unpacked.tell(), packed.tell(), content.source)
-    except (OSError, EOFError, zlib.error) as error:
+        with ExitStack() as stack:
+            file = sys.stdin.buffer if source == "-" else source
+            if path is not None and "\0" in path:
+                raise FileNotFoundError("no path holds a null character")
+            yield Stream(
+                file if path is None else stack.enter_context(open(path, "rb")), name, path
+            )
+    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+        raise InputError(f"{name} is a damaged gzip file: {error}. Get it again.") from None
+    except OSError as error:
         raise InputError(
-            f"{content.source} is a damaged gzip file: {error}. Get it again."
+            f"Cannot read {name}: {error.strerror or error}. Check the path."
         ) from None
-    return Content(unpacked.getvalue(), content.source)
+    except UnicodeError as error:
+        raise InputError(f"Cannot read {name} as text: {error}. Give its path instead.") from None
 
 
 def as_utf8(content: Content, encoding: str | None, thorough: bool = False) -> Content:
@@ -88,14 +125,14 @@ def as_utf8(content: Content, encoding: str | None, thorough: bool = False) -> C
     if encoding is None:
         if b"\0" in head:
             raise InputError(
-                f"{content.source} is not text. Save it as CSV, xlsx, Parquet or JSON."
+                f"{content.source} is not text. Unpack it, or save it as CSV, xlsx or Parquet."
             )
         whole = thorough or len(content.data) < _MAPPED_FROM
         try:
             sample = content.data[:] if whole else content.data[: 2**20]
             codecs.getincrementaldecoder("utf-8")().decode(sample, final=whole)
-        except UnicodeDecodeError:
-            encoding = _code_page(content)
+        except UnicodeDecodeError as error:
+            encoding = _code_page(content, error.start)
         else:
             return content
     try:
@@ -104,22 +141,28 @@ def as_utf8(content: Content, encoding: str | None, thorough: bool = False) -> C
         raise InputError(
             f"There is no encoding {quoted(encoding)}. Try 'utf-8' or 'cp1252'."
         ) from None
-    except UnicodeError as error:
+    except ValueError as error:
         raise InputError(
             f"{content.source} is not valid {encoding} text: {error}. "
             "Name its encoding with encoding= (--encoding)."
         ) from None
 
 
-def _code_page(content: Content) -> str:
+def _around_accents(line: bytes) -> bytes:
+    first = re.search(rb"[\x80-\xff]", line)
+    start = max(first.start() - 200, 0) if first else 0
+    return line[start : start + 2_000]
+
+
+def _code_page(content: Content, fault: int) -> str:
+    """`fault` is the first byte that is not UTF-8."""
     from charset_normalizer import from_bytes
 
     lines = (line for line in io.BytesIO(content.data) if not line.isascii())
-    sample = b"".join(line[:2_000] for line, _ in zip(lines, range(500), strict=False))
+    sample = b"".join(_around_accents(line) for line in islice(lines, 500))
     mended = sample.decode(errors="replace")
     if len(re.findall(r"[^\0-\x7f]", mended)) >= 2 * mended.count("\ufffd"):
-        lines_in_order = enumerate(io.BytesIO(content.data), 1)
-        row = next(i for i, line in lines_in_order if "\ufffd" in line.decode(errors="replace"))
+        row = content.data[:fault].count(b"\n") + 1
         raise InputError(
             f"{content.source}, row {row} is not UTF-8, though most of the file is. "
             "Mend that row, or name the encoding with encoding= (--encoding)."

@@ -1,18 +1,32 @@
 """Finding the table in a grid of cells: below any title, above any footer."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import polars as pl
 
 from specrank._messages import notice, quoted
-from specrank.data.frames.table import Table, is_unnamed, tidy
+from specrank.data.frames.table import GAPS, Table, is_unnamed
 
 Row = Sequence[str]
-HeaderTest = Callable[[Row], bool]
 
-SAMPLE_ROWS = 60
+SAMPLE_ROWS = 200
+_FIGURE = re.compile(r"[-+]?[\d.,/:½–\s-]*[\d½]([T ]\d.*)?")  # a number, date or score line
+
+
+@dataclass(frozen=True)
+class Form:
+    """What is known of how a file is written."""
+
+    encoding: str | None = None
+    sheet: str | None = None
+    delimiter: str | None = None
+    header: bool | None = True  # None leaves it to the cells
+    is_header: Callable[[Row], bool] | None = None  # whether a row names the expected columns
+    wanted: frozenset[str] = frozenset()  # the columns that the user named
+    by_number: bool = False  # the user gave the columns by number, so there may well be no header
 
 
 def filled(row: Row) -> int:
@@ -24,56 +38,103 @@ def usual(sizes: list[int]) -> int:
     return max(Counter(sizes).items(), key=lambda item: item[::-1], default=(0, 0))[0]
 
 
-def header_position(rows: Sequence[Row], is_header: HeaderTest | None) -> int:
-    """The first row that names known columns or, failing that, is as full as those below it."""
+def top_of(rows: Sequence[Row], form: Form, source: str) -> tuple[int, bool]:
+    """Where the table starts, and whether that row is a header.
+
+    It is the first that names known columns or, failing that, is as full as those below it.
+    """
     sizes = [filled(row) for row in rows]
     typical = usual([size for size in sizes if size > 1] or sizes)
     # A header may lack one cell, above a column of row names.
     enough = max(typical * 3 // 4, min(typical, 2), 1)
+    if form.header is False:
+        enough = min(typical, 2)
     full = (i for i, size in enumerate(sizes) if size and size + (not rows[i][0].strip()) >= enough)
     first = next(full, 0)
-    if is_header is None:
-        return first
     # A title may be as wide as the table, so look a little further for known names.
-    known = (
-        i for i, row in enumerate(rows[: first + 4]) if 2 * sizes[i] >= typical and is_header(row)
-    )
-    return next(known, first)
+    for i, row in enumerate(rows[: first + 4] if form.header is not False else []):
+        is_wanted = form.wanted <= {cell.strip() for cell in row}
+        is_known = (form.wanted and i != first) or (form.is_header and form.is_header(row))
+        if is_wanted and is_known and 2 * sizes[i] >= typical:
+            return i, True
+        if is_wanted and form.wanted and i == first:
+            break
+    if form.header is not None or not rows:
+        return first, form.header is not False
+    is_data = _is_data(rows[first], rows[first + 1 :])
+    if is_data is None and form.by_number:
+        notice(
+            f"{source}, row {first + 1} was read as a match. If it names the columns, "
+            "say header=True (--header)."
+        )
+        is_data = True
+    while is_data and first and len(rows[first - 1]) == len(rows[first]) and sizes[first - 1] > 1:
+        first -= 1  # a match with gaps is no title
+    return first, not is_data
+
+
+def _is_data(top: Row, below: Sequence[Row]) -> bool | None:
+    """Whether the top row is like those below it; None if nothing shows either way."""
+    cells = [cell.strip().casefold() for cell in top[:100]]
+    if len(cells) > 1 and cells in ([str(j + k) for j in range(len(cells))] for k in (0, 1)):
+        return False
+    body = [[cell.strip().casefold() for cell in row[:100]] for row in below if row != top]
+    pools = [{row[j] for row in body if j < len(row)} - {""} for j in range(len(cells))]
+    signs = 0
+    for j, (cell, pool) in enumerate(zip(cells, pools, strict=True)):
+        figures = sum(bool(_FIGURE.fullmatch(value[:50])) for value in pool)
+        if not cell or cell in GAPS:
+            if j == 0 and pool:
+                return False  # the corner above row names
+        elif _FIGURE.fullmatch(cell[:50]):
+            if pool and not figures:
+                return False
+            signs += 1
+        elif 2 * figures > len(pool) and cell not in pool:
+            return False
+        else:
+            signs += any(cell in other for other in pools if other & pool)
+    if signs:
+        return True
+    # Where nearly every name comes again, a row of unseen ones is no match.
+    return False if len(body) >= 5 * max(len(set().union(*pools)), 1) else None
+
+
+def numbered(width: int) -> list[str]:
+    return [str(j + 1) for j in range(width)]
 
 
 def trimmed(table: Table) -> Table:
     """Without empty unnamed columns, trailing empty rows, or a footer of lone cells."""
-    frame = table.frame
-    unnamed = [series for series in frame.iter_columns() if is_unnamed(series.name)]
-    frame = frame.drop(
-        series.name
-        for series in unnamed
-        if series.null_count() >= len(series) or (series.drop_nulls().str.strip_chars() == "").all()
+    table = table.without(
+        {
+            series.name
+            for series in table.frame.iter_columns()
+            if is_unnamed(series.name) and (series.drop_nulls().str.strip_chars() == "").all()
+        }
     )
-    tail = frame.tail(2_000)
-    cells = [tidy(series).to_list() for series in tail.iter_columns()]
-    end, footer = frame.height, None
-    for row in reversed(list(zip(*cells, strict=True))):
-        present = [cell for cell in row if cell is not None]
+    end, footer = len(table), None
+    for row in reversed(table.frame.tail(min(2_000, 10**6 // (len(table.columns) + 1))).rows()):
+        present = [cell for cell in row if cell and cell.strip(" \t\u00a0\ufeff\u200b")]
         if present and not (len(present) == 1 and row[0] and len(row) > 2 and _is_prose(row[0])):
             break
         end, footer = end - 1, (f"{table.place(end - 1)}, {quoted(row[0])}" if present else footer)
     if footer:
         notice(f"Skipped a footer: {footer}.")
-    return replace(table, frame=frame.head(end))
+    return replace(table, frame=table.frame.head(end))
 
 
 def _is_prose(cell: str) -> bool:
     """Unlike a name, which may stand alone in a row whose covariates are all missing."""
-    return ":" in cell or cell.startswith(("#", "*", "(", "`")) or len(cell.split()) > 3
+    return ":" in cell or cell.strip().startswith(("#", "*", "(", "`")) or len(cell.split()) > 3
 
 
-def from_rows(rows: Sequence[Row], width: int) -> pl.DataFrame:
+def from_rows(rows: Sequence[Row], names: list[str]) -> pl.DataFrame:
     return pl.DataFrame(
-        [
-            pl.Series(
-                str(j), [(row[j] or None) if j < len(row) else None for row in rows], pl.String
+        {
+            name: pl.Series(
+                [(row[j] or None) if j < len(row) else None for row in rows], dtype=pl.String
             )
-            for j in range(width)
-        ]
+            for j, name in enumerate(names)
+        }
     )

@@ -1,0 +1,125 @@
+"""Other spellings of players' names: reading the user's, and finding likely ones."""
+
+import re
+from collections import defaultdict
+from collections.abc import Hashable, Iterator, Mapping
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from specrank._messages import quoted
+from specrank.data.frames.spelling import stripped
+from specrank.data.frames.table import tidy, words
+from specrank.data.labels import as_text
+from specrank.data.matches import Matches, names_of, native
+from specrank.errors import InputError
+from specrank.io.tables.formats import read_table
+from specrank.io.tables.grid import Form
+
+_ALIAS_WORDS = {"alias", "aliases", "from", "old", "variant", "spelling", "alternative", "former"}
+_NAME_WORDS = {"name", "to", "new", "canonical", "player", "team", "correct", "current"}
+_AFFIXES = r"(?i)^(the|fc|afc|cf|sc)\s+|\s+(fc|afc|cf|sc)$"
+_MOST_ALIKE = 6  # more names than this that differ in one place are a series, such as Team A to Z
+
+
+def read_aliases(source: Any) -> dict[str, str]:
+    """From a mapping or a table of two columns, alias then name. Chains are followed to the end."""
+    if source is None:
+        return {}
+    is_mapping = isinstance(source, Mapping) and not any(
+        isinstance(v, list) for v in source.values()
+    )
+    pairs = (
+        [(as_text(k), as_text(v)) for k, v in source.items()] if is_mapping else _pairs_in(source)
+    )
+    direct: dict[str, str] = {}
+    for alias, name in pairs:
+        if alias != name and direct.setdefault(alias, name) != name:
+            raise InputError(
+                f"The aliases make {quoted(alias)} both {quoted(direct[alias])} and "
+                f"{quoted(name)}. Keep one."
+            )
+    for alias in direct:
+        chain = {alias: None}
+        while (name := direct[next(reversed(chain))]) in direct:
+            if name in chain:
+                raise InputError(
+                    f"The aliases of {quoted(alias)} run in a circle. Map each to the name to keep."
+                )
+            chain[name] = None
+        direct.update(dict.fromkeys(chain, name))
+    return direct
+
+
+def _pairs_in(source: Any) -> list[tuple[str, str]]:
+    table = read_table(source, Form(header=False))
+    rows = list(zip(*(tidy(series) for series in table.frame.iter_columns()), strict=True))
+    if (
+        table.headed
+        and len(rows) == 1
+        and not set(words(table.columns[0])) & (_ALIAS_WORDS | _NAME_WORDS)
+    ):
+        return [
+            (alias, name) for alias, name in zip(table.columns, rows[0], strict=True) if name
+        ]  # a JSON object
+    if len(table.columns) < 2:
+        raise InputError(
+            f"{table.source} needs two columns of aliases: a spelling, then the name to use."
+        )
+    header = [set(words(cell or "")) for cell in (table.columns if table.headed else rows[0])[:2]]
+    titled = all(title and title <= _ALIAS_WORDS | _NAME_WORDS for title in header)
+    backwards = titled and header[1] & _ALIAS_WORDS and not header[0] & _ALIAS_WORDS
+    pairs = []
+    for row, (first, second, *_) in list(enumerate(rows))[titled and not table.headed :]:
+        if first and second:
+            pairs.append((second, first) if backwards else (first, second))
+        elif first or second:
+            raise InputError(
+                f"{table.place(row)} has only one name. Give a spelling, then the name to use."
+            )
+    return pairs
+
+
+def look_alikes(matches: Matches, thorough: bool) -> list[tuple[str, str]]:
+    """Pairs that never met and may be one player, the rarer spelling first.
+
+    They differ in punctuation, accents or the width of letters. A `thorough` search also allows
+    another order of words, a club's affix and one slip of the keys.
+    """
+    if matches.players.dtype != object or names_of(matches) is not None:
+        return []
+    names = pl.Series(matches.players.tolist(), dtype=pl.String)
+    families: dict[Hashable, list[int]] = defaultdict(list)
+    keys = stripped(names)
+    for player in keys.is_duplicated().arg_true():
+        families[keys[player]].append(player)
+    for player, name in enumerate(names.str.replace_all(_AFFIXES, "") if thorough else ()):
+        letters, figures = re.findall(r"[^\W\d]+", name.casefold()), re.findall(r"[\d+#]+", name)
+        families[tuple(sorted(letters)), tuple(figures)].append(player)
+    for player, key in enumerate(keys if thorough and len(keys) <= 100_000 else ()):
+        for slip in _slips(key):
+            families[slip, None].append(player)
+    pairs = {
+        p
+        for family in families.values()
+        if len(family) <= _MOST_ALIKE
+        for p in combinations(family, 2)
+    }
+    if not pairs:
+        return []
+    suspect = np.zeros(len(names), bool)
+    suspect[np.ravel(list(pairs))] = True
+    rows = suspect[matches.a] & suspect[matches.b]
+    a, b = matches.a[rows], matches.b[rows]
+    pairs -= set(zip(np.minimum(a, b).tolist(), np.maximum(a, b).tolist(), strict=True))
+    played = native(matches).records().sum(axis=1)
+    ordered = (sorted(pair, key=lambda player: (played[player], -player)) for pair in sorted(pairs))
+    return [(names[rare], names[common]) for rare, common in ordered]
+
+
+def _slips(key: str) -> Iterator[str]:
+    """Two names are one slip apart if they agree after losing at most a letter each."""
+    if 6 <= len(key) <= 40:
+        yield from {key, *(key[:i] + key[i + 1 :] for i in range(1, len(key)) if key[i].isalpha())}

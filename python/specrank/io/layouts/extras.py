@@ -1,0 +1,151 @@
+"""The columns that say when and where a match was played, and what it counts for."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from specrank.data.frames.dates import read_dates
+from specrank.data.frames.table import TRUTH, is_unnamed
+from specrank.io.layouts import words
+from specrank.io.layouts.layout import Layout
+from specrank.io.layouts.sample import Column, Sample
+from specrank.io.layouts.words import word_set
+from specrank.io.winners.phrases import void_kind
+
+YES_NO = {**TRUTH, "1": 1, "0": 0, "1.0": 1, "0.0": 0, "t": 1, "f": 0, "y": 1, "n": 0, "": 0}
+VENUES = {"h": 1, "home": 1, "vs": 1, "vs.": 1, "a": -1, "away": -1, "@": -1, "at": -1, "road": -1,
+          "v": -1, "visitor": -1, "n": 0, "neutral": 0}  # fmt: skip
+
+_DATES = ("date", "datetime", "timestamp", "tstamp", "played", "time", "day")
+_DATE_FILLERS = {"match", "game", "at", "on", "utc", "time", "date", "tourney", "event", "start",
+                 "schedule", "created"}  # fmt: skip
+_NOT_DATES = {"birth", "born", "dob", "birthday", "birthdate", "updated", "modified", "scraped",
+              "id", "version", *words.SCORES, *words.RESULTS}  # fmt: skip
+_PLACES = {"home", "loc", "location", "venue", "site", "where", "ha", "h"}
+_PLACE_FILLERS = {"is", "at", "team", "side", "w", "l", "game", "match", "away", "a", "or"}
+_GROUNDS = {"is", "venue", "site", "ground", "stadium", "field", "ice", "court"}
+_REMARKS = {*words.RESULTS, "score", "status", "comment", "method", "termination"}
+
+
+def with_extras(sample: Sample, layout: Layout) -> Layout:
+    """Finds those that the layout does not name yet."""
+    sources = [source for source in (layout.result, layout.margin) if source]
+    taken = [*vars(layout).values(), *(name for s in sources for name in (s.column, s.other))]
+    free = sample.others(*taken, *(layout.names or ()))
+    named = free if sample.table.headed else []
+    home, neutral = _venue(sample, layout, named)
+    found = {
+        "weight": _weight(layout, named),
+        "date": _date(sample, layout, free),
+        "home": home,
+        "neutral": neutral,
+        "draws": _draws(layout, named),
+    }
+    layout = layout.assign({role: getattr(layout, role) or name for role, name in found.items()})
+    remarks = [
+        column.name
+        for column in free
+        if column.name != layout.draws
+        and not column.is_numeric
+        and (is_about_result(column.name) or _tells_of_voids(column))
+    ]
+    return replace(layout, remarks=tuple(remarks[:4]))
+
+
+def is_about_result(column: str) -> bool:
+    own = word_set(column)
+    return bool(own & _REMARKS) and own <= _REMARKS | words.FILLERS | {"type"}
+
+
+def _tells_of_voids(column: Column) -> bool:
+    return len(column.distinct) <= 200 and any(void_kind(cell, False) for cell in column.distinct)
+
+
+def _named(columns: list[Column], choices: Iterable[str], beside: set[str]) -> list[Column]:
+    """The columns with one of these words, in their order, and no others but those allowed."""
+    return [
+        c
+        for word in choices
+        for c in columns
+        if word in (own := word_set(c.name)) and own - {word} <= beside
+    ]
+
+
+def _first(columns: Iterable[Column]) -> str | None:
+    return next((column.name for column in columns), None)
+
+
+def _fits(column: Column, meanings: Mapping[str, object]) -> bool:
+    return 2 * sum(cell in meanings for cell in column.given) >= len(column.given)
+
+
+def _weight(layout: Layout, columns: list[Column]) -> str | None:
+    names = ["weight", "count", "freq", "frequency"]
+    names += ["wins", "n", "times", "counts"] if layout.decided else []
+    found = _named(columns, names, {"match", "game", "sample", "num", "number", "of"})
+    return _first(c for c in found if c.is_numeric and not (c.is_serial and c.name == "n"))
+
+
+def _draws(layout: Layout, columns: list[Column]) -> str | None:
+    counted = layout.result is not None and layout.result.coding == "counts"
+    found = _named(columns, sorted(words.DRAWS, reverse=True), {"is", "winner", "ij", "num", "n"})
+    if counted:
+        return _first(column for column in found if column.is_numeric)
+    return _first(c for c in found if len(c.name) > 1 and c.distinct <= YES_NO.keys())
+
+
+def _date(sample: Sample, layout: Layout, columns: list[Column]) -> str | None:
+    """One that is named as a date and holds them; else any that holds them; else a named number."""
+    named = _named(columns, _DATES, _DATE_FILLERS)
+    unnamed = [column for column in columns[:50] if _may_be_dates(column)]
+    if layout.marks.kind != "view" and sample.table.headed:
+        unnamed = [column for column in unnamed if not layout.marks.side_of(column.name)]
+    cells = sample.table.take(np.arange(min(len(sample), 50)))
+    for column in dict.fromkeys(c.name for c in (*named, *unnamed)):
+        for dates, _ in (read_dates(cells, column, day_first) for day_first in (True, False)):
+            if dates.dtype.kind == "M" and 2 * np.isnat(dates).sum() <= len(dates):
+                return column
+    return _first(column for column in named if not _starts_again(column))
+
+
+def _may_be_dates(column: Column) -> bool:
+    own = word_set(column.name)
+    is_spelled = bool(column.given) and any(map(str.isdigit, column.given[0]))
+    return is_spelled and (not column.is_numeric or "date" in own) and own.isdisjoint(_NOT_DATES)
+
+
+def _starts_again(column: Column) -> bool:
+    """As the days of one tournament after another do."""
+    steps = np.diff(column.numbers)
+    return 2 <= (steps < 0).sum() < (steps > 0).sum() / 3 and len(column.distinct) <= 31
+
+
+def _venue(sample: Sample, layout: Layout, columns: list[Column]) -> tuple[str | None, str | None]:
+    """The columns for `home` and `neutral`."""
+    neutral = _first(c for c in _named(columns, ["neutral"], _GROUNDS) if _fits(c, YES_NO))
+    places = [c for c in _named(columns, sorted(_PLACES), _PLACE_FILLERS | _GROUNDS) if c.given]
+    if host := sample.table.first_mover or _host(layout):
+        return host, neutral or _first(filter(_tells_of_neutral_ground, places))
+    places += [column for column in columns if is_unnamed(column.name) and "@" in column.distinct]
+    return _first(filter(_tells_who_is_at_home, places)), neutral
+
+
+def _host(layout: Layout) -> str | None:
+    hosts, visitors = words.MARKS["venue"]
+    for side, other in ((layout.a, layout.b), (layout.b, layout.a)):
+        is_host = word_set(side) & hosts or word_set(other) & visitors - {"a"}
+        if is_host and layout.marks.kind in ("venue", "view"):
+            return side
+    return None
+
+
+def _tells_of_neutral_ground(column: Column) -> bool:
+    """By saying "Neutral", or as a flag such as "home ice"."""
+    is_flag = "home" in word_set(column.name) and column.distinct <= TRUTH.keys()
+    return is_flag or column.distinct <= {"h", "home", "n", "neutral"}
+
+
+def _tells_who_is_at_home(column: Column) -> bool:
+    fits = column.distinct <= VENUES.keys() and not column.distinct.isdisjoint({"h", "home", "@"})
+    return fits or not word_set(column.name).isdisjoint({"home", "loc"})

@@ -1,0 +1,1 @@
+"""From a table whose layout is known to matches, accounting for every row."""

@@ -1,0 +1,130 @@
+"""Each row's weight, home side and date."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from specrank import _core
+from specrank._messages import notice, quoted
+from specrank.data.arrays import Floats, Mask
+from specrank.data.frames.coded import Coded
+from specrank.data.frames.dates import AmbiguousDates, read_dates
+from specrank.data.frames.table import GAPS
+from specrank.io.layouts.extras import VENUES, YES_NO
+from specrank.io.layouts.layout import Layout, Source
+from specrank.io.layouts.words import word_set
+from specrank.io.rows.ledger import Ledger
+from specrank.io.winners.decoding import decode
+
+_AT_HOME = {**VENUES, "1": 1, "+1": 1, "-1": -1, "0": 0, "true": 1, "yes": 1, "false": -1, "no": -1,
+            "": 0}  # fmt: skip
+_HEAVY = 20  # a usual weight from which it is more likely a body's
+_NEUTRAL = {**YES_NO, "h": 0, "home": 0, "neutral": 1}
+
+
+def _meanings_of(ledger: Ledger, column: str, meanings: Mapping[str, float]) -> Floats:
+    cells = Coded.of(ledger.table.frame[column])
+    by_code = [meanings.get("" if word in GAPS else word, np.nan) for word in cells.words()]
+    values: Floats = np.array(by_code, float)[cells.codes]
+    return values
+
+
+def looked_up(ledger: Ledger, column: str, meanings: Mapping[str, float], rule: str) -> Floats:
+    values = _meanings_of(ledger, column, meanings)
+    ledger.fault(np.isnan(values), column, rule)
+    return np.nan_to_num(values)
+
+
+class Conditions:
+    """`layout` loses the columns that were only guessed at, and turn out not to fit."""
+
+    def __init__(
+        self, ledger: Ledger, layout: Layout, named: set[str], day_first: bool | None
+    ) -> None:
+        self._ledger, self.layout, self._named = ledger, layout, named
+        self.weight, self.home, self.date = self._weights(), self._venues(), self._dates(day_first)
+
+    def _is_other_data(self, role: str, bad: Mask) -> bool:
+        live = self._ledger.live
+        if role in self._named or 2 * (bad & live).sum() <= live.sum():
+            return False
+        self.layout = self.layout.assign({role: None})
+        return True
+
+    def _weights(self) -> Floats | None:
+        if not (column := self.layout.weight):
+            return None
+        weights = self._ledger.table.numbers(column)[0]
+        if self._is_other_data("weight", np.isnan(weights)):
+            return None
+        valid = (weights >= 0) & (weights <= _core.MAX_WEIGHT)
+        self._ledger.fault(~valid, column, f"a weight must be from 0 to {_core.MAX_WEIGHT:g}")
+        is_guess = "weight" not in self._named and "weight" in word_set(column)
+        kept = weights[:10_000][self._ledger.live[:10_000]]
+        if is_guess and len(kept) and (usual := np.median(kept)) >= _HEAVY:
+            notice(
+                f"Column {quoted(column)} makes a usual row count as {usual:g} matches. If it is a "
+                "weight class, say weight=False (--ignore weight)."
+            )
+        return weights
+
+    def _venues(self) -> NDArray[np.int8] | None:
+        layout = self.layout
+        if layout.home is None and not ("neutral" in self._named and not layout.decided):
+            self.layout = layout.assign({"neutral": None})
+            return None
+        home = np.full(len(self._ledger.table), -1 if layout.home == layout.b else 1, np.int8)
+        if layout.home is not None and layout.home not in (layout.a, layout.b):
+            home = self._stated_venues(layout.home).astype(np.int8)
+        if layout.neutral:
+            home[self._neutral(layout.neutral)] = 0
+        return home if home.any() else None
+
+    def _stated_venues(self, column: str) -> Floats:
+        ledger, layout = self._ledger, self.layout
+        # A column that only ever says "@" leaves the home games blank.
+        blank = 1 if (ledger.table.frame[column].cast(str).head(2_000) == "@").any() else 0
+        values = _meanings_of(ledger, column, {**_AT_HOME, "": blank})
+        marked = word_set(column) - {"home", "away", "h", "a"}
+        values *= -1 if marked & layout.marks.b and not marked & layout.marks.a else 1
+        if np.isnan(values).any():  # it may name the side that is at home
+            by_name = decode(ledger.table, layout, Source("name", column)).margins
+            by_side = decode(ledger.table, layout, Source("side", column)).margins
+            values = np.where(
+                np.abs(by_name) > 0, by_name, np.where(np.isnan(values), by_side, values)
+            )
+        if self._is_other_data("home", np.isnan(values)):
+            return np.zeros(len(values))
+        rule = "it must be +1, -1 or 0; H, A or N; or the name of the side at home"
+        ledger.fault(np.isnan(values), column, rule)
+        return np.sign(np.nan_to_num(values))
+
+    def _neutral(self, column: str) -> Mask:
+        """It may also say where the host was truly at home."""
+        is_flag = "neutral" in word_set(column) or "neutral" in self._named
+        meanings = (
+            _NEUTRAL if is_flag else {w: side != 1 and w != "" for w, side in _AT_HOME.items()}
+        )
+        neutral: Mask = looked_up(self._ledger, column, meanings, "it must be true or false") == 1
+        return neutral
+
+    def _dates(self, day_first: bool | None) -> NDArray[Any] | None:
+        if (column := self.layout.date) is None:
+            return None
+        try:
+            dates, unreadable = read_dates(self._ledger.table, column, day_first)
+        except AmbiguousDates as error:
+            if "date" in self._named:
+                raise
+            notice(f"The dates are not used. {error}")
+            self.layout = self.layout.assign({"date": None})
+            return None
+        missing = ~np.isfinite(dates)
+        if self._is_other_data("date", missing):
+            return None
+        self._ledger.fault(unreadable, column, "that is not a date. Write dates like 2024-05-31")
+        if (undated := missing & self._ledger.live).any():
+            notice(f"No date for {self._ledger.tally(undated, 'match')}. They count as the oldest.")
+        return dates

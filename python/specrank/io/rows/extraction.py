@@ -1,0 +1,88 @@
+"""From a table with a known layout to Matches."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from specrank.data.arrays import Ids, Labels, Rows
+from specrank.data.frames.table import Table
+from specrank.data.matches import Matches, altered, among
+from specrank.errors import InputError
+from specrank.io.layouts.layout import Layout
+from specrank.io.layouts.sentences import sentence
+from specrank.io.rows.conditions import Conditions
+from specrank.io.rows.mirrors import drop_mirrors
+from specrank.io.rows.outcomes import outcomes_of
+from specrank.io.rows.roster import Roster
+from specrank.io.rows.tallies import one_entry_a_result, tallies_of
+
+
+@dataclass(frozen=True)
+class Leniency:
+    """The keywords of read_matches that say what to make of doubtful rows."""
+
+    skip_invalid: bool = False
+    day_first: bool | None = None
+    keep_mirrored: bool = False
+
+
+class Extraction:
+    """Reads every row at once. `named` holds the roles whose columns the user gave."""
+
+    def __init__(self, table: Table, layout: Layout, named: set[str], leniency: Leniency) -> None:
+        self.table, self._leniency = table, leniency
+        self.roster = Roster(table, layout)
+        self.ledger = self.roster.ledger()
+        is_played = layout.decided or layout.result is not None
+        self._outcome = outcomes_of(self.ledger, layout) if is_played else None
+        self._tallies = tallies_of(self.ledger, layout, self._outcome)
+        self._conditions = Conditions(self.ledger, layout, named, leniency.day_first)
+        self.layout = self._conditions.layout
+
+    def fixtures(self) -> tuple[Labels, Labels, NDArray[np.int8] | None]:
+        """The two players and the home side of each row, for a layout without results."""
+        if self.ledger.faults:
+            raise InputError(self.ledger.describe(self.ledger.faults[0]))
+        self.ledger.close(skip_invalid=False)
+        rows, roster = self.ledger.kept(), self.roster
+        first, second = roster.labels[roster.a[rows]], roster.labels[roster.b[rows]]
+        return first, second, _at(self._conditions.home, rows)
+
+    def matches(self, league: Ids | None = None) -> tuple[Matches, Rows | slice]:
+        """The matches, and the table row that each came from."""
+        ledger, roster, conditions = self.ledger, self.roster, self._conditions
+        ledger.close(self._leniency.skip_invalid)
+        if self._outcome is not None and not self._leniency.keep_mirrored:
+            drop_mirrors(ledger, roster, self._outcome, conditions, league)
+        rows = ledger.kept()
+        outcome, weight = _at(self._outcome, rows), _at(conditions.weight, rows)
+        if self._tallies is not None:
+            live = np.flatnonzero(ledger.live)
+            rows, outcome, weight = one_entry_a_result(live, self._tallies, conditions.weight)
+        a, b, size = roster.a[rows], roster.b[rows], len(roster.labels)
+        home, date = _at(conditions.home, rows), _at(conditions.date, rows)
+        matches = Matches(a, b, outcome, players=size, weight=weight, home=home, date=date)
+        matches = altered(matches, players=roster.labels)
+        if not isinstance(rows, slice):  # a name seen only in skipped rows is no player
+            seen = np.zeros(size, bool)
+            seen[a] = seen[b] = True
+            matches = matches if seen.all() else among(matches, np.flatnonzero(seen))
+        return matches, rows
+
+    def count_of(self, matches: Matches) -> int:
+        """A win that is shared is one match, though it takes two entries."""
+        is_counted = self.layout.result is not None and self.layout.result.coding == "counts"
+        return len(matches) if is_counted else int(self.ledger.live.sum())
+
+    def sentences(self, most: int, decided: bool = False) -> list[str]:
+        """The first matches in plain words; or the first that were `decided`."""
+        rows = np.flatnonzero(self.ledger.live[: self.ledger.live.argmax() + most + 10_000])
+        leads = np.ones(len(rows)) if self._outcome is None else self._outcome[rows]
+        order = np.argsort(leads == 0, kind="stable") if decided else np.arange(len(rows))
+        return [sentence(self.table, self.layout, int(rows[i]), leads[i]) for i in order[:most]]
+
+
+def _at(column: NDArray[Any] | None, rows: Rows | slice) -> NDArray[Any] | None:
+    return None if column is None else column[rows]

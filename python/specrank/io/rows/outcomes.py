@@ -1,0 +1,153 @@
+"""Each row's outcome, from the result, the margin and any remarks, which are held to each other."""
+
+import numpy as np
+
+from specrank._messages import count, notice, quoted, settings_text
+from specrank.data.arrays import Floats, Mask
+from specrank.data.frames.coded import Coded
+from specrank.io.layouts.extras import YES_NO, is_about_result
+from specrank.io.layouts.layout import Layout, Source
+from specrank.io.rows.conditions import looked_up
+from specrank.io.rows.ledger import Ledger
+from specrank.io.winners import phrases
+from specrank.io.winners.decoding import Results, decode, scores_of
+
+_SUSPECT_RUN = 6  # wins without a loss; a coin does that once in 64 tries
+
+
+def outcomes_of(ledger: Ledger, layout: Layout) -> Floats | None:
+    """a's margins, or None if a simply won every match."""
+    table, result = ledger.table, layout.result
+    if not (result or layout.margin or layout.draws or layout.remarks or layout.checks):
+        return None
+    everywhere = np.ones(len(table), bool)
+    stated = _read(ledger, layout, result) if result else Results(np.ones(len(table)), ~everywhere)
+    sizes = _read(ledger, layout, layout.margin) if layout.margin else None
+    margins, drawn = stated.margins, _drawn(ledger, layout, stated, sizes)
+    if sizes and layout.margin and not layout.margin.unsigned:
+        _check_stray_results(ledger, layout, stated, sizes)
+        margins = np.where(np.isnan(margins), sizes.margins, margins)
+    if drawn.any():
+        margins = np.where(drawn, 0.0, margins)
+    if result:
+        _account_for_missing(ledger, result, np.isnan(margins), stated.blank)
+    if sizes and layout.margin:
+        margins = _sized(ledger, layout.margin, margins, sizes.margins)
+    for check in layout.checks:
+        _count_disagreements(ledger, layout, check, margins)
+    if result and result.coding not in ("name", "counts"):
+        _check_that_both_sides_win(ledger, layout, margins[ledger.live])
+    return margins if result or (margins[ledger.live] != 1).any() else None
+
+
+def _read(ledger: Ledger, layout: Layout, source: Source) -> Results:
+    results = decode(ledger.table, layout, source)
+    if results.blank.any():
+        skip_voids(ledger, source.column, results.blank, about_result=True)
+    return results
+
+
+def skip_voids(ledger: Ledger, column: str, among: Mask, about_result: bool) -> Mask:
+    """Returns where the column says that the match was drawn."""
+    rows, series = np.flatnonzero(among), ledger.table.frame[column]
+    cells = Coded.of(series if len(rows) == len(series) else series.gather(rows))
+    words = cells.words()
+    kinds = np.array([phrases.void_kind(word, about_result) or "" for word in words], object)
+
+    def where(by_word: Mask) -> Mask:
+        found = np.zeros(len(among), bool)
+        found[rows] = by_word[cells.codes]
+        return found
+
+    for kind in sorted(set(kinds) - {""}):
+        ledger.skip(kind, where(kinds == kind))
+    return where(np.array([about_result and bool(phrases.DRAW.fullmatch(w)) for w in words], bool))
+
+
+def _drawn(ledger: Ledger, layout: Layout, stated: Results, sizes: Results | None) -> Mask:
+    """A remark of a draw counts where no winner is stated, or where the columns force one."""
+    drawn = np.zeros(len(ledger.table), bool)
+    for column in layout.remarks:
+        drawn |= skip_voids(ledger, column, ledger.live.copy(), is_about_result(column))
+    if not layout.decided:
+        drawn &= np.isnan(stated.margins)
+    elif sizes and "tie" in layout.a.casefold():  # as in "Winner/tie"
+        drawn |= sizes.margins == 0
+    if layout.draws and not (layout.result and layout.result.coding == "counts"):
+        drawn |= looked_up(ledger, layout.draws, YES_NO, "it must be true or false") == 1
+    return drawn
+
+
+def _account_for_missing(ledger: Ledger, result: Source, missing: Mask, blank: Mask) -> None:
+    if not missing.any():
+        return
+    ledger.skip("unplayed fixture", missing & blank)
+    if result.other:
+        ledger.fault(
+            missing & np.isfinite(scores_of(ledger.table, result.column)),
+            result.other,
+            "it must be a number",
+        )
+    rule = {"name": "it must name one of the row's players, or a draw"}.get(
+        result.coding, "that is not a known result"
+    )
+    ledger.fault(missing, result.column, "it must be a number" if result.other else rule)
+
+
+def _check_stray_results(ledger: Ledger, layout: Layout, stated: Results, sizes: Results) -> None:
+    if (stray := stated.unreadable & np.isfinite(sizes.margins) & ledger.live).any():
+        notice(
+            f"Column {layout.result} holds no known result in {ledger.tally(stray, 'row')}. "
+            "The scores decide there."
+        )
+
+
+def _sized(ledger: Ledger, source: Source, outcomes: Floats, sizes: Floats) -> Floats:
+    """The result says who won, and the scores by how much."""
+    verdict, live = np.sign(outcomes), ledger.live
+    known = np.isfinite(sizes) & live
+    differs = known & (np.sign(sizes) != verdict)
+    if source.unsigned:
+        notice(
+            f"Side b never leads in {source}, so that is taken as the winner's margin. The result "
+            f"overrules it in {ledger.tally(differs, 'row')}."
+        )
+    elif differs.any():
+        opposed = int((known & (sizes * verdict < 0)).sum())
+        unrelated = known.sum() >= 10 and 0.25 < opposed / known.sum() < 0.9
+        notice(
+            f"The result overrules the scores in {source} in {ledger.tally(differs, 'row')}."
+            + " They seem to be something else, and give no margins." * bool(unrelated)
+        )
+        if unrelated:
+            return outcomes
+    usual = np.abs(sizes[known & (sizes != 0)])
+    if not len(usual):
+        return outcomes
+    if (lacking := live & ~known & (verdict != 0)).any():
+        notice(f"No margin for {ledger.tally(lacking, 'match')}. Each counts as a usual win.")
+    narrowest = min(float(usual.min()), 1.0)
+    filled = np.where(
+        known, np.maximum(np.abs(sizes), narrowest), np.median(usual) if lacking.any() else 1
+    )
+    return verdict * filled
+
+
+def _count_disagreements(ledger: Ledger, layout: Layout, check: Source, margins: Floats) -> None:
+    other = decode(ledger.table, layout, check).margins
+    if (differs := (other * margins < 0) & ledger.live).any():
+        notice(
+            f"Going by {check}, the other side won {ledger.tally(differs, 'match')}. The winners "
+            f"of all {int(ledger.live.sum()):,} are taken from {layout.result or quoted(layout.a)}."
+        )
+
+
+def _check_that_both_sides_win(ledger: Ledger, layout: Layout, margins: Floats) -> None:
+    wins, losses = int((margins > 0).sum()), int((margins < 0).sum())
+    if wins + losses >= _SUSPECT_RUN and not (wins and losses):
+        winner, loser = (layout.a, layout.b) if wins else (layout.b, layout.a)
+        notice(
+            f"Side {quoted(winner)} never loses, in {count(wins + losses, 'decided match')}. "
+            f"Unless the winner always stands there, {layout.result} does not say who won. To "
+            f"confirm it, say {settings_text(winner=winner, loser=loser)}."
+        )

@@ -1,0 +1,96 @@
+"""Who played in each row, and the rows in which nobody did."""
+
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from specrank.data.arrays import Ids
+from specrank.data.frames.coded import Coded
+from specrank.data.frames.spelling import merged_aliases
+from specrank.data.frames.table import Table, as_strings, tidy
+from specrank.io.layouts.layout import Layout
+from specrank.io.rows.ledger import Ledger
+from specrank.io.rows.outcomes import skip_voids
+from specrank.io.winners.decoding import leads_of
+
+_STAND_INS = {"bye": r"(?i)^\W*(bye|spielfrei|freilos)\W*$", "unnamed player's game": r"^\?$"}
+
+
+class Roster:
+    """`a` and `b` hold positions in `keys`, or -1 for an empty cell."""
+
+    def __init__(self, table: Table, layout: Layout) -> None:
+        self._table, self._layout = table, layout
+        ids, self.keys = Coded.of(table.frame[layout.a], table.frame[layout.b]).into_ids()
+        self._names = self._last_names(ids)
+        if table.aliases:
+            targets, self.keys, self._names = merged_aliases(self.keys, self._names, table.aliases)
+            ids = np.append(targets, -1).astype(np.int32)[ids]
+        self.a, self.b = ids[: len(table)], ids[len(table) :]
+        self.labels = self.keys.to_numpy()
+
+    def names(self) -> dict[Any, str] | None:
+        """What to show for each key, where the keys are ids."""
+        if self._names is None:
+            return None
+        return dict(zip(self.labels.tolist(), self._names.to_list(), strict=True))
+
+    def _last_names(self, ids: Ids) -> pl.Series | None:
+        if self._layout.names is None:
+            return None
+        last, height = np.zeros(len(self.keys) + 1, np.int64), len(self._table)
+        last[ids.reshape(2, -1).T.ravel()] = np.arange(len(ids))  # a, b, a, b, ...
+        columns = [as_strings(self._table.frame[name]) for name in self._layout.names]
+        return tidy(
+            pl.concat(columns, rechunk=False).gather(last[:-1] // 2 + last[:-1] % 2 * height)
+        )
+
+    def ledger(self) -> Ledger:
+        """In which only the rows with two players are still live."""
+        layout, named = self._layout, (self.a >= 0) & (self.b >= 0)
+        ledger, is_played = Ledger(self._table, named.copy()), layout.decided or layout.result
+        if not named.all():
+            self._skip_notes(ledger)
+        self._skip_repeated_headers(ledger)
+        if is_played:
+            self._skip_stand_ins(ledger)
+            ledger.skip("self-match", (self.a == self.b) & named)
+        if not named.all():
+            for remark in (*layout.remarks, *([layout.result.column] if layout.result else [])):
+                skip_voids(ledger, remark, ~named, about_result=True)
+            ledger.fault(self.a < 0, layout.a, "it must name a player")
+            ledger.fault(self.b < 0, layout.b, "it must name a player")
+        return ledger
+
+    def _skip_notes(self, ledger: Ledger) -> None:
+        """Of the rows that lack a player, those that are empty, a note or a footer."""
+        rows, cells = np.flatnonzero(~ledger.live), np.zeros(len(self._table), np.int32)
+        for series in self._table.take(rows).frame.iter_columns():
+            cells[rows] += tidy(series).is_not_null().to_numpy()
+        last_match = len(cells) - ledger.live[::-1].argmax() if ledger.live.any() else len(cells)
+        nobody = (self.a < 0) & (self.b < 0)
+        footer = (np.arange(len(cells)) >= last_match) & (cells > 0) & ((cells == 1) | nobody)
+        ledger.live |= cells > 0
+        ledger.skip("footer row", footer)
+        ledger.skip("note row", nobody & (cells == 1))
+
+    def _skip_repeated_headers(self, ledger: Ledger) -> None:
+        """As where files were joined. Players may be called "a" and "b", so the result counts."""
+        layout, text = self._layout, self.keys.cast(pl.String)
+        first, second = ((text == name).arg_true() for name in (layout.a, layout.b))
+        if self._table.headed and len(first) and len(second):
+            rows = (self.a == first[0]) & (self.b == second[0])
+            if layout.result:
+                cells = tidy(self._table.frame[layout.result.column]).fill_null("")
+                rows &= (cells == layout.result.column.split(".")[0]).to_numpy()
+            ledger.skip("repeated header", rows)
+
+    def _skip_stand_ins(self, ledger: Ledger) -> None:
+        for kind, pattern in _STAND_INS.items():
+            for player in self.keys.cast(pl.String).str.contains(pattern).arg_true():
+                rows = (self.a == player) | (self.b == player)
+                leads = leads_of(self._table.take(np.flatnonzero(rows)), self._layout)
+                has_won = (np.where(self.a[rows] == player, leads, -leads) > 0).any()
+                if not (has_won and self.keys[player] == "Bye"):  # it is a surname too
+                    ledger.skip(kind, rows)

@@ -1,0 +1,107 @@
+"""Parquet. Its footer says what the data unpack to, which Polars does not tell."""
+
+import io
+from typing import Any
+
+import polars as pl
+
+from specrank import _limits as limits
+from specrank._messages import quoted
+from specrank.data.frames.table import Table
+from specrank.errors import InputError
+from specrank.io.tables.content import Content
+
+# Field numbers in the format's FileMetaData, RowGroup, ColumnChunk and ColumnMetaData.
+_ROW_GROUPS, _CHUNKS, _METADATA, _PATH, _VALUES, _UNPACKED = 4, 1, 3, 3, 5, 6
+_FAILURES = (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError)
+
+
+def read(content: Content) -> Table:
+    size, source = len(content.data), content.source
+    try:
+        chunks = _chunks(content)
+        unpacked: dict[str, int] = {}
+        for name, _, chunk_size in chunks:
+            unpacked[name] = unpacked.get(name, 0) + chunk_size
+    except (LookupError, TypeError, AttributeError, ValueError):
+        raise InputError(f"{source} is a damaged Parquet file. Write it again.") from None
+    limits.check_text(unpacked, size, source)
+    width = max(len(unpacked), 1)
+    limits.check_shape(sum(values for _, values, _ in chunks) // width, width, 50 * size, source)
+    try:
+        scan = pl.scan_parquet(content.path or io.BytesIO(content.data), glob=False)
+        rows, columns = scan.select(pl.len()).collect().item(), len(scan.collect_schema())
+        limits.check_shape(rows, columns, 50 * size, source)
+        frame = scan.collect()
+    except _FAILURES as error:
+        cause = quoted(str(error))
+        raise InputError(f"{source} is a damaged Parquet file: {cause}. Write it again.") from None
+    # Repeats of a text share its bytes until they are worked on.
+    limits.check_text(
+        {s.name: _text_size(s.alias("cells")) for s in frame.iter_columns()}, size, source
+    )
+    return Table(frame, source, first_row=1)
+
+
+def _text_size(series: pl.Series) -> int:
+    if isinstance(series.dtype, pl.List | pl.Array):
+        return _text_size(series.explode())
+    if isinstance(series.dtype, pl.Struct):
+        return sum(map(_text_size, series.struct.unnest().iter_columns()))
+    if series.dtype not in (pl.String, pl.Binary, pl.Categorical, pl.Enum):
+        return 0
+    sizes = series.bin.size() if series.dtype == pl.Binary else series.cast(str).str.len_bytes()
+    return int(sizes.cast(pl.Int64).clip(64).sum()) - 64 * sizes.count()  # a name costs a cell
+
+
+def _chunks(content: Content) -> list[tuple[str, int, int]]:
+    """Each chunk's column, number of values and unpacked bytes."""
+    length = int.from_bytes(content.data[-8:-4], "little")
+    footer = _Thrift(content.data[-8 - length : -8]).value(_Thrift.STRUCT, 0)
+    found = (chunk[_METADATA] for group in footer[_ROW_GROUPS] for chunk in group[_CHUNKS])
+    return [(m[_PATH][0].decode(), abs(m[_VALUES]), abs(m[_UNPACKED])) for m in found]
+
+
+class _Thrift:
+    """Thrift's compact protocol, with a struct as a dict by field number."""
+
+    BYTE, DOUBLE, BINARY, LIST, SET, STRUCT = 3, 7, 8, 9, 10, 12
+
+    def __init__(self, data: bytes) -> None:
+        self._stream = io.BytesIO(data)
+
+    def _byte(self) -> int:
+        return self._stream.read(1)[0]
+
+    def _unsigned(self) -> int:
+        number = 0
+        for shift in range(0, 63, 7):
+            byte = self._byte()
+            number |= (byte & 127) << shift
+            if byte < 128:
+                return number
+        return number | self._byte() << 63
+
+    def value(self, kind: int, depth: int) -> Any:
+        if depth > limits.MAX_DEPTH or not 0 < kind <= self.STRUCT:
+            raise ValueError
+        if kind <= self.BYTE:
+            return self._byte()
+        if kind < self.DOUBLE:
+            number = self._unsigned()
+            return number >> 1 ^ -(number & 1)
+        if kind == self.DOUBLE:
+            return [self._byte() for _ in range(8)]
+        if kind == self.BINARY:
+            return self._stream.read(min(self._unsigned(), 2**31))
+        if kind in (self.LIST, self.SET):
+            size, inner = divmod(self._byte(), 16)
+            return [
+                self.value(inner, depth + 1) for _ in range(size if size < 15 else self._unsigned())
+            ]
+        fields, number = {}, 0
+        while header := self._byte():
+            step, inner = divmod(header, 16)
+            number = number + step if step else self.value(4, depth + 1)
+            fields[number] = inner == 1 if inner < self.BYTE else self.value(inner, depth + 1)
+        return fields

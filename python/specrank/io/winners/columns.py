@@ -1,0 +1,131 @@
+"""Reading one column as the result: as the winner's name, as words or as numbers."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from specrank.data.frames.table import TRUTH
+from specrank.io.layouts import words
+from specrank.io.layouts.layout import Source
+from specrank.io.layouts.sample import Column
+from specrank.io.layouts.words import word_set
+from specrank.io.winners.codings import coding_of
+from specrank.io.winners.decoding import decode
+from specrank.io.winners.evidence import Evidence, Naming, Pairing, Standing
+from specrank.io.winners.phrases import UNPLAYED, Vocabulary
+
+_MOST_COLUMNS = 12
+_CLOCK_OR_SEASON = re.compile(r"\d\d?:\d\d(:\d\d)?|\d{4}-\d\d(\d\d)?")
+_CHESS = {"1-0", "0-1", "1/2-1/2", "½-½", "0.5-0.5", "*"}
+
+
+def in_columns(pairing: Pairing, paired: set[str]) -> list[Evidence]:
+    """A `paired` column, which has a partner for the other side, counts only as "a_won" does."""
+    found: list[Evidence] = []
+    for column in sorted(pairing.free, key=pairing.naming, reverse=True):
+        naming, own = pairing.naming(column), word_set(column.name)
+        if naming is Naming.OTHER or len(found) == _MOST_COLUMNS:
+            break
+        is_claim = own & words.WINNERS and column.distinct <= {*TRUTH, "w", "l", "d"}
+        counts_wins = pairing.layout.decided and own & words.WINNERS and column.is_numeric
+        if not column.given and naming is Naming.RESULT and own & words.RESULTS:
+            found.append(pairing.read(Source("verdict", column.name), Standing.UNNAMED))
+        elif column.given and (is_claim or column.name not in paired) and not counts_wins:
+            found += filter(None, [_likeliest(pairing, column, naming)])
+    return found
+
+
+def as_result(pairing: Pairing, column: Column) -> Evidence:
+    """Whatever its name, and however badly its cells fit."""
+    found = _likeliest(pairing, column, Naming.RESULT) if column.given else None
+    source = (
+        coding_of(pairing, column).source if column.is_numeric else Source("verdict", column.name)
+    )
+    return found or pairing.read(source, Standing.VERDICT, source.coding in ("margin", "scale"))
+
+
+def _likeliest(pairing: Pairing, column: Column, naming: Naming) -> Evidence | None:
+    own = word_set(column.name)
+    named = None if own & words.MARGINS else _as_names(pairing, column, naming)
+    coded = (_as_numbers if column.is_numeric else _as_words)(pairing, column, naming)
+    if not (named and coded):
+        return named or coded
+    if coded.source.coding in ("margin", "scale"):
+        return named  # any id is also a valid margin
+    lead = np.isnan(coded.margins).sum() - np.isnan(named.margins).sum()
+    alike = np.array_equal(named.margins, coded.margins, equal_nan=True)
+    if lead == 0 and not (alike or own & words.CHOICES):
+        return named.or_else(coded.source, is_guess=False)
+    return named if lead >= 0 else coded
+
+
+def _as_names(pairing: Pairing, column: Column, naming: Naming) -> Evidence | None:
+    hits = (column.equals(pairing.a) | column.equals(pairing.b)).any()
+    if not (hits or (naming and column.holds_names)):
+        return None
+    own = word_set(column.name) - pairing.own_words
+    names_loser = bool(own & words.MARKS["decided"][1] - {"l"}) and not own & words.WINNERS
+    source = Source("name", column.name, view=-1 if names_loser else 1)
+    results = decode(pairing.sample.table, pairing.layout, source)
+    standing = Standing.QUALIFIED if names_loser else Standing.WINNER.by(naming)
+    found = Evidence(source, standing, results.margins)
+    needed = 0.8 if column.is_numeric and naming else 0.5 if naming else 0.9
+    fits = found.decided >= needed * (found.decided + results.unreadable.sum())
+    repeats_a_side = found.is_one_sided and not naming and len(pairing.sample) > 3
+    return found if found.decided and fits and not repeats_a_side else None
+
+
+def _as_words(pairing: Pairing, column: Column, naming: Naming) -> Evidence | None:
+    source = Source("verdict", column.name, view=pairing.view_of(column))
+    is_named = naming is Naming.RESULT
+    counts = Counter(cell for cell in column.cells if cell not in UNPLAYED)
+    vocabulary, kinds = Vocabulary(pairing.layout, source, counts), Counter[str]()
+    for word, rows in counts.most_common(200 if naming else 30):
+        verdict = vocabulary(word) if is_named or not _CLOCK_OR_SEASON.fullmatch(word) else None
+        kinds[verdict.kind if verdict else "unknown"] += rows
+    kind = max(("claim", "side", "line"), key=kinds.__getitem__)
+    if kinds["unknown"] > (0.5 if is_named else 0.1) * kinds.total():
+        return None
+    if not kinds[kind] and (kinds["unknown"] or not is_named):
+        return None
+    # Under no telling name, true may mean anything, and "home" or "white" where a side played.
+    is_flag = not column.distinct.isdisjoint({*TRUTH, "y", "n"})
+    is_place = kind == "side" and pairing.marks.kind in ("view", "decided")
+    if not naming and (is_flag or is_place):
+        return None
+    is_score = kind == "line" and not column.distinct <= _CHESS
+    standing = (Standing.SCORES if is_score else Standing.VERDICT).by(naming)
+    found = pairing.read(source, standing)
+    found = replace(found, sized=is_score or bool((np.abs(found.margins) > 1).any()))
+    white_first = kind == "line" and pairing.marks.kind == "colour"
+    return found if kind == "side" or white_first else _with_view_in_doubt(pairing, found)
+
+
+def _as_numbers(pairing: Pairing, column: Column, naming: Naming) -> Evidence | None:
+    if not naming or (column.is_serial and len(column.numbers) > 9):
+        return None
+    source, rival, is_guess = coding_of(pairing, column)
+    sized = source.coding in ("margin", "scale")
+    own = word_set(column.name)
+    if naming is Naming.QUALIFIED and sized and not own & words.MARGINS:
+        return None  # such as the runs that a match was won by
+    is_tally = own & {*words.SCORES} and not own & (words.RESULTS | words.MARGINS)
+    is_result = source.coding == "points" or ("score" in own and source.coding == "share")
+    if is_tally and not (is_result or column.numbers.min() < 0 or pairing.layout.decided):
+        return None  # one side's score alone
+    standing = Standing.SCORES if sized or naming is Naming.QUALIFIED else Standing.VERDICT
+    found = pairing.read(source, standing.by(naming), sized)
+    if 2 * np.isfinite(found.margins).sum() < len(column.given):
+        return None
+    return found.or_else(rival, is_guess) if rival else _with_view_in_doubt(pairing, found)
+
+
+def _with_view_in_doubt(pairing: Pairing, found: Evidence) -> Evidence:
+    """Where b's column comes first, a bare result could be b's."""
+    marks = pairing.marks
+    is_clear = pairing.layout.as_given or marks.kind in ("view", "decided")
+    if is_clear or not pairing.is_b_listed_first or marks.side_of(found.source.column):
+        return found
+    return found.or_else(found.source.turned())

@@ -1,0 +1,137 @@
+"""From a source of results to a's margin over b, for every row."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import polars as pl
+
+from specrank.data.arrays import Floats, Mask
+from specrank.data.frames.coded import Coded
+from specrank.data.frames.spelling import respelled, stripped
+from specrank.data.frames.table import TRUTH, Table, as_strings, tidy
+from specrank.io.layouts.layout import Layout, Source
+from specrank.io.winners import phrases
+
+_WON_BY = r"\s+(won|wins?|beats?|by)\b.*$"  # as in "India won by 5 wickets"
+
+
+@dataclass(frozen=True)
+class Results:
+    margins: Floats  # NaN where there is none. A share s of a win is 2s - 1.
+    blank: Mask  # where the cells say that there is none
+
+    @property
+    def unreadable(self) -> Mask:
+        return np.isnan(self.margins) & ~self.blank
+
+
+def decode(table: Table, layout: Layout, source: Source) -> Results:
+    if source.reverse:
+        plain = decode(table, layout, replace(source, reverse=False))
+        return replace(plain, margins=0 - plain.margins)
+    if source.other:
+        return _from_pair(table, source.column, source.other, source.view)
+    series = table.frame[source.column]
+    if source.coding == "name":
+        margins = source.view * _by_name(table, layout, series)
+    elif source.coding != "verdict" and (series.dtype.is_numeric() or source.coding == "margin"):
+        cells = series if series.dtype.is_numeric() else as_strings(series)
+        numbers = cells.cast(pl.Float64, strict=False).fill_null(np.nan).to_numpy()
+        margins = _from_numbers(numbers, source)
+    else:
+        return _by_words(series, layout, source)
+    rows, blank = np.flatnonzero(np.isnan(margins)), np.zeros(len(table), bool)
+    if len(rows):
+        rest = _by_words(series.gather(rows), layout, source)
+        margins[rows], blank[rows] = rest.margins, rest.blank
+    return Results(margins, blank)
+
+
+def leads_of(table: Table, layout: Layout) -> Floats:
+    """By the result alone."""
+    return decode(table, layout, layout.result).margins if layout.result else np.ones(len(table))
+
+
+def scores_of(table: Table, column: str) -> Floats:
+    """The number that each cell starts with, as in "2 (4)" after a shoot-out."""
+    values, stray = table.numbers(column)
+    if stray.any():
+        rows, values = np.flatnonzero(stray), values.copy()
+        leading = tidy(table.frame[column].gather(rows)).str.extract(r"^([0-9]+)\s?(\(.*\)|\*)$")
+        values[rows] = leading.cast(pl.Float64).fill_null(np.nan).to_numpy()
+    return values
+
+
+def _from_pair(table: Table, first: str, second: str, view: int) -> Results:
+    with np.errstate(invalid="ignore", over="ignore"):
+        margins = view * (scores_of(table, first) - scores_of(table, second))
+    blank = ~np.isfinite(margins)
+    margins[blank], rows = np.nan, np.flatnonzero(blank)
+    for column in (first, second) if len(rows) else ():
+        cells = Coded.of(table.frame[column].gather(rows))
+        blank[rows] &= np.array([_is_blank(word) for word in cells.words()], bool)[cells.codes]
+    return Results(margins, blank)
+
+
+def _is_blank(word: str) -> bool:
+    return (
+        word in phrases.UNPLAYED
+        or phrases.is_unfinished(word)
+        or bool(phrases.void_kind(word, about_result=True))
+    )
+
+
+def _by_name(table: Table, layout: Layout, winners: pl.Series) -> Floats:
+    """Each cell is compared with its row's sides, more loosely each time that it equals neither."""
+    sides = [(layout.a, layout.b), *([layout.names] if layout.names else [])]
+    margins, rows = np.full(len(table), np.nan), None
+
+    def in_any_case(series: pl.Series) -> pl.Series:
+        return respelled(tidy(series), table.aliases).str.to_lowercase()
+
+    def in_a_sentence(series: pl.Series) -> pl.Series:
+        return stripped(in_any_case(series).str.replace(_WON_BY, ""))
+
+    for spell in (as_strings, in_any_case, in_a_sentence):
+        for pair in sides:
+            columns = winners, table.frame[pair[0]], table.frame[pair[1]]
+            winner, a, b = (spell(c if rows is None else c.gather(rows)) for c in columns)
+            firsts, seconds = ((winner == side).fill_null(False).to_numpy() for side in (a, b))
+            lead = np.where(firsts == seconds, np.nan, 2.0 * firsts - 1)
+            margins[slice(None) if rows is None else rows] = lead
+            rows = np.flatnonzero(np.isnan(margins))
+            if not len(rows):
+                return margins
+    return margins
+
+
+def _by_words(series: pl.Series, layout: Layout, source: Source) -> Results:
+    cells = Coded.of(series)
+    words = cells.words()
+    text = pl.Series("cells", words, pl.String)
+    numbers = Table(text.to_frame(), "", decimal_comma=True).numbers("cells")[0]
+    is_number = np.isfinite(numbers) & ~text.is_in(list(TRUTH)).to_numpy()
+    margins = _from_numbers(np.where(is_number, numbers, np.nan), source)
+    counts = dict(zip(words, cells.counts().tolist(), strict=True))
+    vocabulary, blank = phrases.Vocabulary(layout, source, counts), np.zeros(len(words), bool)
+    for code in np.flatnonzero(~is_number):
+        blank[code] = _is_blank(words[code])
+        if not blank[code] and (verdict := vocabulary(words[code])):
+            # Beside names, a lone letter may be a slip for one.
+            is_doubtful = source.coding == "name" and len(words[code]) == 1 and verdict.margin
+            margins[code] = np.nan if is_doubtful else verdict.margin
+    return Results(margins[cells.codes], blank[cells.codes])
+
+
+def _from_numbers(numbers: Floats, source: Source) -> Floats:
+    coding, valid = source.coding, np.isfinite(numbers)
+    if coding in ("share", "verdict"):
+        valid, margins = (numbers >= 0) & (numbers <= 1), 2 * numbers.clip(0, 1) - 1
+    elif coding == "side":
+        valid = (numbers == 0) | ((numbers >= 1) & (numbers <= 2))
+        margins = np.where(numbers == 0, 0, 3 - 2 * numbers.clip(1, 2))
+    elif coding == "points":
+        valid, margins = np.isin(numbers, (0, 1, 2, 3)), np.sign(numbers - 1)
+    else:
+        valid, margins = valid & (coding != "name"), numbers - source.middle
+    return np.where(valid, source.view * margins, np.nan)

@@ -1,0 +1,108 @@
+"""What one column, or pair of columns, says about who won the sampled matches."""
+
+from dataclasses import dataclass, replace
+from enum import IntEnum
+
+import numpy as np
+
+from specrank.data.arrays import Floats
+from specrank.io.layouts import words
+from specrank.io.layouts.layout import Layout, Source
+from specrank.io.layouts.sample import Column, Sample
+from specrank.io.layouts.words import word_set
+from specrank.io.winners.decoding import decode
+
+_TELLING = {*words.RESULTS, *words.MARGINS, *words.SCORES}
+_OTHER_MATTERS = {*words.ASIDES, "tie", "draw", "date", "start", "kickoff", "duration", "year"}
+
+
+class Naming(IntEnum):
+    """What a column's name makes of it."""
+
+    OTHER = -1  # a toss, a half or a forecast
+    NOTHING = 0
+    QUALIFIED = 1  # a word for a result, and others that we do not know
+    RESULT = 2
+
+
+class Standing(IntEnum):
+    """How far a source is trusted, by its name and the kind of its cells."""
+
+    UNNAMED_PAIR = 0
+    UNNAMED = 1
+    QUALIFIED_SCORES = 2
+    QUALIFIED = 3
+    COUNTS = 4
+    SCORES = 5
+    VERDICT = 6
+    WINNER = 7
+
+    def by(self, naming: Naming) -> "Standing":
+        """What is left of it under such a name."""
+        qualified = Standing.QUALIFIED_SCORES if self is Standing.SCORES else Standing.QUALIFIED
+        return (Standing.UNNAMED, qualified, self)[naming]
+
+
+@dataclass(frozen=True)
+class Evidence:
+    source: Source
+    standing: Standing
+    margins: Floats
+    sized: bool = False  # whether it says by how much
+    rival: Source | None = None  # another way to read the same cells
+    is_guess: bool = False  # whether `source` is the usual way of the two
+
+    @property
+    def decided(self) -> int:
+        return int((np.abs(self.margins) > 0).sum())
+
+    @property
+    def is_one_sided(self) -> bool:
+        return bool((self.margins < 0).any() != (self.margins > 0).any())
+
+    def agreement(self, other: "Evidence") -> float:
+        """Among the matches that both decide, the share that they decide alike; NaN if none."""
+        products = np.sign(self.margins) * np.sign(other.margins)
+        both = (np.abs(products) > 0).sum()
+        return float((products > 0).sum() / both) if both else float("nan")
+
+    def or_else(self, rival: Source, is_guess: bool = True) -> "Evidence":
+        return replace(self, rival=rival, is_guess=is_guess)
+
+
+class Pairing:
+    """Two sides, and the sample's other columns."""
+
+    def __init__(self, sample: Sample, layout: Layout) -> None:
+        self.sample, self.layout, self.marks = sample, layout, layout.marks
+        self.a, self.b = sample[layout.a], sample[layout.b]
+        self.free = sample.others(layout.a, layout.b, *(layout.names or ()))
+        self.own_words = word_set(layout.a) | word_set(layout.b)
+        # Words that take nothing from a name's meaning.
+        self.fillers = words.FILLERS | self.own_words | self.marks.a | self.marks.b
+
+    @property
+    def is_b_listed_first(self) -> bool:
+        return self.b.position < self.a.position
+
+    def naming(self, column: Column) -> Naming:
+        if not self.sample.table.headed:
+            return Naming.RESULT if len(self.free) == 1 else Naming.NOTHING
+        own = word_set(column.name)
+        unknown = own - _TELLING - self.fillers
+        if unknown & _OTHER_MATTERS or any(word.isdigit() for word in unknown):
+            return Naming.OTHER
+        if own & {"home", "away"} and not own & _TELLING:
+            return Naming.OTHER
+        if own >= {"w", "l"} or (own & _TELLING and not unknown):
+            return Naming.RESULT
+        return Naming.QUALIFIED if own & _TELLING else Naming.NOTHING
+
+    def view_of(self, column: Column) -> int:
+        """-1 for a column such as "away_win"."""
+        marked = not (self.layout.decided or word_set(column.name) >= {"w", "l"})
+        return -1 if marked and self.marks.side_of(column.name) < 0 else 1
+
+    def read(self, source: Source, standing: Standing, sized: bool = False) -> Evidence:
+        margins = decode(self.sample.table, self.layout, source).margins
+        return Evidence(source, standing, margins, sized)

@@ -1,0 +1,147 @@
+"""Results written as words: a side, W or L, a score line, a walkover."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from specrank.data.frames.table import GAPS
+from specrank.io.layouts.layout import Layout, Source
+from specrank.io.layouts.words import CHOICES, word_set
+
+UNPLAYED = {"", *GAPS, "*", "tbd", "tba", "postponed", "cancelled", "canceled", "abandoned",
+            "match abandoned", "p-p", "pp", "-:-", "scheduled", "vs", "v"}  # fmt: skip
+DRAW = re.compile(
+    r"(match )?(draw|drawn|tie|tied|equal|remis|jigo|unentschieden|empate|neither|both)"
+    r"([\s_(-]+(both[\s_]?)?(bad|good)\)?)?|[dtx=½]|1/2|d\s?[/-]\s?d"
+)
+# By kind: what any column may say, and the codes that only a column about the result may.
+_VOIDS = {
+    "walkover": (
+        r"w/o|walk[ -]?over|forfeit(ed)?|fusen|w\.o\.?",
+        r"wo|ff|def\.?|default|[bw]\+f(orfeit)?|\+\s?[-/:]\s?-|-\s?[-/:]\s?\+|1f-0f|0f-[01]f"
+        r"|.*\d\s?\(?(ff?|w/?o|w\.o\.)\)?",
+    ),
+    "no-contest": (r"no[ _-]?(contest|result)", r"nc|nc\s?/\s?nc|nr|n/r|void"),
+    "bye": (r"bye week", r"bye"),
+}
+_FIGURE = r"(\d{1,9}(?:[.,]5(?!\d))?½?|½)"
+_SCORELINE = re.compile(rf"{_FIGURE}\s?[-–—:]\s?{_FIGURE}")
+_ASIDE = re.compile(r"\([^()]*\)|\b(ot|\dot|so|aet|a\.e\.t|et|n\.v|pens?|ret|retired|ft)\b\.?")
+_CLAIMS = {
+    **dict.fromkeys(("w", "win", "won", "victory", "true", "yes", "y", "otw", "sow"), 1),
+    **dict.fromkeys(("l", "loss", "lost", "lose", "defeat", "false", "no", "n", "otl", "sol"), -1),
+}
+# Unless the sides are marked by them, these words count the sides in their usual order.
+_SIDE_WORDS = (
+    ("left", "right"), ("a", "b"), ("home", "away"), ("h", "a"), ("white", "black"),
+    ("red", "blue"), ("first", "second"), ("modela", "modelb"), ("player1", "player2"),
+    ("p1", "p2"), ("team1", "team2"),
+)  # fmt: skip
+_COMPARISON = re.compile(r"\[*([ab])\s?(>+|<+|=+|~)\s?([ab])\]*")
+
+
+class Verdict(NamedTuple):
+    margin: float
+    kind: str  # "side", "claim" (as W or true), "line" (a score), "draw"
+
+
+def void_kind(word: str, about_result: bool) -> str | None:
+    for kind, (anywhere, coded) in _VOIDS.items():
+        if re.fullmatch(f"{anywhere}|{coded}" if about_result else anywhere, word[:40]):
+            return kind
+    return None
+
+
+class Vocabulary:
+    """Reads one column's words. A lone letter means what the best-fitting pair of words says."""
+
+    def __init__(self, layout: Layout, source: Source, counts: Mapping[str, int]) -> None:
+        self.view, self.order = source.view, -1 if layout.marks.backwards else 1
+        self.colours = layout.marks.kind == "colour"
+        # A score line puts the home side or White first.
+        self.line_order = self.order if layout.marks.kind in ("venue", "colour") else 1
+        seen = Counter[str]()
+        for word, rows in counts.items():
+            seen[_side_word(word)] += rows
+        sides, claims = _words_for_sides(layout), [("w", "l"), ("y", "n")]
+        # A lone L is left in a "choice", and else a loss.
+        in_turn = [*sides, *claims] if word_set(source.column) & CHOICES else [*claims, *sides]
+        self.letters = max(in_turn, key=lambda pair: seen[pair[0]] + seen[pair[1]])
+        self.sides: dict[str, int] = {}
+        for pair in [self.letters] * (self.letters in sides) + sides:
+            for word, side in zip(pair, (1, -1), strict=True):
+                if len(word) > 1 or pair == self.letters:
+                    self.sides.setdefault(word, side)
+
+    def __call__(self, word: str) -> Verdict | None:
+        word = word[:100]
+        if (side := self.sides.get(_side_word(word))) is not None:
+            return Verdict(side, "side")
+        if word in _CLAIMS and (len(word) > 1 or word in self.letters):
+            return Verdict(self.view * _CLAIMS[word], "claim")
+        if DRAW.fullmatch(word):
+            return Verdict(0, "draw")
+        if self.colours and (go := re.match(r"([bw])\+", word)):
+            return Verdict(self.order * (1 if go[1] == "w" else -1), "side")
+        if compared := _COMPARISON.fullmatch(word):
+            lead = {">": 1, "<": -1}.get(compared[2][0], 0) * (1 if compared[1] == "a" else -1)
+            return Verdict(self.order * lead, "side") if compared[1] != compared[3] else None
+        if re.fullmatch(r"w\s?[/-]\s?l|l\s?[/-]\s?w", word):
+            return Verdict(self.view * _CLAIMS[word[0]], "claim")
+        claimed = re.match(r"([a-z]+)\b[\s,]*(.*)", word)
+        if claimed and claimed[2] and (claimed[1] in _CLAIMS or claimed[1] in ("d", "t")):
+            lead, size = self.view * _CLAIMS.get(claimed[1], 0), _line(claimed[2])
+            if size is not None or not _ASIDE.sub("", claimed[2].replace("/", " ")).strip(" -"):
+                return Verdict(lead * (abs(size or 0) or 1), "claim")
+        line = _line(word)
+        return None if line is None else Verdict(self.view * self.line_order * line, "line")
+
+
+def _words_for_sides(layout: Layout) -> list[tuple[str, str]]:
+    """For a and for b, their columns' own words first."""
+    a, b, marks = _squeezed(layout.a), _squeezed(layout.b), layout.marks
+    first, second = (
+        min(word_set(layout.a) & marks.a, default=""),
+        min(word_set(layout.b) & marks.b, default=""),
+    )
+    pairs = [(a, b), (re.sub("(id|name)$", "", a), re.sub("(id|name)$", "", b)), (first, second)]
+    pairs += [(first[:1], second[:1]), (a[:1], b[:1])]
+    pairs += [(noun + first, noun + second) for noun in ("model", "player", "team")]
+    pairs += [(other, one) if marks.backwards else (one, other) for one, other in _SIDE_WORDS]
+    return [(one, other) for one, other in pairs if one and other and one != other]
+
+
+def is_unfinished(word: str) -> bool:
+    """A score line that stops short says nothing of who won."""
+    return bool(re.search(r"\d.*\b(ret|retired|def|abd|abn)\b", word[:100]))
+
+
+def score_lines(word: str) -> list[list[float]]:
+    """Each score in the text, but for those in brackets."""
+    return [[*map(_figure, line)] for line in _SCORELINE.findall(_without_asides(word))]
+
+
+def _without_asides(word: str) -> str:
+    return _ASIDE.sub(" ", word[:100].replace("1/2", "½"))
+
+
+def _line(word: str) -> float | None:
+    """The first side's lead: in sets if there are several scores."""
+    leads = [mine - theirs for mine, theirs in score_lines(word)]
+    rest = _SCORELINE.sub("", _without_asides(word)).strip(" ,;/[]*")
+    if not leads or rest or is_unfinished(word):
+        return None
+    return leads[0] if len(leads) == 1 else sum((lead > 0) - (lead < 0) for lead in leads)
+
+
+def _figure(text: str) -> float:
+    return float(text.rstrip("½").replace(",", ".") or 0) + 0.5 * text.endswith("½")
+
+
+def _side_word(word: str) -> str:
+    return _squeezed(re.sub(r"[\s_]+(wins?|won|is better|better)$", "", word[:100]))
+
+
+def _squeezed(text: str) -> str:
+    return re.sub(r"[\s_.-]+", "", text.casefold())

@@ -1,0 +1,152 @@
+"""From all the evidence on who won to one reading, or to the two that remain."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from specrank.io.layouts import words
+from specrank.io.layouts.layout import Layout, Source
+from specrank.io.layouts.words import word_set
+from specrank.io.winners.columns import as_result, in_columns
+from specrank.io.winners.evidence import Evidence, Naming, Pairing, Standing
+from specrank.io.winners.scores import in_pairs, paired_columns
+
+_AGREED = 0.9  # the share of the decided matches on which two sources confirm each other
+_OPPOSED = 0.8  # and under which they are about different things
+_MOST_CHECKS = 2
+
+
+@dataclass(frozen=True)
+class Reading:
+    layout: Layout
+    rival: Source | None = None  # another result that the table allows
+    is_guess: bool = False  # whether the layout's is the usual one of the two
+
+
+def weigh(pairing: Pairing, result: Evidence | None, scores: Evidence | None) -> Reading | None:
+    """None if nothing says who won. The user's `result` and `scores` outrank the rest."""
+    layout, given = pairing.layout, [evidence for evidence in (result, scores) if evidence]
+    taken = {name for e in given for name in (e.source.column, e.source.other)}
+    paired = {name for *pair, _ in paired_columns(pairing) for name in pair}
+    found = [*in_columns(pairing, paired), *in_pairs(pairing)]
+    found = [_confirmed(pairing, e, found) for e in found if e.source.column not in taken]
+    doubts = [
+        e for e in found if e.standing >= (Standing.VERDICT if e.is_one_sided else Standing.SCORES)
+    ]
+    if layout.decided:
+        always_a = Evidence(Source("name", layout.a), Standing.WINNER, np.ones(len(pairing.sample)))
+        sizes, checks = (given, doubts) if layout.as_given else (given or found, [])
+        return Reading(replace(_completed(layout, always_a, sizes, checks), result=None))
+    if given:
+        best = _confirmed(pairing, given[0], [*given[1:], *found])
+        return Reading(_completed(layout, best, given[1:], doubts), best.rival, best.is_guess)
+
+    found.sort(key=lambda evidence: _merit(evidence, found), reverse=True)
+    if (unread := _unread_result(pairing, found)) is not None:
+        return Reading(replace(layout, result=unread.source))  # its rows will say what is wrong
+    if not found:
+        return None
+    best = _most_knowing(found[0], found[1:])
+    others = [evidence for evidence in found if evidence is not best]
+    checks = [e for e in others if e.standing >= Standing.VERDICT or e.source.coding == "name"]
+    layout = _completed(layout, best, others, checks)
+    rival = next((other.source for other in others if _is_rival(best, other, found)), None)
+    return Reading(layout, rival) if rival else Reading(layout, best.rival, best.is_guess)
+
+
+def _confirmed(pairing: Pairing, evidence: Evidence, found: list[Evidence]) -> Evidence:
+    """Of two ways to read a column, the one that another column bears out."""
+    if evidence.rival is None:
+        return evidence
+    sure = [
+        e for e in found if e.standing >= Standing.QUALIFIED and not (e.rival or e.is_one_sided)
+    ]
+    for source in (evidence.source, evidence.rival):
+        way = pairing.read(source, evidence.standing, evidence.sized)
+        if any(way.agreement(witness) >= _AGREED for witness in sure):
+            return way
+    return evidence
+
+
+def _merit(evidence: Evidence, found: list[Evidence]) -> tuple[bool, bool, bool, int, int]:
+    """Scores that one side always leads are the winner's, if anything says that both sides win."""
+    both_win = any(
+        e.standing >= Standing.UNNAMED and e.decided and not e.is_one_sided for e in found
+    )
+    suspect = evidence.is_one_sided and evidence.standing < Standing.VERDICT and both_win
+    open_question = evidence.rival is not None and not evidence.is_guess
+    has_results = bool(np.isfinite(evidence.margins).any())
+    return has_results, not suspect, not open_question, evidence.standing, _support(evidence, found)
+
+
+def _support(evidence: Evidence, found: list[Evidence]) -> int:
+    witnesses = (other for other in found if other is not evidence and not other.is_one_sided)
+    return sum(other.standing for other in witnesses if evidence.agreement(other) >= _AGREED)
+
+
+def _unread_result(pairing: Pairing, found: list[Evidence]) -> Evidence | None:
+    """A column that is named as the result and was not understood, where nothing sound was."""
+    best = found[0] if found else None
+    is_weak = best is None or best.standing < Standing.QUALIFIED_SCORES
+    if best and not is_weak and not (best.is_one_sided and best.sized and not best.source.other):
+        return None
+    read = {name for evidence in found for name in (evidence.source.column, evidence.source.other)}
+    if best and is_weak and best.source.coding == "name":
+        return None  # a "result" beside it may say how the match was won
+    for column in pairing.free:
+        is_named = pairing.naming(column) is Naming.RESULT and word_set(column.name) & words.RESULTS
+        if is_named and column.given and column.name not in read:
+            return as_result(pairing, column)
+    return None
+
+
+def _most_knowing(best: Evidence, others: list[Evidence]) -> Evidence:
+    """A stated result knows of shoot-outs and forfeits. But "home_win" knows nothing of draws."""
+    for other in others:
+        agreement = best.agreement(other)
+        if best.sized and not other.sized and other.source.coding in ("name", "verdict"):
+            slips = (1 - agreement) * min(best.decided, other.decided)
+            is_full = 2 * np.isfinite(other.margins).sum() >= np.isfinite(best.margins).sum()
+            if is_full and (agreement >= _AGREED or (agreement > 0.6 and slips < 1.5)):
+                return other
+        is_flag = not best.sized and best.source.coding != "name" and (best.margins != 0).all()
+        if is_flag and other.sized and agreement == 1:
+            when_level = best.margins[other.margins == 0]
+            enough = 1 if best.source.coding == "share" else 3  # a shoot-out may be lost too
+            if len(when_level) >= enough and (when_level == -best.source.view).all():
+                return other
+    return best
+
+
+def _is_rival(best: Evidence, other: Evidence, found: list[Evidence]) -> bool:
+    both_weak = best.standing < Standing.COUNTS and other.standing >= Standing.UNNAMED
+    return (
+        (other.standing == best.standing or both_weak)
+        and _merit(other, found)[:3] == _merit(best, found)[:3]
+        and best.agreement(other) < _OPPOSED
+        and _support(best, found) <= _support(other, found)
+    )
+
+
+def _completed(
+    layout: Layout, best: Evidence, sizes: list[Evidence], checks: list[Evidence]
+) -> Layout:
+    """With the margins that go best with this result, and the sources to hold it against."""
+
+    def is_usable(evidence: Evidence) -> bool:
+        is_margin = evidence.is_one_sided and evidence.source.coding == "margin"
+        borne_out = is_margin or evidence.agreement(best) >= _AGREED
+        least = Standing.QUALIFIED_SCORES if borne_out else Standing.SCORES
+        return evidence.sized and evidence.standing >= least
+
+    def fit(evidence: Evidence) -> tuple[bool, bool, int]:
+        opposed = evidence.agreement(best) < _OPPOSED and not evidence.is_one_sided
+        return not opposed, bool(evidence.decided), evidence.standing
+
+    margin = None
+    if not (best.sized or best.source.coding == "counts"):
+        chosen = max(filter(is_usable, sizes), key=fit, default=None)
+        unsigned = chosen and not (chosen.margins < 0).any() and chosen.agreement(best) < 1
+        margin = replace(chosen.source, unsigned=bool(unsigned)) if chosen else None
+    held = [e.source for e in checks if not (margin and e.source.column == margin.column)]
+    return replace(layout, result=best.source, margin=margin, checks=tuple(held[:_MOST_CHECKS]))
