@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
+import xlsxwriter
 
 import specrank as sr
 from tests.helpers import rows_of, run_python
@@ -155,6 +156,31 @@ def parquet_of_one_repeated_row():
     return buffer.getvalue()
 
 
+def workbook(fill, edit=lambda xml: xml):
+    """`fill` writes the sheet, and `edit` then changes its XML."""
+    plain, edited = io.BytesIO(), io.BytesIO()
+    with xlsxwriter.Workbook(plain, {"in_memory": True}) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["winner", "loser"])
+        sheet.write_row(1, 0, ["x", "y"])
+        fill(book, sheet)
+    with zipfile.ZipFile(plain) as old, zipfile.ZipFile(edited, "w", zipfile.ZIP_DEFLATED) as new:
+        for name in old.namelist():
+            xml = old.read(name).decode()
+            new.writestr(name, edit(xml) if name.endswith("sheet1.xml") else xml)
+    return edited.getvalue()
+
+
+def far_cell(book, sheet):
+    sheet.write("NTP1048576", 1)
+
+
+def parquet_of_long_text(distinct):
+    buffer, text = io.BytesIO(), pl.lit("x" * 2**20) + (pl.int_range(200) * distinct).cast(str)
+    pl.select(winner=pl.lit("x"), loser=pl.lit("y"), note=text).write_parquet(buffer)
+    return buffer.getvalue()
+
+
 OVER_A_LIMIT = {
     "line": ("read_matches", lambda: b"winner,loser\na," + b"x" * 2**25),
     "columns": ("read_matches", lambda: b"a," * 200_000 + b"\n1,2\n"),
@@ -166,9 +192,17 @@ OVER_A_LIMIT = {
     "json keys": ("read_matches", lambda: b"\n".join(b'{"k%d":1}' % i for i in range(50_000))),
     "gzip": ("read_matches", lambda: gzip.compress(b"a,b\n" * 2**22) * 500),
     "parquet": ("read_matches", parquet_of_one_repeated_row),
-    "sheet": (
+    "parquet text": ("read_matches", lambda: parquet_of_long_text(distinct=1)),
+    "parquet repeats": ("read_matches", lambda: parquet_of_long_text(distinct=0)),
+    "sheet": ("read_matches", lambda: workbook(far_cell)),
+    "single quotes": ("read_matches", lambda: workbook(far_cell, lambda x: x.replace('"', "'"))),
+    "long note": (
         "read_matches",
-        lambda: zipped("xl/worksheets/sheet1.xml", '<c r="NTP1048576"><v>1</v></c>'),
+        lambda: workbook(lambda _, sheet: sheet.write_column(1, 2, ["note " * 6_000] * 50_000)),
+    ),
+    "open tags": (
+        "read_matches",
+        lambda: workbook(far_cell, lambda x: x.replace("<sheetData>", "<c >" * 100_000)),
     ),
     "workbook": ("read_matches", lambda: zipped("xl/sharedStrings.xml", bytes(2**28))),
     "model": ("load", lambda: zipped("model.json", bytes(2**28))),
@@ -183,6 +217,7 @@ def test_limits_under_a_memory_cap(case, write):
     code = f"""
 import resource, sys, specrank as sr
 resource.setrlimit(resource.RLIMIT_DATA, (2**30, 2**30))
+resource.setrlimit(resource.RLIMIT_CPU, (60, 60))
 try:
     sr.{function}(sys.argv[1])
 except sr.InputError as error:
@@ -221,3 +256,56 @@ def test_surplus_cells_with_content_are_reported(before, write):
 def test_one_stray_byte_does_not_turn_utf8_into_a_code_page(write):
     with pytest.raises(sr.InputError, match="row 5 is not UTF-8"):
         sr.read_matches(write(CLEAN.encode() + b"\xe9,x,1,2024-01-01\n"))
+
+
+def test_a_workbook_keeps_its_numbers_dates_and_styled_text(write):
+    numbers = [1e-10, 0.1 + 0.2, 123456789012.5, -1e300]
+
+    def fill(book, sheet):
+        sheet.write_row(0, 2, ["margin", "date"])
+        for row, number in enumerate(numbers, 1):
+            sheet.write_row(row, 0, ["x", 7, abs(number)])
+            sheet.write(row, 3, 45_322.5, book.add_format({"num_format": 'd "of" mmm yy'}))
+        sheet.write_rich_string(1, 0, "x", book.add_format({"bold": True}), " & y")
+        sheet.write_blank("XFD1048576", None, book.add_format({"bold": True}))
+
+    matches = sr.read_matches(write(workbook(fill)))
+    np.testing.assert_allclose(matches.outcome, np.abs(numbers), rtol=1e-15)
+    assert matches.players.tolist() == ["7", "x", "x & y"]
+    assert matches.date[0] == np.datetime64("2024-01-31T12:00")
+
+
+@pytest.mark.parametrize("quote", ["", '"'])
+@pytest.mark.parametrize("name", ["x", 'O"Neil'])
+def test_a_very_long_cell(name, quote, write):
+    text = f"winner,loser,note\n{name},y,{quote}{'word ' * 50_000}{quote}\ny,z,\n"
+    assert rows_of(sr.read_matches(write(text))) == [(name, "y", 1), ("y", "z", 1)]
+
+
+@pytest.mark.parametrize("place", ["header", "quoted", "last"])
+def test_a_stray_byte_in_a_large_utf8_file(place, write):
+    body = "a long name,José Müller\n".encode() * 700_000
+    parts = {"header": (b",\xe9", b""), "quoted": (b"", b'"\xe9",x\n'), "last": (b"", b"x,\xe9")}
+    header, end = parts[place]
+    with pytest.raises(sr.InputError, match=f"row {1 if header else 700_002} is not UTF-8"):
+        sr.read_matches(write(b"winner,loser" + header + b"\n" + body + end))
+
+
+def test_a_quote_far_down_swallows_no_row(write):
+    text = "winner,loser,note\n" + "x,y,ok\n" * 200_000 + 'x,y,5" tall\ny,z,\nz,x,6" tall\n'
+    assert len(sr.read_matches(write(text))) == 200_003
+
+
+@pytest.mark.parametrize("name", ["^s$", "*"])
+def test_a_column_is_never_taken_for_a_pattern(name, write):
+    path = write(f"{name},s,winner,loser\n1,u,x,y\n2,u,y,x\n\n")
+    players = write(f"player,{name},size\nx,1,2\ny,1,3\nx,2,1\ny,2,5\n,,\n", "players.csv")
+    assert list(sr.rank_many(path, by=name, players=players)) == ["1", "2"]
+
+
+def test_a_wide_table_of_text_keeps_a_bounded_number_of_categories():
+    rng = np.random.default_rng(0)
+    table = {f"c{j}": [f"v{v}" for v in rng.integers(90, size=200)] for j in range(20)}
+    with pytest.warns(sr.RankingWarning, match="all but the 15 commonest"):
+        model = sr.rank(sr.simulate(200, 600).matches, table, "btlr", alpha=1)
+    assert len(model.feature_names_) == 300

@@ -10,7 +10,15 @@ import numpy as np
 from specrank.data.arrays import Floats
 from specrank.errors import InputError
 
+_METRES = {"mm": 0.001, "cm": 0.01, "m": 1, "km": 1_000, "in": 0.0254, "ft": 0.3048}
+_POUND = 0.45359237
+_KILOGRAMS = {"mg": 1e-6, "g": 0.001, "kg": 1, "oz": _POUND / 16, "lb": _POUND, "st": 14 * _POUND}
+MEASURES = {
+    **{unit: ("lengths", size) for unit, size in _METRES.items()},
+    **{unit: ("masses", size) for unit, size in _KILOGRAMS.items()},
+}
 UNITS = {
+    **{unit: kind for unit, (kind, _) in MEASURES.items()},
     "number": "plain numbers",
     "days": "dates",
     "clock": "times of day",

@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from specrank._messages import count, listing, notice, quoted
+from specrank._messages import count, listing, notice
 from specrank.data.arrays import Floats, Rows
 from specrank.data.encoding import Source
 from specrank.data.frames.players import PlayerTable
@@ -11,41 +11,60 @@ from specrank.data.frames.table import Table, tidy
 from specrank.data.frames.units import measured, unit_of
 
 MAX_LEVELS = 100
+_MOST_LEVELS = 300  # in all columns; each is a dense column of the model
 
 
 def find_sources(players: PlayerTable) -> list[Source]:
     """Which columns are numbers, which are categories, and which say nothing about skill."""
-    table = players.cells
-    sources: list[Source] = []
-    names = []
+    table, names = players.cells, []
+    numeric: dict[str, str] = {}
+    levels: dict[str, list[tuple[str, int]]] = {}
     for column in players.columns:
-        values, stray = table.numbers(column)
         if players.is_serial_number(column):
             names.append(column)
-        elif (unit := unit_of(table, column)) != "number" or np.isfinite(
-            values
-        ).sum() > stray.sum():
-            sources.append(Source(column, None, unit))
+            continue
+        values, stray = measured(table, column, unit := unit_of(table, column))
+        if unit != "number" or np.isfinite(values).sum() > stray.sum():
+            numeric[column] = unit
         elif stray.any():
-            text = _categories(table, column).drop_nulls().alias("level").to_frame()
-            counts = text.group_by(folded=pl.col("level").str.to_lowercase()).agg(
-                pl.col("level").min(), count=pl.len()
-            )
-            levels, filled = counts.height, int(counts["count"].sum())
-            if filled > 2 and levels > filled * (0.5 if levels > 20 else 0.9):
+            counts = _level_counts(table, column)
+            filled = sum(players for _, players in counts)
+            if filled > 2 and len(counts) > filled * (0.5 if len(counts) > 20 else 0.9):
                 names.append(column)
-                continue
-            if levels > MAX_LEVELS:
-                notice(
-                    f"Column {quoted(column)} has {levels:,} categories; all but the {MAX_LEVELS} "
-                    "commonest are treated as gaps."
-                )
-            common = counts.sort(["count", "level"], descending=[True, False]).head(MAX_LEVELS)
-            if levels:
-                sources.append(Source(column, sorted(common["level"])))
+            elif counts:
+                levels[column] = counts
     if names:
         notice(f"Left out of the covariates, as names or ids: {listing(names)}.")
-    return sources
+    kept = _commonest(levels)
+    return [
+        Source(column, None, numeric[column]) if column in numeric else Source(column, kept[column])
+        for column in players.columns
+        if column in numeric or column in kept
+    ]
+
+
+def _level_counts(table: Table, column: str) -> list[tuple[str, int]]:
+    """The commonest first."""
+    text = _categories(table, column).drop_nulls().alias("level").to_frame()
+    counts = text.group_by(folded=pl.col("level").str.to_lowercase()).agg(
+        pl.col("level").min(), count=pl.len()
+    )
+    return counts.sort(["count", "level"], descending=[True, False]).select("level", "count").rows()
+
+
+def _commonest(levels: dict[str, list[tuple[str, int]]]) -> dict[str, list[str]]:
+    """Each column's levels, as many as the table can afford."""
+    most = MAX_LEVELS
+    while most > 2 and sum(min(len(counts), most) for counts in levels.values()) > _MOST_LEVELS:
+        most -= 1
+    if cut := [column for column, counts in levels.items() if len(counts) > most]:
+        notice(
+            f"There are up to {max(map(len, levels.values())):,} categories in {listing(cut)}; all "
+            f"but the {most} commonest of each are treated as gaps."
+        )
+    return {
+        column: sorted(level for level, _ in counts[:most]) for column, counts in levels.items()
+    }
 
 
 def _categories(table: Table, column: str) -> pl.Series:

@@ -1,4 +1,4 @@
-"""Covariates that measure time. A model reads each in the unit that it was fitted in."""
+"""Covariates that have a unit. A model reads each in the unit that it was fitted in."""
 
 from dataclasses import replace
 
@@ -7,8 +7,9 @@ import polars as pl
 
 from specrank._messages import quoted
 from specrank.data.arrays import Floats, Mask
-from specrank.data.encoding import UNITS
+from specrank.data.encoding import MEASURES, UNITS
 from specrank.data.frames.dates import WRITE_ISO, read_dates
+from specrank.data.frames.measures import in_unit, usual_unit
 from specrank.data.frames.table import GAPS, Table, tidy
 from specrank.errors import InputError
 
@@ -20,12 +21,14 @@ _ISO_SPAN = r"^p(?:(\d+)d)?(?:t(?:(\d+)h)?(?:(\d+)m)?(?:(\d+(?:\.\d+)?)s)?)?$"
 def unit_of(table: Table, column: str) -> str:
     """One of UNITS: from the column's type, or from the dates or durations that it spells."""
     series = table.frame[column]
-    if series.dtype == pl.String and _spells_dates(table, column):
-        return "days"
-    if series.dtype == pl.String:
+    if series.dtype == pl.String and series.head(200).str.contains(r"\d").any():
+        if _spells_dates(table, column):
+            return "days"
         seconds, words = _spelled_seconds(series.drop_nulls().head(200))
         if np.isfinite(seconds).sum() > 3 * words.sum():
             return "ms"
+        if (unit := usual_unit(table, column)) in MEASURES:
+            return str(unit)
     return _typed_unit(series)
 
 
@@ -34,7 +37,10 @@ def measured(table: Table, column: str, unit: str | None) -> tuple[Floats, Mask]
     own = _typed_unit(table.frame[column])
     unit = unit or ("days" if unit_of(table, column) == "days" else own)
     values, stray = table.numbers(column)
-    if unit == own:
+    has_words = own == "number" and stray.any()
+    if has_words and (unit in MEASURES or (unit == "number" and usual_unit(table, column))):
+        return in_unit(table, column, unit)
+    if unit == own or (own == "number" and unit in MEASURES):
         return values, stray
     if own in _PER_SECOND and unit in _PER_SECOND:
         return values * (_PER_SECOND[unit] / _PER_SECOND[own]), stray
