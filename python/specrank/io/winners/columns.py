@@ -56,6 +56,8 @@ def _likeliest(pairing: Pairing, column: Column, naming: Naming) -> Evidence | N
         return named  # any id is also a valid margin
     lead = np.isnan(coded.margins).sum() - np.isnan(named.margins).sum()
     alike = np.array_equal(named.margins, coded.margins, equal_nan=True)
+    if alike and not column.is_numeric:
+        return replace(coded, standing=named.standing)
     if lead == 0 and not (alike or own & words.CHOICES):
         return named.or_else(coded.source, is_guess=False)
     return named if lead >= 0 else coded

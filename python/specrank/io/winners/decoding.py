@@ -117,9 +117,9 @@ def _by_words(series: pl.Series, layout: Layout, source: Source) -> Results:
     for code in np.flatnonzero(~is_number):
         blank[code] = _is_blank(words[code])
         if not blank[code] and (verdict := vocabulary(words[code])):
-            # Beside names, a lone letter may be a slip for one.
-            is_doubtful = source.coding == "name" and len(words[code]) == 1 and verdict.margin
-            margins[code] = np.nan if is_doubtful else verdict.margin
+            # Beside names, only a draw or a side's whole word is sure to be no slip.
+            is_sure = verdict.kind == "draw" or (verdict.kind == "side" and len(words[code]) > 1)
+            margins[code] = verdict.margin if is_sure or source.coding != "name" else np.nan
     return Results(margins[cells.codes], blank[cells.codes])
 
 
