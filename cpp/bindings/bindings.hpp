@@ -9,6 +9,7 @@
 #include <optional>
 
 #include "gil.hpp"
+#include "specrank/loss.hpp"
 
 namespace specrank::bindings {
 
@@ -26,6 +27,27 @@ struct MatchArrays {
   Matches view;
 };
 
+// Their ids are checked against `scores`.
+struct EntryArrays {
+  Array<std::int64_t> starts;
+  Array<std::int32_t> players;
+  Array<double> values;
+  Index scores;
+  Entries view;
+};
+
+// A design, and what was observed of it: each row's outcome, or else the order in each of `events`.
+struct ContestArrays {
+  EntryArrays rows;
+  Array<float> context;  // one row a column
+  std::optional<Array<double>> outcomes, weights;
+  std::optional<EntryArrays> events;
+  bool draws;
+  Index comparisons;
+
+  std::unique_ptr<Loss> loss(Team& team) const;
+};
+
 // NumPy's own copy would let go of the GIL, without the care that ReleasedGil takes.
 template <class T>
 Array<T> to_array(const std::vector<T>& values) {
@@ -39,6 +61,7 @@ void bind_features(py::module_& module);
 void bind_spectral(py::module_& module);
 void bind_likelihood(py::module_& module);
 void bind_dated(py::module_& module);
+void bind_contests(py::module_& module);
 void bind_leagues(py::module_& module);
 
 }  // namespace specrank::bindings

@@ -12,17 +12,36 @@ struct DatedArrays {
   MatchArrays matches;
   Array<double> times;
   Array<float> context;  // one row a column
+  std::optional<EntryArrays> lineups;
   DatedMatches view;
 };
 
-DatedArrays borrow_dated(const MatchArrays& matches, Array<double> times, Array<float> context) {
+DatedArrays borrow_dated(const MatchArrays& matches, Array<double> times, Array<float> context,
+                         std::optional<EntryArrays> lineups) {
   const Index count = matches.view.count;
-  require(times.size() == count && context.ndim() == 2 && context.shape(1) == count,
-          "the arrays differ in length");
+  require(
+      times.size() == count && context.ndim() == 2 && context.shape(1) == count &&
+          (!lineups || (lineups->view.count == count && lineups->scores == matches.view.players)),
+      "the arrays differ in length");
+  const Grid<const float> grid{context.data(), count, context.shape(0), count};
   return {matches,
           times,
           context,
-          {matches.view, times.data(), {context.data(), count, context.shape(0), count}}};
+          lineups,
+          {matches.view, times.data(), grid, lineups ? lineups->view : Entries{}}};
+}
+
+// `before` has the rows of Careers. Returns them after count(careers, out), and the experience.
+template <class Count>
+auto counted(Index players, Index rows, double idle_scale, RowsIn before, const Count& count) {
+  const Index columns = idle_scale > 0 ? kExperienceColumns : 0;
+  require(before.rows() == 4 && before.cols() == players, "the careers do not fit the players");
+  Careers careers{before.row(0), before.row(1), before.row(2), before.row(3)};
+  Array<float> experience({columns, rows});
+  released(1, [&, out = experience.mutable_data()](Team&) {
+    count(careers, Grid<float>{out, rows, columns, rows});
+  });
+  return py::make_tuple(careers.played, careers.first, careers.last, careers.dates, experience);
 }
 
 // `lanes` has a column for each lane. Its rows are as in FilterSettings.
@@ -53,7 +72,7 @@ auto follow(const DatedArrays& dated, MatrixIn lanes, Vector means, Vector varia
 
 void bind_dated(py::module_& module) {
   py::class_<DatedArrays>(module, "DatedArrays", py::module_local())
-      .def(py::init(&borrow_dated))
+      .def(py::init(&borrow_dated), "matches"_a, "times"_a, "context"_a, "lineups"_a = py::none())
       .def("follow", &follow)
       .def("elo",
            [](const DatedArrays& dated, double k, double home, Index first_scored, bool trail) {
@@ -78,15 +97,34 @@ void bind_dated(py::module_& module) {
       .def_readonly("loss", &Ratings::loss)
       .def_readonly("trail", &Ratings::trail);
 
-  py::class_<Timeline>(module, "Timeline", py::module_local())
+  py::class_<Periods>(module, "Periods", py::module_local())
+      .def_property_readonly("starts", [](const Periods& p) { return to_array(p.starts); })
+      .def_property_readonly("times", [](const Periods& p) { return p.times; })
+      .def("nearest", [](const Periods& p, Array<std::int64_t> begins, Array<std::int64_t> ends,
+                         VectorIn times) {
+        require(begins.size() + 1 == Index(p.starts.size()) && ends.size() == begins.size(),
+                "the ranges need one entry a player");
+        return to_array(p.nearest(begins.data(), ends.data(), times));
+      });
+  module.def("cut_entries", [](const EntryArrays& entries, Array<double> times,
+                               Array<double> weights, double rate, double longest) {
+    require(times.size() == entries.view.count && weights.size() == times.size(),
+            "the arrays differ in length");
+    Array<std::int32_t> by_entry(entries.view.size());
+    Periods periods = released(1, [&, out = by_entry.mutable_data()](Team&) {
+      return cut_entries(entries.view, entries.scores, times.data(), weights.data(), rate, longest,
+                         out);
+    });
+    return py::make_tuple(std::move(periods), by_entry);
+  });
+
+  py::class_<Timeline, Periods>(module, "Timeline", py::module_local())
       .def(py::init([](const DatedArrays& dated, double rate, double longest, int threads) {
              return released(threads, [&](Team& team) {
                return std::make_unique<Timeline>(dated.view, rate, longest, team);
              });
            }),
            py::keep_alive<1, 2>())
-      .def_property_readonly("starts", [](const Timeline& t) { return to_array(t.starts); })
-      .def_property_readonly("times", [](const Timeline& t) { return t.times; })
       .def_property_readonly("home_times", [](const Timeline& t) { return t.home_times; })
       .def("move_places",
            [](const Timeline& t, RowsIn fixed, int rounds, Index most) {
@@ -95,32 +133,28 @@ void bind_dated(py::module_& module) {
              return py::make_tuple(std::move(found.values), std::move(found.roughness),
                                    found.evidence);
            })
-      .def("differences",
-           [](const Timeline& t, RowsIn by_period) {
-             Array<float> out({by_period.cols(), t.matches()});
-             t.differences(by_period,
-                           {out.mutable_data(), t.matches(), by_period.cols(), t.matches()});
-             return out;
-           })
-      .def("nearest", [](const Timeline& t, Array<std::int64_t> begins, Array<std::int64_t> ends,
-                         VectorIn times) {
-        require(begins.size() + 1 == Index(t.starts.size()) && ends.size() == begins.size(),
-                "the ranges need one entry a player");
-        return to_array(t.nearest(begins.data(), ends.data(), times));
+      .def("differences", [](const Timeline& t, RowsIn by_period) {
+        Array<float> out({by_period.cols(), t.matches()});
+        t.differences(by_period, {out.mutable_data(), t.matches(), by_period.cols(), t.matches()});
+        return out;
       });
 
-  // `careers` has the rows of Careers. Returns them after the matches, and the experience.
   module.def("count_experience", [](const MatchArrays& matches, Array<double> times,
                                     double idle_scale, RowsIn before) {
-    const Index count = matches.view.count, columns = idle_scale > 0 ? kExperienceColumns : 0;
-    require(times.size() == count && before.rows() == 4, "the arrays differ in length");
-    Careers careers{before.row(0), before.row(1), before.row(2), before.row(3)};
-    Array<float> experience({columns, count});
-    released(1, [&, out = experience.mutable_data()](Team&) {
-      count_experience(matches.view, times.data(), idle_scale, careers,
-                       {out, count, columns, count});
+    const Matches& m = matches.view;
+    require(times.size() == m.count, "the arrays differ in length");
+    return counted(m.players, m.count, idle_scale, before, [&](Careers& careers, Grid<float> out) {
+      count_experience(m, times.data(), idle_scale, careers, out);
     });
-    return py::make_tuple(careers.played, careers.first, careers.last, careers.dates, experience);
+  });
+  module.def("count_entries", [](const EntryArrays& entries, Array<double> times,
+                                 Array<double> weights, double idle_scale, RowsIn before) {
+    const Entries& e = entries.view;
+    require(times.size() == e.count && weights.size() == e.count, "the arrays differ in length");
+    return counted(entries.scores, e.size(), idle_scale, before,
+                   [&](Careers& careers, Grid<float> out) {
+                     count_experience(e, times.data(), weights.data(), idle_scale, careers, out);
+                   });
   });
   module.attr("MOST_PLACES") = kMostPlaces;
   module.attr("LANES") = kLanes;

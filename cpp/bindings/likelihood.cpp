@@ -23,27 +23,30 @@ struct Mode {
   double evidence = 0;  // for an averaged model only
 };
 
-// Who is compared: a table of pairs, or a timeline with its reversion.
+// Who is compared: a table of pairs, a timeline, or contests. With periods, scores drift.
 struct Comparisons {
   const PairTable* table;
   const Timeline* timeline;
+  const ContestArrays* contests;
+  const Periods* periods;
   double reversion;
+
+  std::unique_ptr<Loss> loss(Team& team) const {
+    if (table) return std::make_unique<PairLoss>(*table, team);
+    return timeline ? std::make_unique<TimelineLoss>(*timeline, team) : contests->loss(team);
+  }
 };
 
 template <class Work>
 auto with_posterior(const Comparisons& compared, const Features* features, const Model& model,
                     const Position& at, int threads, const Work& work) {
-  require(!compared.table != !compared.timeline, "give a table or a timeline");
-  require(model.own || !compared.timeline, "scores that drift need own terms");
+  require(model.own || !compared.periods, "scores that drift need own terms");
   return released(threads, [&](Team& team) {
-    std::unique_ptr<Loss> loss;
-    std::unique_ptr<Prior> prior;
-    if (compared.table) {
-      loss = std::make_unique<PairLoss>(*compared.table, team);
-      prior = std::make_unique<Independent>(compared.table->players());
-    } else {
-      loss = std::make_unique<TimelineLoss>(*compared.timeline, team);
-      prior = std::make_unique<Chain>(*compared.timeline, compared.reversion, team);
+    const std::unique_ptr<Loss> loss = compared.loss(team);
+    std::unique_ptr<Prior> prior = std::make_unique<Independent>(loss->shape.scores);
+    if (compared.periods) {
+      require(compared.periods->size() == loss->shape.scores, "the periods do not fit the scores");
+      prior = std::make_unique<Chain>(*compared.periods, compared.reversion, team);
     }
     require(at.variance.size() == 0 || at.variance.size() == loss->shape.scores,
             "the variances need one entry a score");
@@ -92,12 +95,18 @@ void bind_likelihood(py::module_& module) {
       .def_readonly("features", &Model::features);
 
   py::class_<Comparisons>(module, "Comparisons", py::module_local())
-      .def(py::init([](const PairTable& table) { return Comparisons{&table, nullptr, 0}; }),
+      .def(py::init([](const PairTable& table) {
+             return Comparisons{&table, nullptr, nullptr, nullptr, 0};
+           }),
            py::keep_alive<1, 2>())
       .def(py::init([](const Timeline& timeline, double reversion) {
-             return Comparisons{nullptr, &timeline, reversion};
+             return Comparisons{nullptr, &timeline, nullptr, &timeline, reversion};
            }),
-           py::keep_alive<1, 2>());
+           py::keep_alive<1, 2>())
+      .def(py::init([](const ContestArrays& contests, const Periods* periods, double reversion) {
+             return Comparisons{nullptr, nullptr, &contests, periods, reversion};
+           }),
+           py::keep_alive<1, 2>(), py::keep_alive<1, 3>());
 
   py::class_<Position>(module, "Position", py::module_local())
       .def(py::init<Vector, Vector, Vector>())

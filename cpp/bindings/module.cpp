@@ -27,6 +27,7 @@ PYBIND11_MODULE(_native, module) {
   bind_features(module);
   bind_spectral(module);
   bind_dated(module);
+  bind_contests(module);
   bind_likelihood(module);
   bind_leagues(module);
 }

@@ -28,8 +28,8 @@ class Filter {
           prefetch(state_.players + p), prefetch(state_.times + p);
         }
       }
-      for (const Index p : {m_.a[k], m_.b[k]})
-        advance(state_.players[p], state_.times[p], time, 1, 1);
+      each_player(k,
+                  [&](Index p, float) { advance(state_.players[p], state_.times[p], time, 1, 1); });
       const Lane eta = gap(k) * tempering(doubt(k));
       forecasts[k] = eta[0];
       if (scored) score(k, eta);
@@ -77,13 +77,29 @@ class Filter {
     of(belief.variance) = (of(belief.variance) + gained) * decay * decay;
   }
 
+  // Calls visit(player, share), where the share is negative on b's side.
+  template <class Visit>
+  void each_player(Index k, const Visit& visit) const {
+    const Entries& lineups = dated_.lineups;
+    if (!lineups.starts) return visit(m_.a[k], 1.0f), visit(m_.b[k], -1.0f);
+    for (Index i = lineups.starts[k]; i < lineups.starts[k + 1]; ++i) {
+      visit(lineups.players[i], float(lineups.values[i]));
+    }
+  }
+
   Lane doubt(Index k) const {
-    return of(state_.players[m_.a[k]].variance) + of(state_.players[m_.b[k]].variance);
+    Lane total = Lane::Zero();
+    each_player(
+        k, [&](Index p, float share) { total += share * share * of(state_.players[p].variance); });
+    return total;
   }
 
   Lane gap(Index k) const {
-    Lane eta = of(state_.players[m_.a[k]].mean) - of(state_.players[m_.b[k]].mean);
-    if (state_.offsets) eta += float(state_.offsets[m_.a[k]] - state_.offsets[m_.b[k]]);
+    Lane eta = Lane::Zero();
+    each_player(k, [&](Index p, float share) {
+      eta += share * of(state_.players[p].mean);
+      if (state_.offsets) eta += share * float(state_.offsets[p]);
+    });
     if (m_.home) eta += float(m_.home[k]) * of(state_.players[m_.players].mean);
     for (Index j = 0; j < dated_.context.columns; ++j) {
       eta += dated_.context(k, j) * of(settings_.effects[j]);
@@ -103,7 +119,6 @@ class Filter {
 
   // One Newton step on the averaged loss, shared out by each score's variance.
   void learn(Index k) {
-    Belief &a = state_.players[m_.a[k]], &b = state_.players[m_.b[k]];
     Belief& home = state_.players[m_.players];
     const float venue = m_.home ? m_.home[k] : 0, weight = float(weight_of(m_, k) * state_.weight);
     const float share = 0.5f + 0.5f * bounded(float(outcome_of(m_, k)), -1.0f, 1.0f);
@@ -118,10 +133,9 @@ class Filter {
     curvature *= 0.9999f * damping;
     const auto move = [&](Belief& belief, float side) {
       of(belief.mean) += side * slope * of(belief.variance);
-      of(belief.variance) *= 1 - curvature * of(belief.variance);
+      of(belief.variance) *= 1 - side * side * curvature * of(belief.variance);
     };
-    move(a, 1);
-    move(b, -1);
+    each_player(k, [&](Index player, float side) { move(state_.players[player], side); });
     if (venue != 0) move(home, venue);
   }
 

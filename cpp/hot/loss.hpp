@@ -136,4 +136,26 @@ void loss(const PairArrays& table, const Tile& tile, const LossPoint<T>& point, 
   }
 }
 
+// The loss of the rows [begin, end), where the point holds each one's η and doubt, not a player's.
+inline double row_loss(const LossPoint<double>& point, const double* outcomes,
+                       const double* weights, Index begin, Index end, const Derivatives& out) {
+  double value = 0;
+  for (Index at = begin; at < end; at += kBatch) {
+    const Index size = std::min(kBatch, end - at);
+    Terms<double> t;
+    for (Index k = 0; k < size; ++k) {
+      const double weight = weights ? weights[at + k] : 1;
+      t.wins[k] = outcomes ? weight * (1 + outcomes[at + k]) / 2 : weight;
+      t.losses[k] = weight - t.wins[k];
+    }
+    std::copy_n(point.scores + at, size, t.eta);
+    if (point.variance) std::copy_n(point.variance + at, size, t.doubt);
+    differentiate(t, size, point, out.curvature + at);
+    std::copy_n(t.slope, size, out.slope + at);
+    std::copy_n(t.information, size, out.information + at);
+    value += sum(t.value, size);
+  }
+  return value;
+}
+
 }  // namespace specrank::hot::SPECRANK_ISA

@@ -37,6 +37,7 @@ Loops table() {
   table.agree = agree;
   table.locate = locate;
   table.weigh = weigh;
+  table.row_loss = row_loss;
   table.span_loss = span_loss;
   table.span_product = span_product;
   table.filter = filter;

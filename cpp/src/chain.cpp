@@ -4,26 +4,26 @@
 
 namespace specrank {
 
-Chain::Chain(const Timeline& timeline, double reversion, Team& team)
-    : starts_(timeline.starts),
+Chain::Chain(const Periods& periods, double reversion, Team& team)
+    : starts_(periods.starts),
       team_(team),
       runs_{0},
-      decay_(timeline.size()),
-      precision_(timeline.size()),
-      gain_(timeline.size()),
-      variance_(timeline.size()) {
+      decay_(periods.size()),
+      precision_(periods.size()),
+      gain_(periods.size()),
+      variance_(periods.size()) {
   require(reversion >= 0 && std::isfinite(reversion), "the reversion is negative or not finite");
-  const Index length = std::max<Index>(timeline.size() / 16, 1 << 13);
+  const Index length = std::max<Index>(periods.size() / 16, 1 << 13);
   for (const Index start : starts_) {
-    if (start >= runs_.back() + length || start == timeline.size()) runs_.push_back(start);
+    if (start >= runs_.back() + length || start == periods.size()) runs_.push_back(start);
   }
   each_run([&](Index begin, Index end) {
     for (Index k = std::max<Index>(begin, 1); k < end; ++k) {
-      const double time = std::max(timeline.times[k] - timeline.times[k - 1], 0.0);
+      const double time = std::max(periods.times[k] - periods.times[k - 1], 0.0);
       const double lost = reversion > 0 ? -std::expm1(-reversion * time) : 0;
       const double span = reversion > 0 ? lost * (2 - lost) / (2 * reversion) : time;
       decay_[k] = 1 - lost;
-      precision_[k] = 1 / std::max(timeline.rate * span, 1e-6);
+      precision_[k] = 1 / std::max(periods.rate * span, 1e-6);
     }
   });
   for (Index p = 0; p < players(); ++p) decay_[starts_[p]] = 0;

@@ -252,7 +252,7 @@ double Posterior::step(double accuracy) {
 
   // Backtracking. Without ε, a match's curvature changes by at most e^|Δη|, so a short step is
   // sure to descend. With it, that holds near the mode, where the decrease is lost in rounding.
-  const double safe = model.flip > 0 ? 1e-2 : 0.3;
+  const double safe = model.flip > 0 ? 1e-2 : 0.3 / loss_.shape.sway;
   const double slope = gradient.dot(direction), reach = 10 + scores_.lpNorm<Eigen::Infinity>();
   const double rounding = loss_.shape.single ? 1e-7 : 1e-13;
   double taken = 0;

@@ -6,10 +6,6 @@
 namespace specrank {
 namespace {
 
-// A period ends when the variance of its drift, times its matches, passes this. A match holds
-// about 0.2 of information, so the drift is then a third of the noise that hides it.
-constexpr double kPeriodLimit = 0.5;
-
 constexpr Index kMatchesPerHome = 1'000, kMostHomes = 64;
 
 }  // namespace
@@ -27,19 +23,16 @@ void check(const DatedMatches& dated) {
 }
 
 Timeline::Timeline(const DatedMatches& dated, double rate, double longest, Team& team)
-    : rate(rate),
-      dated_(dated),
+    : dated_(dated),
       count_(dated.matches.count),
       a_(count_),
       b_(count_),
       wins_(count_),
       losses_(count_) {
-  require(rate >= 0 && std::isfinite(rate), "the drift is negative or not finite");
-  require(2 * count_ + dated.matches.players < INT32_MAX, "there are too many dated matches");
   check(dated);
   team.run(2, [&](Index task) {
-    if (task == 0) return divide_periods(longest);
-    divide_spans();
+    if (task == 0) return divide_periods(rate, longest);
+    divide_spans(rate);
     for (Index k = 0; k < count_; ++k) {
       const double weight = weight_of(dated.matches, k);
       const double share = (1 + std::clamp(outcome_of(dated.matches, k), -1.0, 1.0)) / 2;
@@ -49,58 +42,19 @@ Timeline::Timeline(const DatedMatches& dated, double rate, double longest, Team&
   });
 }
 
-// Periods are numbered as they open, and then again by player.
-void Timeline::divide_periods(double longest) {
-  struct Open {
-    double start = 0, last = 0, weight = 0, weighted_time = 0;
-    std::int32_t period = -1, earlier = -1;  // its number, and how many came before it
-  };
-  struct Period {
-    std::int32_t player, earlier;
-    double time;
-  };
+void Timeline::divide_periods(double rate, double longest) {
   const Matches& m = dated_.matches;
-  std::vector<Open> open(m.players);
-  const Buffer<Period> periods(2 * count_);  // only the touched pages are ever allocated
-  std::int32_t opened = 0;
-  const auto close = [&](const Open& o) {
-    if (o.period < 0) return;
-    periods[o.period].time = o.start + (o.weight > 0 ? o.weighted_time / o.weight : 0);
-  };
-  const auto enter = [&](std::int32_t player, double time, double weight) {
-    Open& o = open[player];
-    const bool full = (rate * (time - o.start) * o.weight > kPeriodLimit) | (o.weight >= longest);
-    if (o.period < 0 || (full & (time > o.last))) {
-      close(o);
-      o = {time, time, 0, 0, opened++, o.earlier + 1};
-      periods[o.period] = {player, o.earlier, time};
-    }
-    o.last = time;
-    o.weight += weight;
-    o.weighted_time += weight * (time - o.start);
-    return o.period;
-  };
+  PeriodCutter cutter(m.players, 2 * count_, rate, longest);
   for (Index k = 0; k < count_; ++k) {
-    if (k + 16 < count_) prefetch(&open[m.a[k + 16]]), prefetch(&open[m.b[k + 16]]);
-    a_[k] = enter(m.a[k], dated_.times[k], weight_of(m, k));
-    b_[k] = enter(m.b[k], dated_.times[k], weight_of(m, k));
+    if (k + 16 < count_) cutter.expect(m.a[k + 16]), cutter.expect(m.b[k + 16]);
+    a_[k] = cutter.enter(m.a[k], dated_.times[k], weight_of(m, k));
+    b_[k] = cutter.enter(m.b[k], dated_.times[k], weight_of(m, k));
   }
-
-  starts.assign(m.players + 1, 0);
-  for (Index p = 0; p < m.players; ++p) {
-    close(open[p]);
-    starts[p + 1] = starts[p] + std::max(open[p].earlier, 0) + 1;
-  }
-  times = Vector::Constant(starts.back(), count_ ? dated_.times[count_ - 1] : 0);
-  std::vector<std::int32_t> numbers(opened);
-  for (std::int32_t j = 0; j < opened; ++j) {
-    numbers[j] = std::int32_t(starts[periods[j].player] + periods[j].earlier);
-    times[numbers[j]] = periods[j].time;
-  }
+  const auto numbers = cutter.finish(count_ ? dated_.times[count_ - 1] : 0, *this);
   for (Index k = 0; k < count_; ++k) a_[k] = numbers[a_[k]], b_[k] = numbers[b_[k]];
 }
 
-void Timeline::divide_spans() {
+void Timeline::divide_spans(double rate) {
   const double* time = dated_.times;
   Index length = rate > 0 && dated_.matches.home ? kMatchesPerHome : count_;
   while (length * kMostHomes < count_) length *= 2;
@@ -125,21 +79,6 @@ void Timeline::differences(RowsIn by_period, Grid<float> out) const {
     for (Index j = 0; j < out.columns; ++j)
       out(k, j) = float(by_period(a_[k], j) - by_period(b_[k], j));
   }
-}
-
-std::vector<std::int64_t> Timeline::nearest(const std::int64_t* begins, const std::int64_t* ends,
-                                            VectorIn other_times) const {
-  std::vector<std::int64_t> found(size(), -1);
-  for (std::size_t p = 0; p + 1 < starts.size(); ++p) {
-    std::int64_t j = begins[p];
-    if (j >= ends[p]) continue;
-    require(j >= 0 && ends[p] <= other_times.size(), "a period is out of range");
-    for (Index k = starts[p]; k < starts[p + 1]; ++k) {
-      while (j + 1 < ends[p] && other_times[j + 1] + other_times[j] < 2 * times[k]) ++j;
-      found[k] = j;
-    }
-  }
-  return found;
 }
 
 }  // namespace specrank

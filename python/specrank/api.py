@@ -13,6 +13,7 @@ from specrank._progress import progress as progress_bar
 from specrank.data.covariates import Aligned, as_players, is_table, with_whole_table
 from specrank.data.matches import Matches, origin_of
 from specrank.errors import InputError
+from specrank.fitting.design import needs_design
 from specrank.fitting.settings import checked
 from specrank.rankers import registry
 from specrank.rankers.base import Ranker
@@ -20,7 +21,7 @@ from specrank.rankers.many import Rankings, batch_options, own_matches, rank_bat
 
 if TYPE_CHECKING:
     from specrank.evaluation.comparison import Comparison
-    from specrank.io.matches import Leagues
+    from specrank.io.reader import Leagues
 
 
 def rank(
@@ -146,7 +147,7 @@ def rank_many(
     checked(ranker.get_params())
     players = _read_players(players)
     if by is not None:
-        from specrank.io.matches import Reader
+        from specrank.io.reader import Reader
 
         return rank_table(Reader(leagues).leagues(by), players, by, ranker, n_jobs)
     if not isinstance(leagues, Mapping):
@@ -171,7 +172,7 @@ def rank_table(
     names, errors = leagues.names.tolist(), leagues.errors
     if players is not None and not is_table(players):
         raise InputError("With by=, players must be a table keyed by player.")
-    if players is None and batch_options(ranker):
+    if players is None and not needs_design(leagues.matches) and batch_options(ranker):
         return rank_batch(ranker, leagues.matches, leagues.league, names, errors, n_jobs)
     order = np.argsort(leagues.league, kind="stable")
     rows = np.split(order, np.bincount(leagues.league, minlength=len(names)).cumsum()[:-1])
@@ -199,7 +200,7 @@ def _read(matches: Any, players: Any) -> tuple[Matches, Any]:
     players = _read_players(players)
     players = as_players(players) if is_table(players) else players
     if not isinstance(matches, Matches):
-        from specrank.io.matches import Reader
+        from specrank.io.reader import Reader
 
         matches = Reader(matches).matches(players.ids if is_table(players) else None)
     return matches, players

@@ -3,14 +3,14 @@
 // After a time t, u becomes e^(-reversion·t)·u plus noise, whose variance grows at `rate`.
 #pragma once
 
+#include "specrank/periods.hpp"
 #include "specrank/prior.hpp"
-#include "specrank/timeline.hpp"
 
 namespace specrank {
 
 class Chain : public Prior {
  public:
-  Chain(const Timeline& timeline, double reversion, Team& team);
+  Chain(const Periods& periods, double reversion, Team& team);
 
   Index players() const override { return Index(starts_.size()) - 1; }
   Vector spread(Vector by_player) const override;

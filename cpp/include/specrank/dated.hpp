@@ -10,6 +10,7 @@ struct DatedMatches {
   Matches matches;
   const double* times;        // ascending
   Grid<const float> context;  // one row a match, in a's favour; each column has an effect
+  Entries lineups;  // for the filter, if they stand for a and b; their values are signed shares
 };
 
 // Consecutive matches of a Timeline that share a home advantage.

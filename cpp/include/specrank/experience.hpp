@@ -19,4 +19,8 @@ struct Careers {
 void count_experience(const Matches& matches, const double* times, double idle_scale,
                       Careers& careers, Grid<float> out);
 
+// The same for contests of any size. `out` gets each entry's own experience.
+void count_experience(const Entries& entries, const double* times, const double* weights,
+                      double idle_scale, Careers& careers, Grid<float> out);
+
 }  // namespace specrank

@@ -25,6 +25,12 @@ struct LossSums {
   double value = 0, home_gradient = 0, home_curvature = 0, home_information = 0;
 };
 
+// By row.
+struct Derivatives {
+  double *slope, *information;
+  float* curvature;
+};
+
 // A span's loss, and its sums for the home advantage and then for each column of context.
 struct SpanSums {
   double value = 0, pull[1 + kMostContext] = {}, information[1 + kMostContext] = {};
@@ -81,6 +87,9 @@ struct Loops {
   // placement.hpp
   bool (*locate)(const Matches&, Index at, Index size, int shift, std::uint32_t blocks, Placed&);
   void (*weigh)(const Matches&, Index at, Index size, double scale, Placed&);
+  // loss.hpp
+  double (*row_loss)(const LossPoint<double>&, const double* outcomes, const double* weights,
+                     Index begin, Index end, const Derivatives&);
   // timeline.hpp
   void (*span_loss)(const TimelineArrays&, const Span&, const LossPoint<float>&,
                     const double* effects, float* curvature, float* by_score, SpanSums&);

@@ -28,8 +28,9 @@ class Loss {
  public:
   struct Shape {
     Index scores, effects;
-    Index comparisons;  // the entries that hold the matches
+    Index comparisons;  // about how many pairs of scores are held against each other
     bool single;        // whether it computes in floats
+    double sway = 1;    // how many pairs of scores one η may add up
   };
 
   explicit Loss(Shape shape) : shape(shape) {}

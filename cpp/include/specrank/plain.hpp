@@ -34,6 +34,16 @@ struct Grid {
   }
 };
 
+// Borrowed arrays: who takes part in each contest, and a number for each of them.
+struct Entries {
+  Index count = 0;
+  const std::int64_t* starts = nullptr;  // of each contest's entries, and the end
+  const std::int32_t* players = nullptr;
+  const double* values = nullptr;
+
+  Index size() const { return starts[count]; }
+};
+
 inline void require(bool condition, const char* message) {
   if (!condition) throw InputError(message);
 }

@@ -152,7 +152,11 @@ class Ratings:
 
 class DatedArrays:
     def __init__(
-        self, matches: MatchArrays, times: _Floats, context: NDArray[np.float32], /
+        self,
+        matches: MatchArrays,
+        times: _Floats,
+        context: NDArray[np.float32],
+        lineups: EntryArrays | None = None,
     ) -> None: ...
     def follow(
         self,
@@ -178,9 +182,35 @@ class DatedArrays:
         /,
     ) -> Ratings: ...
 
-class Timeline:
+class EntryArrays:
+    def __init__(self, scores: int, starts: _Rows, players: _Ids, values: _Floats, /) -> None: ...
+
+class ContestArrays:
+    def __init__(
+        self,
+        rows: EntryArrays,
+        context: NDArray[np.float32],
+        outcomes: _Floats | None,
+        weights: _Floats | None,
+        events: EntryArrays | None,
+        draws: bool,
+        comparisons: int,
+        /,
+    ) -> None: ...
+    def derivatives(
+        self, at: _Floats, direction: _Floats, stream: int, /
+    ) -> tuple[float, _Floats, _Floats, _Floats, _Floats]: ...
+
+class Periods:
     starts: _Rows
     times: _Floats
+    def nearest(self, begins: _Rows, ends: _Rows, times: _Floats, /) -> _Rows: ...
+
+def cut_entries(
+    entries: EntryArrays, times: _Floats, weights: _Floats, rate: float, longest: float, /
+) -> tuple[Periods, _Ids]: ...
+
+class Timeline(Periods):
     home_times: _Floats
     def __init__(
         self, matches: DatedArrays, rate: float, longest: float, threads: int, /
@@ -189,10 +219,12 @@ class Timeline:
         self, fixed: _Floats, rounds: int, most: int, /
     ) -> tuple[_Floats, _Floats, float]: ...
     def differences(self, by_period: _Floats, /) -> NDArray[np.float32]: ...
-    def nearest(self, begins: _Rows, ends: _Rows, times: _Floats, /) -> _Rows: ...
 
 def count_experience(
     matches: MatchArrays, times: _Floats, idle_scale: float, careers: _Floats, /
+) -> tuple[_Floats, _Floats, _Floats, _Floats, NDArray[np.float32]]: ...
+def count_entries(
+    entries: EntryArrays, times: _Floats, weights: _Floats, idle_scale: float, careers: _Floats, /
 ) -> tuple[_Floats, _Floats, _Floats, _Floats, NDArray[np.float32]]: ...
 
 class Comparisons:
@@ -200,6 +232,10 @@ class Comparisons:
     def __init__(self, table: PairTable, /) -> None: ...
     @overload
     def __init__(self, timeline: Timeline, reversion: float, /) -> None: ...
+    @overload
+    def __init__(
+        self, contests: ContestArrays, periods: Periods | None, reversion: float, /
+    ) -> None: ...
 
 class Position:
     scores: _Floats

@@ -131,7 +131,16 @@ def backtest(
     chance, result, weight = (
         table[name].to_numpy() for name in ("probability", "result", "weight")
     )
-    if (decided := weight * (result != 0.5)).any():
+    if "player" in table.columns:
+        loss = (
+            np.average(-np.log(chance[result == 1]), weights=weight[result == 1])
+            if (result == 1).any()
+            else 0
+        )
+        say(
+            f"Forecast {count(len(table), 'finisher')}. The log loss on the winners was {loss:.4f}."
+        )
+    elif (decided := weight * (result != 0.5)).any():
         right = np.average(1 + np.sign(chance - 0.5) * (2 * result - 1), weights=decided) / 2
         loss = np.average(log_losses(chance, 2 * result - 1), weights=weight)
         say(

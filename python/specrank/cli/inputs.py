@@ -14,7 +14,7 @@ from specrank.errors import InputError
 if TYPE_CHECKING:
     from specrank.data.frames.players import PlayerTable
     from specrank.data.matches import Matches
-    from specrank.io.matches import Reader
+    from specrank.io.reader import Reader
 
 _OPTIONAL_ROLES = ("weight", "date", "home", "neutral")
 _NOT_FOR_MATCHES = ("id", "players", "players_sheet", "drop", "ignore")
@@ -23,8 +23,8 @@ _NOT_FOR_MATCHES = ("id", "players", "players_sheet", "drop", "ignore")
 def open_league(
     path: str, options: LeagueOptions, quiet: bool = False
 ) -> tuple[Reader, PlayerTable | None]:
-    from specrank.io.matches import Reader
     from specrank.io.players import open_players
+    from specrank.io.reader import Reader
 
     keywords = {
         f.name: getattr(options, f.name) for f in fields(options) if f.name not in _NOT_FOR_MATCHES

@@ -6,7 +6,7 @@ from specrank._messages import printable, quoted
 from specrank._progress import progress
 from specrank.cli import inputs, outputs
 from specrank.cli.options import LeagueOptions, MatchFile, OutputOptions, grouped, option
-from specrank.data.matches import Matches, results_of, times_of, weights_of
+from specrank.data.matches import Matches, kind_of, results_of, times_of, weights_of
 from specrank.results.history import spelled
 
 _MOST_LISTED = 30
@@ -45,7 +45,12 @@ def inspect(
         played = reader.matches(None if players is None else players.ids)
         alike = look_alikes(played, thorough=True)
     sentences = reader.extraction.sentences(rows) if reader.extraction else _first_of(played, rows)
-    lines = [reader.summary(played), _overview(played), "", "The first matches:"]
+    lines = [
+        reader.summary(played),
+        _overview(played),
+        "",
+        f"The first {'events' if kind_of(played) == 'races' else 'matches'}:",
+    ]
     lines += [f"  {sentence}" for sentence in sentences]
     lines += ["", "Names that may be one player:" if alike else "No name looks like another."]
     lines += [f"  {quoted(rare)} and {quoted(common)}" for rare, common in alike[:_MOST_LISTED]]

@@ -77,9 +77,14 @@ class LeagueOptions(FileOptions):
         str | None, _reading("The player workbook's sheet.", metavar="NAME")
     ] = None
     drop: Annotated[list[str] | None, _column("Not a covariate; may be repeated.")] = None
-    winner: Annotated[str | None, _column("The winner's name.", "--winner")] = None
+    winner: Annotated[
+        str | None,
+        _column("The winner's name; for a team, columns with commas between.", "--winner"),
+    ] = None
     loser: Annotated[str | None, _column("The loser's name.", "--loser")] = None
-    a: Annotated[str | None, _column("One side.", "--a")] = None
+    a: Annotated[
+        str | None, _column("One side; for a team, columns with commas between.", "--a")
+    ] = None
     b: Annotated[str | None, _column("The other side.", "--b")] = None
     outcome: Annotated[str | None, _column("Who won, or a's margin.")] = None
     score_a: Annotated[str | None, _column("a's score.")] = None
@@ -97,6 +102,19 @@ class LeagueOptions(FileOptions):
     date: Annotated[str | None, _column("When it was played.")] = None
     home: Annotated[str | None, _column("Who was at home.")] = None
     neutral: Annotated[str | None, _column("True on neutral ground.")] = None
+    separator: Annotated[
+        str | None, _reading("What joins a team's names in one cell, such as /.", metavar="TEXT")
+    ] = None
+    context: Annotated[
+        list[str] | None, _column("A condition of each match to allow for; may be repeated.")
+    ] = None
+    event: Annotated[list[str] | None, _column("Races: names the event; may be repeated.")] = None
+    player: Annotated[str | None, _column("Races: the finisher.", "--player")] = None
+    position: Annotated[str | None, _column("Races: the place.")] = None
+    non_finishers: Annotated[
+        str, _reading("Races: last, or omit to leave them out.", metavar="HOW")
+    ] = "last"
+    top_k: Annotated[bool, _reading("Races: whoever is not listed came last.", "--top-k")] = False
     ignore: Annotated[
         list[str] | None,
         _reading("Do not use a recognised weight, date, home or neutral.", metavar="ROLE"),
@@ -152,6 +170,9 @@ class MethodOptions:
     ] = None
     drift: Annotated[
         str | None, _setting("auto, hybrid: a year's change in a score, 0 for none, or auto.")
+    ] = None
+    draws: Annotated[
+        str | None, _setting("Likelihood models: half, davidson or auto.", metavar="NAME")
     ] = None
     reversion: Annotated[str | None, _setting("hybrid: the yearly pull to the mean, or cv.")] = None
     k: Annotated[str | None, _setting("elo: the most points that a match moves, or cv.", "--k")] = (

@@ -9,7 +9,10 @@ import typer
 from specrank._messages import printable
 from specrank.cli import outputs
 from specrank.cli.options import FileOptions, ModelFile, OutputOptions, Scale, Top, grouped, option
+from specrank.data.arrays import Labels
+from specrank.data.matches import kind_of
 from specrank.errors import InputError
+from specrank.fitting.fitted import Fit
 from specrank.rankers.base import fit_of
 from specrank.rankers.registry import load
 from specrank.results import scales
@@ -96,20 +99,27 @@ def versus(
         str | None,
         option("When they meet; by default, at the last match.", "--date", metavar="DATE"),
     ] = None,
+    separator: Annotated[
+        str | None,
+        option("What joins the names of a line-up; by default + or a comma.", metavar="TEXT"),
+    ] = None,
     reading: FileOptions,
     output: OutputOptions,
 ) -> None:
-    """Give the chance that one player beats another.
+    """Give the chances that one player or line-up beats another, draws or loses.
 
     Examples:
       specrank versus league.specrank Ana Bo
+      specrank versus doubles.specrank Ana+Bo Cy+Di
       specrank versus league.specrank fixtures.csv -o chances.csv
     """
     import polars as pl
 
     from specrank.io.fixtures import read_fixtures
+    from specrank.io.layouts.layout import JOINT
     from specrank.io.players import read_players
     from specrank.io.tables.grid import Form
+    from specrank.results.forecasting import three_ways
     from specrank.results.leaderboard import label_series
 
     path = None if b is not None else pairs or a
@@ -124,21 +134,46 @@ def versus(
     else:
         form = Form(reading.encoding, reading.sheet, reading.delimiter)
         first, second, sides = read_fixtures(path, a_column, b_column, form, fitted.players_)
-    chances = fitted.win_probability(
-        first, second, date, home=sides if home is None else int(home), newcomers=table
-    )
+    ours, theirs = (_lineups(fit_of(fitted), side, separator) for side in (first, second))
+    sides = sides if home is None else int(home)
+    chances = fitted.win_probability(ours, theirs, date, home=sides, newcomers=table)
+    win, draw, loss = three_ways(fit_of(fitted), chances)
     if path is None and outputs.is_printed_table(output):
-        outputs.write_out(
-            f"{printable(f'{a} beats {b}')} with probability {chances[0]:.3f}.\n".encode()
+        text = f"{a} beats {b} with probability {chances[0]:.3f}"
+        if draw[0]:
+            text += (
+                f", a draw counting half: win {win[0]:.3f}, draw {draw[0]:.3f}, loss {loss[0]:.3f}"
+            )
+        outputs.write_out(f"{printable(text)}.\n".encode())
+        return
+    shown = (
+        np.array([str(n).replace(JOINT, " + ") for n in side], object)
+        if side.dtype == object
+        else side
+        for side in (first, second)
+    )
+    names = {name: label_series(name, side) for name, side in zip("ab", shown, strict=True)}
+    outputs.emit(
+        pl.DataFrame({**names, "probability": chances, "win": win, "draw": draw, "loss": loss}),
+        output,
+    )
+
+
+def _lineups(fit: Fit, side: Labels, separator: str | None) -> Any:
+    """A cell is one player if the model has that name. Otherwise a model of teams splits it."""
+    from specrank.io.layouts.layout import JOINT
+
+    if side.dtype != object or not (
+        separator or kind_of(fit.matches) == "teams" or JOINT in str(side[0])
+    ):
+        return side
+    whole = {*fit.positions, *([] if fit.names is None else fit.names)}
+
+    def split(cell: str) -> list[str]:
+        joint = next(
+            (j for j in (JOINT, *([separator] if separator else "+/&,")) if j in cell), None
         )
-    else:
-        outputs.emit(
-            pl.DataFrame(
-                [
-                    label_series("a", first),
-                    label_series("b", second),
-                    pl.Series("probability", chances),
-                ]
-            ),
-            output,
-        )
+        parts = [cell] if joint is None or cell in whole else cell.split(joint)
+        return [part.strip() for part in parts if part.strip()]
+
+    return [split(str(cell)) for cell in side]

@@ -35,6 +35,33 @@ def as_sides(home: Any) -> NDArray[np.int8]:
     return np.ascontiguousarray(sides, np.int8)
 
 
+def as_context(context: Any) -> tuple[Floats | None, tuple[str, ...]]:
+    """One row a match, and the columns' names."""
+    if isinstance(context, dict) or hasattr(context, "columns"):
+        names = list(
+            context
+            if isinstance(context, dict)
+            else getattr(context, "column_names", context.columns)
+        )
+        columns = [as_floats(context[name], f"context[{quoted(name)}]") for name in names]
+        if len({column.shape for column in columns}) > 1:
+            raise InputError(
+                "The columns of context differ in length. Give each one entry a match."
+            )
+        values = np.array(columns).T
+    else:
+        values = as_floats(context, "context")
+        name = getattr(context, "name", None)
+        names = [name] if name else [f"context{j}" for j in range(values[:1].size)]
+    if not names:
+        return None, ()
+    values = np.ascontiguousarray(values.reshape(len(values), -1))
+    for name, column in zip(names, values.T, strict=True):
+        rule = "it must be a finite number. Use 0 where neither side has the edge"
+        refuse(~(np.abs(column) < 1e100), f"context[{quoted(name)}]", column, rule)
+    return values, tuple(map(str, names))
+
+
 def as_dates(date: Any) -> NDArray[Any]:
     """Dates to the second, or plain numbers."""
     dates = np.asarray(date)

@@ -7,21 +7,32 @@ import numpy as np
 from specrank._messages import count, listing, notice
 from specrank.data import labels
 from specrank.data.arrays import Floats, Labels, read_only
+from specrank.data.contests import everyone_in
 from specrank.data.covariates import Aligned, as_matrix, as_players, is_table, newcomers
 from specrank.data.encoding import Encoding
-from specrank.data.matches import Matches, altered, known_as, origin_of, same_kind_of_date
+from specrank.data.matches import (
+    Matches,
+    altered,
+    kind_of,
+    known_as,
+    origin_of,
+    renumbered,
+    same_kind_of_date,
+    unchecked,
+)
 from specrank.errors import InputError
 
 
 def joined(old: Matches, more: Matches) -> Matches:
     """The old matches and then the others. New players go to the end of the roster."""
-    roster, a, b = old.players, more.a, more.b
-    if not np.array_equal(more.players, roster):
-        joining = known_as(more, roster)
-        ids = labels.locate(joining, roster, origin_of(old).fold_case)
-        roster = labels.extended(roster, joining[ids < 0])
+    _check_dates(old, more)
+    _check_kinds(old, more)
+    if not np.array_equal(more.players, old.players):
+        joining = known_as(more, old.players)
+        ids = labels.locate(joining, old.players, origin_of(old).fold_case)
+        roster = labels.extended(old.players, joining[ids < 0])
         ids[ids < 0] = np.arange(len(old.players), len(roster))
-        a, b = ids[a].astype(np.int32), ids[b].astype(np.int32)
+        more = renumbered(more, ids, roster)
 
     def column(name: str, default: Any) -> Any:
         first, second = getattr(old, name), getattr(more, name)
@@ -29,19 +40,51 @@ def joined(old: Matches, more: Matches) -> Matches:
             return None
         first = np.full(len(old), default, second.dtype) if first is None else first
         second = np.full(len(more), default, first.dtype) if second is None else second
-        return np.concatenate([first, second])
+        return read_only(np.concatenate([first, second]))
 
-    _check_dates(old, more)
     columns = {
-        "players": roster,
-        "a": np.concatenate([old.a, a]),
-        "b": np.concatenate([old.b, b]),
         "outcome": column("outcome", 1),
         "weight": column("weight", 1),
         "home": column("home", 0),
-        "date": None if old.date is None else column("date", None),
     }
-    return altered(old, **{name: read_only(c) for name, c in columns.items() if c is not None})
+    columns["date"] = None if old.date is None else column("date", None)
+    if old.context is not None:
+        columns["context"] = read_only(np.vstack([old.context, context_like(more, old)]))
+    entries = None
+    if kind_of(old) == kind_of(more) == "pairs":
+        columns.update(a=column("a", None), b=column("b", None))
+    else:
+        entries = everyone_in(old).followed_by(everyone_in(more))
+    roster = old.players if len(more.players) == len(old.players) else read_only(more.players)
+    together = unchecked(roster, entries, context_names=old.context_names, **columns)
+    return altered(together, origin_of(altered(old)))
+
+
+def context_like(matches: Matches, fitted: Matches) -> Floats:
+    """The columns of context that `fitted` has, in its order. Those that are lacking are 0."""
+    wanted, own = fitted.context_names, matches.context_names
+    is_plain = len(own) == len(wanted) and all(name.startswith("context") for name in own)
+    if matches.context is None or not wanted:
+        return np.zeros((len(matches), len(wanted)))
+    if not is_plain and set(own) != set(wanted):
+        raise InputError(
+            f"The model's context is {listing(wanted)}, not {listing(own)}. Give the same columns."
+        )
+    return matches.context if is_plain else matches.context[:, [*map(own.index, wanted)]]
+
+
+def _check_kinds(old: Matches, more: Matches) -> None:
+    if (kind_of(old) == "races") != (kind_of(more) == "races"):
+        raise InputError(
+            "Races and matches between two sides cannot be in one model. Give all as races."
+        )
+    if old.context is None and more.context is not None:
+        notice("The model's matches have no context, so that of the new ones is not used.")
+    if old.context is not None and more.context is None:
+        raise InputError(
+            f"The model's matches have the context {listing(old.context_names)}, so the new ones "
+            "need it too (--context)."
+        )
 
 
 def _check_dates(old: Matches, more: Matches) -> None:

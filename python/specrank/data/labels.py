@@ -30,7 +30,7 @@ def as_labels(values: Any, name: str) -> Labels:
         array = np.fromiter(values, dtype=object)
     if array.ndim != 1:
         raise InputError(f"{name} has shape {array.shape}; it must be one-dimensional.")
-    if array.dtype == object and all(map(is_integer, array)):
+    if array.dtype == object and _are_whole(array):
         try:
             return array.astype(np.int64)
         except OverflowError:
@@ -40,6 +40,13 @@ def as_labels(values: Any, name: str) -> Labels:
     if array.dtype.kind == "f" and np.all((np.abs(array) < 2**53) & (array == np.floor(array))):
         return array.astype(np.int64)
     return array.astype(object, copy=False)
+
+
+def _are_whole(objects: Labels) -> bool:
+    if len(objects) and not is_integer(objects[0]):
+        return False
+    one_of_each_type = dict(zip(map(type, objects), objects, strict=True))
+    return all(map(is_integer, one_of_each_type.values()))
 
 
 def factorize(labels: Labels, name: str) -> tuple[Ids, Labels]:

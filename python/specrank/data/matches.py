@@ -14,11 +14,23 @@ from specrank._messages import count, notice, quoted
 from specrank._system import thread_count
 from specrank.data import labels
 from specrank.data.arrays import Floats, Ids, Labels, Rows, as_floats, read_only
-from specrank.data.conversion import as_dates, as_margins, as_roster, as_sides, encode, refuse
+from specrank.data.conversion import (
+    as_context,
+    as_dates,
+    as_margins,
+    as_roster,
+    as_sides,
+    encode,
+    refuse,
+)
+from specrank.data.entries import Entries
 from specrank.data.matrix import matrix_entries
+from specrank.data.races import by_event, race_entries
+from specrank.data.teams import team_entries
 from specrank.errors import InputError
 
-COLUMNS = ("a", "b", "outcome", "weight", "home", "date")
+COLUMNS = ("a", "b", "outcome", "weight", "home", "date", "context")
+_MOST_OPPONENTS = 48  # that a finisher is paired with
 _MOST_COPIED = 1_000_000  # matches
 
 
@@ -34,7 +46,7 @@ class Origin:
 
 
 class Matches:
-    """Pairwise results, one entry a match.
+    """Results, one entry a match. See `from_teams` and `from_rankings` for more than two players.
 
     Parameters
     ----------
@@ -51,12 +63,16 @@ class Matches:
         +1 where a is at home, -1 where b is, 0 on neutral ground.
     date
         Dates, or numbers that grow with time.
+    context
+        Conditions of each match, in a's favour, such as a's days of rest less b's: a table or an
+        array with one row a match.
 
     Attributes
     ----------
     players : the roster.
-    a, b : int32 positions in the roster.
-    outcome, weight, home, date : arrays, or None where left out.
+    a, b : int32 positions in the roster. Teams and races have neither.
+    outcome, weight, home, date, context : arrays, or None where left out.
+    context_names : the names of the context's columns.
 
     Contiguous NumPy arrays of int32 ids and float64 values are shared with the caller. A fitted
     model copies up to a million matches; beyond that, do not change those arrays afterwards.
@@ -69,8 +85,11 @@ class Matches:
     weight: Floats | None
     home: NDArray[np.int8] | None
     date: NDArray[Any] | None
+    context: Floats | None = None
+    context_names: tuple[str, ...] = ()
 
     _origin = Origin()
+    _entries: Entries | None = None
 
     def __init__(
         self,
@@ -82,21 +101,86 @@ class Matches:
         weight: ArrayLike | None = None,
         home: ArrayLike | None = None,
         date: ArrayLike | None = None,
+        context: Any = None,
     ) -> None:
         first, second = labels.as_labels(a, "a"), labels.as_labels(b, "b")
-        self.outcome = None if outcome is None else as_margins(outcome)
-        self.weight = None if weight is None else as_floats(weight, "weight")
-        self.home = None if home is None else as_sides(home)
-        self.date = None if date is None else as_dates(date)
         self.a, self.b = first, second
-        self._check_lengths()
+        self._set_columns(outcome, weight, home, date, context)
         self.players, self.a, self.b = encode(first, second, players)
         self._check_values(first, second)
-        given = (None, a, b, outcome, weight, home, date)
-        for name, source in zip(("players", *COLUMNS), given, strict=True):
-            if (array := getattr(self, name)) is not None:
-                in_frame = hasattr(source, "to_numpy") and not array.flags.owndata
-                setattr(self, name, read_only(array.copy() if in_frame else array))
+        self._protect(None, a, b, outcome, weight, home, date, context)
+
+    @classmethod
+    def from_teams(
+        cls,
+        a: Any,
+        b: Any,
+        outcome: ArrayLike | None = None,
+        *,
+        players: int | ArrayLike | None = None,
+        weight: ArrayLike | None = None,
+        home: ArrayLike | None = None,
+        date: ArrayLike | None = None,
+        context: Any = None,
+    ) -> Matches:
+        """Matches between sides of any size, whose score is the sum of their players'.
+
+        `a` and `b` hold one line-up a match: a sequence of players, or a mapping from each to
+        their share of the playing time. The rest is as for Matches.
+        """
+        matches = object.__new__(cls)
+        matches.players, entries = team_entries(a, b, players)
+        if entries.are_pairs:
+            matches.a, matches.b = entries.players[::2].copy(), entries.players[1::2].copy()
+        else:
+            matches._entries = entries
+        matches._set_columns(outcome, weight, home, date, context)
+        matches._check_results()
+        matches._protect(None, None, None, outcome, weight, home, date, context)
+        return matches
+
+    @classmethod
+    def from_rankings(
+        cls,
+        event: Any,
+        player: ArrayLike,
+        position: ArrayLike,
+        *,
+        date: ArrayLike | None = None,
+        weight: ArrayLike | None = None,
+        players: int | ArrayLike | None = None,
+        non_finishers: Literal["last", "omit"] = "last",
+        top_k: bool = False,
+    ) -> Matches:
+        """Finishing orders, from one row a finisher. Each event becomes one entry of the result.
+
+        Parameters
+        ----------
+        event
+            What names the race or ballot: one column, or a table of several.
+        position
+            The lower, the better. Equal ones are tied, and a missing one did not finish.
+        date, weight
+            For each row, alike within an event.
+        non_finishers
+            They are "last" together, or "omit" leaves them out.
+        top_k
+            Whether each event lists only its best, and everyone else in the roster is last.
+        """
+        matches = object.__new__(cls)
+        matches.players, entries = race_entries(
+            event, player, position, players, non_finishers, top_k
+        )
+        matches._entries, rows = entries, len(labels.as_labels(player, "player"))
+        dates = by_event(None if date is None else as_dates(date), entries, rows, "date")
+        weights = by_event(
+            None if weight is None else as_floats(weight, "weight"), entries, rows, "weight"
+        )
+        matches._set_columns(None, weights, None, None, None)
+        matches.date = dates
+        matches._check_results()
+        matches._protect(*[None] * 8)
+        return matches
 
     @classmethod
     def from_matrix(
@@ -121,28 +205,30 @@ class Matches:
         return altered(matches, players=roster)
 
     def __len__(self) -> int:
-        return len(self.a)
+        return len(self.a if self._entries is None else self._entries)
 
     def __repr__(self) -> str:
-        return f"<Matches: {count(len(self), 'match')}, {count(len(self.players), 'player')}>"
+        noun = {"pairs": "match", "teams": "team match", "races": "event"}[kind_of(self)]
+        return f"<Matches: {count(len(self), noun)}, {count(len(self.players), 'player')}>"
 
     def __getitem__(self, rows: slice | ArrayLike) -> Matches:
         """Some of the matches, by slice, mask or positions, with the same roster."""
         index: Any = rows if isinstance(rows, slice) else np.atleast_1d(rows)
-        columns = {name: getattr(self, name) for name in COLUMNS}
-        return altered(
-            self,
-            **{
-                name: np.ascontiguousarray(c[index]) for name, c in columns.items() if c is not None
-            },
-        )
+        columns = {name: np.ascontiguousarray(c[index]) for name, c in columns_of(self).items()}
+        entries = None if self._entries is None else self._entries[index]
+        return altered(self, _entries=entries, **columns)
 
     __iter__ = None  # slicing alone would make Python iterate, one array a match
 
-    def _check_lengths(self) -> None:
-        for name in COLUMNS[1:]:
-            column = getattr(self, name)
-            if column is not None and column.shape != self.a.shape:
+    def _set_columns(self, outcome: Any, weight: Any, home: Any, date: Any, context: Any) -> None:
+        self.outcome = None if outcome is None else as_margins(outcome)
+        self.weight = None if weight is None else as_floats(weight, "weight")
+        self.home = None if home is None else as_sides(home)
+        self.date = None if date is None else as_dates(date)
+        if context is not None:
+            self.context, self.context_names = as_context(context)
+        for name, column in columns_of(self).items():
+            if column.shape[: 1 if name == "context" else None] != (len(self),):
                 size = f"length {len(column)}" if column.ndim == 1 else f"shape {column.shape}"
                 raise InputError(
                     f"{name} has {size}, but a has length {len(self)}. Give one entry a match."
@@ -150,18 +236,28 @@ class Matches:
         if not len(self):
             raise InputError("There are no matches: a and b are empty. Give at least one.")
 
-    def _check_values(self, first: Labels, second: Labels) -> None:
-        if native(self).first_fault(thread_count()) < 0:
-            return
-        last = len(self.players) - 1
-        for name, ids, given in (("a", self.a, first), ("b", self.b, second)):
-            refuse((ids < 0) | (ids > last), name, given, f"ids must be from 0 to {last}")
+    def _protect(self, *given: Any) -> None:
+        """From edits through our arrays, and through a data frame that the caller gave."""
+        for name, source in zip(("players", *COLUMNS), given, strict=True):
+            if (array := getattr(self, name, None)) is not None:
+                in_frame = hasattr(source, "to_numpy") and not array.flags.owndata
+                setattr(self, name, read_only(array.copy() if in_frame else array))
+
+    def _check_results(self) -> None:
         if self.outcome is not None:
             rule = "it must be finite. Remove matches that have no result"
             refuse(~np.isfinite(self.outcome), "outcome", self.outcome, rule)
         if self.weight is not None:
             valid = (self.weight >= 0) & (self.weight <= _core.MAX_WEIGHT)
             refuse(~valid, "weight", self.weight, f"it must be from 0 to {_core.MAX_WEIGHT:g}")
+
+    def _check_values(self, first: Labels, second: Labels) -> None:
+        if native(self).first_fault(thread_count()) < 0:
+            return
+        last = len(self.players) - 1
+        for name, ids, given in (("a", self.a, first), ("b", self.b, second)):
+            refuse((ids < 0) | (ids > last), name, given, f"ids must be from 0 to {last}")
+        self._check_results()
         alone = self.a == self.b
         if alone.all():
             raise InputError("There are no matches: a and b are the same player in every row.")
@@ -185,20 +281,80 @@ def altered(matches: Matches, origin: Origin | None = None, /, **fields: Any) ->
     return other
 
 
+def unchecked(players: Labels, entries: Entries | None = None, /, **columns: Any) -> Matches:
+    """From arrays that the caller vouches for."""
+    matches = object.__new__(Matches)
+    optional = dict.fromkeys(("outcome", "weight", "home", "date"))
+    vars(matches).update(optional, players=players, _entries=entries, **columns)
+    return matches
+
+
+def with_entries(matches: Matches, entries: Entries, roster: Labels) -> Matches:
+    """The same results, between these teams or fields. Teams of one are plain players."""
+    columns = columns_of(matches) | {"context_names": matches.context_names}
+    del columns["a"], columns["b"]
+    if entries.are_pairs:
+        return unchecked(
+            roster, a=entries.players[::2].copy(), b=entries.players[1::2].copy(), **columns
+        )
+    return unchecked(roster, entries, **columns)
+
+
+def columns_of(matches: Matches) -> dict[str, NDArray[Any]]:
+    return {name: c for name in COLUMNS if (c := getattr(matches, name, None)) is not None}
+
+
+def entries_of(matches: Matches) -> Entries | None:
+    """None for matches between two players."""
+    return matches._entries  # noqa: SLF001
+
+
+def kind_of(matches: Matches) -> Literal["pairs", "teams", "races"]:
+    return "pairs" if (entries := entries_of(matches)) is None else entries.kind
+
+
+def renumbered(matches: Matches, ids: NDArray[np.integer[Any]], roster: Labels) -> Matches:
+    """On another roster, in which each player has the position `ids` gives."""
+    ids, entries = ids.astype(np.int32), entries_of(matches)
+    if entries is None:
+        return altered(matches, players=roster, a=ids[matches.a], b=ids[matches.b])
+    return altered(matches, players=roster, _entries=replace(entries, players=ids[entries.players]))
+
+
 def among(matches: Matches, kept: NDArray[np.integer[Any]]) -> Matches:
     """The matches between the players at these positions, who become the roster."""
     ids = np.full(len(matches.players), -1, np.int32)
     ids[kept] = np.arange(len(kept))
-    renumbered = altered(matches, players=matches.players[kept], a=ids[matches.a], b=ids[matches.b])
-    return renumbered[(renumbered.a >= 0) & (renumbered.b >= 0)]
+    moved = renumbered(matches, ids, matches.players[kept])
+    if (entries := entries_of(moved)) is None:
+        return moved[(moved.a >= 0) & (moved.b >= 0)]
+    entries, remain = entries.only(entries.players >= 0)
+    return altered(moved[remain], _entries=entries)
+
+
+def as_pairs(matches: Matches, most_opponents: int = _MOST_OPPONENTS) -> Matches:
+    """Teams and races as weighted matches between two players."""
+    if (entries := entries_of(matches)) is None:
+        return matches
+    first, second, weight = entries.pairs(most_opponents)
+    rows = entries.contests[first]
+    columns = {n: c[rows] for n, c in columns_of(matches).items() if n != "context"}
+    columns["weight"] = np.minimum(weight * columns.get("weight", 1), _core.MAX_WEIGHT)
+    if (columns["weight"] == 1).all():
+        del columns["weight"]
+    if entries.kind == "races":
+        columns["outcome"] = 1.0 * (entries.values[first] < entries.values[second])
+    return unchecked(
+        matches.players, a=entries.players[first], b=entries.players[second], **columns
+    )
 
 
 def snapshot(matches: Matches) -> Matches:
     """Matches that no later edit reaches. Only a large league's NumPy arrays stay shared."""
     if len(matches) > _MOST_COPIED and origin_of(matches).frame_kind is None:
         return altered(matches)
-    columns = {name: getattr(matches, name) for name in ("players", *COLUMNS)}
-    return altered(matches, **{n: read_only(c.copy()) for n, c in columns.items() if c is not None})
+    columns = {"players": matches.players, **columns_of(matches)}
+    return altered(matches, **{name: read_only(c.copy()) for name, c in columns.items()})
 
 
 def origin_of(matches: Matches) -> Origin:
@@ -231,10 +387,17 @@ def known_as(matches: Matches, keys: Labels) -> Labels:
 
 
 def native(matches: Matches) -> _core.MatchArrays:
-    """The arrays, as the core borrows them."""
+    """The arrays, as the core borrows them. Teams and races go as pairs."""
+    matches = as_pairs(matches)
     return _core.MatchArrays(
         len(matches.players), matches.a, matches.b, matches.outcome, matches.weight, matches.home
     )
+
+
+def native_entries(matches: Matches) -> _core.EntryArrays:
+    entries = entries_of(matches)
+    entries = Entries.of_pairs(matches.a, matches.b) if entries is None else entries
+    return _core.EntryArrays(len(matches.players), entries.starts, entries.players, entries.values)
 
 
 def weights_of(matches: Matches) -> Floats:

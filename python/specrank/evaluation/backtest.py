@@ -10,14 +10,15 @@ import polars as pl
 from specrank._forking import require_polars_threads
 from specrank._messages import collect_notices
 from specrank._progress import progress
-from specrank.data.arrays import NOTHING, Floats, Rows
+from specrank.data.arrays import NOTHING, Floats, Labels, Rows
+from specrank.data.contests import everyone_in
 from specrank.data.covariates import Aligned
-from specrank.data.matches import Matches, results_of, times_of, weights_of
+from specrank.data.matches import Matches, entries_of, kind_of, results_of, times_of, weights_of
 from specrank.errors import InputError
 from specrank.fitting.folds import period_starts
-from specrank.fitting.forecasts import venues_of
 from specrank.fitting.updating import refitted
 from specrank.rankers.base import Ranker, fit_of
+from specrank.results.forecasting import race_chances
 from specrank.results.history import one_time, spelled
 from specrank.results.leaderboard import date_series, label_series
 from specrank.results.pairings import probabilities
@@ -33,30 +34,54 @@ def backtest_table(
     show_progress: bool,
     source: Rows | None,
 ) -> pl.DataFrame:
-    """Each forecast, with the match and its result for a: 1, 0.5 or 0.
+    """Each forecast, with the match and its result for a: 1, 0.5 or 0. In races, each finisher's.
 
     `source` holds the matches' rows in the user's table, if that is what was given.
     """
     require_polars_threads()
     rows, chances = _replay(ranker, matches, covariates, since, show_progress)
     tested = matches[rows]
-    return pl.DataFrame(
+    entries, times, weights = (
+        everyone_in(tested),
+        times_of(tested, "A backtest"),
+        weights_of(tested),
+    )
+    if entries.sources is None:
+        results, sides = (
+            results_of(tested),
+            [label_series(*side) for side in _sides(tested).items()],
+        )
+    else:
+        rows, times, weights = entries.sources, times[entries.contests], weights[entries.contests]
+        results, sides = (
+            entries.results(NOTHING),
+            [label_series("player", matches.players[entries.players])],
+        )
+    table = pl.DataFrame(
         [
-            pl.Series("row", rows if source is None else source[rows]),
-            date_series("date", matches, times_of(tested, "A backtest")),
+            pl.Series("row", rows if source is None else np.append(source, -1)[rows]),
+            date_series("date", matches, times),
             pl.Series("probability", chances),
-            label_series("a", matches.players[tested.a]),
-            label_series("b", matches.players[tested.b]),
-            pl.Series("result", (results_of(tested) + 1) / 2),
-            pl.Series("weight", weights_of(tested)),
+            *sides,
+            pl.Series("result", (results + 1) / 2),
+            pl.Series("weight", weights),
         ]
     )
+    return table if entries.sources is None else table.filter(pl.col("row") >= 0).sort("row")
+
+
+def _sides(matches: Matches) -> dict[str, Labels]:
+    if (teams := entries_of(matches)) is None:
+        return {"a": matches.players[matches.a], "b": matches.players[matches.b]}
+    cuts = np.flatnonzero(np.diff(np.sign(teams.values))) + 1
+    names = [" + ".join(map(str, side)) for side in np.split(matches.players[teams.players], cuts)]
+    return {"a": np.array(names[::2], object), "b": np.array(names[1::2], object)}
 
 
 def _replay(
     ranker: Ranker, matches: Matches, covariates: Aligned, since: Any, show_progress: bool
 ) -> tuple[Rows, Floats]:
-    """The rows from `since` on, ascending, and each one's chance that a wins."""
+    """The rows from `since` on, ascending, and each one's chance that a wins, or each racer's."""
     times = times_of(matches, "A backtest")
     order = np.argsort(times, kind="stable")
     ordered, times = matches[order], times[order]
@@ -70,7 +95,7 @@ def _replay(
     days = np.floor(times) if matches.date.dtype.kind == "M" else times
     bounds = [first, *(first + 1 + np.flatnonzero(np.diff(days[first:]))), len(times)]
 
-    chances = np.empty(len(times))
+    chances = []
     with collect_notices(), progress("Backtesting", len(bounds) - 1, show_progress) as advance:
         fit = fit_of(
             ranker.fit(ordered[:first], covariates)
@@ -79,14 +104,17 @@ def _replay(
         for begin, end in pairwise(bounds):
             if begin > first:
                 fit = replace(refitted(fit, ordered[:begin], fit.x), calibrated=link)
-            day = ordered[begin:end]
-            a, b = day.a.astype(np.int64), day.b.astype(np.int64)
-            chances[order[begin:end]] = probabilities(
-                fit, a, b, venues_of(day), NOTHING, times[begin:end]
-            )
+            day, at = ordered[begin:end], times[begin:end]
+            if kind_of(day) == "races":
+                chances.append(race_chances(fit, everyone_in(day), NOTHING, at)[0])
+            else:
+                chances.append(probabilities(fit, day, NOTHING, at))
             advance()
-    rows = np.sort(order[first:])
-    return rows, chances[rows]
+    rows = order[first:]
+    each = (
+        np.repeat(rows, everyone_in(ordered[first:]).sizes) if kind_of(matches) == "races" else rows
+    )
+    return np.sort(rows), np.concatenate(chances)[np.argsort(each, kind="stable")]
 
 
 def _start(matches: Matches, since: Any) -> float:

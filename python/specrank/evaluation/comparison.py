@@ -23,7 +23,7 @@ from specrank.evaluation.splits import TASKS, forecast_periods, split
 from specrank.fitting.parallel import run_jobs, threads_per_job
 from specrank.fitting.settings import checked
 from specrank.rankers import registry
-from specrank.rankers.base import Ranker, method_of, name_of
+from specrank.rankers.base import Ranker, is_suitable, method_of, name_of
 from specrank.results.leaderboard import as_frame
 from specrank.results.scoring import PREDICTING
 
@@ -125,7 +125,7 @@ def run_comparison(
         raise InputError(
             f"truth must hold a finite skill for each of the {len(matches.players)} players."
         )
-    rankers = _rankers(methods, task, covariates, n_jobs)
+    rankers = _rankers(methods, task, matches, covariates, n_jobs)
     count = len(forecast_periods(matches, n_splits, test_size)) if task == "forecast" else n_splits
     split(matches, task, 0, n_splits, test_size, seed)  # fails here rather than in every job
 
@@ -162,13 +162,16 @@ def suitable_methods(task: str, covariates: bool) -> list[str]:
     ]
 
 
-def _rankers(methods: Any, task: str, covariates: Aligned, n_jobs: int | None) -> dict[str, Ranker]:
+def _rankers(
+    methods: Any, task: str, matches: Matches, covariates: Aligned, n_jobs: int | None
+) -> dict[str, Ranker]:
     if task == "prediction" and not covariates:
         raise InputError(
             "The prediction task scores players from covariates. Give players (--players)."
         )
     if methods is None:
-        methods = suitable_methods(task, bool(covariates))
+        names = suitable_methods(task, bool(covariates))
+        methods = [n for n in names if is_suitable(method_of(registry.make_ranker(n)), matches)]
     if not isinstance(methods, Mapping):
         listed = [methods] if isinstance(methods, str | Ranker) else methods
         methods = {m if isinstance(m, str) else repr(m): m for m in listed}

@@ -6,14 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from specrank.data.arrays import NOTHING, Floats
+from specrank.data.contests import duels_of
 from specrank.data.covariates import Aligned
-from specrank.data.matches import times_of
+from specrank.data.matches import renumbered
 from specrank.evaluation.splits import Split
 from specrank.fitting.fitted import Fit
-from specrank.fitting.forecasts import Forecasts, log_losses, venues_of
+from specrank.fitting.forecasts import Forecasts, log_losses
 from specrank.rankers import registry
 from specrank.rankers.base import Ranker, fit_of
-from specrank.results.pairings import gaps, probabilities
+from specrank.results.pairings import gaps, own_times, probabilities
 
 METRICS = ("accuracy", "log_loss", "upsets", "kendall_tau", "fit_seconds")
 
@@ -59,17 +60,10 @@ def score(ranker: Ranker, split: Split, covariates: Aligned) -> Scored:
 
 
 def verdicts(fit: Fit, split: Split, new_scores: Floats = NOTHING, seconds: float = 0.0) -> Scored:
-    """Where scores move, each match is forecast at its own date."""
-    test, first = split.test, 0 if split.new is None else len(fit.matches.players)
-    scores = fit.estimate.scores if split.new is None else new_scores
-    a, b = (ids.astype(np.int64) + first for ids in (test.a, test.b))
-    asked = (
-        a,
-        b,
-        venues_of(test),
-        new_scores,
-        times_of(test, "drift") if fit.estimate.course else None,
-    )
+    test, scores = duels_of(split.test), fit.estimate.scores if split.new is None else new_scores
+    if split.new is not None:
+        test = renumbered(test, len(fit.matches.players) + np.arange(len(scores)), test.players)
+    asked = test, new_scores, own_times(fit, test)
     gap = gaps(fit, *asked)
     gap[np.abs(gap) <= 1e-9 * np.abs(scores).max()] = 0  # mere rounding
     return Scored(

@@ -1,6 +1,6 @@
 """Everything that a fit leaves behind. This, and nothing else, is what a saved model holds."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -10,7 +10,7 @@ from specrank._system import thread_count
 from specrank.data import labels
 from specrank.data.arrays import Floats, Labels
 from specrank.data.encoding import Encoding
-from specrank.data.matches import Matches
+from specrank.data.matches import Matches, kind_of
 from specrank.fitting.dated.appearances import Appearances
 from specrank.fitting.dated.chronicle import Chronicle
 from specrank.fitting.dated.course import Course
@@ -41,6 +41,7 @@ class Fit:
     calibrated: Link | None = None
     newcomers: Newcomers | None = None
     spread: Spread | None = None
+    nu: float | None = None  # the rate of draws, as in Davidson's model
 
     @cached_property
     def positions(self) -> dict[Any, int]:
@@ -93,6 +94,7 @@ class Fit:
             rows = labels.locate_exactly(new, old)
             scores = np.where(rows >= 0, scores[rows], 0.0)
         start = Estimate(scores - scores.mean(), 0, 0.0, self.estimate.home, course=course)
+        start = replace(start, conditions=self.estimate.conditions, nu=self.estimate.nu)
         # What was measured on the old matches is not said of the new ones.
         renewed = {"tuned": self.notes.get("tuned"), "folds": 0, "reason": _KEPT}
         notes = {name: value for name, value in renewed.items() if name in self.notes}
@@ -101,7 +103,7 @@ class Fit:
 
     def link(self, newcomers: int = 0) -> Link:
         """The link for a match with 0, 1 or 2 newcomers in it."""
-        if newcomers:
+        if newcomers and self.estimate.predictor:
             found = self.for_newcomers()
             return found.against_known if newcomers == 1 else found.against_new
         if self.calibrated is None:
@@ -109,8 +111,10 @@ class Fit:
         return self.calibrated
 
     def for_newcomers(self) -> Newcomers:
-        if self.newcomers is None and self.estimate.course and self.estimate.predictor:
-            # Every player of a dated league was once a newcomer, so the model has learned of them.
+        # Every player of a dated league was once a newcomer, so the model has learned of them.
+        # And to hold a player out of teams would take their partners' matches too.
+        is_learned = self.estimate.course or kind_of(self.matches) == "teams"
+        if self.newcomers is None and is_learned and self.estimate.predictor:
             self.newcomers = Newcomers(self.estimate.predictor, self.link(), self.link())
         elif self.newcomers is None:
             self.newcomers = study_newcomers(

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from specrank.data.arrays import Rows
+from specrank.data.contests import everyone_in
 from specrank.data.counts import (
     MOST_HELD_OUT,
     counts_of,
@@ -75,7 +76,7 @@ def last_date_folds(problem: Problem) -> list[Fold]:
     matches, times = problem.matches, times_of(problem.matches, "half_life")
     last = times == times.max()
     counts = counts_of(matches)
-    total, players = int(counts[last].sum()), len(np.union1d(matches.a[last], matches.b[last]))
+    total, players = int(counts[last].sum()), len(np.unique(everyone_in(matches[last]).players))
     if total < max(100, 2 * players):
         return []
     count = _affordable(total_count(matches), 10)

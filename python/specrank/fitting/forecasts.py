@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from specrank.data.arrays import Floats, Mask
+from specrank.data.arrays import Floats, Mask, product
+from specrank.data.contests import conditions_of, doubts, duels_of, leads
 from specrank.data.matches import Matches, results_of, weights_of
 from specrank.fitting.problem import Estimate
 
@@ -26,6 +27,13 @@ def typical_tempering(estimate: Estimate, played: Floats) -> float:
     if estimate.variance is None or not played.any():
         return 1.0
     return float(tempering(2 * np.median(estimate.variance[played > 0])))
+
+
+def expected_log_odds(gap: Floats, nu: float) -> Floats:
+    """From a gap in Davidson's model, to the log-odds of a win with a draw counting half."""
+    if not nu:
+        return gap
+    return np.logaddexp(gap / 2, np.log(nu / 2)) - np.logaddexp(-gap / 2, np.log(nu / 2))
 
 
 def log_losses(probability: Floats, results: Floats) -> Floats:
@@ -74,11 +82,14 @@ class Forecasts:
 
     @classmethod
     def of(cls, estimate: Estimate, matches: Matches) -> Forecasts:
-        gap = estimate.scores[matches.a] - estimate.scores[matches.b]
-        gap += estimate.home * venues_of(matches)
+        matches = duels_of(matches)
+        gap = leads(matches, estimate.scores) + estimate.home * venues_of(matches)
+        if len(estimate.conditions):
+            gap += product(conditions_of(matches), estimate.conditions)
         gap[np.abs(gap) <= 1e-9 * np.abs(estimate.scores).max()] = 0  # mere rounding
         if estimate.variance is not None:
-            gap *= tempering(estimate.variance[matches.a] + estimate.variance[matches.b])
+            gap *= tempering(doubts(matches, estimate.variance))
+        gap = expected_log_odds(gap, estimate.nu)
         return cls.from_gaps(gap, matches, np.zeros(len(gap)))
 
     @classmethod

@@ -1,12 +1,20 @@
 """What the likelihood models share: one solver, and the Laplace approximation around its answer."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from specrank import _core
 from specrank.data.arrays import NOTHING, Floats
-from specrank.data.matches import Matches, altered, has_home, native
+from specrank.data.matches import (
+    Matches,
+    altered,
+    has_home,
+    kind_of,
+    native,
+    results_of,
+    weights_of,
+)
 from specrank.fitting.forecasts import Forecasts, Link
 from specrank.fitting.method import Method
 from specrank.fitting.problem import Estimate, Problem, Spread
@@ -14,6 +22,7 @@ from specrank.fitting.settings import Settings
 
 _EXACT_UP_TO = 2_000  # own terms
 _SAMPLES = 64
+_FEWEST_DRAWS, _RAREST_DRAWS = 10, 0.03
 
 
 @dataclass(frozen=True)
@@ -26,11 +35,30 @@ class Posterior:
     homes: int  # how many of its effects are home advantages: the first, and the last is today's
     linear_columns: int = 0
     unit: float = 1.0  # the log-odds of winning that one unit of its scores is worth
+    scales: Floats = field(default_factory=lambda: NOTHING)  # of the conditions, which follow home
+    draws: bool = False  # whether the last effect is Davidson's log ν
+
+    @property
+    def conditions(self) -> slice:
+        """Among the effects."""
+        return slice(self.homes, self.homes + len(self.scales))
 
     def position(self, estimate: Estimate) -> _core.Position:
-        home = np.full(self.homes, estimate.home / self.unit)
+        effects = np.append(np.full(self.homes, estimate.home), self.scaled_conditions(estimate))
+        effects = np.append(effects / self.unit, [np.log(estimate.nu or 1)] * self.draws)
         variance = NOTHING if estimate.variance is None else estimate.variance
-        return _core.Position(estimate.scores / self.unit, home, variance)
+        return _core.Position(estimate.scores / self.unit, effects, variance)
+
+    def scaled_conditions(self, estimate: Estimate) -> Floats:
+        """An estimate from before there were teams lacks the last."""
+        known = estimate.conditions[: len(self.scales)]
+        return np.pad(known, (0, len(self.scales) - len(known))) * self.scales
+
+    def found_conditions(self, problem: Problem, mode: _core.Mode, level: float) -> Floats:
+        """Centring took `level` from every score, and an extra player's effect takes it up."""
+        effects: Floats = self.unit * mode.position.effects[self.conditions] / self.scales
+        effects[-1:] += level * (kind_of(problem.matches) == "teams")
+        return effects
 
     def mode(self, problem: Problem, start: Estimate | None, evidence: bool = False) -> _core.Mode:
         position = self.position(start) if start else _core.Position(NOTHING, NOTHING, NOTHING)
@@ -63,12 +91,16 @@ class Posterior:
             deviations,
             _square_root(root[: self.linear_columns]) if self.linear_columns else None,
             float(effects[self.homes - 1]) if self.homes else None,
-            effects[self.homes :] if len(effects) > self.homes else None,
+            effects[self.homes : self.conditions.start]
+            if self.conditions.start > self.homes
+            else None,
+            conditions=effects[self.conditions] / self.scales if len(self.scales) else None,
         )
 
 
 class Likelihood(Method):
     scale = "log-odds"
+    takes_any_contest = True
 
     def posterior(self, problem: Problem, settings: Settings) -> Posterior:
         raise NotImplementedError
@@ -83,6 +115,18 @@ class Likelihood(Method):
         self, problem: Problem, settings: Settings, estimate: Estimate, n_jobs: int | None
     ) -> Spread:
         return self.posterior(problem, settings).spread(problem, estimate)
+
+
+def draw_share(matches: Matches) -> float:
+    weights = weights_of(matches)
+    return float(weights[results_of(matches) == 0].sum() / (weights.sum() or 1))
+
+
+def resolved_draws(matches: Matches, wanted: str) -> str:
+    """Draws are modelled only if there are some; under "auto", enough."""
+    share = 0 if wanted == "half" or matches.outcome is None else draw_share(matches)
+    enough = share >= _RAREST_DRAWS and share * weights_of(matches).sum() >= _FEWEST_DRAWS - 1e-9
+    return "davidson" if share and (enough or wanted == "davidson") else "half"
 
 
 def _square_root(root: Floats) -> Floats:
@@ -101,5 +145,5 @@ def likelihood_table(matches: Matches, margins: bool, threads: int) -> _core.Pai
 
 def result_sums(problem: Problem) -> _core.PairTable:
     return problem.keep(
-        "table", "results", lambda: likelihood_table(problem.matches, False, problem.threads)
+        "table", "results", lambda: likelihood_table(problem.pairs, False, problem.threads)
     )

@@ -43,6 +43,7 @@ class Method:
     scale: ClassVar[str] = "standardised"
     derived: ClassVar[tuple[str, ...]] = ()  # settings that tuning adds for `solve` to read
     tunes_link: ClassVar[bool] = False  # whether its link is one of the things that tuning settles
+    takes_any_contest: ClassVar[bool] = False  # teams and context too, and races not only as pairs
     doubt_weight: ClassVar[float] = 1.0  # the variance that tempers chances, over the true one
 
     def name(self, settings: Settings) -> str:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from specrank.data.arrays import Floats, Mask
+from specrank.data.contests import duels_of
 from specrank.data.counts import one_by_one, total_count
 from specrank.data.matches import among
 from specrank.errors import ConvergenceError
@@ -50,7 +51,7 @@ def study_newcomers(
 class _Study:
     def __init__(self, method: Method, league: Problem, settings: Settings) -> None:
         self.method, self.league, self.settings = method, league, settings
-        self.folds = self._folds()
+        self.folds, self.duels = self._folds(), duels_of(league.matches)
         held_out = np.sum([fold.new for fold in self.folds], axis=0, dtype=bool)
         self.held_out = np.broadcast_to(held_out, league.size)
 
@@ -61,7 +62,7 @@ class _Study:
             new = np.zeros(league.size, bool)
             new[held_out] = True
             train = among(league.matches, np.flatnonzero(~new))
-            if total_count(train) in (0, total_count(league.matches)):
+            if not total_count(train) or not league.played[new].any():
                 continue
             x = league.space.x
             x = x[:, ~new] if self.settings.get("kernel") == "precomputed" else x
@@ -95,7 +96,7 @@ class _Study:
 
         A few dozen players say little about settings, so for them the usual ones are cautious.
         """
-        league, matches = self.league, self.league.matches
+        league, matches = self.league, self.duels
         base, axes = self.method.newcomer_axes(league, wanted, self.settings)
         cautious = {**base, **{name: axis.values[axis.start] for name, axis in axes.items()}}
         if not axes and base == self.settings:
@@ -121,7 +122,7 @@ class _Study:
         return best if gains.sum() > standard_errors * np.linalg.norm(by_player) + 1e-9 else usual
 
     def links(self, chosen: Settings) -> tuple[Link, Link]:
-        matches, unseen, one, two = self.league.matches, self.unseen_scores(chosen), [], []
+        matches, unseen, one, two = self.duels, self.unseen_scores(chosen), [], []
         for fold in self.folds:
             scores, variance = unseen.copy(), None
             scores[~fold.new] = fold.known.scores

@@ -12,7 +12,8 @@ import numpy as np
 from specrank import _core
 from specrank._system import thread_count
 from specrank.data.arrays import NOTHING, Floats
-from specrank.data.matches import Matches, native
+from specrank.data.contests import records_of, simplified
+from specrank.data.matches import Matches, as_pairs, native
 from specrank.fitting.basis import Basis, Predictor, Space
 from specrank.fitting.dated.chronicle import Chronicle
 from specrank.fitting.dated.course import Course
@@ -33,6 +34,8 @@ class Estimate:
     evidence: float = 0.0  # the log marginal likelihood, up to a constant
     settings: Settings = field(default_factory=dict)  # what the solve itself decided
     course: Course | None = None  # if scores move; `scores` and `variance` are then today's
+    conditions: Floats = field(default_factory=lambda: NOTHING)  # the effect of one unit of each
+    nu: float = 0.0  # of Davidson's model, if the scores are on its scale
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,7 @@ class Spread:
     home: float | None = None
     experience: Floats | None = None
     periods: Floats | None = None  # of the scores in each period of a Course
+    conditions: Floats | None = None
 
 
 @dataclass
@@ -73,7 +77,12 @@ class Problem:
 
     @cached_property
     def played(self) -> Floats:
-        return native(self.matches).records().sum(axis=1)  # type: ignore[no-any-return]
+        played: Floats = records_of(self.matches).sum(axis=1)
+        return played
+
+    @cached_property
+    def pairs(self) -> Matches:
+        return as_pairs(self.matches)
 
     @property
     def chronicle(self) -> Chronicle:
@@ -95,7 +104,7 @@ class Problem:
         self._kept.pop(name, None)
 
     def sums(self, margins: bool) -> _core.PairTable:
-        return _core.PairTable(native(self.matches), margins, False, self.threads)
+        return _core.PairTable(native(self.pairs), margins, False, self.threads)
 
     def comparisons(self, margins: bool) -> _core.PairTable:
         """C, in which the matches of a pair average."""
@@ -117,7 +126,7 @@ class Problem:
         self, solution: _core.Solution, basis: Basis | None = None, **settings: Any
     ) -> Estimate:
         """A spectral solution, turned to the side with fewer upsets."""
-        upset_rate = solution.orient(native(self.matches), self.threads)
+        upset_rate = solution.orient(native(self.pairs), self.threads)
         return Estimate(
             solution.scores,
             solution.iterations,
@@ -130,7 +139,8 @@ class Problem:
 
 def make_problem(matches: Matches, x: Floats | None, settings: Settings) -> Problem:
     threads, seed = thread_count(settings["n_threads"]), settings["random_state"]
-    return Problem(matches, None if x is None else Space(x, seed, threads), threads, seed)
+    space = None if x is None else Space(x, seed, threads)
+    return Problem(simplified(matches), space, threads, seed)
 
 
 def scores_of(start: Estimate | None) -> Floats:

@@ -14,6 +14,7 @@ from specrank.errors import InputError
 Settings = dict[str, Any]
 Tunable = float | Literal["cv"]
 Switch = bool | Literal["auto"]
+Draws = Literal["half", "davidson", "auto"]
 Kernel = Literal["linear", "rbf", "precomputed"]
 
 _Rule = tuple[Callable[[Any], bool], str, tuple[object, ...]]
@@ -49,6 +50,7 @@ _RULES: dict[str, _Rule] = {
     "activity": (_truth, "True, False", ("auto",)),
     "alpha": _PENALTY,
     "deviation": (_number(1e-3, 1e4), "a number of points from 0.001 to 10,000", ("cv",)),
+    "draws": (_never, "", ("half", "davidson", "auto")),
     "drift": (_number(0, 1e9), "a number from 0 up", ("auto",)),
     "echo": (_truth, "True, False", ()),
     "ladder": (_truth, "True, False", ()),

@@ -9,7 +9,7 @@ from specrank._messages import notice
 from specrank.data.arrays import Floats
 from specrank.data.covariates import as_matrix
 from specrank.data.joining import joined, joined_covariates
-from specrank.data.matches import Matches, altered, completed_names, origin_of, results_of
+from specrank.data.matches import Matches, altered, as_pairs, completed_names, origin_of, results_of
 from specrank.errors import InputError
 from specrank.fitting.basis import check_similarity
 from specrank.fitting.fitted import Fit
@@ -49,13 +49,13 @@ def _repeats(matches: Matches, known: int) -> bool:
     if matches.date is None or matches.date[known:].max() > matches.date[:known].max():
         return False
     rows = np.flatnonzero(matches.date[:known] >= matches.date[known:].min())
+    old, new = as_pairs(matches[rows]), as_pairs(matches[known:])
 
     def keys(part: Matches) -> set[tuple[Any, ...]]:
         columns = part.a, part.b, part.date, results_of(part)
         return set(zip(*(np.asarray(column).tolist() for column in columns), strict=True))
 
-    new = matches[known:]
-    return keys(new) <= keys(matches[rows[np.isin(matches.a[rows], new.a)]])
+    return keys(new) <= keys(old[np.isin(old.a, new.a)])
 
 
 def refitted(fit: Fit, matches: Matches, x: Floats | None) -> Fit:
@@ -72,4 +72,5 @@ def refitted(fit: Fit, matches: Matches, x: Floats | None) -> Fit:
         calibrated=tuned.link,
         newcomers=None,
         spread=None,
+        nu=None,
     )

@@ -10,10 +10,11 @@ import numpy as np
 import polars as pl
 
 from specrank._messages import quoted
+from specrank.data.contests import records_of
 from specrank.data.frames.spelling import stripped
 from specrank.data.frames.table import tidy, words
 from specrank.data.labels import as_text
-from specrank.data.matches import Matches, names_of, native
+from specrank.data.matches import Matches, as_pairs, names_of
 from specrank.errors import InputError
 from specrank.io.tables.formats import read_table
 from specrank.io.tables.grid import Form
@@ -109,12 +110,12 @@ def look_alikes(matches: Matches, thorough: bool) -> list[tuple[str, str]]:
     }
     if not pairs:
         return []
+    played, matches = records_of(matches).sum(axis=1), as_pairs(matches)
     suspect = np.zeros(len(names), bool)
     suspect[np.ravel(list(pairs))] = True
     rows = suspect[matches.a] & suspect[matches.b]
     a, b = matches.a[rows], matches.b[rows]
     pairs -= set(zip(np.minimum(a, b).tolist(), np.maximum(a, b).tolist(), strict=True))
-    played = native(matches).records().sum(axis=1)
     ordered = (sorted(pair, key=lambda player: (played[player], -player)) for pair in sorted(pairs))
     return [(names[rare], names[common]) for rare, common in ordered]
 
@@ -123,3 +124,18 @@ def _slips(key: str) -> Iterator[str]:
     """Two names are one slip apart if they agree after losing at most a letter each."""
     if 6 <= len(key) <= 40:
         yield from {key, *(key[:i] + key[i + 1 :] for i in range(1, len(key)) if key[i].isalpha())}
+
+
+def likely_separator(keys: pl.Series) -> str | None:
+    """What stands inside most names, if their parts turn up with other parts too."""
+    for separator in "/&+;|," if keys.dtype == pl.String else "":
+        if keys.str.contains(separator, literal=True).sum() >= 0.8 * len(keys):
+            parts = keys.str.split(separator).explode().str.strip_chars()
+            firsts = keys.str.split(separator).list.first().str.strip_chars()
+            lasts = keys.str.split(separator).list.last().str.strip_chars()
+            if (
+                parts.n_unique() < 0.6 * len(parts)
+                and 3 * len({*firsts} & {*lasts}) >= firsts.n_unique()
+            ):
+                return separator
+    return None

@@ -8,10 +8,10 @@ from specrank._messages import count, say
 from specrank.data.arrays import Labels
 from specrank.data.frames.table import is_unnamed
 from specrank.errors import InputError
-from specrank.io.layouts import sides
 from specrank.io.layouts.extras import with_extras
+from specrank.io.layouts.given import Given
 from specrank.io.layouts.layout import Layout
-from specrank.io.layouts.sample import Sample
+from specrank.io.layouts.recognition import Recognition
 from specrank.io.rows.extraction import Extraction, Leniency
 from specrank.io.tables.formats import read_table
 from specrank.io.tables.grid import Form
@@ -22,15 +22,15 @@ def read_fixtures(
 ) -> tuple[Labels, Labels, Any]:
     """Each pair's two players and its home side, in the file's order. Results are ignored."""
     table = read_table(source, form)
-    sample, named = Sample(table), [column for column in table.columns if not is_unnamed(column)]
-    if a is not None and b is not None:
-        candidates = [Layout(table.column_named(a, "a"), table.column_named(b, "b"))]
-    else:
-        candidates = [proposed.layout for proposed in sides.propose(sample, roster)]
-        candidates += [Layout(named[0], named[1])] if len(named) == 2 else []
-    if not candidates or (a is None) != (b is None):
+    if (a is None) != (b is None):
         raise InputError(f"Name both sides of {table.source} with --a and --b. {table.found()}")
-    extras = with_extras(sample, candidates[0])
+    recognition = Recognition(table, Given.of(table, {} if a is None else {"a": a, "b": b}), roster)
+    named = [column for column in table.columns if not is_unnamed(column)]
+    candidates = [proposed.layout for proposed in recognition.proposed]
+    candidates += [Layout(named[0], named[1])] if len(named) == 2 else []
+    if not candidates:
+        raise InputError(f"Name both sides of {table.source} with --a and --b. {table.found()}")
+    extras, table = with_extras(recognition.sample, candidates[0]), recognition.table
     layout = Layout(extras.a, extras.b, home=extras.home, neutral=extras.neutral)
     extraction = Extraction(table, layout, set(), Leniency())
     first, second, home = extraction.fixtures()

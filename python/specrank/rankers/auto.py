@@ -3,7 +3,9 @@
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from specrank.data.matches import kind_of
 from specrank.errors import ConvergenceError
+from specrank.fitting.design import needs_design
 from specrank.fitting.folds import validate
 from specrank.fitting.forecasts import Forecasts, clearly_positive
 from specrank.fitting.hybrid.drifting import follows_time
@@ -11,7 +13,7 @@ from specrank.fitting.hybrid.model import Hybrid
 from specrank.fitting.hybrid.search import HybridSearch
 from specrank.fitting.method import Method, Tuned
 from specrank.fitting.problem import Problem
-from specrank.fitting.settings import Settings, Switch, Tunable
+from specrank.fitting.settings import Draws, Settings, Switch, Tunable
 from specrank.rankers.base import Ranker, method_of
 from specrank.rankers.canonical import CCRank
 from specrank.rankers.centrality import RankCentrality
@@ -33,6 +35,7 @@ _STANDARD_ERRORS = 3.0  # strict, because several rivals each get a chance to be
 class Auto(Method):
     names = ("auto",)
     covariates = "optional"
+    takes_any_contest = True
 
     def tune(self, problem: Problem, settings: Settings) -> Tuned:
         search = HybridSearch(Hybrid().solve, problem, {**HybridRank().get_params(), **settings})
@@ -74,6 +77,9 @@ class Auto(Method):
 def _unrivalled(wanted: Settings, chosen: Settings, search: HybridSearch) -> str | None:
     if wanted["half_life"] is not None:
         return "half_life was set"
+    if needs_design(search.problem.matches):
+        kind = kind_of(search.problem.matches)
+        return "the matches have a context" if kind == "pairs" else f"these are {kind}"
     if follows_time(chosen):
         return (
             "drift was set" if wanted["drift"] != "auto" else "later matches show that scores move"
@@ -93,10 +99,13 @@ class AutoRank(Ranker):
     ----------
     half_life, drift, schedule
         As in HybridRank. No rival has them, so turning one on chooses `hybrid`.
+    draws
+        As in HybridRank.
     """
 
     half_life: Tunable | None = None
     drift: float | Literal["auto"] = "auto"
     schedule: Switch = "auto"
+    draws: Draws = "auto"
 
     _method = Auto()

@@ -13,7 +13,7 @@ from specrank._system import FilePath
 from specrank.data.arrays import Floats, Labels, read_only
 from specrank.data.covariates import Aligned
 from specrank.data.encoding import Encoding
-from specrank.data.matches import Matches, completed_names, origin_of, snapshot
+from specrank.data.matches import Matches, completed_names, kind_of, origin_of, snapshot
 from specrank.errors import InputError
 from specrank.fitting.basis import check_similarity
 from specrank.fitting.fitted import Fit
@@ -88,6 +88,7 @@ class Ranker:
     def fit(self: R, matches: Matches, X: Any = None) -> R:
         """Rank the players. X is an array in roster order, or a table keyed by player."""
         _require_matches(matches)
+        require_suitable(self._method, name_of(self), matches)
         params = checked(self.get_params())
         aligned = Aligned.to(matches, X)
         encoding, x = self._encode(aligned, params)
@@ -112,6 +113,7 @@ class Ranker:
         or an array with a row for each of them or for everyone.
         """
         _require_matches(more_matches)
+        require_suitable(fit_of(self).method, fit_of(self).name, more_matches)
         with_fit(self, updated(fit_of(self), more_matches, X))
         diagnostics.warn(fit_of(self))
         return self
@@ -139,6 +141,11 @@ class Ranker:
             return None
         same = {**last.params, "warm_start": True, "n_threads": params["n_threads"]}
         if (last.matches.date is None) != (matches.date is None):
+            return None
+        if (kind_of(last.matches), last.matches.context_names) != (
+            kind_of(matches),
+            matches.context_names,
+        ):
             return None
         if last.settings.get("stretch", 1) != 1:  # its results had no upsets to set a scale by
             return None
@@ -178,6 +185,8 @@ class Ranker:
         solver = {"iterations": fit.estimate.iterations, "residual": fit.estimate.residual}
         if fit.estimate.upset_rate is not None:
             solver["upset_rate"] = fit.estimate.upset_rate
+        if fit.estimate.nu:
+            solver["nu"] = fit.estimate.nu
         notes = copy.deepcopy(fit.notes)
         if date := as_of(fit):
             notes["as_of"] = date
@@ -224,11 +233,23 @@ class Ranker:
     ) -> Any:
         """The calibrated probability that a beats b, a draw counting half.
 
-        `a` and `b` are labels, or sequences of them. `home` is +1 where a is at home and -1 where
-        b is. `newcomers` is a table of covariates keyed by player, for labels outside the roster.
-        Where scores move, `date` says when: by default, the date of the last match.
+        `a` and `b` are labels, or sequences of labels or of line-ups. `home` is +1 where a is at
+        home and -1 where b is. `newcomers` is a table of covariates keyed by player, for labels
+        outside the roster. Where scores move, `date` says when: by default, at the last match.
         """
         return pairings.win_probability(fit_of(self), a, b, home, newcomers, date)
+
+    def forecast(self, matches: Matches, *, newcomers: Any = None) -> Any:
+        """A data frame of each match's `win`, `draw` and `loss` for a, at its date and context.
+
+        For races it has each finisher's `row`, `player`, `win` and `expected_place`. The matches'
+        own results are not used. Unknown players are scored from `newcomers`, or count as average.
+        """
+        from specrank.results.forecasting import forecast
+        from specrank.results.leaderboard import as_frame
+
+        _require_matches(matches)
+        return as_frame(forecast(fit_of(self), matches, newcomers), fit_of(self).frame_kind)
 
     def leaderboard(
         self,
@@ -270,7 +291,7 @@ class Ranker:
         return as_frame(history(fit_of(self), players, interval, scale), fit_of(self).frame_kind)
 
     def effects(self, interval: float = 0.95) -> Any:
-        """Each covariate's effect and the home advantage, with standard errors, as a data frame.
+        """The effects of covariates, home and context, with standard errors, as a data frame.
 
         A category is measured against its column's commonest, which the column `against` names.
         """
@@ -318,6 +339,18 @@ def _require_matches(matches: object) -> None:
         )
     if not len(matches):
         raise InputError("There are no matches. Give at least one.")
+
+
+def is_suitable(method: Method, matches: Matches) -> bool:
+    return method.takes_any_contest or (kind_of(matches) != "teams" and matches.context is None)
+
+
+def require_suitable(method: Method, name: str, matches: Matches) -> None:
+    if not is_suitable(method, matches):
+        what = "teams" if kind_of(matches) == "teams" else "a context"
+        raise InputError(
+            f"{name} cannot take {what}. These methods can: auto, hybrid, bt, btlr, btgp."
+        )
 
 
 # What the rest of the package needs of a ranker. These are functions, so that the classes show

@@ -7,12 +7,23 @@ import numpy as np
 
 from specrank import _core
 from specrank._messages import count, listing
-from specrank.data.matches import Matches, has_home, native, weights_of
+from specrank.data.contests import conditions_of
+from specrank.data.matches import (
+    Matches,
+    altered,
+    has_home,
+    kind_of,
+    native,
+    results_of,
+    weights_of,
+)
 from specrank.errors import ConvergenceError, InputError
 from specrank.fitting.basis import Basis
-from specrank.fitting.likelihood import Likelihood, Posterior, result_sums
+from specrank.fitting.design import condition_scales, design_of, needs_design
+from specrank.fitting.likelihood import Likelihood, Posterior, resolved_draws, result_sums
+from specrank.fitting.method import Tuned
 from specrank.fitting.problem import Estimate, Problem
-from specrank.fitting.settings import Kernel, Settings, Tunable
+from specrank.fitting.settings import Draws, Kernel, Settings, Tunable
 from specrank.fitting.tuning import Axis
 from specrank.rankers.base import KernelRanker, Ranker
 from specrank.results.graph import strong_components
@@ -31,27 +42,44 @@ class FreeScores(Likelihood):
     def axes(self, problem: Problem, settings: Settings) -> dict[str, Axis]:
         return {"alpha": _ALPHAS}
 
+    def tune(self, problem: Problem, settings: Settings) -> Tuned:
+        if settings["draws"] == "auto":
+            settings = {**settings, "draws": resolved_draws(problem.matches, "auto")}
+        return super().tune(problem, settings)
+
     def posterior(self, problem: Problem, settings: Settings) -> Posterior:
-        alpha, basis = settings["alpha"], self.basis(problem, settings)
-        homes, compared = int(has_home(problem.matches)), _core.Comparisons(result_sums(problem))
-        home = min(alpha, _core.WEAK_HOME_PRECISION) * np.eye(homes)
-        if basis is None:
-            return Posterior(
-                compared, None, _core.Model(_core.Block(problem.size, alpha), [], home), homes
-            )
-        columns = basis.features.columns
-        model = _core.Model(None, [_core.Block(columns, alpha)], home)
-        return Posterior(
-            compared, basis.features, model, homes, columns * (basis.transform is None)
+        alpha, basis, matches = settings["alpha"], self.basis(problem, settings), problem.matches
+        homes, scales = int(has_home(matches)), condition_scales(matches)
+        draws = resolved_draws(matches, settings["draws"]) == "davidson"
+        if draws or needs_design(matches):
+            results = altered(matches, outcome=results_of(matches))
+            design = problem.keep("design", draws, lambda: design_of(results, draws))
+            compared = _core.Comparisons(design, None, 0)
+        else:
+            compared = _core.Comparisons(result_sums(problem))
+        precisions = np.full(
+            homes + len(scales) + draws, min(alpha, _core.WEAK_HOME_PRECISION), float
         )
+        if kind_of(matches) == "teams" and basis is None:  # the scores' common level, under alpha
+            precisions[homes + len(scales) - 1] = alpha * problem.size
+        precisions[homes : homes + len(scales)] += ~conditions_of(matches).any(axis=0)
+        columns = basis.features.columns if basis else 0
+        blocks = [_core.Block(columns, alpha)] if basis else []
+        own = None if basis else _core.Block(problem.size, alpha)
+        model, linear = (
+            _core.Model(own, blocks, np.diag(precisions)),
+            bool(basis and basis.transform is None),
+        )
+        features = basis.features if basis else None
+        return Posterior(compared, features, model, homes, columns * linear, 1.0, scales, draws)
 
     def solve(self, problem: Problem, settings: Settings, start: Estimate | None) -> Estimate:
         if settings["alpha"] > 0:
             return self.mode(problem, settings, start)
         if problem.rough:  # a fold may lack the maximum that the whole league has
             return self.mode(problem, {**settings, "alpha": 1e-6}, start)
-        if self.covariates == "ignored":
-            _require_strong_connection(problem.matches)
+        if self.covariates == "ignored" and kind_of(problem.matches) != "teams":
+            _require_strong_connection(problem.pairs)
         # A finite maximum is the limit of ever smaller penalties. Without one, the scores run on.
         weights = weights_of(problem.matches)
         weak = 1e-7 * float(weights.min(initial=1e15, where=weights > 0))
@@ -60,22 +88,32 @@ class FreeScores(Likelihood):
             near = self.mode(problem, {**settings, "alpha": weak}, near)
             estimate = self.mode(problem, settings, near)
             drift = np.abs(estimate.scores - near.scores).max() + abs(estimate.home - near.home)
+            moved = (estimate.conditions - near.conditions) * condition_scales(problem.matches)
+            drift += np.abs(moved).sum() + abs(np.log((estimate.nu or 1) / (near.nu or 1)))
         except ConvergenceError:
             drift = np.inf
         if drift > 0.5:
             best = problem.matches.players[np.argsort(-near.scores)]
             raise InputError(
-                f"{_NO_MAXIMUM}: the covariates or the home side explain some results perfectly, "
-                f"so the scores of {listing(best[:3])} and others grow without end. {_REMEDY}"
+                f"{_NO_MAXIMUM}: covariates, conditions or line-ups explain some results "
+                f"perfectly, so the scores of {listing(best[:3])} and others grow without end. "
+                f"{_REMEDY}"
             )
         return estimate
 
     def mode(self, problem: Problem, settings: Settings, start: Estimate | None) -> Estimate:
         posterior, basis = self.posterior(problem, settings), self.basis(problem, settings)
         mode = posterior.mode(problem, start)
-        scores = mode.position.scores - mode.position.scores.mean()
-        predictor = basis.predictor(mode.coefficients) if basis else None
-        return Estimate(scores, mode.steps, mode.residual, posterior.home(mode), predictor)
+        level, effects = float(mode.position.scores.mean()), mode.position.effects
+        return Estimate(
+            mode.position.scores - level,
+            mode.steps,
+            mode.residual,
+            posterior.home(mode),
+            basis.predictor(mode.coefficients) if basis else None,
+            conditions=posterior.found_conditions(problem, mode, level),
+            nu=float(np.exp(effects[-1].clip(-300, 300))) if posterior.draws else 0.0,
+        )
 
 
 @dataclass(eq=False, repr=False)
@@ -86,9 +124,13 @@ class BradleyTerry(Ranker):
     ----------
     alpha
         The loss is the negative log-likelihood + ½·alpha·‖r‖². 0 is maximum likelihood.
+    draws
+        "half" counts a draw as half a win. "davidson" makes win : draw : loss = e^(η/2) : ν :
+        e^(-η/2), where η is the gap (Davidson, 1970). "auto" does so if there are enough draws.
     """
 
     alpha: Tunable = "cv"
+    draws: Draws = "half"
 
     _method = FreeScores()
 
@@ -111,10 +153,13 @@ class BradleyTerryCov(KernelRanker):
         "linear" (the method `btlr`), "rbf" (`btgp`), or "precomputed" if X is a similarity matrix.
     alpha
         The loss is the negative log-likelihood + ½·alpha·‖β‖². 0 is maximum likelihood.
+    draws
+        As in BradleyTerry.
     """
 
     kernel: Kernel = "linear"
     alpha: Tunable = "cv"
+    draws: Draws = "half"
 
     _method = CovariateScores()
 

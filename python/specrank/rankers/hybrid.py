@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from specrank.fitting.hybrid.model import Hybrid
-from specrank.fitting.settings import Switch, Tunable
+from specrank.fitting.settings import Draws, Switch, Tunable
 from specrank.rankers.base import KernelRanker
 
 
@@ -35,6 +35,9 @@ class HybridRank(KernelRanker):
         The rate, a year, at which a drifting score is pulled back to the mean.
     schedule
         Whether a player's level is also learned from whom they meet, as on a ladder.
+    draws
+        "davidson" allows for how little results vary where draws are common, and "half" counts each
+        as half a win and half a loss. "auto": the first, if there are enough draws.
     """
 
     own_scale: Tunable = "cv"
@@ -47,5 +50,6 @@ class HybridRank(KernelRanker):
     drift: float | Literal["auto"] = "auto"
     reversion: Tunable = "cv"
     schedule: Switch = "auto"
+    draws: Draws = "auto"
 
     _method = Hybrid()

@@ -11,8 +11,19 @@ from specrank import _core
 from specrank._messages import collect_notices, count, listing, notice, quoted
 from specrank._system import thread_count
 from specrank.data.arrays import Ids
+from specrank.data.contests import everyone_in
 from specrank.data.covariates import Aligned
-from specrank.data.matches import COLUMNS, Matches, altered, names_of, native, origin_of, snapshot
+from specrank.data.matches import (
+    Matches,
+    altered,
+    among,
+    columns_of,
+    kind_of,
+    names_of,
+    native,
+    origin_of,
+    snapshot,
+)
 from specrank.errors import ConvergenceError, InputError
 from specrank.fitting.fitted import Fit
 from specrank.fitting.parallel import run_jobs, threads_per_job
@@ -72,7 +83,7 @@ def batch_options(ranker: Ranker) -> list[_core.Options]:
     name, settings = name_of(ranker), checked(ranker.get_params())
     if type(get_active_backend()[0]).__name__ == "DaskDistributedBackend":
         return []
-    if name == "bt" and settings["alpha"] not in ("cv", 0):
+    if name == "bt" and settings["alpha"] not in ("cv", 0) and settings["draws"] == "half":
         return [_core.Options(name, alpha=settings["alpha"])]
     if name in ("svd", "serial") and settings["margins"] != "auto":
         choices = normalizations(settings) if name == "svd" else [False]
@@ -125,7 +136,9 @@ def rank_batch(
 
 def own_matches(matches: Matches, rows: Any, players: Any = None) -> Matches:
     """Some rows, with only their own players (given in ascending order, if known) as the roster."""
-    own = {name: c[rows] for name in COLUMNS if (c := getattr(matches, name)) is not None}
+    if kind_of(matches) != "pairs":
+        return among(matches[rows], np.unique(everyone_in(matches[rows]).players))
+    own = {name: column[rows] for name, column in columns_of(matches).items()}
     players = np.union1d(own["a"], own["b"]) if players is None else players
     ids = np.empty(len(matches.players), np.int32)  # only the touched pages are ever allocated
     ids[players] = np.arange(len(players))

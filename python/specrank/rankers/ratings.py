@@ -7,8 +7,18 @@ import numpy as np
 
 from specrank import _core
 from specrank.data.arrays import Floats, Rows
+from specrank.data.contests import everyone_in
 from specrank.data.counts import counts_of, singles, total_count
-from specrank.data.matches import Matches, altered, has_home, native, results_of, weights_of
+from specrank.data.matches import (
+    Matches,
+    altered,
+    as_pairs,
+    has_home,
+    kind_of,
+    native,
+    results_of,
+    weights_of,
+)
 from specrank.fitting.dated.appearances import Appearances
 from specrank.fitting.dated.chronicle import Chronicle
 from specrank.fitting.dated.course import Course, Drift
@@ -41,7 +51,7 @@ def _playing_order(matches: Matches) -> Rows:
     """Of the single matches. In a table of counts a row is no streak, so it is spread out."""
     counts = counts_of(matches)
     numbers = np.arange(counts.sum())
-    if len(numbers) < 1.5 * len(matches) or not _is_tally(matches):
+    if len(numbers) < 1.5 * len(matches) or kind_of(matches) != "pairs" or not _is_tally(matches):
         return numbers
     rows = np.repeat(np.arange(len(matches)), counts)
     repeats = numbers - (counts.cumsum() - counts)[rows]
@@ -68,7 +78,7 @@ class Sequential(Spectral):
                 matches = singles(matches, _playing_order(matches))
             if matches.date is None:
                 matches = altered(matches, date=np.arange(len(matches), dtype=float))
-            return Chronicle(matches)
+            return Chronicle(as_pairs(matches))
 
         return problem.keep("in order", None, build)
 
@@ -187,7 +197,9 @@ class GlickoRatings(Sequential):
     def usual_period(self, problem: Problem) -> float:
         """A day; for plain numbers, their usual step; without dates, about a match a player."""
         if problem.matches.date is None:
-            return max(np.count_nonzero(problem.played) / 2, 1.0)
+            return max(
+                np.count_nonzero(problem.played) / everyone_in(problem.matches).sizes.mean(), 1.0
+            )
         steps = np.diff(self.chronicle(problem).times)
         real = problem.matches.date.dtype.kind == "M"
         return 1.0 if real or not steps.any() else float(np.median(steps[steps > 0]))

@@ -3,7 +3,8 @@
 import numpy as np
 import polars as pl
 
-from specrank.data.arrays import NOTHING, Floats
+from specrank.data.arrays import Floats
+from specrank.data.matches import unchecked
 from specrank.fitting.fitted import Fit
 from specrank.fitting.likelihood import Likelihood
 from specrank.results.effects import effects
@@ -15,7 +16,7 @@ def head_to_head(fit: Fit, top: int) -> tuple[list[str], Floats]:
     """The best players' names, and the chance that the row beats the column on neutral ground."""
     best, names = ranks(fit.estimate.scores)[0][:top], fit.names
     a, b = (side.ravel() for side in np.meshgrid(best, best, indexing="ij"))
-    chances = probabilities(fit, a, b, np.zeros(len(a)), NOTHING).reshape(len(best), -1)
+    chances = probabilities(fit, unchecked(fit.matches.players, a=a, b=b)).reshape(len(best), -1)
     labels = [str((names is not None and names[i]) or fit.matches.players[i]) for i in best]
     return labels, chances
 

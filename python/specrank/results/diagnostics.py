@@ -7,8 +7,19 @@ import numpy as np
 
 from specrank._messages import count, listing, notice
 from specrank.data.arrays import Floats, Ids, Rows
+from specrank.data.contests import records_of
 from specrank.data.counts import total_count
-from specrank.data.matches import Matches, altered, native, results_of, times_of, weights_of
+from specrank.data.matches import (
+    Matches,
+    altered,
+    as_pairs,
+    entries_of,
+    kind_of,
+    native,
+    results_of,
+    times_of,
+    weights_of,
+)
 from specrank.fitting.fitted import Fit
 from specrank.fitting.forecasts import Forecasts
 from specrank.results import graph
@@ -72,6 +83,7 @@ def _missing_skill(fit: Fit) -> str | None:
         fit.method.scale != "log-odds"
         or estimate.predictor is None
         or estimate.variance is not None
+        or kind_of(matches) != "pairs"
     ):
         return None
     forecasts, size = Forecasts.of(estimate, matches), len(matches.players)
@@ -94,7 +106,7 @@ def _missing_skill(fit: Fit) -> str | None:
 
 
 def diagnose(fit: Fit) -> Diagnostics:
-    matches, roster = fit.matches, fit.matches.players
+    matches, roster = as_pairs(fit.matches), fit.matches.players
     groups = native(matches).groups()
     messages = _warnings(fit, groups)
     messages += filter(None, [_missing_skill(fit)])
@@ -112,18 +124,17 @@ def diagnose(fit: Fit) -> Diagnostics:
             "on a ladder, the gaps between them are understated. The default method allows for it."
         )
 
-    wins, draws, losses = native(matches).records().T
+    wins, draws, losses = records_of(fit.matches).T
     undefeated = roster[(wins > 0) & (draws + losses == 0)].tolist()
     winless = roster[(losses > 0) & (draws + wins == 0)].tolist()
     for players, record, side in ((undefeated, "undefeated", "high"), (winless, "winless", "low")):
-        if players:
+        if players and kind_of(fit.matches) == "pairs":
             messages.append(
                 f"{count(len(players), record + ' player')} ({listing(players)}): "
                 f"the results set no limit on how {side} their scores could be."
             )
 
-    neutral, everyone = altered(matches, home=None), np.arange(len(roster))
-    right, wrong, tied = agreement(fit, neutral, fit.estimate.scores, everyone)
+    right, wrong, tied = agreement(fit, altered(fit.matches, home=None, context=None))
     upset_rate = (wrong + tied / 2) / ((right + wrong + tied) or 1)
     component = graph.strong_components(matches, draws=False)[0]
     decided = weights_of(matches) * (results_of(matches) != 0)
@@ -191,8 +202,31 @@ def _stray_dates(fit: Fit) -> list[str]:
     ]
 
 
+def _inseparable(matches: Matches) -> list[str]:
+    """Results measure only the sum of players who are always on one side."""
+    if (teams := entries_of(matches)) is None or teams.kind != "teams":
+        return []
+    marks = np.random.default_rng(0).integers(1, 2**30, 2 * len(teams)).astype(float)
+    sides = 2 * teams.contests + (teams.values < 0)
+    signatures = np.bincount(
+        teams.players, marks[sides] * np.abs(teams.values), len(matches.players)
+    )
+    appearances = np.bincount(teams.players, minlength=len(signatures))
+    _, group, sizes = np.unique(
+        signatures + 1j * appearances, return_inverse=True, return_counts=True
+    )
+    tied = np.flatnonzero((sizes[group] > 1) & (appearances > 0))
+    if not len(tied):
+        return []
+    busiest = group[tied[appearances[tied].argmax()]]
+    return [
+        f"{count(len(tied), 'player')} only ever appear together with a partner, such as "
+        f"{listing(matches.players[group == busiest])}. Results cannot tell such partners apart."
+    ]
+
+
 def _warnings(fit: Fit, groups: Ids) -> list[str]:
-    messages, scores = _stray_dates(fit), fit.estimate.scores
+    messages, scores = _stray_dates(fit) + _inseparable(fit.matches), fit.estimate.scores
     if groups.any():
         sizes = np.bincount(groups)
         idle = fit.matches.players[sizes[groups] == 1]

@@ -7,6 +7,7 @@ import polars as pl
 
 from specrank._messages import listing, notice
 from specrank.data.arrays import Floats, Mask, Rows
+from specrank.data.contests import EXTRA_PLAYER, condition_names, conditions_of
 from specrank.data.encoding import Encoding
 from specrank.data.matches import native
 from specrank.errors import InputError
@@ -52,6 +53,14 @@ def effects(fit: Fit, interval: float = 0.95) -> pl.DataFrame:
     terms = [] if spread.linear is None else _covariate_terms(fit, spread.linear)
     if spread.home is not None:
         terms.append(("home advantage", fit.estimate.home, spread.home, fit.estimate.home, None))
+    if spread.conditions is not None:
+        values, names = conditions_of(fit.matches), condition_names(fit.matches)
+        for name, effect, error, column in zip(
+            names, fit.estimate.conditions, spread.conditions, values.T, strict=True
+        ):
+            if column.any() or name != EXTRA_PLAYER:
+                error = error if column.any() else np.inf
+                terms.append((name, effect, error, effect * column.std(), None))
     if (course := fit.estimate.course) and spread.experience is not None:
         sizes = fit.chronicle.experience(course.idle_scale).std(axis=1) / np.sqrt(
             2

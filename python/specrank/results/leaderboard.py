@@ -12,7 +12,8 @@ import polars as pl
 
 from specrank._messages import notice, quoted
 from specrank.data.arrays import Floats, Labels, Mask, Rows
-from specrank.data.matches import Matches, native, times_of
+from specrank.data.contests import records_of
+from specrank.data.matches import Matches, times_of
 from specrank.errors import InputError
 from specrank.fitting.fitted import Fit
 from specrank.results import history as past
@@ -73,7 +74,7 @@ def standings(
     if selection.at is not None:
         times = np.full(len(everyone), _time_of_board(fit, selection.at))
         matches = matches[times_of(matches, "at") <= times[0]]
-    records: Any = native(matches).records()
+    records: Any = records_of(matches)
     if np.all(records == np.floor(records)) and records.max() < 2**53:
         records = records.astype(np.int64)
     played, last = records.sum(axis=1), past.last_played(fit, times)

@@ -5,106 +5,130 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from specrank._messages import count, listing, notice, quoted, suggestion
 from specrank.data import labels
-from specrank.data.arrays import NOTHING, Floats, Labels, Rows
+from specrank.data.arrays import NOTHING, Floats, Labels, Rows, product
+from specrank.data.contests import everyone_in, records_of
 from specrank.data.conversion import as_sides
 from specrank.data.covariates import Aligned, as_players, is_table
+from specrank.data.joining import context_like
 from specrank.data.matches import (
     Matches,
+    altered,
+    as_pairs,
+    kind_of,
     known_as,
     native,
     origin_of,
+    renumbered,
     results_of,
     same_kind_of_date,
     times_of,
+    unchecked,
     weights_of,
 )
+from specrank.data.teams import is_lineup, team_entries
 from specrank.errors import InputError
+from specrank.fitting.design import needs_design
 from specrank.fitting.fitted import Fit
-from specrank.fitting.forecasts import tempering, venues_of
+from specrank.fitting.forecasts import expected_log_odds, tempering, venues_of
 from specrank.results.history import asked_times, standing
 from specrank.results.scoring import predict
+
+
+def on_roster(fit: Fit, matches: Matches, newcomers: Any = None) -> tuple[Matches, Floats]:
+    """The matches by position in the model's roster, and the scores of those who extend it."""
+    roster, course = fit.matches.players, fit.estimate.course
+    if np.array_equal(matches.players, roster):
+        return matches, NOTHING
+    rows = _find(known_as(matches, roster).astype(object), fit)
+    unseen = (rows < 0) & (records_of(altered(matches, weight=None)).sum(axis=1) > 0)
+    new_scores = np.full(unseen.sum(), course.debut if course else 0.0)
+    if unseen.any() and newcomers is not None:
+        new_scores = _newcomer_scores(fit, matches.players[unseen], newcomers)
+    elif unseen.any():
+        notice(
+            f"The model has not seen {count(int(unseen.sum()), 'player')} "
+            f"({listing(matches.players[unseen])}); "
+            f"they count as {'newcomers' if course else 'average'}."
+        )
+    rows[unseen] = len(roster) + np.arange(len(new_scores))
+    return renumbered(matches, rows, np.append(roster, matches.players[unseen])), new_scores
+
+
+def own_times(fit: Fit, matches: Matches) -> Floats | None:
+    """Where scores move, each match is forecast at its own date."""
+    is_dated = fit.estimate.course and same_kind_of_date(fit.matches, matches)
+    return times_of(matches, "A forecast") if is_dated else None
 
 
 def accuracy(fit: Fit, matches: Matches) -> float:
     if not isinstance(matches, Matches):
         raise InputError(f"matches is a {type(matches).__name__}; it must be a Matches.")
-    scores, roster = fit.estimate.scores, fit.matches.players
-    rows, course = np.arange(len(roster)), fit.estimate.course
-    if not np.array_equal(matches.players, roster):
-        rows = labels.locate(known_as(matches, roster), roster)
-        unseen = (rows < 0) & (native(matches).records().sum(axis=1) > 0)
-        if unseen.any():
-            notice(
-                f"The model has not seen {count(int(unseen.sum()), 'player')} "
-                f"({listing(matches.players[unseen])}); "
-                f"they count as {'newcomers' if course else 'average'}."
-            )
-        scores = np.where(rows >= 0, scores[rows], course.debut if course else 0.0)
-    right, wrong, tied = agreement(fit, matches, scores, rows)
+    right, wrong, tied = agreement(fit, *on_roster(fit, matches))
     if right + wrong + tied == 0:
         raise InputError("Accuracy leaves draws out, and these matches have no decided one.")
     return (right + tied / 2) / (right + wrong + tied)
 
 
-def agreement(fit: Fit, matches: Matches, scores: Floats, rows: Rows) -> tuple[float, float, float]:
-    """The weight of the matches called right, wrong and level; if scores move, at their dates.
+def agreement(
+    fit: Fit, matches: Matches, new_scores: Floats = NOTHING
+) -> tuple[float, float, float]:
+    """The weight of the matches called right, wrong and level."""
+    duels = matches if kind_of(matches) == "teams" else as_pairs(matches)
+    if own_times(fit, duels) is None and not needs_design(duels):
+        scores = np.append(fit.estimate.scores, new_scores)
+        return native(duels).agreement(scores, fit.estimate.home, fit.threads)
+    results = results_of(duels)
+    calls = np.sign(gaps(fit, duels, new_scores, own_times(fit, duels))) * results
+    decided = weights_of(duels) * (results != 0)
+    right, wrong, tied = (float(decided[calls == call].sum()) for call in (1, -1, 0))
+    return right, wrong, tied
 
-    `scores` and `rows` (-1 if it lacks one) are the model's, for the matches' roster.
-    """
-    if not (fit.estimate.course and same_kind_of_date(fit.matches, matches)):
-        return native(matches).agreement(scores, fit.estimate.home, fit.threads)
-    unseen = fit.estimate.course.debut
-    ids, times = np.where(rows >= 0, rows, len(fit.matches.players)), times_of(matches, "score")
-    calls = np.sign(
-        gaps(fit, ids[matches.a], ids[matches.b], venues_of(matches), np.array([unseen]), times)
-    )
-    decided, calls = weights_of(matches) * (results_of(matches) != 0), calls * results_of(matches)
-    return (
-        float(decided[calls > 0].sum()),
-        float(decided[calls < 0].sum()),
-        float(decided[calls == 0].sum()),
-    )
+
+def players_at(
+    fit: Fit, players: NDArray[Any], new_scores: Floats, times: Floats | None
+) -> tuple[Floats, Floats | None]:
+    """Scores and variances, for positions in the roster, which `new_scores` extend."""
+    size = len(fit.matches.players)
+    new = players >= size
+    found = standing(fit, np.where(new, 0, players).astype(np.int64), times)
+    found.scores[new] = new_scores[players[new] - size]
+    if found.variance is not None and new.any():
+        found.variance[new] = fit.method.newcomer_variance(fit.settings)
+    return found.scores, found.variance
 
 
 def gaps(
-    fit: Fit,
-    a: Rows,
-    b: Rows,
-    venue: Floats,
-    new_scores: Floats = NOTHING,
-    times: Floats | None = None,
+    fit: Fit, duels: Matches, new_scores: Floats = NOTHING, times: Floats | None = None
 ) -> Floats:
-    """a's lead, tempered by doubt, for positions in the roster, which `new_scores` extend."""
-    size, players = len(fit.matches.players), np.append(a, b).astype(np.int64)
-    new = players >= size
-    found = standing(fit, np.where(new, 0, players), None if times is None else np.tile(times, 2))
-    found.scores[new] = new_scores[players[new] - size]
-    gap: Floats = found.scores[: len(a)] - found.scores[len(a) :] + fit.estimate.home * venue
-    if found.variance is None:
-        return gap
-    if new.any():
-        found.variance[new] = fit.method.newcomer_variance(fit.settings)
-    return gap * tempering(found.variance[: len(a)] + found.variance[len(a) :])
+    """a's lead, tempered by doubt. The players are positions, as in `players_at`."""
+    entries, estimate = everyone_in(duels), fit.estimate
+    at = None if times is None else times[entries.contests]
+    scores, variance = players_at(fit, entries.players, new_scores, at)
+    gap: Floats = entries.sums(entries.values * scores) + estimate.home * venues_of(duels)
+    if len(estimate.conditions):
+        extra = [entries.sums(entries.values)] * (kind_of(fit.matches) == "teams")
+        conditions = np.column_stack([context_like(duels, fit.matches), *extra])
+        gap += product(conditions, estimate.conditions)
+    if variance is not None:
+        gap *= tempering(entries.sums(entries.values**2 * variance))
+    return expected_log_odds(gap, estimate.nu)
 
 
 def probabilities(
-    fit: Fit,
-    a: Rows,
-    b: Rows,
-    venue: Floats,
-    new_scores: Floats = NOTHING,
-    times: Floats | None = None,
+    fit: Fit, duels: Matches, new_scores: Floats = NOTHING, times: Floats | None = None
 ) -> Floats:
-    size, gap = len(fit.matches.players), gaps(fit, a, b, venue, new_scores, times)
-    result, new = np.empty(len(gap)), (a >= size).astype(int) + (b >= size)
+    entries, gap, venue = everyone_in(duels), gaps(fit, duels, new_scores, times), venues_of(duels)
+    new = np.minimum(entries.sums(1 * (entries.players >= len(fit.matches.players))), 2)
+    result = np.empty(len(gap))
     for newcomers in np.unique(new).tolist():
         rows, link, debut = new == newcomers, fit.link(newcomers), np.False_
-        if link.debut != 1:
+        if link.debut != 1 and kind_of(duels) == "pairs":
             known = np.append(fit.played > 0, np.zeros(len(new_scores), bool))
-            debut = known[a[rows]] != known[b[rows]]
+            debut = known[duels.a[rows]] != known[duels.b[rows]]
         result[rows] = link(gap[rows], venue[rows], debut)
     return result
 
@@ -115,7 +139,7 @@ def win_probability(
     roster = fit.matches.players
     single = [_is_one_label(side, roster) for side in (a, b)]
     first, second = (
-        labels.as_labels([side] if one else side, name).astype(object)
+        _as_side([side] if one else side, name)
         for side, one, name in zip((a, b), single, "ab", strict=True)
     )
     sides = as_sides(home).astype(float)
@@ -129,19 +153,18 @@ def win_probability(
             "Give each one entry a pair, or a single value."
         ) from None
 
-    codes, asked = labels.factorize(np.concatenate([first, second]), "a and b")
+    if any(_is_lineup(label, roster) for side in (first, second) for label in side[:100]):
+        asked, entries = team_entries(first, second, None)
+        duels = unchecked(asked, entries, home=venue)
+    else:
+        codes, asked = labels.factorize(np.concatenate([first, second]), "a and b")
+        duels = unchecked(asked, a=codes[: len(first)], b=codes[len(first) :], home=venue)
     rows, new_scores = _find(asked, fit), np.empty(0)
     if (rows < 0).any():
         new_scores = _newcomer_scores(fit, asked[rows < 0], newcomers)
         rows[rows < 0] = len(roster) + np.arange(len(new_scores))
-    result = probabilities(
-        fit,
-        rows[codes[: len(first)]],
-        rows[codes[len(first) :]],
-        venue,
-        new_scores,
-        None if date is None else times,
-    )
+    at = None if date is None else times
+    result = probabilities(fit, renumbered(duels, rows, roster), new_scores, at)
     return float(result[0]) if all(single) and np.ndim(home) == np.ndim(date) == 0 else result
 
 
@@ -155,6 +178,17 @@ def positions_of(fit: Fit, players: Any) -> Rows:
     if (rows < 0).any():
         raise InputError(_no_such_player(fit, asked[rows < 0][0]))
     return rows
+
+
+def _as_side(side: Any, name: str) -> Labels:
+    """One label or line-up a match."""
+    if len(getattr(side, "shape", ())) == 2:
+        side = np.asarray(side).tolist()
+    return labels.as_labels(side, name).astype(object)
+
+
+def _is_lineup(value: Any, roster: Labels) -> bool:
+    return is_lineup(value) and not (isinstance(value, tuple) and isinstance(roster[0], tuple))
 
 
 def _is_one_label(value: Any, roster: Labels) -> bool:

@@ -1,15 +1,17 @@
 """From a saved header and arrays, which are not trusted, to a Fit."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
 
 from specrank.data.arrays import Floats, Labels
+from specrank.data.contests import condition_names
 from specrank.data.conversion import as_roster
 from specrank.data.encoding import UNITS, Encoding, Source
-from specrank.data.matches import Matches, Origin, altered
+from specrank.data.entries import Entries
+from specrank.data.matches import Matches, Origin, altered, with_entries
 from specrank.fitting.basis import Predictor
 from specrank.fitting.dated.chronicle import Chronicle
 from specrank.fitting.dated.course import Course, Drift
@@ -54,6 +56,10 @@ def migrated(
     header = {**header, "spread": None, "newcomers": header["predictor"], "course": None}
     header["links"] = {kind: asdict(Link()) | link for kind, link in header["links"].items()}
     arrays |= {n.replace("predictor.", "newcomers."): array for n, array in arrays.items()}
+    header.update(entries=None, context=[], estimate={**header["estimate"], "nu": 0.0})
+    arrays["estimate.conditions"] = np.empty(0)
+    if header["method"] in ("hybrid", "bt", "btlr", "btgp"):
+        header["settings"]["draws"] = "half"
     if header["method"] == "hybrid":
         header["settings"].update(stretch=1.0, drift=0.0, reversion=0.0, idle_scale=0.0)
         header["settings"].update(schedule=False, schedule_scale="cv", place_period=0.0)
@@ -63,6 +69,52 @@ def migrated(
             [*source, None] for source in header["encoding"]["sources"]
         ]
     return header, arrays
+
+
+def _matches(header: dict[str, Any], arrays: archive.Arrays) -> Matches:
+    """Through the constructors, so that they are checked as a user's are."""
+    roster = _labels(header["players"])
+    columns: dict[str, Any] = {
+        n: arrays.get(f"matches.{n}") for n in ("outcome", "weight", "home", "date")
+    }
+    if header["context"]:
+        columns["context"] = dict(zip(header["context"], arrays["matches.context"].T, strict=True))
+    if header["entries"] is None:
+        matches = Matches(arrays["matches.a"], arrays["matches.b"], players=len(roster), **columns)
+    else:
+        entries = Entries(
+            header["entries"]["kind"],
+            *(arrays[f"entries.{n}"] for n in ("starts", "players", "values")),
+        )
+        _check_entries(entries, len(roster))
+        is_race = entries.kind == "races"
+        _require(
+            not is_race
+            or (columns["outcome"] is columns["home"] is None and not header["context"]),
+            "race",
+        )
+        ends = entries.players[entries.starts[:-1]], entries.players[entries.starts[1:] - 1]
+        entries = replace(entries, sources=np.arange(len(entries.players)) if is_race else None)
+        matches = with_entries(Matches(*ends, players=len(roster), **columns), entries, roster)
+    return altered(matches, Origin(fold_case=bool(header["fold_case"])), players=as_roster(roster))
+
+
+def _check_entries(entries: Entries, size: int) -> None:
+    starts, players, values = entries.starts, entries.players, entries.values
+    types = starts.dtype.name, players.dtype.name, values.dtype.name
+    _require(types == ("int64", "int32", "float64") and starts.ndim == 1, "entries")
+    _require(starts[0] == 0 and players.shape == values.shape == (starts[-1],), "entries")
+    _require((entries.sizes > 1).all() and 0 <= players.min() <= players.max() < size, "entries")
+    later = np.diff(entries.contests) == 0
+    if entries.kind == "races":
+        _require((values[1:] >= values[:-1])[later].all() and (values > -np.inf).all(), "place")
+    else:
+        sides = (values[starts[:-1]] > 0).all() and (values[starts[1:] - 1] < 0).all()
+        ordered = (np.diff(np.sign(values))[later] <= 0).all()
+        _require(
+            entries.kind == "teams" and sides and ordered and (np.abs(values) <= 1).all(), "share"
+        )
+    _require(not len(entries.repeats()), "entries")
 
 
 def restore(header: dict[str, Any], arrays: archive.Arrays, known: Catalogue) -> Fit:
@@ -76,15 +128,8 @@ def restore(header: dict[str, Any], arrays: archive.Arrays, known: Catalogue) ->
     for name in ("activity_scale", "schedule_scale") if header["method"] == "hybrid" else ():
         _require(header["settings"][name] == "cv" or _number(header["settings"][name]) >= 0, name)
 
-    ids, roster = [arrays["matches.a"], arrays["matches.b"]], _labels(header["players"])
-    columns = {
-        name: arrays.get(f"matches.{name}") for name in ("outcome", "weight", "home", "date")
-    }
-    matches = Matches(*ids, players=len(roster), **columns)  # type: ignore[arg-type]
-    matches = altered(
-        matches, Origin(fold_case=bool(header["fold_case"])), players=as_roster(roster)
-    )
-    size = len(roster)
+    matches = _matches(header, arrays)
+    size, conditions = len(matches.players), len(condition_names(matches))
 
     def floats(name: str, *shape: int) -> Floats:
         array = arrays[name]
@@ -176,7 +221,10 @@ def restore(header: dict[str, Any], arrays: archive.Arrays, known: Catalogue) ->
         _number(saved["upset_rate"]) if "upset_rate" in saved else None,
         optional("estimate.variance", size),
         course=None if header["course"] is None else course(header["course"]),
+        conditions=floats("estimate.conditions", conditions),
+        nu=_number(saved["nu"]),
     )
+    _require(estimate.nu >= 0, "rate of draws")
     _require(bool(estimate.course) == follows_time(header["settings"]), "course")
     fit = Fit(
         header["ranker"],
@@ -209,5 +257,6 @@ def restore(header: dict[str, Any], arrays: archive.Arrays, known: Catalogue) ->
             home,
             optional("spread.experience", 3),
             floats("spread.periods", len(estimate.course.times)) if estimate.course else None,
+            optional("spread.conditions", conditions),
         )
     return fit

@@ -9,7 +9,7 @@ from specrank._messages import quoted
 from specrank.data.arrays import Floats
 from specrank.errors import InputError
 from specrank.fitting.fitted import Fit
-from specrank.fitting.forecasts import tempering, typical_tempering
+from specrank.fitting.forecasts import expected_log_odds, tempering, typical_tempering
 
 ELO_CENTRE, ELO_PER_LOG_ODDS = 1500.0, 400 / math.log(10)
 
@@ -58,7 +58,7 @@ def guide(fit: Fit, scale: str | None = None, newcomers: int = 0) -> str:
     kappa = typical_tempering(fit.estimate, fit.played)
     if newcomers:
         kappa = float(tempering(2 * fit.method.newcomer_variance(fit.settings)))
-    gaps = kappa * leads / shown.unit
+    gaps = expected_log_odds(kappa * leads / shown.unit, fit.estimate.nu)
     chances = [_percent(round(chance, 2)) for chance in link(gaps, np.zeros(4)).clip(max=0.99)]
     limit = f" No lead wins more than {_percent(1 - link.flip)}." if link.flip else ""
     return (

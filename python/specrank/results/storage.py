@@ -11,7 +11,7 @@ import numpy as np
 from specrank._messages import quoted
 from specrank._system import FilePath
 from specrank._version import VERSION
-from specrank.data.matches import origin_of
+from specrank.data.matches import columns_of, entries_of, origin_of
 from specrank.errors import InputError
 from specrank.fitting.fitted import Fit
 from specrank.results import archive
@@ -37,7 +37,7 @@ def save(fit: Fit, path: FilePath) -> None:
         arrays.update({f"{prefix}.{k}": v for k, v in values.items() if isinstance(v, np.ndarray)})
         return {k: v for k, v in values.items() if not isinstance(v, np.ndarray | None)}
 
-    split("matches", matches, "a", "b", "outcome", "weight", "home", "date")
+    split("matches", matches, *columns_of(matches))
     split("fit", fit, "x")
     header = {
         "format": FORMAT,
@@ -51,6 +51,8 @@ def save(fit: Fit, path: FilePath) -> None:
         "fold_case": origin_of(matches).fold_case,
         "players": [_plain(label) for label in matches.players.tolist()],
         "names": None if fit.names is None else fit.names.tolist(),
+        "entries": split("entries", entries_of(matches), "kind", "starts", "players", "values"),
+        "context": matches.context_names,
         "links": {kind: asdict(link) for kind, link in links.items()},
         "estimate": split(
             "estimate",
@@ -61,11 +63,15 @@ def save(fit: Fit, path: FilePath) -> None:
             "residual",
             "home",
             "upset_rate",
+            "conditions",
+            "nu",
         ),
         "predictor": split("predictor", estimate.predictor, *_PREDICTOR),
         "newcomers": split("newcomers", newcomers and newcomers.predictor, *_PREDICTOR),
         "encoding": split("encoding", fit.encoding, "sources", "fill", "centre", "scale"),
-        "spread": split("spread", fit.spread, "scores", "linear", "home", "experience", "periods"),
+        "spread": split(
+            "spread", fit.spread, "scores", "linear", "home", "experience", "periods", "conditions"
+        ),
         "course": split("course", estimate.course, *_COURSE),
         "drift": estimate.course and asdict(estimate.course.drift),
     }
@@ -85,7 +91,7 @@ def _plain(label: Any) -> Any:
 
 def load(path: FilePath, known: Catalogue) -> Fit:
     source = repr(os.fspath(path))
-    if not os.path.isfile(path):
+    if not os.path.isfile(path := os.path.expanduser(path)):
         raise InputError(f"Cannot read {source}: there is no such file. Check the path.")
     try:
         header, arrays = archive.read(path, source)

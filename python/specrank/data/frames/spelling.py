@@ -10,7 +10,8 @@ import polars as pl
 
 from specrank._messages import listing, notice, quoted
 from specrank.data.arrays import Ids, Labels
-from specrank.data.matches import Matches, altered, native, origin_of
+from specrank.data.contests import everyone_in, records_of
+from specrank.data.matches import Matches, altered, kind_of, origin_of, renumbered
 
 
 def folded(text: str) -> str:
@@ -97,9 +98,13 @@ def merge_case(
     target = np.arange(len(roster), dtype=np.int32)
     for family in families.values():
         target[family] = family[0]
-    meeting = set(target[matches.a[target[matches.a] == target[matches.b]]].tolist())
+    if kind_of(matches) == "pairs":
+        meeting = set(target[matches.a[target[matches.a] == target[matches.b]]].tolist())
+    else:
+        entries = everyone_in(renumbered(matches, target, roster))
+        meeting = set(entries.players[entries.repeats()].tolist())
     in_table = set() if listed is None else set(listed.tolist())
-    played = native(matches).records().sum(axis=1)
+    played = records_of(matches).sum(axis=1)
     merged = []
     for family in families.values():
         if family[0] in meeting or sum(roster[p] in in_table for p in family) > 1:
@@ -109,9 +114,8 @@ def merge_case(
             merged.append(family)
 
     kept, ids = np.unique(target, return_inverse=True)
-    ids = ids.astype(np.int32)
     origin = replace(origin_of(matches), as_spelled=matches if merged else None)
-    result = altered(matches, origin, players=roster[kept], a=ids[matches.a], b=ids[matches.b])
+    result = altered(renumbered(matches, ids, roster[kept]), origin)
     if announced is None and merged:
         more = f", and likewise {len(merged) - 1:,} more" if len(merged) > 1 else ""
         notice(

@@ -49,6 +49,7 @@ class Table:
 
     def cell(self, row: int | np.integer[Any], column: str) -> str:
         value = self.frame[column][int(row)]
+        value = value.replace("\x1f", " + ") if isinstance(value, str) else value  # a joined side
         shown = "empty" if value is None else quoted(value)
         return f"{self.place(row)}: column {quoted(column)} is {shown}"
 
@@ -76,6 +77,9 @@ class Table:
     def take(self, rows: Rows) -> Table:
         index = None if self.index is None else self.index.gather(rows)
         return replace(self, frame=self.frame[rows], index=index)
+
+    def take_first(self, rows: int) -> Table:
+        return self.take(np.arange(min(rows, len(self))))
 
     def numbers(self, column: str) -> tuple[Floats, Mask]:
         """The column as numbers with NaN for the rest, and which of the rest are not mere gaps."""

@@ -3,6 +3,7 @@
 import numpy as np
 
 from specrank.data.arrays import Floats, Rows
+from specrank.data.contests import everyone_in
 from specrank.data.matches import weights_of
 from specrank.fitting.dated.chronicle import Chronicle
 
@@ -13,16 +14,16 @@ class Appearances:
     Attributes
     ----------
     played : the player's matches up to and including that date.
-    places : where the last of them stands among the chronicle's sides, which run a, b, a, b, ...
+    places : where the last of them stands among the chronicle's entries, which run a, b, a, b, ...
     """
 
     def __init__(self, chronicle: Chronicle) -> None:
-        matches = chronicle.matches
-        sides, weights = np.column_stack([matches.a, matches.b]).ravel(), weights_of(matches)
-        places = np.argsort(sides, kind="stable")
-        places = places[weights[places // 2] > 0]
-        players, times = sides[places].astype(np.int64), chronicle.times[places // 2]
-        total = np.append(0, weights[places // 2].cumsum())
+        entries = everyone_in(chronicle.matches)
+        places = np.argsort(entries.players, kind="stable")
+        rows, weights = entries.contests[places], weights_of(chronicle.matches)
+        places, rows = places[weights[rows] > 0], rows[weights[rows] > 0]
+        players, times = entries.players[places].astype(np.int64), chronicle.times[rows]
+        total = np.append(0, weights[rows].cumsum())
         closing = np.append((np.diff(players) != 0) | (np.diff(times) != 0), True)[: len(places)]
         self.players, self.times, self.places = players[closing], times[closing], places[closing]
         self.played = total[1:][closing] - total[np.searchsorted(players, self.players)]

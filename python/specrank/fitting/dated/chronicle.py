@@ -4,13 +4,25 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from specrank import _core
 from specrank.data.arrays import Floats, Rows
-from specrank.data.matches import Matches, altered, has_home, native, times_of
+from specrank.data.contests import DUEL_OPPONENTS, duels_of
+from specrank.data.matches import (
+    Matches,
+    altered,
+    entries_of,
+    has_home,
+    native,
+    native_entries,
+    times_of,
+    unchecked,
+    weights_of,
+)
 
 YEAR = 365.25  # days; where dates are plain numbers, this many of them
 EXPERIENCE = ("log(1 + matches played)", "first appearance", "log(1 + time idle)")
@@ -61,7 +73,7 @@ class Chronicle:
         return self._count(0.0)[0]
 
     def experience(self, idle_scale: float) -> Context:
-        """a's less b's, from strictly earlier dates. A scale of 0 asks for none."""
+        """From strictly earlier dates: a's less b's, or each racer's. None at a scale of 0."""
         if not idle_scale:
             return np.empty((0, len(self.times)), np.float32)
         if self._experience is None or self._experience[0] != idle_scale:
@@ -69,14 +81,62 @@ class Chronicle:
             self._experience = idle_scale, context
         return self._experience[1]
 
-    def arrays(self, outcome: Floats | None, idle_scale: float = 0.0) -> _core.DatedArrays:
-        """With these outcomes, in time order."""
-        matches = native(altered(self.matches, outcome=outcome))
-        return _core.DatedArrays(matches, self.times, self.experience(idle_scale))
+    @cached_property
+    def duels(self) -> Matches:
+        """What a sweep through time plays."""
+        return duels_of(self.matches)
+
+    @cached_property
+    def _racers(self) -> tuple[Rows, Rows, Rows] | None:
+        """For each duel of a race: its two entries, and its event."""
+        if (entries := entries_of(self.matches)) is None or entries.kind != "races":
+            return None
+        first, second, _ = entries.pairs(DUEL_OPPONENTS)
+        return first, second, entries.contests[first]
+
+    def in_given_order(self, by_duel: NDArray[Any]) -> NDArray[Any]:
+        if isinstance(self.order, slice):
+            return by_duel
+        given = self.order if self._racers is None else self.order[self._racers[2]]
+        return by_duel[np.argsort(given, kind="stable")]
+
+    def arrays(
+        self, outcome: Floats | None, idle_scale: float = 0.0, offsets: Floats | None = None
+    ) -> _core.DatedArrays:
+        """The duels with these outcomes. Their context is experience, and then any `offsets`."""
+        duels, times, context = (
+            altered(self.duels, outcome=outcome),
+            self.times,
+            self.experience(idle_scale),
+        )
+        if self._racers is not None:
+            first, second, events = self._racers
+            times = times[events]
+            context = (
+                context[:, first] - context[:, second]
+                if idle_scale
+                else np.empty((0, len(times)), np.float32)
+            )
+        if offsets is not None:
+            context = np.vstack([context, offsets.astype(np.float32)])
+        if (teams := entries_of(duels)) is None:
+            return _core.DatedArrays(native(duels), times, np.ascontiguousarray(context))
+        ends = {"a": teams.players[teams.starts[:-1]], "b": teams.players[teams.starts[1:] - 1]}
+        stand_ins = unchecked(
+            duels.players, outcome=outcome, weight=duels.weight, home=duels.home, **ends
+        )
+        return _core.DatedArrays(native(stand_ins), times, context, native_entries(duels))
 
     def _count(self, idle_scale: float) -> tuple[Careers, Context]:
-        before = np.array(list(vars(self._before).values()))
-        *after, context = _core.count_experience(
-            native(self.matches), self.times, idle_scale, before
+        matches, before = self.matches, np.array(list(vars(self._before).values()))
+        if (entries := entries_of(matches)) is None:
+            *after, context = _core.count_experience(
+                native(matches), self.times, idle_scale, before
+            )
+            return Careers(*after), context
+        *after, context = _core.count_entries(
+            native_entries(matches), self.times, weights_of(matches), idle_scale, before
         )
+        if entries.kind == "teams":
+            context = entries.sums(context * entries.values.astype(np.float32))
         return Careers(*after), context

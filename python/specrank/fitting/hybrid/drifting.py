@@ -6,7 +6,8 @@ import numpy as np
 
 from specrank import _core
 from specrank.data.arrays import NOTHING, Floats, Rows, product
-from specrank.data.matches import Matches
+from specrank.data.contests import conditions_of, duels_of, leads
+from specrank.data.matches import Matches, kind_of
 from specrank.errors import InputError
 from specrank.fitting.dated.chronicle import YEAR, Chronicle
 from specrank.fitting.dated.course import Course, Drift
@@ -27,17 +28,26 @@ class DriftingPosterior(Posterior):
 
     periods: Periods = field(kw_only=True)
     settings: Settings = field(kw_only=True)
+    has_teams: bool = field(kw_only=True)
+
+    @property
+    def conditions(self) -> slice:
+        first = self.homes + 3 * bool(self.settings["idle_scale"])
+        return slice(first, first + len(self.scales))
 
     @property
     def first_place(self) -> int:
         """Among the effects."""
-        return self.homes + 3 * bool(self.settings["idle_scale"])
+        return int(self.conditions.stop)
 
     def position(self, estimate: Estimate) -> _core.Position:
         """From an estimate of any form, on this roster or on the first part of it."""
         timeline, places, course = self.periods.timeline, self.periods.places, estimate.course
         counts, effects = np.diff(timeline.starts), np.zeros(self.first_place + places.shape[1])
-        effects[: self.homes] = estimate.home
+        effects[: self.homes], effects[self.conditions] = (
+            estimate.home,
+            self.scaled_conditions(estimate),
+        )
         if course is None:
             scores, variance = np.repeat(estimate.scores, counts), NOTHING
         else:
@@ -53,7 +63,9 @@ class DriftingPosterior(Posterior):
             homes = min(self.homes, course.homes)
             effects[:homes] = course.effects[:homes]
             if course.idle_scale and self.settings["idle_scale"]:
-                effects[self.homes : self.first_place] = course.effects[course.homes :]
+                effects[self.homes : self.conditions.start] = course.effects[course.homes :]
+            if self.has_teams:  # the own terms are not centred
+                effects[self.first_place - 1] -= course.level
         if places.size:  # the share of the scores that the places explain goes to their effects
             gram, moments = np.einsum("ki,kj->ij", places, places), product(places.T, scores)
             effects[self.first_place :] = np.linalg.solve(gram + 1e-6 * np.eye(len(gram)), moments)
@@ -76,7 +88,7 @@ class DriftingPosterior(Posterior):
             moving = product(self.periods.places, effects[self.first_place :])
             own, drift = own + moving, _with_movement(drift, moving, starts, times)
         variance = self.unit**2 * found.variance + drift.blur
-        effects, careers = effects[: self.first_place], problem.chronicle.careers
+        effects, careers = effects[: self.conditions.start], problem.chronicle.careers
         return Course(
             starts,
             times,
@@ -130,21 +142,23 @@ def rolled_forward(estimate: Estimate, later: Matches, settings: Settings) -> Fo
     chronicle, drift, lasts = Chronicle(later, course.careers), course.drift, course.lasts
     lane = [drift.rate, drift.reversion, drift.first_variance, settings["unit"], *course.experience]
     times = np.where(course.careers.played > 0, course.times[lasts], np.nan)
-    arrays = chronicle.arrays(shares_of(chronicle.matches, settings), course.idle_scale)
-    gap = np.empty(len(later))
-    gap[chronicle.order] = arrays.follow(
+    duels, edges = chronicle.duels, None
+    if len(estimate.conditions):
+        edges = product(conditions_of(duels), estimate.conditions)
+        edges -= course.level * leads(duels, np.ones(len(lasts)))  # the filter's are not centred
+        lane.append(1)
+    gap = chronicle.arrays(shares_of(duels, settings), course.idle_scale, edges).follow(
         np.transpose([lane] * _core.LANES),
         np.append(course.own[lasts], estimate.home),
         np.append(course.variance[lasts], 1e-3),
         np.append(times, course.now),
         course.base,
         1 / settings["dispersion"],
-        len(later),
+        len(duels),
     )[0]
-    # A newcomer's first date is a debut, and no later one.
-    first = np.where(course.careers.played > 0, -np.inf, chronicle.careers.first)
-    played, debut = chronicle.matches, np.empty(len(later))
-    debut[chronicle.order] = (chronicle.times == first[played.a]) != (
-        chronicle.times == first[played.b]
-    )
-    return Forecasts.from_gaps(gap, later, debut)
+    debut = np.zeros(len(duels))
+    if kind_of(later) == "pairs":  # a newcomer's first date is a debut, and no later one
+        first = np.where(course.careers.played > 0, -np.inf, chronicle.careers.first)
+        debut += (chronicle.times == first[duels.a]) != (chronicle.times == first[duels.b])
+    gap, debut = chronicle.in_given_order(gap.astype(float)), chronicle.in_given_order(debut)
+    return Forecasts.from_gaps(gap, duels_of(later), debut)

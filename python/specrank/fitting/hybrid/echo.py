@@ -9,7 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 from specrank.data.arrays import Floats
-from specrank.data.matches import results_of
+from specrank.data.contests import duels_of
+from specrank.data.matches import as_pairs, results_of
 from specrank.fitting.hybrid.trial import Trial
 from specrank.fitting.problem import Estimate, Problem, Spread
 
@@ -23,6 +24,7 @@ _SCALE_DOUBT = 0.15  # as a share of the score
 def winners_move_up(problem: Problem, scores: Floats) -> bool:
     """Whether opponents are stronger after a win than before it. Drift looks alike both ways."""
     matches = problem.matches if problem.matches.date is None else problem.chronicle.matches
+    matches = as_pairs(duels_of(matches))
     stride = len(matches) // _MOST_MATCHES + 1
     matches = matches[(matches.a % stride == 0) | (matches.b % stride == 0)]
     sides, results = np.stack([matches.a, matches.b], axis=1), results_of(matches)

@@ -8,13 +8,14 @@ import numpy as np
 
 from specrank import _core
 from specrank.data.arrays import Floats
-from specrank.data.matches import altered, has_home, times_of, weights_of
+from specrank.data.matches import Matches, altered, has_home, kind_of, times_of, weights_of
 from specrank.fitting.basis import Predictor
 from specrank.fitting.dated.chronicle import YEAR
+from specrank.fitting.design import condition_scales, design_of, needs_design
 from specrank.fitting.hybrid.drifting import DriftingPosterior, follows_time
 from specrank.fitting.hybrid.echo import widened
 from specrank.fitting.hybrid.parts import counts_activity, parts_of, side_by_side
-from specrank.fitting.hybrid.periods import HOME_SCALE, periods_of, shares_of
+from specrank.fitting.hybrid.periods import CONDITION_SCALE, HOME_SCALE, periods_of, shares_of
 from specrank.fitting.hybrid.search import HybridSearch
 from specrank.fitting.likelihood import Likelihood, Posterior, likelihood_table, result_sums
 from specrank.fitting.method import Tuned
@@ -92,20 +93,24 @@ class Hybrid(Likelihood):
             return _core.Model(own, blocks, effect_precision, settings["epsilon"], True, roughness)
 
         if not follows_time(settings):
-            homes = int(has_home(problem.matches))
-            precision = (settings["unit"] / HOME_SCALE) ** 2 * np.eye(homes)
-            compared = _core.Comparisons(_table(problem, settings))
-            return Posterior(compared, features, model(precision), homes, linear, unit)
+            homes, scales = int(has_home(problem.matches)), condition_scales(problem.matches)
+            deviations = np.array([HOME_SCALE] * homes + [CONDITION_SCALE] * len(scales))
+            static = model(np.diag((settings["unit"] / deviations) ** 2))
+            return Posterior(
+                _compared(problem, settings), features, static, homes, linear, unit, scales
+            )
         periods = periods_of(problem, settings)
         return DriftingPosterior(
-            _core.Comparisons(periods.timeline, settings["reversion"] / YEAR),
+            periods.compared(settings["reversion"] / YEAR),
             features,
             model(periods.effect_precision(settings)),
-            len(periods.timeline.home_times),
+            len(periods.home_times),
             linear,
             unit,
+            periods.scales,
             periods=periods,
             settings=settings,
+            has_teams=kind_of(problem.matches) == "teams",
         )
 
     def spread(
@@ -143,14 +148,14 @@ class Hybrid(Likelihood):
                 problem, mode, scales["own_scale"]
             ).centred()
             predictor = predictor and predictor.plus_constant(course.debut)
-            evidence -= posterior.periods.cost(settings)
+            evidence, level = evidence - posterior.periods.cost(settings), course.level
         else:
             course, scores, variance = (
                 None,
                 unit * mode.position.scores,
                 mode.position.variance.copy(),
             )
-            scores -= scores.mean()
+            scores -= (level := float(scores.mean()))
         return Estimate(
             scores,
             mode.steps,
@@ -161,6 +166,7 @@ class Hybrid(Likelihood):
             evidence=evidence,
             settings={name: scale for name, scale in scales.items() if settings[name] == "cv"},
             course=course,
+            conditions=posterior.found_conditions(problem, mode, level),
         )
 
 
@@ -184,18 +190,21 @@ def _shown_unit(settings: Settings) -> float:
     return float(settings["unit"] * settings["stretch"])
 
 
-def _table(problem: Problem, settings: Settings) -> _core.PairTable:
-    """The pairs' results, with old matches faded and margins as shares of a win."""
+def _compared(problem: Problem, settings: Settings) -> _core.Comparisons:
+    """With old matches faded, and margins as shares of a win."""
     matches, half_life, margins = problem.matches, settings["half_life"], settings["margins"]
-    if half_life is None and not margins:
-        return result_sums(problem)
+    key = half_life, margins, settings["dispersion"]
 
-    def build() -> _core.PairTable:
+    def shaped() -> Matches:
         weight: Floats = weights_of(matches) / settings["dispersion"]
         if half_life is not None:
             times = times_of(matches, "half_life")
             weight = weight * np.exp2(np.maximum((times - times.max()) / half_life, -60))
-        shaped = altered(matches, outcome=shares_of(matches, settings), weight=weight)
-        return likelihood_table(shaped, margins, problem.threads)
+        return altered(matches, outcome=shares_of(matches, settings), weight=weight)
 
-    return problem.keep("table", (half_life, margins, settings["dispersion"]), build)
+    if needs_design(matches):
+        return _core.Comparisons(problem.keep("design", key, lambda: design_of(shaped())), None, 0)
+    if key == (None, False, 1):
+        return _core.Comparisons(result_sums(problem))
+    table = problem.keep("table", key, lambda: likelihood_table(shaped(), margins, problem.threads))
+    return _core.Comparisons(table)

@@ -11,7 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from specrank import _core
-from specrank.data.arrays import Floats, Mask
+from specrank.data.arrays import Floats, Mask, product
+from specrank.data.contests import conditions_of
 from specrank.data.matches import weights_of
 from specrank.fitting.dated.chronicle import YEAR, Chronicle
 from specrank.fitting.hybrid.periods import EXPERIENCE_SCALE, HOME_SCALE, shares_of
@@ -62,12 +63,19 @@ def usual_drift(chronicle: Chronicle) -> float:
 
 
 class PaceSearch:
-    def __init__(self, chronicle: Chronicle, wanted: Settings, offsets: Floats) -> None:
-        """`offsets` are the parts of the scores that covariates explain, or empty."""
+    def __init__(
+        self, chronicle: Chronicle, wanted: Settings, offsets: Floats, conditions: Floats
+    ) -> None:
+        """`offsets` are the parts of the scores that covariates explain, and `conditions` the
+        effects of the matches' own. Either may be empty.
+        """
         self.chronicle, self.wanted, self.offsets = chronicle, wanted, offsets
+        self.edges = (
+            product(conditions_of(chronicle.duels), conditions) if len(conditions) else None
+        )
         self.idle_scale = 2 * chronicle.careers.usual_gap or 1.0
         self.horizon = horizon_of(chronicle)
-        weights = weights_of(chronicle.matches).cumsum()
+        weights = weights_of(chronicle.duels).cumsum()
         self.first_scored = int(np.searchsorted(weights, _WARM_UP * weights[-1]))
         self.prior = np.zeros(7)
         self.prior[[_DRIFT, _OWN, _UNIT]] = np.log([usual_drift(chronicle), 1.2, 2])
@@ -147,14 +155,14 @@ class PaceSearch:
     def sweep(self, form: Settings, point: Floats, free: Mask) -> _Sweep:
         chronicle, size = self.chronicle, len(self.chronicle.matches.players)
         if form["margins"] not in self._arrays:
-            shares = shares_of(chronicle.matches, form)
-            self._arrays[form["margins"]] = chronicle.arrays(shares, self.idle_scale)
+            shares = shares_of(chronicle.duels, form)
+            self._arrays[form["margins"]] = chronicle.arrays(shares, self.idle_scale, self.edges)
         lanes = point[:, None] + _STEP * np.eye(7, _core.LANES, 1) * free[:, None]
         lanes[_DRIFT] = np.exp(2 * lanes[_DRIFT]) / YEAR
         lanes[_REVERSION] /= self.horizon
         lanes[_OWN], lanes[_UNIT] = np.exp(2 * lanes[_OWN]), np.exp(lanes[_UNIT])
         forecasts, loss, gradient, hessian = self._arrays[form["margins"]].follow(
-            lanes,
+            lanes if self.edges is None else np.vstack([lanes, np.ones(_core.LANES)]),
             np.zeros(size + 1),
             np.full(size + 1, HOME_SCALE**2),
             np.full(size + 1, np.nan),
@@ -176,7 +184,7 @@ class PaceSearch:
 
     def dispersion(self, sweep: _Sweep) -> float:
         """Pearson's estimate of how noisy a share of a win is, beside a win."""
-        scored = self.chronicle.matches[self.first_scored :]
+        scored = self.chronicle.duels[self.first_scored :]
         shares, weights = shares_of(scored, sweep.form), weights_of(scored)
         assert shares is not None
         gaps = sweep.forecasts[self.first_scored :] / np.exp(sweep.point[_UNIT])

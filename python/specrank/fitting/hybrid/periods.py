@@ -8,14 +8,24 @@ import numpy as np
 from specrank import _core
 from specrank.data.arrays import NOTHING, Floats
 from specrank.data.counts import total_count
-from specrank.data.matches import Matches, altered, native, weights_of
+from specrank.data.matches import (
+    Matches,
+    altered,
+    has_home,
+    kind_of,
+    native,
+    native_entries,
+    weights_of,
+)
 from specrank.fitting.dated.chronicle import YEAR, Context
+from specrank.fitting.design import condition_scales, design_of, needs_design
 from specrank.fitting.hybrid.parts import fixed_places, place_widths
 from specrank.fitting.problem import Problem
 from specrank.fitting.settings import Settings
 
 EXPERIENCE_SCALE = 0.5  # the prior standard deviation of each of its effects
 HOME_SCALE = 1.0
+CONDITION_SCALE = 1.0  # for a condition of its usual size
 
 _MOST_PERIODS = 1_000_000  # for places that move; a larger league gets longer ones
 _ROUNDS, _MOST_MOVING = 12, 5
@@ -34,18 +44,28 @@ def shares_of(matches: Matches, settings: Settings) -> Floats | None:
 
 @dataclass(frozen=True)
 class Periods:
-    """The effects are the home advantages in time order, then experience's, then the places'."""
+    """The effects: the home advantages in time order, experience, the conditions, the places."""
 
-    timeline: _core.Timeline
+    timeline: _core.Periods
+    contests: _core.ContestArrays | None  # unless the timeline holds the matches itself
+    home_times: Floats
+    scales: Floats  # of the conditions
     places: Floats  # one row a period; no columns unless places move
     information: Floats  # about each place's effect, were all else known
 
+    def compared(self, reversion: float) -> _core.Comparisons:
+        if isinstance(self.timeline, _core.Timeline):
+            return _core.Comparisons(self.timeline, reversion)
+        assert self.contests is not None
+        return _core.Comparisons(self.contests, self.timeline, reversion)
+
     def effect_precision(self, settings: Settings) -> Floats:
         """The home advantage is a random walk too. The other effects are independent."""
-        times = self.timeline.home_times
+        times = self.home_times
         steps = _core.HOME_DRIFT * settings["drift"] ** 2 / YEAR * np.diff(times)
         variances = [HOME_SCALE**2, *np.maximum(steps, 1e-8)][: len(times)]
         variances += [EXPERIENCE_SCALE**2] * 3 * (settings["idle_scale"] > 0)
+        variances += [CONDITION_SCALE**2] * len(self.scales)
         variances += [settings["schedule_scale"] ** 2 for _ in self.information]
         changes, later = np.eye(len(variances)), np.arange(1, len(times))
         changes[later, later - 1] = -1
@@ -80,21 +100,36 @@ def _cut(problem: Problem, settings: Settings) -> Periods:
         dated = _core.DatedArrays(native(matches), chronicle.times, context)
         return _core.Timeline(dated, rate, longest, problem.threads)
 
-    experience = chronicle.experience(settings["idle_scale"])
-    timeline = cut(experience)
-    if not (settings["place_period"] and len(fixed_places(problem)[1])):
-        return Periods(timeline, np.empty((len(timeline.times), 0)), NOTHING)
-    places, roughness = timeline.move_places(fixed_places(problem)[0], _ROUNDS, _MOST_MOVING)[:2]
+    experience, scales = chronicle.experience(settings["idle_scale"]), condition_scales(matches)
+    places, moves = None, np.empty((0, len(matches)), np.float32)
+    if settings["place_period"] and kind_of(matches) == "pairs" and len(fixed_places(problem)[1]):
+        places, moves = _moving_places(cut(experience[:0]), fixed_places(problem)[0])
+    information = 0.2 * np.einsum("jk,jk,k->j", moves, moves, weights_of(matches))
+    timeline: _core.Periods
+    if needs_design(matches):
+        entries, times = native_entries(matches), chronicle.times
+        timeline, ids = _core.cut_entries(entries, times, weights_of(matches), rate, longest)
+        contests = design_of(matches, False, (len(timeline.times), ids), ([*experience], [*moves]))
+        home_times = times[-1:] if has_home(matches) else NOTHING
+    else:
+        timeline = plain = cut(np.vstack([experience, moves]) if len(moves) else experience)
+        contests, home_times = None, plain.home_times
+    places = np.empty((len(timeline.times), 0)) if places is None else places
+    return Periods(timeline, contests, home_times, scales, places, information)
+
+
+def _moving_places(timeline: _core.Timeline, fixed: Floats) -> tuple[Floats, Context]:
+    """By period, and a's less b's by match."""
+    places, roughness = timeline.move_places(fixed, _ROUNDS, _MOST_MOVING)[:2]
     widths = place_widths(roughness)
     places *= widths / (np.linalg.norm(widths) or 1)
-    differences = timeline.differences(places)
-    information = 0.2 * np.einsum("jk,jk,k->j", differences, differences, weights_of(matches))
-    del timeline
-    return Periods(cut(np.vstack([experience, differences])), places, information)
+    return places, timeline.differences(places)
 
 
 def place_period(problem: Problem) -> float:
     """For how many matches a player keeps a place in the schedule; 0 unless places seem to move."""
+    if kind_of(problem.matches) != "pairs":
+        return 0.0
     shortest = min(math.ceil(2 * total_count(problem.matches) / _MOST_PERIODS), 8)
     timeline = _core.Timeline(problem.chronicle.arrays(None), 0.0, shortest, problem.threads)
     evidence = timeline.move_places(fixed_places(problem)[0], 0, 0)[-1]

@@ -10,20 +10,24 @@ from functools import cached_property
 import numpy as np
 
 from specrank.data.arrays import NOTHING
+from specrank.data.contests import condition_names
 from specrank.data.counts import total_count
-from specrank.data.matches import times_of, weights_of
+from specrank.data.matches import kind_of, times_of, weights_of
 from specrank.errors import InputError
 from specrank.fitting.folds import Fold, Solve, last_date_folds, later_folds, random_folds
-from specrank.fitting.forecasts import tempering, typical_tempering
+from specrank.fitting.forecasts import Forecasts, tempering, typical_tempering
 from specrank.fitting.hybrid import echo, playing
 from specrank.fitting.hybrid.drifting import follows_time
 from specrank.fitting.hybrid.pace import PaceSearch, usual_drift
 from specrank.fitting.hybrid.parts import fixed_places
 from specrank.fitting.hybrid.periods import place_period
 from specrank.fitting.hybrid.trial import Trial, scaled
+from specrank.fitting.likelihood import draw_share, resolved_draws
 from specrank.fitting.method import Tuned
 from specrank.fitting.problem import Problem
 from specrank.fitting.settings import Settings
+
+_LEAST_DISPERSION = 0.01
 
 
 class HybridSearch:
@@ -76,8 +80,12 @@ class HybridSearch:
                 wanted["margins"] is not False and self.has_margins and not moving,
                 self.choose_margins,
             ),
+            (self.first["draws"] == "davidson", self.measure_draws),
             (self.schedule_is_open(), self.choose_schedule),
-            (wanted["epsilon"] == "cv", self.choose_epsilon),
+            (
+                wanted["epsilon"] == "cv" and kind_of(self.problem.matches) != "races",
+                self.choose_epsilon,
+            ),
             (self.kernel_is_open(), self.choose_kernel),
             (wanted["activity"] == "auto" and not self.dated, self.choose_activity),
         ]
@@ -115,9 +123,12 @@ class HybridSearch:
         fixed = any(
             self.wanted[f"{part}_scale"] not in ("cv", 0) for part in ("own", "linear", "kernel")
         )
-        if fixed or self.best.settings["schedule"] or not played.any():
+        is_plain = kind_of(self.problem.matches) == "pairs" and not self.best.settings["schedule"]
+        if fixed or not (is_plain and played.any()):
             return 1.0
-        usual = tempering(2 / (1 / 4 + np.median(played[played > 0]) / 5))  # prior 2², 1/5 a match
+        worth = 1 if self.best.settings["margins"] else 1 / self.best.settings["dispersion"]
+        known = 1 / 4 + worth * np.median(played[played > 0]) / 5  # a prior of 2², and 1/5 a match
+        usual = tempering(2 / known)
         ratio = slope * typical_tempering(self.best.estimate, played) / float(usual)
         return 1.0 if 0.75 < ratio < 1.33 else min(max(ratio, 0.05), 20.0)
 
@@ -141,6 +152,13 @@ class HybridSearch:
         for name, plain in plainest.items():
             if settings[name] in ("cv", "auto"):
                 settings[name] = plain
+        if settings["epsilon"] and kind_of(self.problem.matches) == "races":
+            raise InputError(
+                "A finishing order cannot be flipped. Leave epsilon out, or set it to 0."
+            )
+        settings["draws"] = resolved_draws(self.problem.matches, settings["draws"])
+        if settings["draws"] == "davidson":
+            settings["dispersion"] = max(1 - draw_share(self.problem.matches), _LEAST_DISPERSION)
         if self.problem.covariates is None:
             if settings["own_scale"] == 0:
                 raise InputError("own_scale is 0 and there are no covariates. Set it above 0.")
@@ -171,14 +189,14 @@ class HybridSearch:
         forms = [] if wanted["margins"] is True and self.has_margins else [plain]
         if wanted["margins"] is not False and self.has_margins:
             forms.append({**plain, "margins": True, "dispersion": self.first_dispersion()})
-        offsets = NOTHING
-        if simplest["linear_scale"] != 0:
+        offsets = conditions = NOTHING
+        if simplest["linear_scale"] != 0 or condition_names(self.problem.matches):
             still = {**simplest, "drift": 0.0, "activity": False, "schedule": False, "epsilon": 0.0}
-            predictor = self.solve(replace(self.problem, rough=True), still, None).predictor
-            offsets = (
-                predictor(self.problem.space.x, self.problem.threads) if predictor else NOTHING
-            )
-        return PaceSearch(self.problem.chronicle, wanted, offsets).run(forms)
+            found = self.solve(replace(self.problem, rough=True), still, None)
+            conditions = found.conditions
+            if found.predictor:
+                offsets = found.predictor(self.problem.space.x, self.problem.threads)
+        return PaceSearch(self.problem.chronicle, wanted, offsets, conditions).run(forms)
 
     @property
     def may_move(self) -> bool:
@@ -263,7 +281,20 @@ class HybridSearch:
             errors = (np.tanh(held_out.outcome / self.margin_scale) - expected) ** 2
             measured = float(errors.mean() / max((1 - expected**2).mean(), 1e-9))
             if measured < 0.8 * dispersion:
-                self.best = self.best.vary(dispersion=max(measured, 0.01))
+                self.best = self.best.vary(dispersion=max(measured, _LEAST_DISPERSION))
+
+    def measure_draws(self) -> None:
+        """A result worth p has the variance p(1 - p) less a quarter of the chance of a draw."""
+        best, matches = self.best, self.problem.matches
+        if best.settings["margins"]:  # their dispersion has allowed for draws
+            return
+        fitted = Forecasts.of(best.estimate, matches[:: len(matches) // 100_000 + 1])
+        allowed = np.average(1 - np.tanh(fitted.gap / 2) ** 2, weights=fitted.weight + 1e-300)
+        measured = max(
+            1 - draw_share(matches) / max(allowed, 1e-9), best.settings["dispersion"] / 2
+        )
+        if measured < 0.93 * best.settings["dispersion"]:
+            self.best = best.vary(dispersion=max(float(measured), _LEAST_DISPERSION))
 
     def choose_epsilon(self) -> None:
         """The loss is not convex with ε above 0, so each trial starts from the last answer."""

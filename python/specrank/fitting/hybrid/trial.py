@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from specrank.data.arrays import Floats
+from specrank.data.matches import kind_of
 from specrank.fitting.folds import Fold, Solve
 from specrank.fitting.forecasts import Forecasts, Link, clearly_positive
 from specrank.fitting.hybrid.drifting import follows_time, rolled_forward
@@ -73,7 +74,7 @@ class Trial:
         if estimate.course:
             return rolled_forward(estimate, test, self.settings)
         forecasts = Forecasts.of(estimate, test)
-        if not self.settings["schedule"]:
+        if not self.settings["schedule"] or kind_of(test) != "pairs":
             return forecasts
         known = fold.train.played > 0
         return replace(forecasts, debut=1.0 * (known[test.a] != known[test.b]))
@@ -116,4 +117,9 @@ def scaled(estimate: Estimate, factor: float) -> Estimate:
     """As the start for a model whose scores are that many times as far apart."""
     course = estimate.course
     course = course and replace(course, own=factor * course.own, base=factor * course.base)
-    return replace(estimate, scores=factor * estimate.scores, course=course)
+    return replace(
+        estimate,
+        scores=factor * estimate.scores,
+        conditions=factor * estimate.conditions,
+        course=course,
+    )

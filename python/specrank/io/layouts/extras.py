@@ -32,12 +32,13 @@ def with_extras(sample: Sample, layout: Layout) -> Layout:
     """Finds those that the layout does not name yet."""
     sources = [source for source in (layout.result, layout.margin) if source]
     taken = [*vars(layout).values(), *(name for s in sources for name in (s.column, s.other))]
+    taken += [name for context in layout.context for name in (context.a, context.b)]
     free = sample.others(*taken, *(layout.names or ()))
     named = free if sample.table.headed else []
     home, neutral = _venue(sample, layout, named)
     found = {
         "weight": _weight(layout, named),
-        "date": _date(sample, layout, free),
+        "date": date_among(sample, [c for c in free if not _belongs_to_a_side(sample, layout, c)]),
         "home": home,
         "neutral": neutral,
         "draws": _draws(layout, named),
@@ -95,18 +96,21 @@ def _draws(layout: Layout, columns: list[Column]) -> str | None:
     return _first(c for c in found if len(c.name) > 1 and c.distinct <= YES_NO.keys())
 
 
-def _date(sample: Sample, layout: Layout, columns: list[Column]) -> str | None:
+def _belongs_to_a_side(sample: Sample, layout: Layout, column: Column) -> bool:
+    is_marked = layout.marks.kind != "view" and layout.marks.side_of(column.name)
+    return bool(sample.table.headed and is_marked)
+
+
+def date_among(sample: Sample, columns: list[Column], numbers: bool = True) -> str | None:
     """One that is named as a date and holds them; else any that holds them; else a named number."""
     named = _named(columns, _DATES, _DATE_FILLERS)
     unnamed = [column for column in columns[:50] if _may_be_dates(column)]
-    if layout.marks.kind != "view" and sample.table.headed:
-        unnamed = [column for column in unnamed if not layout.marks.side_of(column.name)]
-    cells = sample.table.take(np.arange(min(len(sample), 50)))
+    cells = sample.table.take_first(50)
     for column in dict.fromkeys(c.name for c in (*named, *unnamed)):
         for dates, _ in (read_dates(cells, column, day_first) for day_first in (True, False)):
             if dates.dtype.kind == "M" and 2 * np.isnat(dates).sum() <= len(dates):
                 return column
-    return _first(column for column in named if not _starts_again(column))
+    return _first(column for column in named if numbers and not _starts_again(column))
 
 
 def _may_be_dates(column: Column) -> bool:

@@ -1,6 +1,7 @@
 """What the user has said of a table. It is obeyed, and checked as a guess would be."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 from specrank._messages import notice, quoted, settings_text
 from specrank.data.frames.table import Table, distinct_names
@@ -31,9 +32,18 @@ def columns_meant(table: Table, names: dict[str, str]) -> dict[str, str]:
     return {
         role: numbered[name]
         if name in numbered and (from_zero or name not in table.columns)
-        else table.column_named(name, role)
+        else table.column_named(name, role.split()[0])
         for role, name in names.items()
     }
+
+
+def _listed(table: Table, value: Any) -> list[str]:
+    """Several columns come as a list, or with commas between."""
+    if isinstance(value, list | tuple):
+        return [name for item in value for name in _listed(table, item)]
+    firsts = table.frame.row(0) if len(table) and not table.headed else ()
+    is_one = str(value) in table.columns or str(value) in firsts
+    return [str(value)] if is_one else [name.strip() for name in str(value).split(",")]
 
 
 @dataclass(frozen=True)
@@ -41,6 +51,41 @@ class Given:
     columns: dict[str, str]  # by role
     coding: str | None = None
     reverse: bool = False
+    teams: tuple[list[str], list[str]] | None = None  # each side's columns, if any has several
+    separator: str | None = None
+    event: tuple[str, ...] = ()
+    context: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, table: Table, columns: dict[str, Any], **rest: Any) -> "Given":
+        """From read_matches' keywords. A side or an event may have several columns."""
+        listed = {role: _listed(table, value) for role, value in columns.items()}
+        context = tuple(listed.pop("context", ()))
+        flat = {
+            f"{role} {i}": name for role, names in listed.items() for i, name in enumerate(names)
+        }
+        found = columns_meant(table, flat)
+        meant = {
+            role: [found[f"{role} {i}"] for i in range(len(names))]
+            for role, names in listed.items()
+        }
+        event, sides = (
+            tuple(meant.pop("event", ())),
+            ("winner", "loser") if "loser" in meant else "ab",
+        )
+        for role, names in meant.items():
+            if len(names) != 1 and not (names and role in sides):
+                raise InputError(f"{role} is {quoted(columns[role])}; it must be one column.")
+        teams = meant.get(sides[0], []), meant.get(sides[1], [])
+        if set(teams[0]) & set(teams[1]) or len({*teams[0], *teams[1]}) < sum(map(len, teams)):
+            raise InputError(f"{sides[0]}= and {sides[1]}= need different columns. {HOW_TO_NAME}")
+        firsts = {role: names[0] for role, names in meant.items()}
+        several = teams if max(map(len, teams)) > 1 else None
+        return cls(firsts, teams=several, event=event, context=context, **rest)
+
+    @property
+    def means_races(self) -> bool:
+        return bool(self.event or self.columns.keys() & {"player", "position"})
 
     def __post_init__(self) -> None:
         given = self.columns
@@ -51,6 +96,16 @@ class Given:
                 raise InputError(f"{first}= and {second}= go together. {HOW_TO_NAME}")
         if "loser" in given and given.keys() & {"a", "outcome"}:
             raise InputError(f"Give either winner and loser, or a and b. {HOW_TO_NAME}")
+        if self.means_races and (
+            self.context or given.keys() - {"player", "position", "date", "weight"}
+        ):
+            raise InputError(
+                "Races take only event=, player=, position=, date= and weight=. Leave out the rest."
+            )
+        if self.separator is not None and not (isinstance(self.separator, str) and self.separator):
+            raise InputError(
+                f"separator is {quoted(self.separator)}; it must be text, such as '/'."
+            )
         if self.coding not in (None, *CODINGS):
             raise InputError(
                 f"coding is {quoted(self.coding)}; it must be one of {', '.join(CODINGS)}."

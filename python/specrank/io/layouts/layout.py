@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from specrank._messages import quoted
 from specrank.io.layouts.words import Marks
+
+JOINT = "\x1f"  # between the players of a side whose columns have been joined
 
 # How a result is written. The last two take a pair of columns.
 CODINGS = {
@@ -53,6 +55,17 @@ class Source:
         return text or "turned round" * self.is_backwards
 
 
+class Context(NamedTuple):
+    """A condition of each match: one column, or a's less b's."""
+
+    name: str
+    a: str
+    b: str | None
+
+    def __str__(self) -> str:
+        return quoted(self.a) + (f" less {quoted(self.b)}" if self.b else "")
+
+
 @dataclass(frozen=True)
 class Layout:
     """With `decided`, a is the winner of every match."""
@@ -71,6 +84,8 @@ class Layout:
     date: str | None = None
     home: str | None = None  # a or b themselves, or a column that says
     neutral: str | None = None
+    context: tuple[Context, ...] = ()
+    separator: str | None = None  # between the players of a side
 
     @cached_property
     def marks(self) -> Marks:
@@ -96,4 +111,5 @@ class Layout:
         extras = ("draws", "weight", "date", *([] if host else ["home"]), "neutral")
         columns = {role: getattr(self, role) for role in extras}
         parts += [f"{role} = {quoted(c)}" for role, c in columns.items() if c is not None]
+        parts += [f"context = {context}" for context in self.context]
         return ", ".join(parts) + (f"; {host} is at home" if host else "")

@@ -6,12 +6,13 @@ from specrank._messages import quoted, settings_text
 from specrank.data.arrays import Labels
 from specrank.data.frames.table import Table
 from specrank.errors import InputError
-from specrank.io.layouts import groups, sides
+from specrank.io.layouts import sides, teams
+from specrank.io.layouts.context import context_columns
 from specrank.io.layouts.doubts import announce_guess, two_readings
 from specrank.io.layouts.extras import with_extras
 from specrank.io.layouts.given import HOW_TO_NAME, Given, check_sides
 from specrank.io.layouts.joined import with_names_split
-from specrank.io.layouts.layout import Layout
+from specrank.io.layouts.layout import JOINT, Layout
 from specrank.io.layouts.sample import Sample
 from specrank.io.layouts.sides import Named, Sides
 from specrank.io.winners.evidence import Pairing
@@ -22,14 +23,37 @@ class Recognition:
     def __init__(self, table: Table, given: Given, listed: Labels | None) -> None:
         """`listed` holds the keys of a player table."""
         self.given, self.sample = given, Sample(table)
-        if given.sides is not None:
-            self.proposed = [Sides(given.sides, Named.PLAINLY)]
-            return
-        self.proposed = sides.propose(self.sample, listed)
-        is_named = any(proposed.named >= Named.WITH_A_NOUN for proposed in self.proposed)
-        if not is_named and (split := with_names_split(self.sample)):
-            self.sample = Sample(split)
+        if given.sides is None:
             self.proposed = sides.propose(self.sample, listed)
+            is_named = any(proposed.named >= Named.WITH_A_NOUN for proposed in self.proposed)
+            if not is_named and (split := with_names_split(self.sample)):
+                self.sample = Sample(split)
+                self.proposed = sides.propose(self.sample, listed)
+        else:
+            self.proposed = [Sides(given.sides, Named.PLAINLY)]
+        if self.proposed:
+            self._gather_teams(self.proposed[0].layout)
+
+    def _gather_teams(self, likeliest: Layout) -> None:
+        """Makes each side one column, if it has several players."""
+        halves, names, table = self.given.teams, None, self.table
+        members = teams.players_beside(self.sample, likeliest.a, likeliest.b)
+        if len(members) >= 4 and not likeliest.as_given:
+            halves = teams.halves_of(self.sample, members)
+        if halves is None:
+            if listed := teams.with_lists_joined(self.sample, likeliest):
+                self.sample = Sample(listed)
+                self.proposed = [Sides(replace(likeliest, separator=JOINT), Named.PLAINLY)]
+            return
+        if likeliest.names:
+            shown = teams.players_beside(self.sample, *likeliest.names)
+            if len(shown) == len(members):
+                table, names = teams.with_columns_joined(table, teams.halves_of(self.sample, shown))
+        table, (a, b) = teams.with_columns_joined(table, halves)
+        layout = replace(likeliest, a=a, b=b, names=names, separator=JOINT)
+        if not layout.as_given:
+            layout = replace(layout, decided=layout.marks.kind == "decided")
+        self.sample, self.proposed = Sample(table), [Sides(layout, Named.PLAINLY)]
 
     @property
     def table(self) -> Table:
@@ -42,28 +66,34 @@ class Recognition:
         if not readings:
             return None
         layout = readings[0].layout
-        groups.check_for_teams(self.sample, layout)
         for other in readings[1:]:
             if not sides.same_players(self.sample, layout, other.layout):
                 raise two_readings(self.sample, layout, other.layout)
-        if layout.as_given:
+        if layout.as_given and not (layout.separator or self.given.separator):
             check_sides(self.sample, layout)
+            teams.check_for_teammates(self.sample, layout)
         self._raise_doubts(readings[0])
         layout = self.given.recoded(self.sample, layout)
+        context = context_columns(self.sample, layout, self.given.context)
+        layout = replace(
+            layout, context=context, separator=layout.separator or self.given.separator
+        )
         return with_extras(self.sample, layout.assign(self.given.extras))
 
     def failure(self) -> InputError:
         """Why there is no layout."""
         table, cause = self.table, "does not say which columns hold the players, or who won."
-        groups.check_for_races(self.sample)
         if self.proposed:
             layout = self.proposed[0].layout
-            groups.check_for_teams(self.sample, layout)
             cause = (
                 f"has no results: {quoted(layout.a)} and {quoted(layout.b)} look like players, but "
                 "no column says who won."
             )
-            if layout.marks.kind in ("", "order") and len(table.columns) <= 4:
+            if (
+                layout.marks.kind in ("", "order")
+                and not layout.separator
+                and len(table.columns) <= 4
+            ):
                 ordered = settings_text(winner=layout.a, loser=layout.b)
                 cause += f" If the first always did, say {ordered}."
         return InputError(f"{table.source} {cause} {table.found()} {HOW_TO_NAME}")

@@ -30,6 +30,11 @@ def sentence(table: Table, layout: Layout, row: int, lead: float) -> str:
     cells, result = table.take(np.array([row])), layout.result
     shown = layout.names or (layout.a, layout.b)
     a, b = _name(cells, layout.a, shown[0]), _name(cells, layout.b, shown[1])
+    if layout.separator:
+        a, b = (
+            " and ".join(filter(None, map(str.strip, n.split(layout.separator)))) for n in (a, b)
+        )
+    a, b = (name if len(name) <= 120 and name.isprintable() else quoted(name) for name in (a, b))
     winner, loser = (b, a) if lead < 0 else (a, b)
     if result and result.coding == "counts":
         won, lost = _scores(cells, result)[:: -1 if result.is_backwards else 1]
@@ -68,5 +73,4 @@ def _scores(cells: Table, source: Source) -> list[float]:
 
 
 def _name(cells: Table, key: str, shown: str) -> str:
-    name = tidy(cells.frame[shown])[0] or tidy(cells.frame[key])[0] or "nobody"
-    return name if len(name) <= 60 and name.isprintable() else quoted(name)
+    return tidy(cells.frame[shown])[0] or tidy(cells.frame[key])[0] or "nobody"

@@ -11,48 +11,51 @@ from specrank.data.frames.table import words
 Words = frozenset[str]
 
 
-def _words(text: str) -> Words:
+def vocabulary(text: str) -> Words:
     return frozenset(text.split())
 
 
 # The words that tell two sides apart, by kind, the most telling first.
 MARKS = {
     "decided": (
-        _words("winner winners winning win wins won w chosen selected preferred dominant victor "
-               "better sieger gewinner ganador vencedor gagnant vainqueur vincitore"),
-        _words("loser losers losing lose loss losses lost l unchosen rejected subordinate "
-               "defeated worse verlierer perdedor perdant perdente"),
+        vocabulary("winner winners winning win wins won w chosen selected preferred dominant victor "
+                   "better sieger gewinner ganador vencedor gagnant vainqueur vincitore"),
+        vocabulary("loser losers losing lose loss losses lost l unchosen rejected subordinate "
+                   "defeated worse verlierer perdedor perdant perdente"),
     ),
     "venue": (
-        _words("home host h heim local mandante domicile casa thuis"),
-        _words("away visitor visitors visiting vis road guest a v gast auswärts visitante "
-               "extérieur trasferta ospite uit"),
+        vocabulary("home host h heim local mandante domicile casa thuis"),
+        vocabulary("away visitor visitors visiting vis road guest a v gast auswärts visitante "
+                   "extérieur trasferta ospite uit"),
     ),
-    "colour": (_words("white w"), _words("black b")),
-    "corner": (_words("red r"), _words("blue b")),
-    "position": (_words("left l"), _words("right r")),
-    "order": (_words("first one 1 a x i ij"), _words("second two 2 b y j ji")),
-    "index": (_words("0"), _words("1")),
-    "view": (_words("for scored own my tm"), _words("opponent opp oppt against conceded allowed")),
+    "colour": (vocabulary("white w"), vocabulary("black b")),
+    "corner": (vocabulary("red r"), vocabulary("blue b")),
+    "position": (vocabulary("left l"), vocabulary("right r")),
+    "order": (vocabulary("first one 1 a x i ij"), vocabulary("second two 2 b y j ji")),
+    "index": (vocabulary("0"), vocabulary("1")),
+    "view": (vocabulary("for scored own my tm"), vocabulary("opponent opp oppt against conceded allowed")),
 }  # fmt: skip
-PLAYERS = _words("name team player model fighter item side club p id candidate neutral tie")
+PLAYERS = vocabulary(
+    "name team player players lineup members model fighter item side club p id candidate "
+    "neutral tie"
+)
 # In the order in which they decide a match: sets outrank points, and points goals.
 SCORES = ("score", "scores", "final", "ft", "sets", "maps", "points", "pts", "goals", "goal",
           "runs", "frames", "legs", "games", "rounds", "tore", "punkte", "goles", "gols", "buts",
           "gol", "placar")  # fmt: skip
 WINNERS = MARKS["decided"][0] - {"w"}
-CHOICES = _words("winner choice chosen selected preferred preference vote label better")
-RESULTS = WINNERS | CHOICES | _words(
+CHOICES = vocabulary("winner choice chosen selected preferred preference vote label better")
+RESULTS = WINNERS | CHOICES | vocabulary(
     "result results outcome ftr res wl verdict judgment judgement decision ergebnis resultado "
     "résultat risultato"
 )  # fmt: skip
-MARGINS = _words("margin diff difference differential mov plus minus")
-DRAWS = _words("draw draws drawn tie ties tied d t")
-FILLERS = PLAYERS - {"tie"} | _words(
+MARGINS = vocabulary("margin diff difference differential mov plus minus")
+DRAWS = vocabulary("draw draws drawn tie ties tied d t")
+FILLERS = PLAYERS - {"tie"} | vocabulary(
     "match game full time is of the overall human flag l w num number"
 )
 # What else a table may say of a match, or of part of one.
-ASIDES = _words(
+ASIDES = vocabulary(
     "toss coin half halftime ht htr quarter period set first serve server bat batting blood kick "
     "predicted prediction pred expected forecast prob probability odds favourite favorite spread "
     "line prev previous last next streak record series season penalty penalties pen pens host "

@@ -13,7 +13,7 @@ from specrank.data.frames.coded import Coded
 from specrank.data.frames.dates import AmbiguousDates, read_dates
 from specrank.data.frames.table import GAPS
 from specrank.io.layouts.extras import VENUES, YES_NO
-from specrank.io.layouts.layout import Layout, Source
+from specrank.io.layouts.layout import Context, Layout, Source
 from specrank.io.layouts.words import word_set
 from specrank.io.rows.ledger import Ledger
 from specrank.io.winners.decoding import decode
@@ -45,6 +45,16 @@ class Conditions:
     ) -> None:
         self._ledger, self.layout, self._named = ledger, layout, named
         self.weight, self.home, self.date = self._weights(), self._venues(), self._dates(day_first)
+        self.context = {context.name: self._context(context) for context in layout.context}
+
+    def _context(self, context: Context) -> Floats:
+        sides = []
+        for column in filter(None, (context.a, context.b)):
+            values = self._ledger.table.numbers(column)[0]
+            invalid = ~(np.abs(values) < 1e99)
+            self._ledger.fault(invalid, column, "a context must be a number, or true or false")
+            sides.append(np.where(invalid, 0, values))
+        return sides[0] - sides[1] if context.b else sides[0]
 
     def _is_other_data(self, role: str, bad: Mask) -> bool:
         live = self._ledger.live

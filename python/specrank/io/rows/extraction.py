@@ -1,7 +1,7 @@
 """From a table with a known layout to Matches."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,7 @@ from specrank.errors import InputError
 from specrank.io.layouts.layout import Layout
 from specrank.io.layouts.sentences import sentence
 from specrank.io.rows.conditions import Conditions
+from specrank.io.rows.lineups import Lineups
 from specrank.io.rows.mirrors import drop_mirrors
 from specrank.io.rows.outcomes import outcomes_of
 from specrank.io.rows.roster import Roster
@@ -26,6 +27,8 @@ class Leniency:
     skip_invalid: bool = False
     day_first: bool | None = None
     keep_mirrored: bool = False
+    non_finishers: Literal["last", "omit"] = "last"
+    top_k: bool = False
 
 
 class Extraction:
@@ -35,6 +38,11 @@ class Extraction:
         self.table, self._leniency = table, leniency
         self.roster = Roster(table, layout)
         self.ledger = self.roster.ledger()
+        self._players: Roster | Lineups = self.roster
+        if layout.separator:
+            self._players = Lineups(self.roster, layout.separator, table.aliases)
+            self._players.check(self.ledger, self.roster, layout)
+        self.keys, self.names = self._players.keys, self._players.names
         is_played = layout.decided or layout.result is not None
         self._outcome = outcomes_of(self.ledger, layout) if is_played else None
         self._tallies = tallies_of(self.ledger, layout, self._outcome)
@@ -63,7 +71,12 @@ class Extraction:
             rows, outcome, weight = one_entry_a_result(live, self._tallies, conditions.weight)
         a, b, size = roster.a[rows], roster.b[rows], len(roster.labels)
         home, date = _at(conditions.home, rows), _at(conditions.date, rows)
-        matches = Matches(a, b, outcome, players=size, weight=weight, home=home, date=date)
+        context = {name: values[rows] for name, values in conditions.context.items()}
+        matches = Matches(
+            a, b, outcome, players=size, weight=weight, home=home, date=date, context=context
+        )
+        if isinstance(self._players, Lineups):
+            return self._players.expanded(matches), rows
         matches = altered(matches, players=roster.labels)
         if not isinstance(rows, slice):  # a name seen only in skipped rows is no player
             seen = np.zeros(size, bool)

@@ -23,18 +23,18 @@ class Roster:
     def __init__(self, table: Table, layout: Layout) -> None:
         self._table, self._layout = table, layout
         ids, self.keys = Coded.of(table.frame[layout.a], table.frame[layout.b]).into_ids()
-        self._names = self._last_names(ids)
-        if table.aliases:
-            targets, self.keys, self._names = merged_aliases(self.keys, self._names, table.aliases)
+        self.shown = self._last_names(ids)
+        if table.aliases and not layout.separator:
+            targets, self.keys, self.shown = merged_aliases(self.keys, self.shown, table.aliases)
             ids = np.append(targets, -1).astype(np.int32)[ids]
         self.a, self.b = ids[: len(table)], ids[len(table) :]
         self.labels = self.keys.to_numpy()
 
     def names(self) -> dict[Any, str] | None:
         """What to show for each key, where the keys are ids."""
-        if self._names is None:
+        if self.shown is None:
             return None
-        return dict(zip(self.labels.tolist(), self._names.to_list(), strict=True))
+        return dict(zip(self.labels.tolist(), self.shown.to_list(), strict=True))
 
     def _last_names(self, ids: Ids) -> pl.Series | None:
         if self._layout.names is None:
@@ -55,7 +55,7 @@ class Roster:
         self._skip_repeated_headers(ledger)
         if is_played:
             self._skip_stand_ins(ledger)
-            ledger.skip("self-match", (self.a == self.b) & named)
+            ledger.skip("self-match", (self.a == self.b) & named & (layout.separator is None))
         if not named.all():
             for remark in (*layout.remarks, *([layout.result.column] if layout.result else [])):
                 skip_voids(ledger, remark, ~named, about_result=True)

@@ -1,0 +1,81 @@
+"""Matches of any kind, seen alike: who played, each one's record, and a's lead."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from specrank.data.arrays import Floats
+from specrank.data.entries import Entries
+from specrank.data.matches import (
+    Matches,
+    as_pairs,
+    entries_of,
+    kind_of,
+    native,
+    results_of,
+    weights_of,
+)
+
+EXTRA_PLAYER = "one more player"
+DUEL_OPPONENTS = 16
+
+
+def everyone_in(matches: Matches) -> Entries:
+    entries = entries_of(matches)
+    return Entries.of_pairs(matches.a, matches.b) if entries is None else entries
+
+
+def duels_of(matches: Matches) -> Matches:
+    """With two sides to every row, as forecasts are judged: races become pairs."""
+    return as_pairs(matches, DUEL_OPPONENTS) if kind_of(matches) == "races" else matches
+
+
+def simplified(matches: Matches) -> Matches:
+    """Races of two are plain matches."""
+    entries = entries_of(matches)
+    if entries is None or entries.kind == "teams" or (entries.sizes > 2).any():
+        return matches
+    return pairs if len(pairs := as_pairs(matches)) == len(matches) else matches
+
+
+def records_of(matches: Matches) -> Floats:
+    """Each player's wins, draws and losses."""
+    if (entries := entries_of(matches)) is None:
+        return native(matches).records()
+    cells = 3 * entries.players.astype(np.int64) + (
+        1 - entries.results(results_of(matches))
+    ).astype(int)
+    weights = weights_of(matches)[entries.contests]
+    return np.bincount(cells, weights, 3 * len(matches.players)).reshape(-1, 3).astype(float)
+
+
+def leads(duels: Matches, by_player: NDArray[Any]) -> Floats:
+    """a's less b's."""
+    if (entries := entries_of(duels)) is None:
+        lead: Floats = by_player[duels.a] - by_player[duels.b]
+        return lead
+    return entries.sums(entries.values * by_player[entries.players])
+
+
+def doubts(duels: Matches, variance: Floats) -> Floats:
+    """The variance of that lead."""
+    if (entries := entries_of(duels)) is None:
+        return variance[duels.a] + variance[duels.b]
+    return entries.sums(entries.values**2 * variance[entries.players])
+
+
+def condition_names(matches: Matches) -> list[str]:
+    return [*matches.context_names, *[EXTRA_PLAYER] * (kind_of(matches) == "teams")]
+
+
+def conditions_of(matches: Matches) -> Floats:
+    """One row a match: its context and, for teams, how many more players a has.
+
+    Scores are centred, so an average player's own worth is that last column's effect.
+    """
+    context = np.empty((len(matches), 0)) if matches.context is None else matches.context
+    entries = entries_of(matches)
+    if entries is None or entries.kind != "teams":
+        return context
+    return np.column_stack([context, entries.sums(entries.values).round(9)])

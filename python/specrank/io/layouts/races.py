@@ -1,0 +1,134 @@
+"""Tables with one row a finisher: which columns name the event, the player and the place."""
+
+from dataclasses import dataclass
+from itertools import combinations
+
+import polars as pl
+
+from specrank._messages import quoted
+from specrank.data.arrays import Floats
+from specrank.data.frames.table import Table, tidy
+from specrank.errors import InputError
+from specrank.io.layouts.extras import date_among
+from specrank.io.layouts.given import Given
+from specrank.io.layouts.sample import Column, Sample
+from specrank.io.layouts.words import PLAYERS, vocabulary, word_set
+
+_PLACES = ("position", "pos", "place", "placing", "placement", "finish", "rank", "ranking", "order")
+_BEFORE_THE_RACE = vocabulary("start starting grid qualifying post pole lap seed world")
+_EVENTS = vocabulary(
+    "race event game match heat contest round ballot voter judge season year date stage "
+    "tournament respondent prompt"
+)
+_RACERS = PLAYERS | vocabulary("driver runner rider athlete horse skier competitor option")
+_ROWS_LOOKED_AT = 100_000
+_SOUND = 0.9  # the share of events that must start at place 1 just once
+
+
+@dataclass(frozen=True)
+class RaceLayout:
+    event: tuple[str, ...]
+    player: str
+    position: str
+    date: str | None
+    weight: str | None
+    name: str | None = None  # to show beside `player`, where that holds ids
+
+    def __str__(self) -> str:
+        named = f" (named by {quoted(self.name)})" if self.name else ""
+        parts = [
+            f"event = {' and '.join(map(quoted, self.event))}",
+            f"player = {quoted(self.player)}{named}",
+        ]
+        roles = {"position": self.position, "date": self.date, "weight": self.weight}
+        return ", ".join(parts + [f"{r} = {quoted(c)}" for r, c in roles.items() if c is not None])
+
+
+def places_of(table: Table, column: str) -> Floats:
+    """Numbers, also as in "3rd", "T3" or "3="; NaN for the rest."""
+    values, stray = table.numbers(column)
+    if not stray.any():
+        return values
+    marked = tidy(table.frame[column]).str.extract(r"(?i)^[tp=#]?([0-9]+)(st|nd|rd|th|=|t|\.)?$")
+    return marked.cast(pl.Float64).fill_null(pl.Series(values)).to_numpy()
+
+
+def race_layout(sample: Sample, given: Given) -> RaceLayout | None:
+    """None unless the places start again with each event, in which each player has one row."""
+    head, said = sample.whole.take_first(_ROWS_LOOKED_AT), given.columns
+    for position in [said["position"]] if "position" in said else _place_columns(sample):
+        others = sample.others(position, said.get("player"))
+        event = given.event or _event_columns(head, others, places_of(head, position))
+        racers = _racer_columns(head, sample.others(position, *event), event) if event else []
+        if "player" in said and event:
+            return _completed(sample, given, event, sample[said["player"]], position, [])
+        if racers:
+            return _completed(sample, given, event, racers[0], position, racers[1:])
+    if given.event or said.keys() & {"player", "position"}:
+        raise InputError(
+            f"{head.source} does not show which columns hold the event, the player and the place. "
+            f"{head.found()} Name them with event=, player= and position= (--event, --player, "
+            "--position)."
+        )
+    return None
+
+
+def _place_columns(sample: Sample) -> list[str]:
+    names = [n for word in _PLACES for n in sample.columns if word in word_set(n)]
+    return [name for name in dict.fromkeys(names) if not word_set(name) & _BEFORE_THE_RACE][:3]
+
+
+def _event_columns(table: Table, columns: list[Column], places: Floats) -> tuple[str, ...]:
+    """The fewest that give nearly every event one winner, or a few who tie."""
+    columns = [column for column in columns if len(column.given) == len(column.cells)]
+    columns.sort(key=lambda column: not word_set(column.name) & _EVENTS)
+    names, won = [column.name for column in columns[:8]], pl.Series("won", places == 1)
+    for event in (some for size in (1, 2, 3) for some in combinations(names, size)):
+        keys = pl.DataFrame({str(i): table.frame[name] for i, name in enumerate(event)})
+        events = keys.with_columns(won).group_by(keys.columns).agg(pl.col("won").sum(), pl.len())
+        winners, sizes = events["won"].to_numpy(), events["len"].to_numpy()
+        has_winner = (winners >= 1) & (winners <= 1 + sizes // 50) & (sizes > 1)
+        ties = min(((winners == 2) & (sizes > 2)).sum(), 1 + len(events) // 4)
+        is_sound = has_winner.any() and has_winner.sum() + ties >= _SOUND * len(events)
+        if is_sound and (len(events) > 1 or word_set(event[0]) & _EVENTS):
+            return event
+    return ()
+
+
+def _racer_columns(table: Table, columns: list[Column], event: tuple[str, ...]) -> list[Column]:
+    """Those that differ within an event, the likeliest first."""
+
+    def differs(column: Column) -> bool:
+        keys = pl.DataFrame({str(i): table.frame[n] for i, n in enumerate((*event, column.name))})
+        return keys.n_unique() >= 0.95 * len(keys) - 1 and not column.is_serial
+
+    def doubt(column: Column) -> tuple[bool, bool, bool, bool]:
+        own = word_set(column.name)
+        return (
+            not own <= _RACERS,
+            "team" in own,
+            not own & _RACERS - PLAYERS,
+            not column.holds_names,
+        )
+
+    named = [c for c in columns if c.holds_names or (c.is_whole and word_set(c.name) & _RACERS)]
+    return sorted(filter(differs, named[:30]), key=doubt)
+
+
+def _completed(
+    sample: Sample,
+    given: Given,
+    event: tuple[str, ...],
+    player: Column,
+    position: str,
+    twins: list[Column],
+) -> RaceLayout:
+    """Where there are ids and names, the ids tell players apart."""
+    same = [player, *(c for c in twins if c.determines(player) and player.determines(c))]
+    key = next((c for c in same if "id" in word_set(c.name)), player)
+    name = next((c.name for c in same if c.holds_names and c is not key), None)
+    date = given.columns.get("date") or date_among(
+        sample, sample.others(position, key.name), numbers=False
+    )
+    shown = name if "id" in word_set(key.name) else None
+    return RaceLayout(event, key.name, position, date, given.columns.get("weight"), shown)

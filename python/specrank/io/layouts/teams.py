@@ -1,0 +1,128 @@
+"""Sides of several players: in numbered columns, joined in a cell, or as lists."""
+
+import re
+from dataclasses import replace
+
+import polars as pl
+
+from specrank._messages import listing, notice, quoted, settings_text
+from specrank.data.frames.table import Table, as_strings, tidy, words
+from specrank.errors import InputError
+from specrank.io.layouts.layout import JOINT, Layout
+from specrank.io.layouts.sample import Column, Sample
+from specrank.io.layouts.words import MARKS, Marks, name_words, word_set
+
+Halves = tuple[list[str], list[str]]
+
+_ANY_MARK = {word for sides in MARKS.values() for side in sides for word in side}
+_MOST_MEMBERS = 60
+
+
+def players_beside(sample: Sample, a: str, b: str) -> list[str]:
+    """The two columns, with any that hold more players of the same pool in each row."""
+    first, members = sample[a], [sample[a], sample[b]]
+    pool = first.distinct | sample[b].distinct
+    for column in sample.others(a, b)[:200]:
+        if column.given and column.is_numeric == first.is_numeric and len(members) < _MOST_MEMBERS:
+            is_numbered = sample.table.headed and _is_numbered_like(column, first)
+            is_another = all(column.equals(member).mean() <= 0.05 for member in members)
+            members += [column] * (is_another and (is_numbered or _draws_on(column, pool)))
+    return [member.name for member in sorted(members, key=lambda member: member.position)]
+
+
+def _is_numbered_like(column: Column, first: Column) -> bool:
+    """Whether the names differ only in their side and their number."""
+    own, theirs = (
+        [word for word in name_words(c.name) if not (word in _ANY_MARK or word.isdigit())]
+        for c in (column, first)
+    )
+    has_number = any(word.isdigit() for word in name_words(column.name))
+    return own == theirs and has_number and (bool(own) if column.is_numeric else column.holds_names)
+
+
+def _draws_on(column: Column, pool: set[str]) -> bool:
+    is_now = word_set(column.name).isdisjoint({"next", "previous", "prev", "last"})
+    shared = 2 * sum(cell in pool for cell in column.given) >= len(column.given)
+    return is_now and shared and not column.is_numeric
+
+
+def halves_of(sample: Sample, members: list[str]) -> Halves:
+    """Who plays with whom, going by the columns' names."""
+    for kind in ("decided", "venue", "colour", "corner", "position"):
+        sides = [Marks.usual(kind).side_of(name) for name in members]
+        if 0 not in sides and len(set(sides)) == 2:
+            return _split(members, [side > 0 for side in sides])
+    for key in (_team_mark, _without_last_number, _first_word) if sample.table.headed else ():
+        keys = [key(name) for name in members]
+        if len(set(keys)) == 2:
+            return _split(members, [k == keys[0] for k in keys])
+    half = len(members) // 2
+    ways = (members[:half], members[half:]), (members[::2], members[1::2])
+    options = " or ".join(settings_text(a=",".join(a), b=",".join(b)) for a, b in ways)
+    raise InputError(
+        f"{sample.table.source} looks like doubles or teams, but does not say who plays with whom: "
+        f"{listing(members, 12)} all hold players. Say {options}."
+    )
+
+
+def _split(members: list[str], is_first: list[bool]) -> Halves:
+    firsts = [name for name, first in zip(members, is_first, strict=True) if first]
+    return firsts, [name for name in members if name not in firsts]
+
+
+def _team_mark(column: str) -> str:
+    found = re.search(r"\b(team|side|t|opponent|opp) (\d+|[a-z])\b", " ".join(words(column)))
+    return found[0] if found else ""
+
+
+def _without_last_number(column: str) -> str:
+    return re.sub(r"\d+(?=\D*$)", "", column)
+
+
+def _first_word(column: str) -> str:
+    """As player and partner stand against opponent1 and opponent2."""
+    return "opponent" if word_set(column) & MARKS["view"][1] else ""
+
+
+def with_columns_joined(table: Table, halves: Halves) -> tuple[Table, tuple[str, str]]:
+    """With one column for each side, where its first was; and their names."""
+    titles = " + ".join(halves[0]), " + ".join(halves[1])
+    frame = table.frame
+    for title, members in zip(titles, halves, strict=True):
+        cells = pl.DataFrame(
+            {str(i): tidy(frame[name]).fill_null("") for i, name in enumerate(members)}
+        )
+        joined = cells.select(pl.concat_str(pl.all(), separator=JOINT)).to_series()
+        joined = joined.set(joined.str.strip_chars(JOINT) == "", None)
+        frame = frame.with_columns(joined.alias(members[0])).drop(members[1:])
+        frame = frame.rename({members[0]: title})
+    return replace(table, frame=frame), titles
+
+
+def with_lists_joined(sample: Sample, layout: Layout) -> Table | None:
+    """If the sides are lists: of a data frame, or written as in JSON or Python."""
+    table, sides = sample.whole, [layout.a, layout.b, *(layout.names or ())]
+    cells = [cell for side in (layout.a, layout.b) for cell in sample[side].given]
+    if not cells or not all(re.match(r"\[\s*[\"'\d\]]", cell) for cell in cells):
+        return None
+    joined = [_joined_list(table.frame[side]).alias(side) for side in sides]
+    return replace(table, frame=table.frame.with_columns(joined))
+
+
+def _joined_list(series: pl.Series) -> pl.Series:
+    if isinstance(series.dtype, pl.List | pl.Array):
+        return series.cast(pl.List(pl.String)).list.join(JOINT)
+    items = as_strings(series).str.extract_all(r""""(?:[^"\\]|\\.)*"|'[^']*'|[\d.]+""")
+    return items.list.eval(
+        pl.element().str.strip_chars("'\"").str.replace_all(r"\"", '"', literal=True)
+    ).list.join(JOINT)
+
+
+def check_for_teammates(sample: Sample, layout: Layout) -> None:
+    """Where the user has named two single columns."""
+    if len(members := players_beside(sample, layout.a, layout.b)) >= 4:
+        notice(
+            f"{sample.table.source} looks like doubles or teams, as {listing(members, 8)} all hold "
+            f"players. Only {quoted(layout.a)} and {quoted(layout.b)} are ranked; give each side's "
+            "columns with commas between."
+        )

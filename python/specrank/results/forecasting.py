@@ -1,0 +1,113 @@
+"""Win, draw and loss; and for races, the chance of winning and the expected place."""
+
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from specrank.data.arrays import NOTHING, Floats
+from specrank.data.contests import duels_of
+from specrank.data.entries import Entries
+from specrank.data.matches import Matches, entries_of, results_of, weights_of
+from specrank.fitting.fitted import Fit
+from specrank.fitting.forecasts import tempering
+from specrank.results.leaderboard import label_series
+from specrank.results.pairings import on_roster, own_times, players_at, probabilities
+
+_MOST_RECENT = 20_000  # matches that set the rate of draws
+_MOST_RIVALS = 512  # that stand for a larger field
+
+
+def forecast(fit: Fit, matches: Matches, newcomers: Any) -> pl.DataFrame:
+    known, new_scores = on_roster(fit, matches, newcomers)
+    entries, times = entries_of(known), own_times(fit, matches)
+    if entries is None or entries.kind == "teams":
+        win, draw, loss = three_ways(fit, probabilities(fit, known, new_scores, times))
+        return pl.DataFrame({"win": win, "draw": draw, "loss": loss})
+    win, place = race_chances(fit, entries, new_scores, times)
+    given = entries_of(matches)
+    assert given is not None
+    assert given.sources is not None
+    order = np.argsort(given.sources, kind="stable")[(given.sources < 0).sum() :]
+    players = label_series("player", matches.players[given.players[order]])
+    return pl.DataFrame(
+        {
+            "row": given.sources[order],
+            "player": players,
+            "win": win[order],
+            "expected_place": place[order],
+        }
+    )
+
+
+def three_ways(fit: Fit, probability: Floats) -> tuple[Floats, Floats, Floats]:
+    """From the chance that counts a draw as half."""
+    draw = draw_chances(probability, _draw_odds(fit))
+    return np.maximum(probability - draw / 2, 0), draw, np.maximum(1 - probability - draw / 2, 0)
+
+
+def draw_chances(probability: Floats, nu: float) -> Floats:
+    """In Davidson's model, draw² = ν²·win·loss. This is that quadratic's root."""
+    spread = probability * (1 - probability)
+    root = np.sqrt(nu**2 * (probability - 0.5) ** 2 / 4 + spread)
+    chances: Floats = nu * spread / (nu / 4 + root + 1e-300)
+    return chances
+
+
+def _draw_odds(fit: Fit) -> float:
+    """ν: the model's own, or the one that expects as many draws as the latest matches had."""
+    if fit.estimate.nu or fit.nu is not None:
+        return fit.estimate.nu or fit.nu or 0.0
+    from scipy.optimize import brentq
+
+    order = np.arange(len(fit.matches))[
+        fit.chronicle.order if fit.matches.date is not None else ...
+    ]
+    step = len(order) // _MOST_RECENT + 1
+    recent = duels_of(
+        fit.matches[order[::step] if fit.matches.date is None else order[-_MOST_RECENT:]]
+    )
+    weights, fit.nu = weights_of(recent), 0.0
+    if (drawn := weights[results_of(recent) == 0].sum()) > 0:
+        chances = probabilities(fit, recent, NOTHING, own_times(fit, recent))
+
+        def excess(log_nu: float) -> float:
+            return float((weights * draw_chances(chances, np.exp(log_nu))).sum() - drawn)
+
+        top = np.log(2 * max(weights.sum(), 1))  # of n draws in n, one more is not quite certain
+        fit.nu = float(np.exp(top if excess(top) <= 0 else brentq(excess, -700, top, xtol=1e-9)))
+    return fit.nu
+
+
+def race_chances(
+    fit: Fit, entries: Entries, new_scores: Floats, times: Floats | None
+) -> tuple[Floats, Floats]:
+    """By entry. Under Plackett–Luce, each two finish in an order of Bradley–Terry's chances."""
+    at = None if times is None else times[entries.contests]
+    scores, variance = players_at(fit, entries.players, new_scores, at)
+    variance = np.zeros(len(scores)) if variance is None else variance
+    win, place, link = np.empty(len(scores)), np.empty(len(scores)), fit.link()
+    for size in np.unique(entries.sizes).tolist():
+        begins, rivals = entries.starts[:-1][entries.sizes == size], min(size, _MOST_RIVALS)
+        for some in np.array_split(
+            begins, min(len(begins) * size * rivals // 2**20 + 1, len(begins))
+        ):
+            field = some[:, None] + np.arange(size)
+            score, doubt = scores[field], variance[field]
+            others = (doubt.sum(axis=1, keepdims=True) - doubt) / (size - 1)
+            lead = (
+                link.slope * tempering(doubt + others) * (score - score.mean(axis=1, keepdims=True))
+            )
+            odds = np.exp(lead - lead.max(axis=1, keepdims=True))
+            win[field] = (1 - 2 * link.flip) * odds / odds.sum(
+                axis=1, keepdims=True
+            ) + 2 * link.flip / size
+            spaced = ((np.arange(rivals) + 0.5) * size / rivals).astype(int)
+            chosen = np.take_along_axis(field, np.argsort(score, axis=1)[:, spaced], axis=1)[
+                :, None
+            ]
+            gap = (scores[chosen] - score[..., None]) * tempering(
+                variance[chosen] + doubt[..., None]
+            )
+            place[field] = 0.5 + size * link(gap, np.zeros(1)).mean(axis=2)
+    return win, place

@@ -1,0 +1,69 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import specrank as sr
+from specrank.data.matches import as_pairs
+from tests.contests.leagues import races
+
+
+def scores(*columns, **options):
+    return sr.BradleyTerry(1.0).fit(sr.Matches.from_rankings(*columns, **options)).scores_
+
+
+def test_forecasts_match_simulated_races():
+    matches, truth = races(8, 3_000, 5)
+    field = [6, 0, 3, 7, 2]
+    table = sr.rank(matches).forecast(sr.Matches.from_rankings([0] * 5, field, [3, 1, 2, 5, 4]))
+    shown = truth[field] + np.random.default_rng(0).gumbel(size=(100_000, 5))
+    places = 1 + (-shown).argsort(axis=1).argsort(axis=1)
+    assert table["player"].to_list() == field
+    assert_allclose(table["win"], (places == 1).mean(axis=0), atol=0.03)
+    assert_allclose(table["expected_place"], places.mean(axis=0), atol=0.08)
+
+
+def test_non_finishers_are_last_together_or_left_out():
+    event, who = [0] * 4, list("ABCD")
+    assert_allclose(scores(event, who, [1, 2, None, np.nan]), scores(event, who, [1, 2, 3, 3]))
+    omitted = sr.Matches.from_rankings(event, who, [1, 2, 3, None], non_finishers="omit")
+    with pytest.warns(sr.RankingWarning, match="No matches for 1 player"):
+        found = sr.BradleyTerry(1.0).fit(omitted).scores_
+    assert_allclose(found[:3], scores(event[:3], who[:3], [1, 2, 3]), atol=1e-6)
+
+
+def test_a_top_k_list_puts_everyone_else_last():
+    short = scores([0, 0, 1, 1], list("ABCD"), [1, 2, 1, 2], top_k=True)
+    assert_allclose(short, scores([0] * 4 + [1] * 4, list("ABCDCDAB"), [1, 2, 3, 3] * 2))
+
+
+def test_an_event_may_be_named_by_several_columns():
+    event = np.array([[2020, 1], [2020, 1], [2021, 1], [2021, 1], [2021, 1]])
+    assert len(sr.Matches.from_rankings(event, list("ABABC"), [1, 2, 3, 2, 1])) == 2
+
+
+def test_a_second_place_in_one_event_is_announced():
+    with pytest.warns(sr.RankingWarning, match="'A' at index 2. Only the best place counts"):
+        twice = scores([0] * 4, list("ABAC"), [1, 2, 3, 4])
+    assert_allclose(twice, scores([0] * 3, list("ABC"), [1, 2, 3]))
+
+
+def test_races_of_ten_thousand():
+    matches, truth = races(10_000, 4, 10_000)
+    assert np.corrcoef(sr.rank(matches).scores_, truth)[0, 1] > 0.85
+    pairs = as_pairs(matches)
+    assert len(pairs) < 50 * 40_000
+    assert pairs.weight.sum() == pytest.approx(2 * 40_000, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("columns", "options", "message"),
+    [
+        (([0, 1], ["A", "B"], [1, 1]), {}, "No event has two players"),
+        (([0, 0], ["A", "B"], [1]), {}, "lengths 2, 2 and 1"),
+        (([0, 0], ["A", "B"], [1, 2]), {"date": [1, 2]}, "another date"),
+        (([0, 0], ["A", "B"], [1, 2]), {"non_finishers": "first"}, "'last' or 'omit'"),
+    ],
+)
+def test_bad_rankings(columns, options, message):
+    with pytest.raises(sr.InputError, match=message):
+        sr.Matches.from_rankings(*columns, **options)
