@@ -29,6 +29,7 @@ bench: .venv/.bench build/arena
 	ARENA_PYTHON=build/arena/bin/python $(BIN)/python -m bench.speed
 	$(BIN)/python -m bench.throughput
 	$(BIN)/python -m bench.dated
+	$(BIN)/python -m bench.contests
 
 accuracy paper: .venv/.bench
 	$(BIN)/python -m bench.$@

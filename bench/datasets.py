@@ -4,9 +4,11 @@ import os
 import sys
 from pathlib import Path
 
+import numpy as np
 import polars as pl
 
 import specrank as sr
+from specrank.data.matches import altered
 
 NFL_SEASONS = range(2000, 2019)
 
@@ -29,6 +31,25 @@ def _sumo():
     start = (bouts["basho"] + ".09").str.to_date("%Y.%m.%d").to_numpy()
     date = start + bouts["day"].cast(int).to_numpy().astype("timedelta64[D]")
     return sr.Matches(bouts["rikishi1_id"], bouts["rikishi2_id"], date=date)
+
+
+def doubles():
+    """Without margins, which the peers cannot use."""
+    matches = sr.read_matches(folder() / "tennis/doubles.csv.gz", quiet=True)
+    return altered(matches, outcome=None)[np.argsort(matches.date, kind="stable")]
+
+
+def nascar(since: int):
+    """The file has no dates, so a season's races are a week apart from February on."""
+    rows = pl.read_csv(folder() / "nascar/cup.csv.gz", infer_schema_length=None)
+    rows = rows.filter(pl.col("Season") >= since).sort("Season", "Race")
+    days = 40 + rows["Race"] * 280 // rows.select(pl.col("Race").max().over("Season"))["Race"]
+    date = (rows["Season"].to_numpy() - 1970).astype("datetime64[Y]") + days.to_numpy().astype(
+        "timedelta64[D]"
+    )
+    return sr.Matches.from_rankings(
+        rows["Season", "Race"], rows["Driver"], rows["Finish"], date=date
+    )
 
 
 def load(name: str) -> list:

@@ -59,13 +59,24 @@ def drawn(players=30, contests=600, nu=3.0, seed=0, drift=0.0):
     return sr.Matches(*field.T, outcome, players=players, date=dates), skill[-1]
 
 
-def conditioned(players=30, contests=600, seed=0, drift=0.0):
-    """Each day of extra rest is worth 0.3, and the better players happen to rest more."""
+def as_expected_results(skill, nu):
+    """Davidson's skills on `auto`'s scale: the log-odds of the result, a draw counting half."""
+    a, b = np.triu_indices(len(skill), 1)
+    results, chances = np.tile([1, 0, -1], len(a)), three_ways(skill[a] - skill[b], nu).ravel()
+    everything = sr.Matches(a.repeat(3), b.repeat(3), results, weight=chances)
+    return sr.BradleyTerry(0).fit(everything).scores_
+
+
+def conditioned(players=30, contests=600, seed=0, drift=0.0, bias=0.0):
+    """Each day of extra rest is worth 0.3. With `bias`, the better players rest more."""
     rng = np.random.default_rng(seed)
     skill, dates = skills(rng, players, contests, drift)
     field = fields(rng, players, contests, 2)
     gap = np.take_along_axis(skill, field, axis=1) @ [1, -1]
-    context = {"rest": gap + 2 * rng.normal(size=contests), "noise": rng.normal(size=contests)}
+    context = {
+        "rest": bias * gap + 2 * rng.normal(size=contests),
+        "noise": rng.normal(size=contests),
+    }
     outcome = np.sign(expit(gap + 0.3 * context["rest"]) - rng.random(contests))
     return sr.Matches(*field.T, outcome, players=players, date=dates, context=context), skill[-1]
 

@@ -12,11 +12,13 @@ def with_context(matches, context):
 
 @pytest.mark.parametrize("drift", [0.0, 0.7])
 def test_effects_are_found_and_scores_are_at_equal_context(drift):
-    matches, truth = conditioned(contests=6_000, drift=drift)
+    matches, truth = conditioned(contests=6_000, drift=drift, bias=1 - drift)
     model = sr.rank(matches)
     effects = model.effects()[-2:]
     assert effects[:, 0].to_list() == ["rest", "noise"]
-    assert (np.abs(effects["effect"] - [0.3, 0]) < 3 * effects["std_error"]).all()
+    assert (
+        np.abs(effects["effect"].to_numpy() - [0.3, 0]) < 3 * effects["std_error"].to_numpy()
+    ).all()
     assert np.polyfit(truth, model.scores_, 1)[0] == pytest.approx(1, abs=0.15)
 
 
@@ -37,7 +39,8 @@ def test_a_forecast_uses_the_context_by_name():
 
 
 @pytest.mark.parametrize(
-    ("context", "message"), [([1.0, np.nan], "finite"), ([1, 2, 3], "context has"), ("ab", "context")]
+    ("context", "message"),
+    [([1.0, np.nan], "finite"), ([1, 2, 3], "context has"), ("ab", "context")],
 )
 def test_a_bad_context(context, message):
     with pytest.raises(sr.InputError, match=message):

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import specrank as sr
-from tests.contests.leagues import covered, drawn, three_ways
+from tests.contests.leagues import as_expected_results, covered, drawn, three_ways
 from tests.helpers import league
 
 CASES = Path(__file__).parents[1] / "fixtures/cases"
@@ -14,7 +14,7 @@ CASES = Path(__file__).parents[1] / "fixtures/cases"
 @pytest.mark.parametrize("nu", [0.7, 3.0, 10.0])
 @pytest.mark.parametrize("ranker", [sr.AutoRank(), sr.BradleyTerry(draws="davidson")])
 def test_three_way_chances_are_near_the_truth(nu, ranker):
-    matches, truth = drawn(contests=6_000, nu=nu)
+    matches, truth = drawn(contests=12_000, nu=nu)
     table = ranker.fit(matches).forecast(matches)
     expected = three_ways(truth[matches.a] - truth[matches.b], nu)
     assert np.abs(table.to_numpy() - expected).mean() < 0.02
@@ -30,16 +30,8 @@ def test_intervals_of_the_exact_model_cover():
 
 @pytest.mark.parametrize("nu", [1.0, 4.0])
 def test_the_defaults_intervals_cover(nu):
-    """Its scores are log-odds of the expected result, so the truth is put on that scale."""
-    inside = []
-    for seed in range(5):
-        matches, skill = drawn(100, 2_000, nu, seed)
-        a, b = np.triu_indices(100, 1)
-        chances = three_ways(skill[a] - skill[b], nu)
-        every_result = sr.Matches(
-            a.repeat(3), b.repeat(3), np.tile([1, 0, -1], len(a)), weight=chances.ravel()
-        )
-        inside.append(covered(sr.rank(matches), sr.BradleyTerry(0).fit(every_result).scores_))
+    leagues = [drawn(100, 2_000, nu, seed) for seed in range(5)]
+    inside = [covered(sr.rank(m), as_expected_results(skill, nu)) for m, skill in leagues]
     assert 0.92 <= np.mean(inside) <= 0.98
 
 

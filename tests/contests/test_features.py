@@ -97,10 +97,10 @@ def test_a_backtest_sees_no_later_result(kind):
 @still_and_drifting
 def test_compare_and_the_report(kind, drift, tmp_path):
     matches = KINDS[kind](drift=drift)[0]
-    summary = sr.compare(matches, n_splits=2).summary
+    summary = sr.compare(matches, n_splits=2).summary()
     assert {"auto", "bt"} <= set(summary["method"])
     assert summary["accuracy"].max() > 0.65
-    sr.report(sr.rank(matches), tmp_path / "report.html")
+    sr.write_report(sr.rank(matches), tmp_path / "report.html")
     assert "nan" not in (tmp_path / "report.html").read_text("utf-8").lower().split()
 
 

@@ -23,7 +23,9 @@ def test_an_extra_player_is_worth_something(method, dated):
     sides = [np.split(rng.permutation(20)[: n + m], [n]) for n, m in sizes]
     gaps = np.array([skill[a].sum() - skill[b].sum() for a, b in sides])
     outcome, date = np.sign(expit(gaps) - rng.random(3_000)), np.arange(3_000) // 10
-    matches = sr.Matches.from_teams(*zip(*sides, strict=True), outcome, date=date if dated else None)
+    matches = sr.Matches.from_teams(
+        *zip(*sides, strict=True), outcome, date=date if dated else None
+    )
     model = sr.rank(matches, method=method, **{"drift": 0.1} if dated and method == "auto" else {})
     assert np.abs(model.forecast(matches)["win"].to_numpy() - expit(gaps)).mean() < 0.035
     assert model.effects()["effect"][-1] == pytest.approx(skill.mean(), abs=0.15)
@@ -36,6 +38,13 @@ def test_shorter_line_ups_may_be_padded():
     assert np.array_equal(*(sr.BradleyTerry(1.0).fit(m).scores_ for m in (padded, ragged)))
 
 
+def test_a_player_twice_on_one_side_counts_once():
+    with pytest.warns(sr.RankingWarning, match="first 'A' in row 1. They count once"):
+        twice = sr.Matches.from_teams([["B"], ["A", "A"]], [["A", "C"], ["B", "C"]])
+    once = sr.Matches.from_teams([["B"], ["A"]], [["A", "C"], ["B", "C"]])
+    assert np.array_equal(*(sr.BradleyTerry(1.0).fit(m).scores_ for m in (twice, once)))
+
+
 def test_inseparable_partners_are_named():
     a, b = [["Ana", "Bo"], ["Ana", "Bo"], ["Cy", "Ed"]], [["Cy", "Di"], ["Di", "Ed"], ["Bo", "Ana"]]
     with pytest.warns(sr.RankingWarning, match="only ever appear together.*'Ana'.*'Bo'"):
@@ -46,7 +55,6 @@ def test_inseparable_partners_are_named():
     ("a", "b", "message"),
     [
         ([["A", "B"], ["A", "B"]], [["C", "D"], ["C", "A"]], "Row 1 has 'A' on both sides"),
-        ([["A", "A"]], [["C", "D"]], "Row 0 has 'A' twice on one side"),
         ([["A"], []], [["B"], ["C"]], r"a\[1\] has no player"),
         ([{"A": 90}], [["B"]], "share of 90; it must be from 0 to 1"),
         ([["A"]], [["B"], ["C"]], "b has length 2"),

@@ -148,8 +148,7 @@ def test_where_two_readings_remain_each_offer_gives_what_it_says(text, write):
 @pytest.mark.parametrize(
     ("number", "message"),
     [
-        *((number, "doubles") for number in ("11", "11b", "11c", "11d")),
-        ("30", "races"),
+        ("11b", "who plays with whom"),
         ("35", "row 3: a quote opens"),
         ("35b", "row 2: a quote opens"),
     ],

@@ -77,6 +77,7 @@ class Entries:
         players, values = self.players[entries], self.values[entries]
         return replace(self, starts=starts, players=players, values=values, sources=sources)
 
+    @cached_property
     def repeats(self) -> Rows:
         """The entries whose player is in the same contest already."""
         keys = self.contests * (int(self.players.max(initial=0)) + 1) + self.players
@@ -84,6 +85,21 @@ class Entries:
             return np.empty(0, np.int64)
         order = np.argsort(keys, kind="stable")
         return np.sort(order[1:][np.diff(keys[order]) == 0])
+
+    def on_both_sides(self) -> Rows:
+        """Those repeats whose player has an entry on the other side."""
+        if not len(self.repeats):
+            return self.repeats
+        keys = np.sign(self.values) * (
+            1 + self.contests * (self.players.max() + 1.0) + self.players
+        )
+        return self.repeats[np.isin(-keys[self.repeats], keys)]
+
+    def without_repeats(self) -> Entries:
+        if not len(self.repeats):
+            return self
+        starts = self.starts - np.searchsorted(self.repeats, self.starts)
+        return self._at(starts, np.delete(np.arange(len(self.players)), self.repeats))
 
     def results(self, by_contest: Floats) -> Floats:
         """By entry: +1 for a win, 0 for a draw and -1 for a loss, given a's. A race has one win."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from specrank._messages import count, listing, notice
 from specrank.data import labels
-from specrank.data.arrays import Floats, Labels, read_only
+from specrank.data.arrays import Floats, Labels, Rows, read_only
 from specrank.data.contests import everyone_in
 from specrank.data.covariates import Aligned, as_matrix, as_players, is_table, newcomers
 from specrank.data.encoding import Encoding
@@ -23,16 +23,36 @@ from specrank.data.matches import (
 from specrank.errors import InputError
 
 
-def joined(old: Matches, more: Matches) -> Matches:
+def positions_in(matches: Matches, names: Labels | None, asked: Labels) -> Rows:
+    """By label or, failing that, by an alias or by a name that only one player has; else -1."""
+    origin = origin_of(matches)
+    rows = labels.locate(asked, matches.players, origin.fold_case)
+    if (rows >= 0).all() or (names is None and not origin.aliases):
+        return rows
+    by_name: dict[str, int] = {}
+    for position, name in enumerate([] if names is None else names.tolist()):
+        if name is not None:
+            by_name[name.casefold()] = -1 if name.casefold() in by_name else position
+    aliases = {alias.casefold(): name for alias, name in origin.aliases.items()}
+    meant = [aliases.get(text.casefold(), text) for text in map(labels.as_text, asked[rows < 0])]
+    found = labels.locate(np.array(meant, object), matches.players, origin.fold_case)
+    rows[rows < 0] = np.where(found < 0, [by_name.get(m.casefold(), -1) for m in meant], found)
+    return rows
+
+
+def joined(old: Matches, more: Matches, names: Labels | None = None) -> Matches:
     """The old matches and then the others. New players go to the end of the roster."""
     _check_dates(old, more)
     _check_kinds(old, more)
     if not np.array_equal(more.players, old.players):
         joining = known_as(more, old.players)
-        ids = labels.locate(joining, old.players, origin_of(old).fold_case)
+        ids = positions_in(old, names, joining)
         roster = labels.extended(old.players, joining[ids < 0])
         ids[ids < 0] = np.arange(len(old.players), len(roster))
         more = renumbered(more, ids, roster)
+        if len(np.unique(ids)) < len(ids) and len(twice := everyone_in(more).repeats):
+            player = roster[everyone_in(more).players[twice[:1]]]
+            raise InputError(f"A new match has {listing(player)} twice, by two names. Mend it.")
 
     def column(name: str, default: Any) -> Any:
         first, second = getattr(old, name), getattr(more, name)

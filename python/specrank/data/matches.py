@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -43,6 +43,7 @@ class Origin:
     rows: Rows | None = None  # each match's in the table, unless that is just its position
     as_spelled: Matches | None = None  # before names that differ in case were merged
     names: Mapping[Any, str] | None = None  # to show, by label, where the labels are ids
+    aliases: Mapping[str, str] = field(default_factory=dict)  # other spellings, which were merged
 
 
 class Matches:

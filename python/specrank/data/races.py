@@ -36,7 +36,7 @@ def race_entries(
     starts = np.append(0, np.bincount(events).cumsum())
     entries = Entries("races", starts, ids[order], places[order], order)
     kept = np.isfinite(entries.values) | (non_finishers == "last")
-    if len(repeats := entries.repeats()):
+    if len(repeats := entries.repeats):
         kept[repeats], row = False, order[repeats].min()
         notice(
             f"{count(len(repeats), 'row')} put a player in an event for a second time, first "

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from specrank._messages import quoted
+from specrank._messages import count, notice, quoted
 from specrank.data import labels
 from specrank.data.arrays import Floats, Labels, Rows, as_floats
 from specrank.data.conversion import encode, refuse
@@ -39,14 +39,18 @@ def team_entries(a: Any, b: Any, players: Any) -> tuple[Labels, Entries]:
     ids, values = np.empty(len(is_a), np.int32), np.empty(len(is_a))
     ids[is_a], ids[~is_a], values[is_a], values[~is_a] = ids_a, ids_b, shares_a, -shares_b
     entries = Entries("teams", np.append(0, (on_a + on_b).cumsum()), ids, values)
-    if len(repeats := entries.repeats()):
-        row, player = entries.contests[repeats[0]], ids[repeats[0]]
-        own = values[(entries.contests == row) & (ids == player)]
-        where = "on both sides" if own.min() < 0 < own.max() else "twice on one side"
+    if len(torn := entries.on_both_sides()):
         raise InputError(
-            f"Row {row} has {quoted(roster[player])} {where}. Mend it, or leave it out."
+            f"Row {entries.contests[torn[0]]} has {quoted(roster[ids[torn[0]]])} on both sides. "
+            "Mend it, or leave it out."
         )
-    return roster, entries
+    if len(repeats := entries.repeats):
+        notice(
+            f"A line-up names a player twice in {count(len(repeats), 'case')}, first "
+            f"{quoted(roster[ids[repeats[0]]])} in row {entries.contests[repeats[0]]}. "
+            "They count once."
+        )
+    return roster, entries.without_repeats()
 
 
 def _flattened(lineups: Any, name: str) -> tuple[Labels, Rows, Floats]:

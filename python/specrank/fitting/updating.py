@@ -20,7 +20,7 @@ def updated(fit: Fit, more: Matches, X: Any) -> Fit:
     if more.outcome is None and "margin_scale" in fit.settings and fit.settings["margins"]:
         notice("The model uses margins, and the new matches have none. Each counts as a usual win.")
         more = altered(more, outcome=np.full(len(more), fit.settings["margin_scale"] / 2))
-    matches, x, names = joined(fit.matches, more), fit.x, fit.names
+    matches, x, names = joined(fit.matches, more, fit.names), fit.x, fit.names
     if _repeats(matches, len(fit.matches)):
         notice(
             "The model already holds matches between the same players on the same dates, with the "

@@ -56,7 +56,11 @@ def read_aliases(source: Any) -> dict[str, str]:
 
 def _pairs_in(source: Any) -> list[tuple[str, str]]:
     table = read_table(source, Form(header=False))
-    rows = list(zip(*(tidy(series) for series in table.frame.iter_columns()), strict=True))
+    # Our own output keeps a spreadsheet from taking a name for a formula.
+    columns = (
+        tidy(series).str.replace(r"^'([-+=@])", "$1") for series in table.frame.iter_columns()
+    )
+    rows = list(zip(*columns, strict=True))
     if (
         table.headed
         and len(rows) == 1

@@ -65,8 +65,8 @@ def read_matches(
     quiet
         Do not report the reading. Warnings are still issued.
     coding
-        How the outcome is written: "name", "verdict", "margin", "share", "side", "points" or
-        "scale"; for two columns, "scores" or "counts".
+        How the outcome is written: "name", "verdict", "margin", "share", "side", "index",
+        "points" or "scale"; for two columns, "scores" or "counts".
     reverse
         Every result goes the other way, as where the lower score wins.
     keep_mirrored

@@ -78,7 +78,7 @@ class Reader:
         by_number = bool(names) and all(name.replace(",", "").isdecimal() for name in names)
         wanted = frozenset(name for name in names if not by_number and "," not in name)
         form = Form(encoding, sheet, delimiter, header, looks_like_header, wanted, by_number)
-        self.table = replace(read_table(source, form), aliases=read_aliases(aliases))
+        self.table = replace(_all_named(read_table(source, form)), aliases=read_aliases(aliases))
         self._given = Given.of(
             self.table, given, coding=coding, reverse=reverse, separator=separator
         )
@@ -168,7 +168,8 @@ class Reader:
     def _finish(self, matches: Matches, listed: Labels | None) -> Matches:
         extraction = self.extraction
         names = extraction.names() if extraction else None
-        matches = altered(matches, Origin(self.table.frame_kind, not self._keep_case, names=names))
+        origin = Origin(self.table.frame_kind, not self._keep_case, names=names)
+        matches = altered(matches, replace(origin, aliases=self.table.aliases))
         if extraction and not self._keep_case and case_variants(extraction.keys).any():
             matches = merge_case(matches, listed)
         if self._quiet:
@@ -195,3 +196,13 @@ class Reader:
         contests = count(total, "event" if kind_of(matches) == "races" else "match")
         players = count(len(matches.players), "player")
         return f"Read {contests} among {players} from {self.table.source}: {self.how}."
+
+
+def _all_named(table: Table) -> Table:
+    """Only the corner above row names goes without a name."""
+    if (
+        "" not in table.columns[1:]
+        or (name := f"Unnamed: {table.columns.index('')}") in table.columns
+    ):
+        return table
+    return replace(table, frame=table.frame.rename({"": name}))

@@ -13,7 +13,7 @@ from specrank.data.arrays import NOTHING, Floats, Labels, Rows, product
 from specrank.data.contests import everyone_in, records_of
 from specrank.data.conversion import as_sides
 from specrank.data.covariates import Aligned, as_players, is_table
-from specrank.data.joining import context_like
+from specrank.data.joining import context_like, positions_in
 from specrank.data.matches import (
     Matches,
     altered,
@@ -21,7 +21,6 @@ from specrank.data.matches import (
     kind_of,
     known_as,
     native,
-    origin_of,
     renumbered,
     results_of,
     same_kind_of_date,
@@ -198,18 +197,9 @@ def _is_one_label(value: Any, roster: Labels) -> bool:
 
 
 def _find(asked: Labels, fit: Fit) -> Rows:
-    """Positions by label or, failing that, by a name that only one player has."""
     rows = np.array([fit.positions.get(label, -1) for label in asked.tolist()], np.int64)
     if (rows < 0).any():
-        rows[rows < 0] = labels.locate(
-            asked[rows < 0], fit.matches.players, origin_of(fit.matches).fold_case
-        )
-    if fit.names is not None and (rows < 0).any():
-        by_name: dict[str, int] = {}
-        for position, name in enumerate(fit.names.tolist()):
-            if name is not None:
-                by_name[name.casefold()] = -1 if name.casefold() in by_name else position
-        rows[rows < 0] = [by_name.get(labels.as_text(x).casefold(), -1) for x in asked[rows < 0]]
+        rows[rows < 0] = positions_in(fit.matches, fit.names, asked[rows < 0])
     return rows
 
 

@@ -56,7 +56,7 @@ def migrated(
     header = {**header, "spread": None, "newcomers": header["predictor"], "course": None}
     header["links"] = {kind: asdict(Link()) | link for kind, link in header["links"].items()}
     arrays |= {n.replace("predictor.", "newcomers."): array for n, array in arrays.items()}
-    header.update(entries=None, context=[], estimate={**header["estimate"], "nu": 0.0})
+    header.update(entries=None, context=[], aliases={}, estimate={**header["estimate"], "nu": 0.0})
     arrays["estimate.conditions"] = np.empty(0)
     if header["method"] in ("hybrid", "bt", "btlr", "btgp"):
         header["settings"]["draws"] = "half"
@@ -96,7 +96,10 @@ def _matches(header: dict[str, Any], arrays: archive.Arrays) -> Matches:
         ends = entries.players[entries.starts[:-1]], entries.players[entries.starts[1:] - 1]
         entries = replace(entries, sources=np.arange(len(entries.players)) if is_race else None)
         matches = with_entries(Matches(*ends, players=len(roster), **columns), entries, roster)
-    return altered(matches, Origin(fold_case=bool(header["fold_case"])), players=as_roster(roster))
+    aliases = dict(header["aliases"])
+    _require(all(isinstance(name, str) for name in aliases.values()), "alias")
+    origin = Origin(fold_case=bool(header["fold_case"]), aliases=aliases)
+    return altered(matches, origin, players=as_roster(roster))
 
 
 def _check_entries(entries: Entries, size: int) -> None:
@@ -114,7 +117,7 @@ def _check_entries(entries: Entries, size: int) -> None:
         _require(
             entries.kind == "teams" and sides and ordered and (np.abs(values) <= 1).all(), "share"
         )
-    _require(not len(entries.repeats()), "entries")
+    _require(not len(entries.repeats), "entries")
 
 
 def restore(header: dict[str, Any], arrays: archive.Arrays, known: Catalogue) -> Fit:

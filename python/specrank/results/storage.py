@@ -52,6 +52,7 @@ def save(fit: Fit, path: FilePath) -> None:
         "players": [_plain(label) for label in matches.players.tolist()],
         "names": None if fit.names is None else fit.names.tolist(),
         "entries": split("entries", entries_of(matches), "kind", "starts", "players", "values"),
+        "aliases": dict(origin_of(matches).aliases),
         "context": matches.context_names,
         "links": {kind: asdict(link) for kind, link in links.items()},
         "estimate": split(

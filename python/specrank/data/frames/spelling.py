@@ -102,7 +102,7 @@ def merge_case(
         meeting = set(target[matches.a[target[matches.a] == target[matches.b]]].tolist())
     else:
         entries = everyone_in(renumbered(matches, target, roster))
-        meeting = set(entries.players[entries.repeats()].tolist())
+        meeting = set(entries.players[entries.repeats].tolist())
     in_table = set() if listed is None else set(listed.tolist())
     played = records_of(matches).sum(axis=1)
     merged = []

@@ -11,7 +11,8 @@ from specrank.io.layouts.sentences import example
 
 def two_readings(sample: Sample, first: Layout, second: Layout) -> InputError:
     options = (
-        f"With {settings_text(**_telling_apart(layout, other))}, {example(sample, layout, other)}."
+        f"With {settings_text(**_telling_apart(layout, other, layout is second))}, "
+        f"{example(sample, layout, other)}."
         for layout, other in ((first, second), (second, first))
     )
     return InputError(
@@ -29,15 +30,16 @@ def announce_guess(sample: Sample, layout: Layout, rival: Source) -> None:
     )
 
 
-def _telling_apart(layout: Layout, other: Layout) -> dict[str, object]:
+def _telling_apart(layout: Layout, other: Layout, is_second: bool) -> dict[str, object]:
     result, sides = layout.result, {"a": layout.a, "b": layout.b}
     if layout.decided:
         return {"winner": layout.a, "loser": layout.b}
     if (layout.a, layout.b) != (other.a, other.b) or not (result and other.result):
         return {**sides}
-    coding = {"coding": result.coding, **({"reverse": True} if result.view < 0 else {})}
     if result.column == other.result.column:
-        return {**coding}
+        turned = is_second and result == other.result.turned()
+        return {"coding": result.coding, **({"reverse": True} if turned else {})}
+    coding = {"coding": result.coding, **({"reverse": True} if result.view < 0 else {})}
     if not result.other:
         return {"outcome": result.column}
     scores = {**sides, "score_a": result.column, "score_b": result.other}

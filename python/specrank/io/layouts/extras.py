@@ -48,8 +48,10 @@ def with_extras(sample: Sample, layout: Layout) -> Layout:
         column.name
         for column in free
         if column.name != layout.draws
-        and not column.is_numeric
-        and (is_about_result(column.name) or _tells_of_voids(column))
+        and (
+            is_finished(column.name)
+            or (not column.is_numeric and (is_about_result(column.name) or _tells_of_voids(column)))
+        )
     ]
     return replace(layout, remarks=tuple(remarks[:4]))
 
@@ -57,6 +59,10 @@ def with_extras(sample: Sample, layout: Layout) -> Layout:
 def is_about_result(column: str) -> bool:
     own = word_set(column)
     return bool(own & _REMARKS) and own <= _REMARKS | words.FILLERS | {"type"}
+
+
+def is_finished(column: str) -> bool:
+    return word_set(column) - {"is"} in ({"completed"}, {"finished"}, {"played"})
 
 
 def _tells_of_voids(column: Column) -> bool:
@@ -85,7 +91,12 @@ def _weight(layout: Layout, columns: list[Column]) -> str | None:
     names = ["weight", "count", "freq", "frequency"]
     names += ["wins", "n", "times", "counts"] if layout.decided else []
     found = _named(columns, names, {"match", "game", "sample", "num", "number", "of"})
-    return _first(c for c in found if c.is_numeric and not (c.is_serial and c.name == "n"))
+    return _first(c for c in found if c.is_numeric and not _counts_rows(c))
+
+
+def _counts_rows(column: Column) -> bool:
+    steps = np.diff(column.numbers)
+    return column.is_serial and (column.name == "n" or len(steps) > 20 or (steps == 1).all())
 
 
 def _draws(layout: Layout, columns: list[Column]) -> str | None:
@@ -93,7 +104,9 @@ def _draws(layout: Layout, columns: list[Column]) -> str | None:
     found = _named(columns, sorted(words.DRAWS, reverse=True), {"is", "winner", "ij", "num", "n"})
     if counted:
         return _first(column for column in found if column.is_numeric)
-    return _first(c for c in found if len(c.name) > 1 and c.distinct <= YES_NO.keys())
+    return _first(
+        c for c in found if max(map(len, word_set(c.name))) > 1 and c.distinct <= YES_NO.keys()
+    )
 
 
 def _belongs_to_a_side(sample: Sample, layout: Layout, column: Column) -> bool:

@@ -157,8 +157,8 @@ class Given:
             notice(f"If {quoted(pair[0])} counts matches, say {settings_text(coding='counts')}.")
         return pairing.read(Source("scores", *pair), Standing.SCORES, sized=True)
 
-    def recoded(self, sample: Sample, layout: Layout) -> Layout:
-        """With the user's coding and direction."""
+    def recoded(self, sample: Sample, layout: Layout, rival: Source | None) -> Layout:
+        """With the user's coding and direction. The coding says nothing of whose side it takes."""
         result, source = layout.result, sample.table.source
         if not (self.coding or self.reverse):
             return layout
@@ -174,27 +174,40 @@ class Given:
                 raise InputError(
                     f"The coding {self.coding!r} does not suit {result} in {source}. {HOW_TO_NAME}"
                 )
-            column, other = suited[0].column, suited[0].other
-            is_scale = self.coding == "scale"
-            result = scale_of(sample[column]) if is_scale else Source(self.coding, column, other)
+            own = [s for s in (*suited, rival) if s and s.coding == self.coding]
+            column, other, view = suited[0].column, suited[0].other, suited[0].view
+            view = 1 if {self.coding, suited[0].coding} & {"side", "index", "name"} else view
+            view = layout.order if self.coding in ("side", "index") else view
+            if own and own[0].column == column:
+                result = own[0]
+            elif self.coding == "scale":
+                result = scale_of(sample[column], view)
+            else:
+                result = Source(self.coding, column, other, view, pivot=suited[0].pivot)
         margin = layout.margin if not self.coding or self.coding in ("name", "verdict") else None
         return replace(layout, result=replace(result, reverse=self.reverse), margin=margin)
 
 
 def check_sides(sample: Sample, layout: Layout) -> None:
-    """Warns if the columns that the user gave do not look like two sides."""
+    """Warns if the columns do not look like two sides."""
     a, b = sample[layout.a], sample[layout.b]
     if layout.decided and layout.marks.kind == "decided" and layout.marks.backwards:
         notice(f"Column {quoted(a.name)} was given as the winner, though it is named as the loser.")
     repeats = max(len(a.distinct), len(b.distinct)) < 0.5 * len(sample)
+    apart = set(a.codes.tolist()) & set(b.codes.tolist()) <= {0}
     serial = [column.name for column in (a, b) if column.is_serial]
-    if a.is_numeric != b.is_numeric or (a.distinct.isdisjoint(b.distinct) and (repeats or serial)):
+    if a.is_numeric != b.is_numeric or (apart and (repeats or serial)):
         doubt = f", and {quoted(serial[0])} seems to number the rows" if serial else ""
-        notice(
-            f"Columns {quoted(a.name)} and {quoted(b.name)} hardly share a name{doubt}. "
-            "Check that both hold the players."
-        )
-    elif a.equals(b).sum() > 2 + 0.2 * len(sample):
+        message = f"Columns {quoted(a.name)} and {quoted(b.name)} hardly share a name{doubt}."
+        is_log = layout.marks.kind == "view" and len(a.distinct) == len(b.distinct) > 2
+        if is_log and not layout.as_given:
+            raise InputError(
+                f"{sample.table.source}: {message} If one spells them another way, give aliases= "
+                f"(--aliases). If they are other players, say {settings_text(a=a.name, b=b.name)}."
+            )
+        if layout.as_given or min(len(a.distinct), len(b.distinct)) > 2:
+            notice(f"{message} Check that both hold the players.")
+    elif layout.as_given and a.equals(b).sum() > 2 + 0.2 * len(sample):
         notice(
             f"Columns {quoted(a.name)} and {quoted(b.name)} are often equal, as codes or scores "
             "are. Check that both hold the players."

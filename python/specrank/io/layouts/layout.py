@@ -16,11 +16,19 @@ CODINGS = {
     "margin": "{a}'s margin",
     "share": "{a}'s share of the win, from 0 to 1",
     "side": "1 for {a}, 2 for {b}",
+    "index": "0 for {a}, 1 for {b}, 2 or -1 for a draw",
     "points": "{a}'s league points, with 1 for a draw",
     "scale": "a scale on which over {middle:g} favours {a}",
     "scores": "",
     "counts": "wins of {a}, then of {b}",
 }
+
+
+class Pivot(NamedTuple):
+    """A column that says in each row which side is at home, or White."""
+
+    column: str
+    names: int  # +1 if it names that player, -1 if the other, and 0 if it holds a's seat
 
 
 @dataclass(frozen=True)
@@ -34,6 +42,7 @@ class Source:
     reverse: bool = False  # the user says that every result goes the other way
     middle: float = 0.0  # of a scale
     unsigned: bool = False  # it is the winner's margin, whichever side that is
+    pivot: Pivot | None = None  # where it speaks for the home side or White, rather than for a
 
     def turned(self) -> "Source":
         return replace(self, view=-self.view)
@@ -48,6 +57,8 @@ class Source:
     def meaning(self) -> str:
         if self.unsigned:
             return "the winner's margin"
+        if self.pivot:
+            return f"for the side that {quoted(self.pivot.column)} gives"
         if self.coding == "name":
             return f"the {'loser' if self.is_backwards else 'winner'}'s name"
         a, b = "ba" if self.is_backwards else "ab"
@@ -74,6 +85,8 @@ class Layout:
     b: str
     decided: bool = False
     as_given: bool = False  # the user named the sides, so a bare result is a's
+    b_first: bool = False  # whether the table lists b's column before a's
+    one_cell: bool = False  # both names were in one cell, and a score line follows their order
     names: tuple[str, str] | None = None  # to show beside a and b, where those hold ids
     result: Source | None = None
     margin: Source | None = None  # by how much, where the result does not say
@@ -90,6 +103,13 @@ class Layout:
     @cached_property
     def marks(self) -> Marks:
         return Marks.between(self.a, self.b)
+
+    @property
+    def order(self) -> int:
+        """+1 if "the first side" is a, as in a result of 1 or 2; else -1."""
+        if self.marks.kind in ("venue", "colour", "corner"):
+            return -1 if self.b_first else 1
+        return -1 if self.marks.backwards and self.marks.kind not in ("view", "decided") else 1
 
     def assign(self, roles: dict[str, Any]) -> "Layout":
         return replace(self, **roles)

@@ -79,20 +79,25 @@ def _place_columns(sample: Sample) -> list[str]:
 
 
 def _event_columns(table: Table, columns: list[Column], places: Floats) -> tuple[str, ...]:
-    """The fewest that give nearly every event one winner, or a few who tie."""
+    """The fewest that best give each event one winner, or a few who tie."""
     columns = [column for column in columns if len(column.given) == len(column.cells)]
     columns.sort(key=lambda column: not word_set(column.name) & _EVENTS)
     names, won = [column.name for column in columns[:8]], pl.Series("won", places == 1)
+    best: tuple[str, ...] = ()
+    highest = _SOUND
     for event in (some for size in (1, 2, 3) for some in combinations(names, size)):
         keys = pl.DataFrame({str(i): table.frame[name] for i, name in enumerate(event)})
         events = keys.with_columns(won).group_by(keys.columns).agg(pl.col("won").sum(), pl.len())
         winners, sizes = events["won"].to_numpy(), events["len"].to_numpy()
-        has_winner = (winners >= 1) & (winners <= 1 + sizes // 50) & (sizes > 1)
+        has_winner = (winners >= 1) & (winners <= 1 + sizes // 500) & (sizes > 1)
         ties = min(((winners == 2) & (sizes > 2)).sum(), 1 + len(events) // 4)
-        is_sound = has_winner.any() and has_winner.sum() + ties >= _SOUND * len(events)
-        if is_sound and (len(events) > 1 or word_set(event[0]) & _EVENTS):
-            return event
-    return ()
+        soundness = (has_winner.sum() + 0.9 * ties) / len(events)
+        is_named = len(events) > 1 or word_set(event[0]) & _EVENTS
+        if soundness > highest and has_winner.any() and is_named:
+            best, highest = event, soundness
+            if soundness > 0.99 and winners.max() == 1:
+                break
+    return best
 
 
 def _racer_columns(table: Table, columns: list[Column], event: tuple[str, ...]) -> list[Column]:

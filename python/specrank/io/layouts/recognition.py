@@ -11,7 +11,7 @@ from specrank.io.layouts.context import context_columns
 from specrank.io.layouts.doubts import announce_guess, two_readings
 from specrank.io.layouts.extras import with_extras
 from specrank.io.layouts.given import HOW_TO_NAME, Given, check_sides
-from specrank.io.layouts.joined import with_names_split
+from specrank.io.layouts.joined import with_names_split, with_plain_names
 from specrank.io.layouts.layout import JOINT, Layout
 from specrank.io.layouts.sample import Sample
 from specrank.io.layouts.sides import Named, Sides
@@ -28,16 +28,21 @@ class Recognition:
             is_named = any(proposed.named >= Named.WITH_A_NOUN for proposed in self.proposed)
             if not is_named and (split := with_names_split(self.sample)):
                 self.sample = Sample(split)
-                self.proposed = sides.propose(self.sample, listed)
+                found = sides.propose(self.sample, listed)
+                self.proposed = [replace(s, layout=replace(s.layout, one_cell=True)) for s in found]
         else:
             self.proposed = [Sides(given.sides, Named.PLAINLY)]
         if self.proposed:
+            if plain := with_plain_names(self.sample, self.proposed[0].layout):
+                self.sample = Sample(plain)
             self._gather_teams(self.proposed[0].layout)
 
     def _gather_teams(self, likeliest: Layout) -> None:
         """Makes each side one column, if it has several players."""
         halves, names, table = self.given.teams, None, self.table
         members = teams.players_beside(self.sample, likeliest.a, likeliest.b)
+        others = {*self.given.columns.values(), *self.given.context} - {likeliest.a, likeliest.b}
+        members = [name for name in members if name not in others]
         if len(members) >= 4 and not likeliest.as_given:
             halves = teams.halves_of(self.sample, members)
         if halves is None:
@@ -69,11 +74,12 @@ class Recognition:
         for other in readings[1:]:
             if not sides.same_players(self.sample, layout, other.layout):
                 raise two_readings(self.sample, layout, other.layout)
-        if layout.as_given and not (layout.separator or self.given.separator):
+        if not (layout.separator or self.given.separator):
             check_sides(self.sample, layout)
+        if layout.as_given and not (layout.separator or self.given.separator):
             teams.check_for_teammates(self.sample, layout)
         self._raise_doubts(readings[0])
-        layout = self.given.recoded(self.sample, layout)
+        layout = self.given.recoded(self.sample, layout, readings[0].rival)
         context = context_columns(self.sample, layout, self.given.context)
         layout = replace(
             layout, context=context, separator=layout.separator or self.given.separator

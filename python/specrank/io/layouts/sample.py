@@ -107,7 +107,8 @@ class Sample:
             raw = as_strings(series).to_list()
             tidied = {cell: folded((cell or "")[:_LONGEST_CELL]) for cell in set(raw)}
             cells = [tidied[cell] for cell in raw]
-            found = np.array([codes[aliases.get(cell, cell)] for cell in cells], np.int32)
+            keys = (aliases.get(cell, cell).removesuffix(".0") for cell in cells)
+            found = np.array([codes[key] for key in keys], np.int32)
             self.columns[series.name] = Column(series.name, position, cells, found)
 
     def __getitem__(self, name: str) -> Column:

@@ -1,5 +1,6 @@
 """Which two columns hold the players."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
@@ -51,7 +52,8 @@ def propose(sample: Sample, listed: Labels | None) -> list[Sides]:
     for pair, how in _by_cells(sample).items():
         if pair[::-1] not in pairs:
             pairs[pair] = max(how, pairs.get(pair, how))
-    found = [_weighed(sample, sample[a], sample[b], how) for (a, b), how in pairs.items()]
+    results = [column for column in sample.others() if _may_state_results(column.name)]
+    found = [_weighed(sample, sample[a], sample[b], how, results) for (a, b), how in pairs.items()]
     kinds = [*MARKS, ""]
     found.sort(key=lambda s: (s.merit, -kinds.index(s.layout.marks.kind)), reverse=True)
     keyed: dict[Layout, Sides] = {}
@@ -135,22 +137,27 @@ def _is_picked_from(a: Column, b: Column, others: list[Column]) -> bool:
     return False
 
 
-def _weighed(sample: Sample, a: Column, b: Column, named: Named) -> Sides:
+def _may_state_results(column: str) -> bool:
+    own = word_set(column)
+    return bool(own & words.RESULTS or own == {"w", "l"}) and not own & words.ASIDES
+
+
+def _weighed(sample: Sample, a: Column, b: Column, named: Named, results: list[Column]) -> Sides:
     marks = Marks.between(a.name, b.name)
     decided = marks.kind == "decided" and not marks.backwards
-    stated = [
-        column
-        for column in sample.others(a.name, b.name)
-        if word_set(column.name) & words.RESULTS and not word_set(column.name) & words.ASIDES
-    ][:10]
+    stated = [column for column in results if column is not a and column is not b][:10]
     own_marks = (marks.a | marks.b) & (word_set(a.name) | word_set(b.name))
     own_words = {folded(a.name), folded(b.name), *(word for word in own_marks if len(word) > 1)}
     cited = _is_picked_from(a, b, stated) or any(c.distinct & own_words for c in stated)
+    if marks.kind == "view":  # a log's own W and L outrank its winning and losing pitchers
+        cited |= any({cell[0] for cell in c.distinct} >= {"w", "l"} for c in stated)
+    recurs = len(sample) < 20 or len(a.distinct | b.distinct) < 1.9 * len(sample)
     apart = a.equals(b).sum() <= 2 * (named is Named.PLAINLY) + 0.1 * len(sample)
     brief = sum(map(len, a.given)) <= 60 * len(a.given)  # unlike two answers to a prompt
     pooled = a.overlap(b) > _POOLED or not _repeats(a, b)
     textual = not a.is_numeric or "id" in word_set(a.name)
-    merit = apart, brief, cited and named > Named.NOT, named, pooled, textual, decided, cited
+    surely = recurs and named > Named.NOT, cited and named > Named.NOT
+    merit = apart, brief, *surely, named, pooled, textual, decided, cited
     return Sides(Layout(a.name, b.name, decided), named, tuple(map(int, merit)))
 
 
@@ -182,4 +189,19 @@ def _keyed_by_id(sample: Sample, sides: Sides, found: list[Sides], listed: Label
         gaps = sum(sample.whole.frame[side].null_count() for side in (layout.a, layout.b))
         return 2 * len(known & keys) > len(known), -gaps
 
-    return names if worth(names) > worth(ids) else replace(ids, names=(names.a, names.b))
+    if worth(names) > worth(ids) or not _are_keys(sample, ids, names):
+        return names
+    return replace(ids, names=(names.a, names.b))
+
+
+def _are_keys(sample: Sample, ids: Layout, names: Layout) -> bool:
+    """Unlike a club's id, or a 0 for the unknown. A player's name may change, but few do."""
+    spellings: dict[str, set[str]] = defaultdict(set)
+    for key, name in ((ids.a, names.a), (ids.b, names.b)):
+        for pair in zip(sample[key].cells, sample[name].cells, strict=True):
+            spellings[pair[0]] |= {pair[1]} - {""}
+    shared = {key for key, own in spellings.items() if key and len(own) > 1}
+    meet = sample[ids.a].equals(sample[ids.b]) & ~sample[names.a].equals(sample[names.b])
+    is_theirs = word_set(ids.a) - {"id", "player"} <= word_set(names.a)
+    is_common = len(shared) > max(len(spellings) / 4, 1) or not is_theirs
+    return not (shared and (meet.any() or shared & {"0", "-1"} or is_common))

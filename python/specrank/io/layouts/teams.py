@@ -15,6 +15,7 @@ from specrank.io.layouts.words import MARKS, Marks, name_words, word_set
 Halves = tuple[list[str], list[str]]
 
 _ANY_MARK = {word for sides in MARKS.values() for side in sides for word in side}
+_MATES = {"partner", "teammate", "mate", "player"}
 _MOST_MEMBERS = 60
 
 
@@ -26,7 +27,8 @@ def players_beside(sample: Sample, a: str, b: str) -> list[str]:
         if column.given and column.is_numeric == first.is_numeric and len(members) < _MOST_MEMBERS:
             is_numbered = sample.table.headed and _is_numbered_like(column, first)
             is_another = all(column.equals(member).mean() <= 0.05 for member in members)
-            members += [column] * (is_another and (is_numbered or _draws_on(column, pool)))
+            is_mate = _may_play(sample, column, members[:2]) and _draws_on(column, pool)
+            members += [column] * (is_another and (is_numbered or is_mate))
     return [member.name for member in sorted(members, key=lambda member: member.position)]
 
 
@@ -38,6 +40,14 @@ def _is_numbered_like(column: Column, first: Column) -> bool:
     )
     has_number = any(word.isdigit() for word in name_words(column.name))
     return own == theirs and has_number and (bool(own) if column.is_numeric else column.holds_names)
+
+
+def _may_play(sample: Sample, column: Column, sides: list[Column]) -> bool:
+    """Beside two sides that are named as such, a referee or a scorer does not."""
+    if not (sample.table.headed and Marks.between(sides[0].name, sides[1].name).kind):
+        return True
+    theirs = word_set(sides[0].name) | word_set(sides[1].name) | _MATES
+    return any(word in theirs and not word.isdigit() for word in word_set(column.name))
 
 
 def _draws_on(column: Column, pool: set[str]) -> bool:

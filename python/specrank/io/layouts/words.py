@@ -18,8 +18,8 @@ def vocabulary(text: str) -> Words:
 # The words that tell two sides apart, by kind, the most telling first.
 MARKS = {
     "decided": (
-        vocabulary("winner winners winning win wins won w chosen selected preferred dominant victor "
-                   "better sieger gewinner ganador vencedor gagnant vainqueur vincitore"),
+        vocabulary("winner winners winning win wins won w chosen selected preferred dominant "
+                   "victor better sieger gewinner ganador vencedor gagnant vainqueur vincitore"),
         vocabulary("loser losers losing lose loss losses lost l unchosen rejected subordinate "
                    "defeated worse verlierer perdedor perdant perdente"),
     ),
@@ -33,23 +33,26 @@ MARKS = {
     "position": (vocabulary("left l"), vocabulary("right r")),
     "order": (vocabulary("first one 1 a x i ij"), vocabulary("second two 2 b y j ji")),
     "index": (vocabulary("0"), vocabulary("1")),
-    "view": (vocabulary("for scored own my tm"), vocabulary("opponent opp oppt against conceded allowed")),
+    "view": (vocabulary("for scored own my tm"),
+             vocabulary("opponent opposition opposing opp oppt against conceded allowed "
+                        "gegner adversaire adversario oponente")),
 }  # fmt: skip
 PLAYERS = vocabulary(
     "name team player players lineup members model fighter item side club p id candidate "
-    "neutral tie"
+    "neutral tie spieler joueur jugador jogador"
 )
 # In the order in which they decide a match: sets outrank points, and points goals.
 SCORES = ("score", "scores", "final", "ft", "sets", "maps", "points", "pts", "goals", "goal",
           "runs", "frames", "legs", "games", "rounds", "tore", "punkte", "goles", "gols", "buts",
           "gol", "placar")  # fmt: skip
 WINNERS = MARKS["decided"][0] - {"w"}
+LOSERS = MARKS["decided"][1] - {"l"} | vocabulary("worst eliminated retreated submissive")
 CHOICES = vocabulary("winner choice chosen selected preferred preference vote label better")
 RESULTS = WINNERS | CHOICES | vocabulary(
     "result results outcome ftr res wl verdict judgment judgement decision ergebnis resultado "
     "résultat risultato"
 )  # fmt: skip
-MARGINS = vocabulary("margin diff difference differential mov plus minus")
+MARGINS = vocabulary("margin gd diff difference differential mov plus minus")
 DRAWS = vocabulary("draw draws drawn tie ties tied d t")
 FILLERS = PLAYERS - {"tie"} | vocabulary(
     "match game full time is of the overall human flag l w num number"
@@ -65,6 +68,7 @@ ASIDES = vocabulary(
 
 _STEMS = (
     "home|away|winner|loser|first|second|white|black|left|right|player|team|model|score|goals|name"
+    "|heim|gast|tore"
 )
 _GLUED = re.compile(
     f"({_STEMS})({_STEMS}|id|[ab])(id)?|([hawlv])(team|score|goals?|pts|points|sets|runs|loc)(id)?"
@@ -79,13 +83,14 @@ def name_words(column: str) -> tuple[str, ...]:
     found: list[str] = []
     plain = " ".join(words(column))
     for word in _CODES.get(
-        plain, re.sub("not (chosen|selected|preferred)", "unchosen", plain)
+        plain, re.sub("(not|least|less) (chosen|selected|preferred)", "unchosen", plain)
     ).split():
         glued = _GLUED.fullmatch(word)
         found.extend(filter(None, glued.groups()) if glued else [word])
     return tuple(sorted(found))
 
 
+@lru_cache(maxsize=2**15)
 def word_set(column: str) -> Words:
     return frozenset(name_words(column))
 

@@ -51,15 +51,19 @@ class Lineups:
         ledger.fault(self._sizes[sides.b] == 0, layout.b, "it must name a player")
         live, repeated = np.flatnonzero(ledger.live), np.zeros(len(ledger.live), bool)
         entries = self.entries(sides.a[live], sides.b[live])
-        repeated[live[entries.contests[entries.repeats()]]] = True
-        ledger.fault(repeated, layout.b, "a player is on both sides of this match, or twice on one")
+        repeated[live[entries.contests[entries.on_both_sides()]]] = True
+        ledger.fault(repeated, layout.b, "a player is on both sides of this match")
+        repeated = np.isin(np.arange(len(repeated)), live[entries.contests[entries.repeats]])
+        if (repeated := repeated & ledger.live).any():
+            which = ledger.tally(repeated, "match")
+            notice(f"A side names a player twice in {which}. They count once.")
         uneven = ledger.live & (self._sizes[sides.a] != self._sizes[sides.b])
         if 0 < uneven.sum() < 0.05 * ledger.live.sum():
             which = ledger.tally(uneven, "match")
             notice(f"One side has fewer players in {which}. Each counts as it stands.")
 
     def expanded(self, between_sides: Matches) -> Matches:
-        entries = self.entries(between_sides.a, between_sides.b)
+        entries = self.entries(between_sides.a, between_sides.b).without_repeats()
         matches = with_entries(between_sides, entries, self.keys.to_numpy())
         seen = np.unique(entries.players)
         return matches if len(seen) == len(self.keys) else among(matches, seen)

@@ -12,11 +12,13 @@ from specrank.data.matches import as_times
 from specrank.io.rows.conditions import Conditions
 from specrank.io.rows.ledger import Ledger
 from specrank.io.rows.roster import Roster
+from specrank.io.winners.decoding import decode
 
 _PROBED_FROM = 100_000  # rows
 # The share of the rows that must pair off, for it to be the table's habit rather than chance. By
 # the sides' marks, and whether there are dates. White against Black, swapped, is another game.
-_HABIT = {("view", True): 0.75, ("order", True): 0.9, ("", True): 0.9, ("view", False): 0.98}
+_HABIT = {("view", True): 0.75, ("order", True): 0.9, ("", True): 0.9, ("view", False): 0.98,
+          ("order", False): 1.0, ("", False): 1.0}  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,7 @@ class _Listing:
     date: NDArray[Any] | None
     signed: list[NDArray[Any] | None]
     league: Ids | None
+    by_day: bool  # each side's own log may give another time of day
 
     def pair_off(self, rows: Rows) -> tuple[Rows, int]:
         """The second listings, and how many rows are in games with as many from each side."""
@@ -38,7 +41,7 @@ class _Listing:
         keys += [] if self.league is None else [self.league[rows]]
         if self.date is not None:
             times = np.nan_to_num(as_times(self.date[rows]))
-            keys.append(np.floor(times) if self.date.dtype.kind == "M" else times)
+            keys.append(np.floor(times) if self.by_day and self.date.dtype.kind == "M" else times)
         order = np.lexsort(keys)
         starts = np.append(True, np.any([np.diff(key[order]) != 0 for key in keys], axis=0))
         game, swapped = starts.cumsum() - 1, swapped[order]
@@ -60,16 +63,35 @@ def drop_mirrors(
 ) -> None:
     layout, date, live = conditions.layout, conditions.date, ledger.live
     habit = _HABIT.get((layout.marks.kind, date is not None))
-    listing = _Listing(roster.a, roster.b, date, [outcome, conditions.home], league)
+    is_log = layout.marks.kind == "view"
+    listing = _Listing(roster.a, roster.b, date, [outcome, conditions.home], league, is_log)
+    if owners := [check for check in layout.checks if check.coding == "name" and date is not None]:
+        # Where a third column says whose row it is, the sides do not change places.
+        sign = np.where(decode(ledger.table, layout, owners[0]).margins < 0, -1, 1)
+        a, b = np.where(sign > 0, [roster.a, roster.b], [roster.b, roster.a])
+        turned = _Listing(a, b, date, [sign * outcome], league, is_log)
+        if live.any() and not turned.has_none(live):
+            rows = np.flatnonzero(live)
+            if turned.pair_off(rows)[1] >= max(0.9 * len(rows), 10):
+                listing, habit = turned, 0.9
     if habit is None or layout.decided or not live.any() or listing.has_none(live):
         return
     seconds, paired = listing.pair_off(np.flatnonzero(live))
     # A row can have a mirror only if its opponent has rows too.
     possible = np.bincount(roster.a[live], minlength=len(roster.keys))[roster.b[live]] > 0
-    if paired >= habit * possible.sum() and len(seconds) >= (3 if date is None else 1):
+    is_sure = len(seconds) >= (3 if date is None else 1)
+    if date is None and not is_log:  # if the stronger always wins, a return match mirrors the first
+        is_sure = len(seconds) >= 15 and _has_upsets(roster.a[live], roster.b[live], outcome[live])
+    if paired >= habit * possible.sum() and is_sure:
         live[seconds] = False
         notice(
             f"Games are listed once for each side, so {count(len(seconds), 'mirrored row')} did "
             f"not count again, first {ledger.table.place(seconds.min())}. If they are other games, "
             f"say {settings_text(keep_mirrored=True)}."
         )
+
+
+def _has_upsets(a: Ids, b: Ids, outcome: Floats) -> bool:
+    """Whether several pairs met with more than one result."""
+    pairs = a * (1.0 + b.max()) + b
+    return len(np.unique(pairs + 1j * outcome)) >= len(np.unique(pairs)) + 6

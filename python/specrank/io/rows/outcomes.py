@@ -5,14 +5,18 @@ import numpy as np
 from specrank._messages import count, notice, quoted, settings_text
 from specrank.data.arrays import Floats, Mask
 from specrank.data.frames.coded import Coded
-from specrank.io.layouts.extras import YES_NO, is_about_result
+from specrank.data.frames.table import tidy
+from specrank.io.layouts.extras import YES_NO, is_about_result, is_finished
 from specrank.io.layouts.layout import Layout, Source
+from specrank.io.layouts.words import FILLERS, RESULTS, word_set
 from specrank.io.rows.conditions import looked_up
 from specrank.io.rows.ledger import Ledger
 from specrank.io.winners import phrases
 from specrank.io.winners.decoding import Results, decode, scores_of
 
 _SUSPECT_RUN = 6  # wins without a loss; a coin does that once in 64 tries
+_NOT_YET = r"(?i)^(scheduled|postponed|cancell?ed|not[ _]started|upcoming|timed|tb[ad])$"
+_FALSE = r"(?i)^(false|no|n|0)$"
 
 
 def outcomes_of(ledger: Ledger, layout: Layout) -> Floats | None:
@@ -61,7 +65,11 @@ def skip_voids(ledger: Ledger, column: str, among: Mask, about_result: bool) -> 
 
     for kind in sorted(set(kinds) - {""}):
         ledger.skip(kind, where(kinds == kind))
-    return where(np.array([about_result and bool(phrases.DRAW.fullmatch(w)) for w in words], bool))
+    shortest = (
+        1 if word_set(column) <= RESULTS | FILLERS else 3
+    )  # under "method", D may be a decision
+    draws = [len(w) >= shortest and phrases.DRAW.fullmatch(phrases.bare(w)) for w in words]
+    return where(np.array([about_result and bool(is_draw) for is_draw in draws], bool))
 
 
 def _drawn(ledger: Ledger, layout: Layout, stated: Results, sizes: Results | None) -> Mask:
@@ -69,6 +77,16 @@ def _drawn(ledger: Ledger, layout: Layout, stated: Results, sizes: Results | Non
     drawn = np.zeros(len(ledger.table), bool)
     for column in layout.remarks:
         drawn |= skip_voids(ledger, column, ledger.live.copy(), is_about_result(column))
+        if layout.result and (level := (stated.margins == 0) & ledger.live).any():
+            cells = tidy(ledger.table.frame[column].filter(level))
+            level[level] = (
+                cells.str.contains(_FALSE if is_finished(column) else _NOT_YET)
+                .fill_null(False)
+                .to_numpy()
+            )
+            ledger.skip("unplayed fixture", level)
+    if layout.decided and (drawn & ledger.live).any():
+        notice(f"A remark makes a draw of {ledger.tally(drawn & ledger.live, 'match')}.")
     if not layout.decided:
         drawn &= np.isnan(stated.margins)
     elif sizes and "tie" in layout.a.casefold():  # as in "Winner/tie"
@@ -146,8 +164,10 @@ def _check_that_both_sides_win(ledger: Ledger, layout: Layout, margins: Floats) 
     wins, losses = int((margins > 0).sum()), int((margins < 0).sum())
     if wins + losses >= _SUSPECT_RUN and not (wins and losses):
         winner, loser = (layout.a, layout.b) if wins else (layout.b, layout.a)
+        advice = f" To confirm it, say {settings_text(winner=winner, loser=loser)}."
         notice(
             f"Side {quoted(winner)} never loses, in {count(wins + losses, 'decided match')}. "
-            f"Unless the winner always stands there, {layout.result} does not say who won. To "
-            f"confirm it, say {settings_text(winner=winner, loser=loser)}."
+            f"Unless the winner always stands there, {layout.result} does not say who won."
+            + advice
+            * (wins + losses == len(margins))  # that would make wins of draws
         )

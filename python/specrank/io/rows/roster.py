@@ -14,7 +14,13 @@ from specrank.io.rows.ledger import Ledger
 from specrank.io.rows.outcomes import skip_voids
 from specrank.io.winners.decoding import leads_of
 
-_STAND_INS = {"bye": r"(?i)^\W*(bye|spielfrei|freilos)\W*$", "unnamed player's game": r"^\?$"}
+_STAND_INS = {
+    "bye": r"(?i)^\W*(bye|spielfrei|freilos)\W*\d*\W*$",
+    "unnamed player's game": r"^\?$",
+    "ruled line": r"^:?-{3,}:?$",
+}
+_TOTAL = r"(?i)^(totals?|sum):?$"
+_HINTS = ["bye", "frei", "?", "---"]  # quicker to look for among a million names
 
 
 class Roster:
@@ -70,7 +76,9 @@ class Roster:
             cells[rows] += tidy(series).is_not_null().to_numpy()
         last_match = len(cells) - ledger.live[::-1].argmax() if ledger.live.any() else len(cells)
         nobody = (self.a < 0) & (self.b < 0)
-        footer = (np.arange(len(cells)) >= last_match) & (cells > 0) & ((cells == 1) | nobody)
+        totals = np.isin(self.a, self.keys.cast(pl.String).str.contains(_TOTAL).arg_true())
+        is_lone = (cells == 1) | nobody | totals
+        footer = (np.arange(len(cells)) >= last_match) & (cells > 0) & is_lone
         ledger.live |= cells > 0
         ledger.skip("footer row", footer)
         ledger.skip("note row", nobody & (cells == 1))
@@ -85,10 +93,15 @@ class Roster:
                 cells = tidy(self._table.frame[layout.result.column]).fill_null("")
                 rows &= (cells == layout.result.column.split(".")[0]).to_numpy()
             ledger.skip("repeated header", rows)
+            if layout.decided and not rows.any():
+                swapped = (self.a == second[0]) & (self.b == first[0])
+                ledger.fault(swapped, layout.a, "the columns change places here. Split the file")
 
     def _skip_stand_ins(self, ledger: Ledger) -> None:
+        text = self.keys.cast(pl.String)
+        suspects = text.str.contains_any(_HINTS, ascii_case_insensitive=True).arg_true()
         for kind, pattern in _STAND_INS.items():
-            for player in self.keys.cast(pl.String).str.contains(pattern).arg_true():
+            for player in suspects.filter(text.gather(suspects).str.contains(pattern)):
                 rows = (self.a == player) | (self.b == player)
                 leads = leads_of(self._table.take(np.flatnonzero(rows)), self._layout)
                 has_won = (np.where(self.a[rows] == player, leads, -leads) > 0).any()

@@ -11,6 +11,7 @@ from specrank.data.labels import as_text, locate
 from specrank.data.matches import Matches, altered
 from specrank.data.matrix import repeats
 from specrank.errors import InputError
+from specrank.io.layouts.words import LOSERS
 
 _TOTALS = {"total", "totals", "sum", "wins", "losses", "draws", "points", "pts", "score", "rank",
            "place", "rating", "elo", "sb"}  # fmt: skip
@@ -24,18 +25,26 @@ def read_square(table: Table) -> Square | None:
     """None if the table is not one."""
     if not 2 <= len(table.columns) <= 10_000 or len(table) > 2 * len(table.columns) + 20:
         return None
-    for key in table.columns[:3]:  # a crosstable may start with places or titles
+    keys = table.columns[:3] if table.headed else []  # a crosstable may start with places or titles
+    for key, is_numbered in [(key, True) for key in keys] + [(key, False) for key in keys]:
         names = tidy(table.frame[key]).fill_null("").to_numpy()
         rows = np.flatnonzero([bool(name) and name.casefold() not in _TOTALS for name in names])
         columns = [column for column in table.columns if column != key and not is_unnamed(column)]
         numbered = [str(i + 1) for i in range(len(rows))]
         is_text = not all(name.rstrip(".").isdigit() for name in names[rows])
-        if len(rows) > 2 and is_text and table.headed and set(numbered) <= set(columns):
-            return _matches(table, numbered, rows, names[rows])
+        if is_numbered:
+            if len(rows) > 2 and is_text and set(numbered) <= set(columns):
+                own = [table.numbers(c)[0][row] for c, row in zip(numbered, rows, strict=True)]
+                by_round = (np.array(own) > 0).sum() > 1  # nobody scores against themselves
+                return None if by_round else _matches(table, numbered, rows, names[rows])
+            continue
         is_key = key == table.columns[0] or len(set(names[rows]) & set(columns)) == len(rows) > 2
-        if is_key and table.headed and (is_text or len(table.columns) <= len(rows) + 3):
+        if is_key and (is_text or len(table.columns) <= len(rows) + 3):
             before = table.columns[: table.columns.index(key)]
             square = _labelled(table, [c for c in columns if c not in before], rows, names[rows])
+            if square and set(words(key)[:1]) & LOSERS:
+                turned = altered(square[0], a=square[0].b, b=square[0].a)
+                return turned, square[1].replace("row over column", "column over row")
             if square:
                 return square
     return None
@@ -85,8 +94,13 @@ def read_unlabelled_square(table: Table) -> Square | None:
 def _matches(table: Table, columns: list[str], rows: Rows, players: Labels) -> Square:
     size = len(columns)
     points, draws, lines = np.zeros((size, size)), np.zeros((size, size)), []
+    played = np.zeros((size, size))  # as far as the cell shows
+    # In a double round robin, "10" and "1½" are two games each.
+    by_game = any(tidy(table.frame[c]).str.contains("^(0[01½]|½[01½])$").any() for c in columns)
     for j, column in enumerate(columns):
         numbers, stray = table.numbers(column)
+        stray = stray | (by_game & np.isfinite(numbers))
+        played[:, j] = np.isfinite(numbers[rows])
         points[:, j] = np.nan_to_num(numbers[rows], posinf=-1)
         for i in np.flatnonzero((stray[rows] | (points[:, j] < 0)) & (np.arange(size) != j)):
             cell = str(table.frame[column][int(rows[i])]).strip().casefold()
@@ -99,7 +113,9 @@ def _matches(table: Table, columns: list[str], rows: Rows, players: Labels) -> S
                 )
             else:
                 points[i, j], draws[i, j] = sum(filter(None, games)), games.count(0.5)
-    np.fill_diagonal(points, 0)
+                played[i, j] = len(games)
+    for cells in (points, played):
+        np.fill_diagonal(cells, 0)
     if lines and points.any():
         raise InputError(
             f"{table.cell(rows[lines[0][0]], columns[lines[0][1]])}, but other cells hold "
@@ -111,16 +127,26 @@ def _matches(table: Table, columns: list[str], rows: Rows, players: Labels) -> S
             "Give each player one row."
         )
     if lines:
-        return _from_lines(np.array(lines), players)
+        return _from_lines(np.array(lines), players, table.source)
+    is_half = not (np.triu(played).any() and np.tril(played).any())
+    if is_half and (points <= played).all() and (points < played).any() and points.any():
+        matches = _from_points(points + (played - points).T, draws + draws.T, players, table.source)
+        return matches[0], "half a crosstable, with 1 where the row won and 0 where it lost"
     return _from_points(points, draws, players, table.source)
 
 
-def _from_lines(lines: Rows, players: Labels) -> Square:
+def _from_lines(lines: Rows, players: Labels, source: str) -> Square:
     """A grid of home games; or, if each cell mirrors its opposite, of games listed twice."""
     a, b, lead = lines.T
     grid = np.full((len(players), len(players)), np.nan)
     grid[a, b] = lead
-    mirrored = np.all((grid[b, a] == -lead) | np.isnan(grid[b, a]))
+    odd = np.isfinite(grid[b, a]) & (grid[b, a] != -lead)
+    mirrored = not odd.any()
+    if 0 < odd.sum() <= np.isfinite(grid[b, a]).sum() / 5:
+        raise InputError(
+            f"{source} gives each game twice, but the two cells of "
+            f"{listing(players[[a[odd][0], b[odd][0]]])} disagree. Mend one."
+        )
     kept = (a < b) | np.isnan(grid[b, a]) if mirrored else np.ones(len(a), bool)
     home = None if mirrored else np.ones(len(a))
     matches = Matches(a[kept], b[kept], lead[kept], players=len(players), home=home)

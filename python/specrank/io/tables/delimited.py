@@ -215,7 +215,7 @@ def _swallowed(cell: str, delimiter: str, width: int, column: int = -1) -> list[
     first, *whole, last = (line.split(delimiter) for line in cell.split("\n"))
     whole = [row for row in whole if row != [""]]
     if whole:
-        shaped = all(len(row) >= width for row in whole)
+        shaped = all(len(row) >= (max(column, 2) if column >= 0 else width) for row in whole)
     else:  # the quote closes in its own column, one row down
         shaped = len(last) == column + 1 and len(first) >= width - column
     rows = (first[1:], *whole, last) if shaped and width > 1 else ()

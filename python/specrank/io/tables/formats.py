@@ -37,5 +37,5 @@ def _text(content: Content, form: Form) -> Table:
     if pgn.START.match(content.data[: 2**16]):
         return pgn.read([content.data[:]], content.source, "utf-8")
     if records.START.match(content.data[:4096]):
-        return records.read(content)
+        return records.read(content, form)
     return delimited.read(content, form)

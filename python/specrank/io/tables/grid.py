@@ -38,7 +38,7 @@ def usual(sizes: list[int]) -> int:
     return max(Counter(sizes).items(), key=lambda item: item[::-1], default=(0, 0))[0]
 
 
-def top_of(rows: Sequence[Row], form: Form, source: str) -> tuple[int, bool]:
+def top_of(rows: list[list[str]], form: Form, source: str) -> tuple[int, bool]:
     """Where the table starts, and whether that row is a header.
 
     It is the first that names known columns or, failing that, is as full as those below it.
@@ -55,6 +55,9 @@ def top_of(rows: Sequence[Row], form: Form, source: str) -> tuple[int, bool]:
     for i, row in enumerate(rows[: first + 4] if form.header is not False else []):
         is_wanted = form.wanted <= {cell.strip() for cell in row}
         is_known = (form.wanted and i != first) or (form.is_header and form.is_header(row))
+        is_known = is_known and (
+            i <= first or not _is_data(row, rows[first + 1 : i] + rows[i + 1 :])
+        )
         if is_wanted and is_known and 2 * sizes[i] >= typical:
             return i, True
         if is_wanted and form.wanted and i == first:
@@ -68,7 +71,17 @@ def top_of(rows: Sequence[Row], form: Form, source: str) -> tuple[int, bool]:
             "say header=True (--header)."
         )
         is_data = True
-    while is_data and first and len(rows[first - 1]) == len(rows[first]) and sizes[first - 1] > 1:
+    elif not is_data and form.by_number:
+        notice(
+            f"{source}, row {first + 1} was read as the columns' names. If it is a match, "
+            "say header=False (--no-header)."
+        )
+    while (
+        is_data
+        and first
+        and sizes[first - 1] > 1
+        and (form.by_number or len(rows[first - 1]) == len(rows[first]))
+    ):
         first -= 1  # a match with gaps is no title
     return first, not is_data
 
@@ -84,13 +97,13 @@ def _is_data(top: Row, below: Sequence[Row]) -> bool | None:
     for j, (cell, pool) in enumerate(zip(cells, pools, strict=True)):
         figures = sum(bool(_FIGURE.fullmatch(value[:50])) for value in pool)
         if not cell or cell in GAPS:
-            if j == 0 and pool:
+            if j == 0 and len(pool) == len(body) > 0:
                 return False  # the corner above row names
         elif _FIGURE.fullmatch(cell[:50]):
             if pool and not figures:
                 return False
             signs += 1
-        elif 2 * figures > len(pool) and cell not in pool:
+        elif 2 * figures > len(pool) and cell not in pool | {"draw", "tie"}:
             return False
         else:
             signs += any(cell in other for other in pools if other & pool)

@@ -48,9 +48,12 @@ def _text_size(series: pl.Series) -> int:
         return _text_size(series.explode())
     if isinstance(series.dtype, pl.Struct):
         return sum(map(_text_size, series.struct.unnest().iter_columns()))
-    if series.dtype not in (pl.String, pl.Binary, pl.Categorical, pl.Enum):
+    if series.dtype in (pl.Categorical, pl.Enum):
+        texts, counts = series.alias("texts").drop_nulls().value_counts()
+        return int(((texts.cast(str).str.len_bytes().cast(pl.Int64) - 64).clip(0) * counts).sum())
+    if series.dtype not in (pl.String, pl.Binary):
         return 0
-    sizes = series.bin.size() if series.dtype == pl.Binary else series.cast(str).str.len_bytes()
+    sizes = series.bin.size() if series.dtype == pl.Binary else series.str.len_bytes()
     return int(sizes.cast(pl.Int64).clip(64).sum()) - 64 * sizes.count()  # a name costs a cell
 
 

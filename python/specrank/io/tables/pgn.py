@@ -14,10 +14,12 @@ from specrank.errors import InputError
 START = re.compile(
     rb"(\xef\xbb\xbf)?\s*(([%;][^\n]*\n|\{[^}]*\})\s*){0,50}"  # comments, and then a tag
     rb'\[[A-Za-z]\w*[ \t]+"[^\n]{0,500}"[ \t]*\]'
+    rb'|([^\n,;\t"]{0,200}\n){1,5}\[Event "[^"\n]{0,500}"\]'  # or a title, and then a game
 )
 _NEW_GAME = re.compile(rb'\n(?=[ \t\r]{0,9}\n\[Event ")')
 _TAG_OR_COMMENT = re.compile(
-    rb'\[[ \t]{0,9}(\w{1,99})[ \t]{0,9}"([^\n]{0,500}?)"[ \t]{0,9}\]|\{[^}]*|;[^\n]*|\n%[^\n]*'
+    rb'\[[ \t]{0,9}(\w{1,99})[ \t]{0,9}"([^\n"]{0,500}(?:"[^\n"]{0,99}){0,6}?)"[ \t]{0,9}\]'
+    rb"|\{[^}]*|;[^\n]*|\n%[^\n]*"
 )
 _KEPT = (b"White", b"Black", b"Result", b"Date", b"Event", b"Round", b"Termination")
 _BATCH = 50_000  # games

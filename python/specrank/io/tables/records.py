@@ -10,12 +10,13 @@ from specrank import _limits as limits
 from specrank._messages import quoted
 from specrank.data.frames.table import Table, distinct_names
 from specrank.errors import InputError
+from specrank.io.tables import grid
 from specrank.io.tables.content import Content
 
 START = re.compile(rb'(\xef\xbb\xbf)?\s*(\{\s*["}]|\[\s*[\[{\]])')
 
 
-def read(content: Content) -> Table:
+def read(content: Content, form: grid.Form) -> Table:
     """A list of records, one record a line, a dict of columns, or one of those under a key."""
     data, source = content.data[:], content.source
     limits.check_json_depth(data, source)
@@ -32,13 +33,20 @@ def read(content: Content) -> Table:
             f"{source}, line {error.lineno}: not valid JSON ({error.msg}). Mend that line."
         ) from None
 
-    records = _records(values[0]) if len(values) == 1 else values
+    headed, rows = True, values[0] if len(values) == 1 else values
+    if isinstance(rows, list) and rows and all(isinstance(row, list) for row in rows):
+        top = [[_cell(cell) or "" for cell in row] for row in rows[: grid.SAMPLE_ROWS]]
+        if not (headed := grid.top_of(top, form, source)[1]):
+            rows = [grid.numbered(max(map(len, rows))), *rows]
+    records = _records(rows)
     for row, record in enumerate(records):
         if not isinstance(record, dict):
             raise InputError(
                 f"{source}, row {row + 1} is {quoted(record)}; it must be an object "
                 "of named values."
             )
+    if any(isinstance(value, dict) for record in records[:1_000] for value in record.values()):
+        records = [_flattened(record) for record in records]
     names = list({name: None for record in records for name in record})
     limits.check_shape(len(records), len(names), len(data), source)
     try:
@@ -50,7 +58,7 @@ def read(content: Content) -> Table:
         raise InputError(
             f"{source} holds half of a Unicode pair. Export it again as UTF-8."
         ) from None
-    return Table(pl.DataFrame(columns), source, first_row=1)
+    return Table(pl.DataFrame(columns), source, first_row=1, headed=headed)
 
 
 def _records(value: Any) -> list[Any]:
@@ -69,6 +77,15 @@ def _records(value: Any) -> list[Any]:
     if parts and all(isinstance(part, list) and len(part) == len(parts[0]) for part in parts):
         return [dict(zip(value, row, strict=True)) for row in zip(*parts, strict=True)]
     return [value]
+
+
+def _flattened(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+    """An object within a record gives columns such as "home.name"."""
+    flat: dict[str, Any] = {}
+    for name, value in record.items():
+        is_nested = isinstance(value, dict) and len(value) <= 50 and len(prefix) < 100
+        flat |= _flattened(value, f"{prefix}{name}.") if is_nested else {prefix + name: value}
+    return flat
 
 
 def _cell(value: Any) -> str | None:

@@ -20,11 +20,12 @@ class Coding(NamedTuple):
 
 def coding_of(pairing: Pairing, column: Column) -> Coding:
     own, values, marks = word_set(column.name), column.numbers, pairing.marks
-    view, order = pairing.view_of(column), -1 if marks.backwards else 1
+    view, order = pairing.view_of(column), pairing.layout.order
     margin, share, points = (
         Source(c, column.name, view=view) for c in ("margin", "share", "points")
     )
     side, scale = Source("side", column.name, view=order), scale_of(column, view)
+    index, as_given = Source("index", column.name, view=order), pairing.layout.as_given
     # A "choice" may count the sides from either end; a "result" is the first side's.
     is_choice = bool(own & words.CHOICES) and not marks.side_of(column.name)
 
@@ -35,6 +36,9 @@ def coding_of(pairing: Pairing, column: Column) -> Coding:
         """As 0, 1 or that, perhaps with a few slips."""
         return among(0, 1, top) == 1 or (among(0, 1, top) >= 0.9 and among(top) > 0.1)
 
+    for top in (-1, 2) if is_choice else ():  # where 0 seems too common for a draw
+        if among(0, 1, top) == 1 and 0 < among(top) < min(among(0), among(1)):
+            return Coding(side if top > 0 else margin, index, as_given or top < 0)
     if own & words.MARGINS or (values.min() < 0 and not (among(0.5) and among(0, 0.5, 1) >= 0.9)):
         return Coding(margin, margin.turned() if is_choice and "winner" not in own else None)
     if values.min() >= 0 and values.max() <= 1:
@@ -49,9 +53,10 @@ def coding_of(pairing: Pairing, column: Column) -> Coding:
         return Coding(side)
     if among(0, 0.5, 1) >= 0.9 or (among(0) and among(0, 0.5, 1) >= 0.5 and len(set(values)) < 4):
         return Coding(share)  # and the odd values are slips
-    if is_choice or (column.is_whole and values.max() <= 10 and len(values) >= 10):
+    is_rating = column.is_whole and values.max() <= 10 and len(values) >= 10
+    if is_choice or (is_rating and not as_given):
         return Coding(scale, scale.turned(), is_guess=False)
-    return Coding(margin)
+    return Coding(margin, scale if is_rating else None)
 
 
 def scale_of(column: Column, view: int = 1) -> Source:

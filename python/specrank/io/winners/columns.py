@@ -14,11 +14,10 @@ from specrank.io.layouts.words import word_set
 from specrank.io.winners.codings import coding_of
 from specrank.io.winners.decoding import decode
 from specrank.io.winners.evidence import Evidence, Naming, Pairing, Standing
-from specrank.io.winners.phrases import UNPLAYED, Vocabulary
+from specrank.io.winners.phrases import UNPLAYED, Vocabulary, is_chess
 
 _MOST_COLUMNS = 12
 _CLOCK_OR_SEASON = re.compile(r"\d\d?:\d\d(:\d\d)?|\d{4}-\d\d(\d\d)?")
-_CHESS = {"1-0", "0-1", "1/2-1/2", "½-½", "0.5-0.5", "*"}
 
 
 def in_columns(pairing: Pairing, paired: set[str]) -> list[Evidence]:
@@ -29,7 +28,9 @@ def in_columns(pairing: Pairing, paired: set[str]) -> list[Evidence]:
         if naming is Naming.OTHER or len(found) == _MOST_COLUMNS:
             break
         is_claim = own & words.WINNERS and column.distinct <= {*TRUTH, "w", "l", "d"}
-        counts_wins = pairing.layout.decided and own & words.WINNERS and column.is_numeric
+        is_claim = is_claim or ("result" in own and "win" in column.distinct)
+        is_tally = own & words.LOSERS or (pairing.layout.decided and own & words.WINNERS)
+        counts_wins = is_tally and column.is_numeric and not column.equals(pairing.a).any()
         if not column.given and naming is Naming.RESULT and own & words.RESULTS:
             found.append(pairing.read(Source("verdict", column.name), Standing.UNNAMED))
         elif column.given and (is_claim or column.name not in paired) and not counts_wins:
@@ -67,8 +68,7 @@ def _as_names(pairing: Pairing, column: Column, naming: Naming) -> Evidence | No
     hits = (column.equals(pairing.a) | column.equals(pairing.b)).any()
     if not (hits or (naming and column.holds_names)):
         return None
-    own = word_set(column.name) - pairing.own_words
-    names_loser = bool(own & words.MARKS["decided"][1] - {"l"}) and not own & words.WINNERS
+    names_loser = pairing.names_loser(column)
     source = Source("name", column.name, view=-1 if names_loser else 1)
     results = decode(pairing.sample.table, pairing.layout, source)
     standing = Standing.QUALIFIED if names_loser else Standing.WINNER.by(naming)
@@ -76,14 +76,16 @@ def _as_names(pairing: Pairing, column: Column, naming: Naming) -> Evidence | No
     needed = 0.8 if column.is_numeric and naming else 0.5 if naming else 0.9
     fits = found.decided >= needed * (found.decided + results.unreadable.sum())
     repeats_a_side = found.is_one_sided and not naming and len(pairing.sample) > 3
-    return found if found.decided and fits and not repeats_a_side else None
+    if not (found.decided and fits) or repeats_a_side:
+        return None
+    return found if naming or not pairing.sample.table.headed else found.or_else(source.turned())
 
 
 def _as_words(pairing: Pairing, column: Column, naming: Naming) -> Evidence | None:
     source = Source("verdict", column.name, view=pairing.view_of(column))
     is_named = naming is Naming.RESULT
-    counts = Counter(cell for cell in column.cells if cell not in UNPLAYED)
-    vocabulary, kinds = Vocabulary(pairing.layout, source, counts), Counter[str]()
+    vocabulary, kinds = Vocabulary(pairing.layout, source, Counter(column.cells)), Counter[str]()
+    counts = Counter(c for c in column.cells if c not in UNPLAYED or vocabulary.knows(c))
     for word, rows in counts.most_common(200 if naming else 30):
         verdict = vocabulary(word) if is_named or not _CLOCK_OR_SEASON.fullmatch(word) else None
         kinds[verdict.kind if verdict else "unknown"] += rows
@@ -95,13 +97,19 @@ def _as_words(pairing: Pairing, column: Column, naming: Naming) -> Evidence | No
     # Under no telling name, true may mean anything, and "home" or "white" where a side played.
     is_flag = not column.distinct.isdisjoint({*TRUTH, "y", "n"})
     is_place = kind == "side" and pairing.marks.kind in ("view", "decided")
-    if not naming and (is_flag or is_place):
+    is_label = kind == "side" and column.distinct <= {"a", "b", "c", "d"}  # of a pool or a pitch
+    is_stray = kind == "side" and not any(map(vocabulary.is_own, column.distinct))
+    if not naming and (is_flag or is_place or is_label or is_stray):
         return None
-    is_score = kind == "line" and not column.distinct <= _CHESS
+    is_score = kind == "line" and not is_chess(column.distinct)
     standing = (Standing.SCORES if is_score else Standing.VERDICT).by(naming)
+    if kind == "side":
+        source = replace(source, view=-1 if pairing.names_loser(column) else 1)
     found = pairing.read(source, standing)
     found = replace(found, sized=is_score or bool((np.abs(found.margins) > 1).any()))
-    white_first = kind == "line" and pairing.marks.kind == "colour"
+    if not naming and found.is_one_sided and len(pairing.sample) > 9:
+        return None  # such as the hours "10-12"
+    white_first = kind == "line" and not is_score and pairing.marks.kind == "colour"
     return found if kind == "side" or white_first else _with_view_in_doubt(pairing, found)
 
 
@@ -127,7 +135,9 @@ def _as_numbers(pairing: Pairing, column: Column, naming: Naming) -> Evidence | 
 def _with_view_in_doubt(pairing: Pairing, found: Evidence) -> Evidence:
     """Where b's column comes first, a bare result could be b's."""
     marks = pairing.marks
-    is_clear = pairing.layout.as_given or marks.kind in ("view", "decided")
-    if is_clear or not pairing.is_b_listed_first or marks.side_of(found.source.column):
+    is_clear = (
+        pairing.layout.as_given or pairing.layout.one_cell or marks.kind in ("view", "decided")
+    )
+    if is_clear or not pairing.layout.b_first or marks.side_of(found.source.column):
         return found
     return found.or_else(found.source.turned())

@@ -9,9 +9,19 @@ from specrank.data.arrays import Floats, Mask
 from specrank.data.frames.coded import Coded
 from specrank.data.frames.spelling import respelled, stripped
 from specrank.data.frames.table import TRUTH, Table, as_strings, tidy
-from specrank.io.layouts.layout import Layout, Source
+from specrank.io.layouts.layout import Layout, Pivot, Source
+from specrank.io.layouts.words import MARKS
 from specrank.io.winners import phrases
 
+SEATS = {
+    **{
+        word: 1 - 2 * i
+        for k in ("venue", "colour", "corner")
+        for i in (0, 1)
+        for word in MARKS[k][i]
+    },
+    **{"vs": 1, "vs.": 1, "@": -1, "at": -1, "n": np.nan, "neutral": np.nan},
+}
 _WON_BY = r"\s+(won|wins?|beats?|by)\b.*$"  # as in "India won by 5 wickets"
 
 
@@ -29,6 +39,10 @@ def decode(table: Table, layout: Layout, source: Source) -> Results:
     if source.reverse:
         plain = decode(table, layout, replace(source, reverse=False))
         return replace(plain, margins=0 - plain.margins)
+    if source.pivot:
+        plain = decode(table, layout, replace(source, pivot=None))
+        seated = plain.margins * _seats(table, layout, source.pivot) + 0
+        return replace(plain, margins=np.where(plain.margins == 0, 0, seated))
     if source.other:
         return _from_pair(table, source.column, source.other, source.view)
     series = table.frame[source.column]
@@ -45,6 +59,15 @@ def decode(table: Table, layout: Layout, source: Source) -> Results:
         rest = _by_words(series.gather(rows), layout, source)
         margins[rows], blank[rows] = rest.margins, rest.blank
     return Results(margins, blank)
+
+
+def _seats(table: Table, layout: Layout, pivot: Pivot) -> Floats:
+    """+1 where a is at home or White, and -1 where b is."""
+    if pivot.names:
+        return pivot.names * _by_name(table, layout, table.frame[pivot.column])
+    cells = Coded.of(table.frame[pivot.column])
+    seats = {**SEATS, "": 1 if "@" in cells.words() else np.nan}
+    return np.array([seats.get(word, np.nan) for word in cells.words()], float)[cells.codes]
 
 
 def leads_of(table: Table, layout: Layout) -> Floats:
@@ -87,7 +110,8 @@ def _by_name(table: Table, layout: Layout, winners: pl.Series) -> Floats:
     margins, rows = np.full(len(table), np.nan), None
 
     def in_any_case(series: pl.Series) -> pl.Series:
-        return respelled(tidy(series), table.aliases).str.to_lowercase()
+        whole = tidy(series).str.replace(r"^([0-9]+)\.0+$", "$1")  # an id in a column with gaps
+        return respelled(whole, table.aliases).str.to_lowercase()
 
     def in_a_sentence(series: pl.Series) -> pl.Series:
         return stripped(in_any_case(series).str.replace(_WON_BY, ""))
@@ -115,7 +139,7 @@ def _by_words(series: pl.Series, layout: Layout, source: Source) -> Results:
     counts = dict(zip(words, cells.counts().tolist(), strict=True))
     vocabulary, blank = phrases.Vocabulary(layout, source, counts), np.zeros(len(words), bool)
     for code in np.flatnonzero(~is_number):
-        blank[code] = _is_blank(words[code])
+        blank[code] = _is_blank(words[code]) and not vocabulary.knows(words[code])
         if not blank[code] and (verdict := vocabulary(words[code])):
             # Beside names, only a draw or a side's whole word is sure to be no slip.
             is_sure = verdict.kind == "draw" or (verdict.kind == "side" and len(words[code]) > 1)
@@ -130,6 +154,8 @@ def _from_numbers(numbers: Floats, source: Source) -> Floats:
     elif coding == "side":
         valid = (numbers == 0) | ((numbers >= 1) & (numbers <= 2))
         margins = np.where(numbers == 0, 0, 3 - 2 * numbers.clip(1, 2))
+    elif coding == "index":
+        valid, margins = np.isin(numbers, (-1, 0, 1, 2)), 1.0 * (numbers == 0) - (numbers == 1)
     elif coding == "points":
         valid, margins = np.isin(numbers, (0, 1, 2, 3)), np.sign(numbers - 1)
     else:

@@ -74,16 +74,13 @@ class Pairing:
     """Two sides, and the sample's other columns."""
 
     def __init__(self, sample: Sample, layout: Layout) -> None:
-        self.sample, self.layout, self.marks = sample, layout, layout.marks
+        self.sample, self.marks = sample, layout.marks
         self.a, self.b = sample[layout.a], sample[layout.b]
+        self.layout = replace(layout, b_first=self.b.position < self.a.position)
         self.free = sample.others(layout.a, layout.b, *(layout.names or ()))
         self.own_words = word_set(layout.a) | word_set(layout.b)
         # Words that take nothing from a name's meaning.
         self.fillers = words.FILLERS | self.own_words | self.marks.a | self.marks.b
-
-    @property
-    def is_b_listed_first(self) -> bool:
-        return self.b.position < self.a.position
 
     def naming(self, column: Column) -> Naming:
         if not self.sample.table.headed:
@@ -92,16 +89,27 @@ class Pairing:
         unknown = own - _TELLING - self.fillers
         if unknown & _OTHER_MATTERS or any(word.isdigit() for word in unknown):
             return Naming.OTHER
+        if self.names_loser(column):
+            return Naming.QUALIFIED
         if own & {"home", "away"} and not own & _TELLING:
             return Naming.OTHER
-        if own >= {"w", "l"} or (own & _TELLING and not unknown):
+        if (
+            own >= {"w", "l"}
+            or own in ({"response"}, {"answer"})
+            or (own & _TELLING and not unknown)
+        ):
             return Naming.RESULT
         return Naming.QUALIFIED if own & _TELLING else Naming.NOTHING
 
+    def names_loser(self, column: Column) -> bool:
+        own = word_set(column.name) - self.own_words
+        return bool(own & words.LOSERS) and not (own & words.WINNERS or self.layout.decided)
+
     def view_of(self, column: Column) -> int:
-        """-1 for a column such as "away_win"."""
+        """-1 for a column such as "away_win" or "home_lost"."""
         marked = not (self.layout.decided or word_set(column.name) >= {"w", "l"})
-        return -1 if marked and self.marks.side_of(column.name) < 0 else 1
+        is_bs = marked and self.marks.side_of(column.name) < 0
+        return -1 if is_bs != self.names_loser(column) else 1
 
     def read(self, source: Source, standing: Standing, sized: bool = False) -> Evidence:
         margins = decode(self.sample.table, self.layout, source).margins

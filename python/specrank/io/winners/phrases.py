@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from typing import NamedTuple
 
 from specrank.data.frames.table import GAPS
@@ -12,7 +12,8 @@ from specrank.io.layouts.words import CHOICES, word_set
 UNPLAYED = {"", *GAPS, "*", "tbd", "tba", "postponed", "cancelled", "canceled", "abandoned",
             "match abandoned", "p-p", "pp", "-:-", "scheduled", "vs", "v"}  # fmt: skip
 DRAW = re.compile(
-    r"(match )?(draw|drawn|tie|tied|equal|remis|jigo|unentschieden|empate|neither|both)"
+    r"(match )?(draw|drawn|tie|tied|equal|remis|jigo|unentschieden|empate|nul|neither|both"
+    r"|agreed|repetition|stalemate|insufficient|timevsinsufficient|50move)"
     r"([\s_(-]+(both[\s_]?)?(bad|good)\)?)?|[dtx=½]|1/2|d\s?[/-]\s?d"
 )
 # By kind: what any column may say, and the codes that only a column about the result may.
@@ -27,17 +28,27 @@ _VOIDS = {
 }
 _FIGURE = r"(\d{1,9}(?:[.,]5(?!\d))?½?|½)"
 _SCORELINE = re.compile(rf"{_FIGURE}\s?[-–—:]\s?{_FIGURE}")
-_ASIDE = re.compile(r"\([^()]*\)|\b(ot|\dot|so|aet|a\.e\.t|et|n\.v|pens?|ret|retired|ft)\b\.?")
-_CLAIMS = {
-    **dict.fromkeys(("w", "win", "won", "victory", "true", "yes", "y", "otw", "sow"), 1),
-    **dict.fromkeys(("l", "loss", "lost", "lose", "defeat", "false", "no", "n", "otl", "sol"), -1),
-}
+_ASIDE = re.compile(
+    r"\([^()]*\)|(\s\dot|(?<![a-z])(ot|so|wo|aet|a\.e\.t|et|n\.[vpe]|pens?|ret|retired|ft))\b\.?"
+)
+_DECIDER = re.compile(r"\s\((\d+)[-–:](\d+)\)$")  # a tie-break in place of the last set
+_SLASHED_SETS = re.compile(r"\d\d?/\d\d?(\(\d+\))?([ ,]+\d\d?/\d\d?(\(\d+\))?)+")
+_LISTED = re.compile(r'\["?(\d+)"?, ?"?(\d+)"?\]')
+_WINS = "w win won winner victory true yes y otw sow victoire victoria vitória vittoria sieg"
+_LOSSES = (
+    "l loss lost lose loser defeat false no n otl sol checkmated resigned timeout défaite derrota "
+    "sconfitta niederlage"
+)
+_CLAIMS = {**dict.fromkeys(_WINS.split(), 1), **dict.fromkeys(_LOSSES.split(), -1)}
+# For a win, a loss and a draw, in French, Spanish, Portuguese, Italian and German.
+_INITIALS = ("vdn", "vde", "gpe", "gpn", "vpn", "snu")
 # Unless the sides are marked by them, these words count the sides in their usual order.
-_SIDE_WORDS = (
-    ("left", "right"), ("a", "b"), ("home", "away"), ("h", "a"), ("white", "black"),
-    ("red", "blue"), ("first", "second"), ("modela", "modelb"), ("player1", "player2"),
-    ("p1", "p2"), ("team1", "team2"),
+_COUNTING = (
+    ("left", "right"), ("a", "b"), ("first", "second"), ("modela", "modelb"),
+    ("player1", "player2"), ("p1", "p2"), ("team1", "team2"),
 )  # fmt: skip
+_SEATED = (("home", "away"), ("h", "a"), ("white", "black"), ("red", "blue"))
+_CHESS = {"1-0", "0-1", "1/2-1/2", "½-½", "0.5-0.5", "*", "+--", "--+"}
 _COMPARISON = re.compile(r"\[*([ab])\s?(>+|<+|=+|~)\s?([ab])\]*")
 
 
@@ -46,9 +57,18 @@ class Verdict(NamedTuple):
     kind: str  # "side", "claim" (as W or true), "line" (a score), "draw"
 
 
+def is_chess(cells: Set[str]) -> bool:
+    return {cell.replace(" ", "").replace(":", "-") for cell in cells} <= _CHESS
+
+
+def bare(word: str) -> str:
+    """Without a reason in brackets, as in "draw (split)"."""
+    return re.sub(r"(?<=[a-z]) \([^\d]*\)$", "", word[:80])
+
+
 def void_kind(word: str, about_result: bool) -> str | None:
     for kind, (anywhere, coded) in _VOIDS.items():
-        if re.fullmatch(f"{anywhere}|{coded}" if about_result else anywhere, word[:40]):
+        if re.fullmatch(f"{anywhere}|{coded}" if about_result else anywhere, bare(word)[:40]):
             return kind
     return None
 
@@ -57,10 +77,14 @@ class Vocabulary:
     """Reads one column's words. A lone letter means what the best-fitting pair of words says."""
 
     def __init__(self, layout: Layout, source: Source, counts: Mapping[str, int]) -> None:
-        self.view, self.order = source.view, -1 if layout.marks.backwards else 1
-        self.colours = layout.marks.kind == "colour"
-        # A score line puts the home side or White first.
-        self.line_order = self.order if layout.marks.kind in ("venue", "colour") else 1
+        self.view, self.order = source.view, layout.order
+        self.side_view = source.view if source.coding in ("name", "verdict") else 1
+        self.white = (-1 if layout.marks.backwards else 1) * (layout.marks.kind == "colour")
+        is_white_first = is_chess({word for word in counts if _SCORELINE.search(word[:40])})
+        is_home_first = layout.marks.kind == "venue" and not (layout.one_cell or layout.as_given)
+        self.line_order = (is_white_first and self.white) or is_home_first or self.order
+        self.initials = _initials({word for word in counts if word and word not in GAPS})
+        self._own = {word for pair in _own_words(layout) for word in pair}
         seen = Counter[str]()
         for word, rows in counts.items():
             seen[_side_word(word)] += rows
@@ -74,16 +98,26 @@ class Vocabulary:
                 if len(word) > 1 or pair == self.letters:
                     self.sides.setdefault(word, side)
 
+    def knows(self, word: str) -> bool:
+        """A "v" may be a victory or the visitor, and not only a fixture."""
+        return word in self.initials or (word == "v" and word in self.sides)
+
+    def is_own(self, word: str) -> bool:
+        """Whether it surely means a side, unlike "red" beside player1 and player2."""
+        return _side_word(word) in self._own or _side_word(word) in ("home", "away", "h")
+
     def __call__(self, word: str) -> Verdict | None:
         word = word[:100]
+        if word in self.initials:
+            return Verdict(self.view * self.initials[word], "claim")
         if (side := self.sides.get(_side_word(word))) is not None:
-            return Verdict(side, "side")
+            return Verdict(self.side_view * side, "side")
         if word in _CLAIMS and (len(word) > 1 or word in self.letters):
             return Verdict(self.view * _CLAIMS[word], "claim")
         if DRAW.fullmatch(word):
             return Verdict(0, "draw")
-        if self.colours and (go := re.match(r"([bw])\+", word)):
-            return Verdict(self.order * (1 if go[1] == "w" else -1), "side")
+        if self.white and (go := re.match(r"([bw])\+", word)):
+            return Verdict(self.white * (1 if go[1] == "w" else -1), "side")
         if compared := _COMPARISON.fullmatch(word):
             lead = {">": 1, "<": -1}.get(compared[2][0], 0) * (1 if compared[1] == "a" else -1)
             return Verdict(self.order * lead, "side") if compared[1] != compared[3] else None
@@ -98,8 +132,17 @@ class Vocabulary:
         return None if line is None else Verdict(self.view * self.line_order * line, "line")
 
 
-def _words_for_sides(layout: Layout) -> list[tuple[str, str]]:
-    """For a and for b, their columns' own words first."""
+def _initials(cells: Set[str]) -> dict[str, int]:
+    """What the letters mean, if they are not English."""
+    if "n" in cells and cells - {"n"} <= {"1", "2"} and len(cells) > 1:
+        return {"n": 0}
+    if cells == {"l", "e", "v"}:
+        return {"e": 0}
+    fitting = (letters for letters in _INITIALS if set(letters[:2]) <= cells <= set(letters))
+    return dict(zip(next(fitting, ""), (1, -1, 0), strict=False))
+
+
+def _own_words(layout: Layout) -> list[tuple[str, str]]:
     a, b, marks = _squeezed(layout.a), _squeezed(layout.b), layout.marks
     first, second = (
         min(word_set(layout.a) & marks.a, default=""),
@@ -108,7 +151,14 @@ def _words_for_sides(layout: Layout) -> list[tuple[str, str]]:
     pairs = [(a, b), (re.sub("(id|name)$", "", a), re.sub("(id|name)$", "", b)), (first, second)]
     pairs += [(first[:1], second[:1]), (a[:1], b[:1])]
     pairs += [(noun + first, noun + second) for noun in ("model", "player", "team")]
-    pairs += [(other, one) if marks.backwards else (one, other) for one, other in _SIDE_WORDS]
+    return pairs
+
+
+def _words_for_sides(layout: Layout) -> list[tuple[str, str]]:
+    """For a and for b, their columns' own words first."""
+    pairs = _own_words(layout)
+    for usual, is_turned in ((_COUNTING, layout.order < 0), (_SEATED, layout.marks.backwards)):
+        pairs += [(other, one) if is_turned else (one, other) for one, other in usual]
     return [(one, other) for one, other in pairs if one and other and one != other]
 
 
@@ -123,7 +173,11 @@ def score_lines(word: str) -> list[list[float]]:
 
 
 def _without_asides(word: str) -> str:
-    return _ASIDE.sub(" ", word[:100].replace("1/2", "½"))
+    word = word[:100]
+    if listed := _LISTED.fullmatch(word):
+        return "-".join(listed.groups())
+    word = word.replace("/", "-") if _SLASHED_SETS.fullmatch(word) else word.replace("1/2", "½")
+    return _ASIDE.sub(" ", word)
 
 
 def _line(word: str) -> float | None:
@@ -132,7 +186,12 @@ def _line(word: str) -> float | None:
     rest = _SCORELINE.sub("", _without_asides(word)).strip(" ,;/[]*")
     if not leads or rest or is_unfinished(word):
         return None
-    return leads[0] if len(leads) == 1 else sum((lead > 0) - (lead < 0) for lead in leads)
+    if len(leads) == 1:
+        return leads[0]
+    sets = sum((lead > 0) - (lead < 0) for lead in leads)
+    if not sets and (decider := _DECIDER.search(word[:100])):
+        return 1 if int(decider[1]) > int(decider[2]) else -1
+    return sets
 
 
 def _figure(text: str) -> float:
@@ -140,7 +199,9 @@ def _figure(text: str) -> float:
 
 
 def _side_word(word: str) -> str:
-    return _squeezed(re.sub(r"[\s_]+(wins?|won|is better|better)$", "", word[:100]))
+    return _squeezed(
+        re.sub(r"^win(ner)?[\s_]+|[\s_]+(wins?|won|is better|better)$", "", word[:100])
+    )
 
 
 def _squeezed(text: str) -> str:

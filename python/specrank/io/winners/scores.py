@@ -2,7 +2,8 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,7 @@ class _Grade(NamedTuple):
     standing: Standing
     preference: int  # among equals
     coding: str = "scores"
+    view: int = 1
 
 
 def in_pairs(pairing: Pairing) -> list[Evidence]:
@@ -32,9 +34,9 @@ def in_pairs(pairing: Pairing) -> list[Evidence]:
             grades.setdefault((first, second), grade)
     found = []
     for pair in sorted(grades, key=grades.__getitem__, reverse=True)[:_MOST_PAIRS]:
-        standing, _, coding = grades[pair]
+        standing, _, coding, view = grades[pair]
         sized = standing not in (Standing.COUNTS, Standing.VERDICT)
-        evidence = pairing.read(Source(coding, *pair), standing, sized)
+        evidence = pairing.read(Source(coding, *pair, view), standing, sized)
         lower_may_win = standing is Standing.UNNAMED_PAIR and pairing.sample.table.headed
         found.append(evidence.or_else(evidence.source.turned()) if lower_may_win else evidence)
     return found
@@ -45,8 +47,9 @@ def paired_columns(pairing: Pairing) -> Iterator[tuple[str, str, Words]]:
     names, marks = [column.name for column in pairing.free], pairing.marks
     if not pairing.sample.table.headed:
         small = [c for c in pairing.free if c.is_numeric and c.numbers.max() < 1_000]
-        if len(scores := [column.name for column in small if not column.is_serial]) == 2:
-            yield *by_place(pairing, *scores), frozenset()
+        scores, sides = [c for c in small if not c.is_serial], (pairing.a, pairing.b)
+        if len(scores) == 2 and _side_by_side(scores, sides):
+            yield *by_place(pairing, *(column.name for column in scores)), frozenset()
         return
     yield from marks.pairs(names)
     for first, second, stem in Marks.usual("order").pairs(names) if marks.kind != "order" else ():
@@ -57,18 +60,42 @@ def paired_columns(pairing: Pairing) -> Iterator[tuple[str, str, Words]]:
     if marks.kind in ("order", ""):  # as team1 with home_score
         for kind in ("venue", "colour", "corner", "position"):
             for first, second, stem in Marks.usual(kind).pairs(names):
-                yield (second, first, stem) if marks.backwards else (first, second, stem)
+                first, second = sorted((first, second), key=names.index)
+                yield *by_place(pairing, first, second), stem
     twins = defaultdict(list)
     for name in names:
         twins[_REPEAT.sub("", name)].append(name)
     for base, pair in twins.items():
         if len(pair) == 2 and pair[0] == base and not is_unnamed(base):
             yield *by_place(pairing, *pair), word_set("goals" if base == "G" else base)
+    yield from _neighbours(pairing)
+
+
+def _side_by_side(scores: Sequence[Column], sides: Sequence[Column]) -> bool:
+    """Whether the two stand together, or each beside a side, and not one at either end."""
+    first, last = (column.position for column in scores)
+    low, high = sorted(column.position for column in sides)
+    return last - first <= 2 or not (first < low and last > high) or scores[1].numbers.max() > 1
+
+
+def _neighbours(pairing: Pairing) -> Iterator[tuple[str, str, Words]]:
+    """Two cells under one title; or, in any language, titles that end or start alike."""
+    numeric = [
+        c for c in pairing.free[:30] if c.is_whole and (is_unnamed(c.name) or not c.is_serial)
+    ]
+    for first, second in pairwise(numeric):
+        gap, one, other = second.position - first.position, first.name, second.name
+        if gap <= 2 and is_unnamed(other) and word_set(one) & {*words.SCORES, *words.RESULTS}:
+            yield *by_place(pairing, one, other), frozenset({"score"})
+        elif gap == 1 and len(numeric) <= 3 and not (pairing.marks.kind or is_unnamed(one)):
+            size = 3 if one.isascii() else 2
+            if one[:size] == other[:size] or one[-size:] == other[-size:]:
+                yield *by_place(pairing, one, other), frozenset()
 
 
 def by_place(pairing: Pairing, first: str, second: str) -> tuple[str, str]:
     """As a's and b's, where the first goes with the side that the table lists first."""
-    return (second, first) if pairing.is_b_listed_first else (first, second)
+    return (second, first) if pairing.layout.b_first else (first, second)
 
 
 def _graded(pairing: Pairing, first: Column, second: Column, stem: Words) -> _Grade | None:
@@ -81,7 +108,9 @@ def _graded(pairing: Pairing, first: Column, second: Column, stem: Words) -> _Gr
         return None  # one set, or one quarter
     for place, word in enumerate(words.SCORES):
         if word in stem:
-            return _Grade(Standing.QUALIFIED_SCORES if unknown else Standing.SCORES, -place)
+            view = -1 if stem & {"conceded", "allowed", "against"} else 1
+            standing = Standing.QUALIFIED_SCORES if unknown else Standing.SCORES
+            return _Grade(standing, -place, view=view)
     if winning and not unknown:
         counted = "wins" in winning or not are_flags
         return _Grade(Standing.COUNTS, 0, "counts") if counted else _Grade(Standing.VERDICT, 0)

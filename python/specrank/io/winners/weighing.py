@@ -1,6 +1,7 @@
 """From all the evidence on who won to one reading, or to the two that remain."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from specrank.io.layouts.layout import Layout, Source
 from specrank.io.layouts.words import word_set
 from specrank.io.winners.columns import as_result, in_columns
 from specrank.io.winners.evidence import Evidence, Naming, Pairing, Standing
+from specrank.io.winners.pivots import pivoted
 from specrank.io.winners.scores import in_pairs, paired_columns
 
 _AGREED = 0.9  # the share of the decided matches on which two sources confirm each other
@@ -25,10 +27,10 @@ class Reading:
 
 def weigh(pairing: Pairing, result: Evidence | None, scores: Evidence | None) -> Reading | None:
     """None if nothing says who won. The user's `result` and `scores` outrank the rest."""
-    layout, given = pairing.layout, [evidence for evidence in (result, scores) if evidence]
+    layout, given = pairing.layout, [pivoted(pairing, e) for e in (result, scores) if e]
     taken = {name for e in given for name in (e.source.column, e.source.other)}
     paired = {name for *pair, _ in paired_columns(pairing) for name in pair}
-    found = [*in_columns(pairing, paired), *in_pairs(pairing)]
+    found = [pivoted(pairing, e) for e in (*in_columns(pairing, paired), *in_pairs(pairing))]
     found = [_confirmed(pairing, e, found) for e in found if e.source.column not in taken]
     doubts = [
         e for e in found if e.standing >= (Standing.VERDICT if e.is_one_sided else Standing.SCORES)
@@ -41,7 +43,7 @@ def weigh(pairing: Pairing, result: Evidence | None, scores: Evidence | None) ->
         best = _confirmed(pairing, given[0], [*given[1:], *found])
         return Reading(_completed(layout, best, given[1:], doubts), best.rival, best.is_guess)
 
-    found.sort(key=lambda evidence: _merit(evidence, found), reverse=True)
+    found = sorted(found, key=partial(_merit, found=found), reverse=True)
     if (unread := _unread_result(pairing, found)) is not None:
         return Reading(replace(layout, result=unread.source))  # its rows will say what is wrong
     if not found:
@@ -81,7 +83,7 @@ def _merit(evidence: Evidence, found: list[Evidence]) -> tuple[bool, bool, bool,
 
 def _support(evidence: Evidence, found: list[Evidence]) -> int:
     witnesses = (other for other in found if other is not evidence and not other.is_one_sided)
-    return sum(other.standing for other in witnesses if evidence.agreement(other) >= _AGREED)
+    return sum(1 + other.standing for other in witnesses if evidence.agreement(other) >= _AGREED)
 
 
 def _unread_result(pairing: Pairing, found: list[Evidence]) -> Evidence | None:
@@ -107,7 +109,11 @@ def _most_knowing(best: Evidence, others: list[Evidence]) -> Evidence:
         if best.sized and not other.sized and other.source.coding in ("name", "verdict"):
             slips = (1 - agreement) * min(best.decided, other.decided)
             is_full = 2 * np.isfinite(other.margins).sum() >= np.isfinite(best.margins).sum()
-            if is_full and (agreement >= _AGREED or (agreement > 0.6 and slips < 1.5)):
+            agrees = agreement >= _AGREED or (agreement > 0.6 and slips < 1.5)
+            if other.standing <= Standing.UNNAMED:  # it may be a tip, or the best player's team
+                decided_draws = (np.abs(other.margins[best.margins == 0]) > 0).sum()
+                agrees = agrees and (slips < 1.5 or agreement >= 0.98) and decided_draws < 3
+            if is_full and agrees:
                 return other
         is_flag = not best.sized and best.source.coding != "name" and (best.margins != 0).all()
         if is_flag and other.sized and agreement == 1:
@@ -119,7 +125,8 @@ def _most_knowing(best: Evidence, others: list[Evidence]) -> Evidence:
 
 
 def _is_rival(best: Evidence, other: Evidence, found: list[Evidence]) -> bool:
-    both_weak = best.standing < Standing.COUNTS and other.standing >= Standing.UNNAMED
+    least = Standing.UNNAMED if best.standing > Standing.UNNAMED else Standing.UNNAMED_PAIR
+    both_weak = best.standing < Standing.COUNTS and other.standing >= least
     return (
         (other.standing == best.standing or both_weak)
         and _merit(other, found)[:3] == _merit(best, found)[:3]

@@ -1,0 +1,222 @@
+"""Teams, races and draws against their peers: python -m bench.contests [SECTION ...]"""
+
+import time
+import warnings
+from itertools import pairwise, product
+
+import numpy as np
+import polars as pl
+from joblib import Parallel, delayed
+from scipy.optimize import minimize_scalar
+from scipy.special import expit
+
+import specrank as sr
+from bench import datasets
+from bench.harness import duration, header, medians, row, run_sections
+from specrank.data.contests import everyone_in
+from specrank.data.matches import altered, kind_of
+from tests.contests import leagues
+
+TESTED_SHARE = 0.3
+
+
+def by_day(matches):
+    """The bounds of each date's contests, which must be in order."""
+    return pairwise([0, *(np.flatnonzero(matches.date[1:] != matches.date[:-1]) + 1), len(matches)])
+
+
+def fields_of(matches):
+    """Each contest as its sides, which are lists of players, and their places."""
+    entries, fields = everyone_in(matches), []
+    for k, (begin, end) in enumerate(pairwise(entries.starts.tolist())):
+        who, values = entries.players[begin:end], entries.values[begin:end]
+        if entries.kind == "races":
+            fields.append((who[:, None].tolist(), np.minimum(values, 1e6)))
+        else:
+            lead = 1 if matches.outcome is None else np.sign(matches.outcome[k])
+            fields.append(([who[values > 0].tolist(), who[values < 0].tolist()], [-lead, lead]))
+    return fields
+
+
+def leads(mean, places, variance=None):
+    """For each two sides with different places: how far the better placed one was ahead."""
+    first, second = np.nonzero(np.less.outer(places, places))
+    doubt = 1 if variance is None else np.sqrt(variance[first] + variance[second])
+    return (mean[first] - mean[second]) / doubt
+
+
+def elo(matches, start, k):
+    """Summed over a side, and over a race's pairs."""
+    ratings, fields, found = np.zeros(len(matches.players)), fields_of(matches), []
+
+    def strengths(sides):
+        return np.array([ratings[side].sum() for side in sides])
+
+    for begin, end in by_day(matches):
+        found += [leads(strengths(s), p) for s, p in fields[begin:end] if begin >= start]
+        for sides, places in fields[begin:end]:
+            mean = strengths(sides)
+            scored = (1 + np.sign(np.subtract.outer(places, places)).T) / 2
+            surprise = (scored - expit(np.subtract.outer(mean, mean))).sum(axis=1)
+            for side, change in zip(sides, k * surprise / (len(sides) - 1), strict=True):
+                ratings[side] += change
+    return np.concatenate(found)
+
+
+def openskill(matches, start, name, beta, tau):
+    from openskill import models
+
+    model, fields, found = getattr(models, name)(beta=beta, tau=tau), fields_of(matches), []
+    ratings = [model.rating() for _ in matches.players]
+    for begin, end in by_day(matches):
+        for sides, places in fields[begin:end] if begin >= start else ():
+            mean = np.array([sum(ratings[p].mu for p in side) for side in sides])
+            variance = np.array([sum(ratings[p].sigma ** 2 for p in side) for side in sides])
+            found.append(leads(mean, places, variance + beta**2))
+        for sides, places in fields[begin:end]:
+            rated = model.rate(
+                [[ratings[p] for p in s] for s in sides], ranks=[*map(float, places)]
+            )
+            for side, new in zip(sides, rated, strict=True):
+                for player, rating in zip(side, new, strict=True):
+                    ratings[player] = rating
+    return np.concatenate(found)
+
+
+def ours(matches, start):
+    """The log-odds of the better placed side of each pair."""
+    if kind_of(matches) != "races":
+        table = sr.backtest(matches, since=matches.date[start])
+        table = table.filter(pl.col("result") != 0.5)
+        chance = table["probability"].to_numpy()
+        return np.log(chance / (1 - chance)) * (2 * table["result"].to_numpy() - 1)
+    model, fields, found = sr.rank(matches[:start]), fields_of(matches), []
+    for begin, end in by_day(matches):
+        for sides, places in fields[begin:end] if begin >= start else ():
+            first, second = np.nonzero(np.less.outer(places, places))
+            who = matches.players[np.ravel(sides)]
+            chance = model.win_probability(who[first], who[second], matches.date[begin])
+            found.append(np.log(chance / (1 - chance)))
+        model = model.update(matches[begin:end]) if begin >= start else model
+    return np.concatenate(found)
+
+
+def figures(gaps, slope=1.0):
+    return (1 + np.sign(gaps).mean()) / 2, np.logaddexp(0, -slope * gaps).mean()
+
+
+def at_its_best(peer, matches, start, settings):
+    """Each figure at whichever setting, and slope of the link, suits the test matches best."""
+    found = []
+    for gaps in Parallel(-1)(delayed(peer)(matches, start, *setting) for setting in settings):
+        best = minimize_scalar(lambda s, g=gaps: figures(g, s)[1], bounds=(0, 10), method="bounded")
+        found.append(figures(gaps, best.x))
+    return max(accuracy for accuracy, _ in found), min(loss for _, loss in found)
+
+
+def forecasts():
+    header(
+        "Each date forecast from earlier ones, by pairs of sides: accuracy / log loss",
+        *("League", "Contests", "`auto`", "OpenSkill", "Elo"),
+    )
+    contests = {
+        "tennis doubles": datasets.doubles(),
+        "NASCAR from 1995": datasets.nascar(1995),
+        "simulated five-a-side": leagues.teams(100, 5_000, 5, drift=0.3)[0],
+        "simulated races of 8": leagues.races(200, 1_500, 8, drift=0.3)[0],
+    }
+    for name, matches in contests.items():
+        start = int(np.searchsorted(matches.date, matches.date[-int(TESTED_SHARE * len(matches))]))
+        skills = product(["PlackettLuce", "BradleyTerryFull"], [4, 12, 36], [0.1, 0.4, 1.2])
+        steps = product([0.02, 0.04, 0.07, 0.1, 0.15, 0.25, 0.4, 0.6])
+        cells = (
+            figures(ours(matches, start)),
+            at_its_best(openskill, matches, start, skills),
+            at_its_best(elo, matches, start, steps),
+        )
+        row(name, f"{len(matches) - start:,}", *(f"{a:.4f} / {loss:.4f}" for a, loss in cells))
+
+
+def draws():
+    """A year at a time, each from all the years before it."""
+    ((matches, _),) = datasets.load("internationals")
+    years = matches.date.astype("datetime64[Y]").astype(int) + 1970
+    model, losses = sr.rank(matches[years < 2010]), {"ours": [], "constant": []}
+    for year in range(2010, years.max() + 1):
+        later, recent = matches[years == year], matches[(years < year) & (years >= year - 10)]
+        three = model.forecast(later).to_numpy()
+        rate, two_way = (recent.outcome == 0).mean(), three[:, 0] + three[:, 1] / 2
+        # The best that a constant rate can do with the expected result: it keeps that result.
+        win = np.clip(two_way - rate / 2, 0.01, 0.99 - rate)
+        flat = np.column_stack([win, np.full(len(win), rate), 1 - rate - win])
+        seen = np.arange(len(later)), 1 - np.sign(later.outcome).astype(int)
+        losses["ours"] += [*-np.log(three[seen])]
+        losses["constant"] += [*-np.log(flat[seen])]
+        model.update(later)
+    header("Three-way log loss, internationals from 2010", "Matches", "`auto`", "A constant rate")
+    row(f"{len(losses['ours']):,}", *(f"{np.mean(values):.4f}" for values in losses.values()))
+
+
+def covered(kind, players, contests, drift, seed):
+    warnings.simplefilter("ignore")
+    if kind == "draws":
+        matches, truth = leagues.drawn(players, contests, 4.0, seed, drift)
+        truth = leagues.as_expected_results(truth, 4.0)
+    else:
+        matches, truth = leagues.KINDS[kind](players, contests, seed=seed, drift=drift)
+    return leagues.covered(sr.rank(matches), truth).mean()
+
+
+def coverage():
+    sizes = [(30, 20, 0.0), (200, 8, 0.0), (200, 40, 0.0), (200, 80, 0.5)]
+    titles = (f"{n} players, {each} each{', drifting' * bool(drift)}" for n, each, drift in sizes)
+    header("Coverage of `auto`'s 95 % intervals", "Contests", *titles)
+    for kind, field in (("teams", 4), ("races", 6), ("draws", 2)):
+        cells = (
+            Parallel(-1)(delayed(covered)(kind, n, n * each // field, drift, s) for s in range(20))
+            for n, each, drift in sizes
+        )
+        row(kind, *(f"{100 * np.mean(cell):.1f}" for cell in cells))
+
+
+def speed():
+    import choix
+    from openskill.models import PlackettLuce
+
+    header("At fixed settings", "League", "Peer", "Its time", "`bt`", "Ratio", "Agreement")
+    rng = np.random.default_rng(0)
+    skill = rng.normal(size=20_000)
+    field = rng.integers(0, 5_000, (1_000_000, 4)) * 4 + rng.permuted([range(4)] * 10**6, axis=1)
+    won = rng.random(len(field)) < expit(skill[field] @ [1, 1, -1, -1])
+    field[~won] = field[~won, ::-1]
+
+    model, started = PlackettLuce(tau=0), time.perf_counter()
+    ratings = [model.rating() for _ in skill]
+    for a, b, c, d in field.tolist():
+        sides = model.rate([[ratings[a], ratings[b]], [ratings[c], ratings[d]]])
+        (ratings[a], ratings[b]), (ratings[c], ratings[d]) = sides
+    theirs, ranker = time.perf_counter() - started, sr.BradleyTerry(alpha=1.0)
+    (seconds,) = medians(
+        lambda: ranker.fit(sr.Matches.from_teams(field[:, :2], field[:, 2:], players=len(skill)))
+    )
+    fits = (np.corrcoef(s, skill)[0, 1] for s in (ranker.scores_, [r.mu for r in ratings]))
+    agreement = "correlation with the truth {:.3f}, against {:.3f}".format(*fits)
+    times = duration(theirs), duration(seconds), f"{theirs / seconds:.0f}×"
+    row("1M doubles, 20,000 players", "OpenSkill", *times, agreement)
+
+    races = altered(datasets.nascar(1949), date=None)
+    orders, found = [np.ravel(sides).tolist() for sides, _ in fields_of(races)], {}
+    theirs, seconds = medians(
+        lambda: found.update(choix=choix.ilsr_rankings(len(races.players), orders, alpha=1e-3)),
+        lambda: ranker.fit(races),
+        rounds=1,
+    )
+    busy = np.bincount(everyone_in(races).players) >= 20
+    agreement = f"correlation {np.corrcoef(found['choix'][busy], ranker.scores_[busy])[0, 1]:.3f}"
+    times = duration(theirs), duration(seconds), f"{theirs / seconds:.0f}×"
+    row(f"NASCAR, {len(races):,} races", "choix", *times, f"{agreement}, from 20 starts")
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", sr.RankingWarning)
+    run_sections(forecasts, draws, coverage, speed)
