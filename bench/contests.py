@@ -2,10 +2,10 @@
 
 import time
 import warnings
+from collections import defaultdict
 from itertools import pairwise, product
 
 import numpy as np
-import polars as pl
 from joblib import Parallel, delayed
 from scipy.optimize import minimize_scalar
 from scipy.special import expit
@@ -14,7 +14,7 @@ import specrank as sr
 from bench import datasets
 from bench.harness import duration, header, medians, row, run_sections
 from specrank.data.contests import everyone_in
-from specrank.data.matches import altered, kind_of
+from specrank.data.matches import altered, kind_of, results_of
 from tests.contests import leagues
 
 TESTED_SHARE = 0.3
@@ -86,10 +86,9 @@ def openskill(matches, start, name, beta, tau):
 def ours(matches, start):
     """The log-odds of the better placed side of each pair."""
     if kind_of(matches) != "races":
-        table = sr.backtest(matches, since=matches.date[start])
-        table = table.filter(pl.col("result") != 0.5)
-        chance = table["probability"].to_numpy()
-        return np.log(chance / (1 - chance)) * (2 * table["result"].to_numpy() - 1)
+        chance = sr.backtest(matches, since=matches.date[start])["probability"].to_numpy()
+        results = results_of(matches[start:])
+        return (np.log(chance / (1 - chance)) * results)[results != 0]
     model, fields, found = sr.rank(matches[:start]), fields_of(matches), []
     for begin, end in by_day(matches):
         for sides, places in fields[begin:end] if begin >= start else ():
@@ -141,20 +140,21 @@ def draws():
     """A year at a time, each from all the years before it."""
     ((matches, _),) = datasets.load("internationals")
     years = matches.date.astype("datetime64[Y]").astype(int) + 1970
-    model, losses = sr.rank(matches[years < 2010]), {"ours": [], "constant": []}
+    model, losses = sr.rank(matches[years < 2010]), defaultdict(list)
     for year in range(2010, years.max() + 1):
         later, recent = matches[years == year], matches[(years < year) & (years >= year - 10)]
         three = model.forecast(later).to_numpy()
         rate, two_way = (recent.outcome == 0).mean(), three[:, 0] + three[:, 1] / 2
-        # The best that a constant rate can do with the expected result: it keeps that result.
-        win = np.clip(two_way - rate / 2, 0.01, 0.99 - rate)
-        flat = np.column_stack([win, np.full(len(win), rate), 1 - rate - win])
         seen = np.arange(len(later)), 1 - np.sign(later.outcome).astype(int)
         losses["ours"] += [*-np.log(three[seen])]
-        losses["constant"] += [*-np.log(flat[seen])]
+        shared = np.clip(two_way - rate / 2, 0.01, 0.99 - rate)  # keeps the expected result
+        for name, win in (("shared", shared), ("scaled", two_way * (1 - rate))):
+            flat = np.column_stack([win, np.full(len(win), rate), 1 - rate - win])
+            losses[name] += [*-np.log(flat[seen])]
         model.update(later)
     header("Three-way log loss, internationals from 2010", "Matches", "`auto`", "A constant rate")
-    row(f"{len(losses['ours']):,}", *(f"{np.mean(values):.4f}" for values in losses.values()))
+    found, *constant = map(np.mean, losses.values())
+    row(f"{len(losses['ours']):,}", f"{found:.4f}", f"{min(constant):.4f}")
 
 
 def covered(kind, players, contests, drift, seed):

@@ -42,7 +42,7 @@ def doubles():
 def nascar(since: int):
     """The file has no dates, so a season's races are a week apart from February on."""
     rows = pl.read_csv(folder() / "nascar/cup.csv.gz", infer_schema_length=None)
-    rows = rows.filter(pl.col("Season") >= since).sort("Season", "Race")
+    rows = rows.drop_nulls("Driver").filter(pl.col("Season") >= since).sort("Season", "Race")
     days = 40 + rows["Race"] * 280 // rows.select(pl.col("Race").max().over("Season"))["Race"]
     date = (rows["Season"].to_numpy() - 1970).astype("datetime64[Y]") + days.to_numpy().astype(
         "timedelta64[D]"

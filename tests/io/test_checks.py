@@ -227,3 +227,53 @@ def test_pgn_is_streamed():
     matches, peak = sr.read_matches(packed), tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert (len(matches), peak < 40e6) == (4_000, True)
+
+
+def test_naming_the_coding_that_was_found_changes_nothing(write):
+    path = write(
+        written("home,away,away_win", lambda g: [g.h, g.v, int(g.lead < 0)], played(30, False))
+    )
+    assert rows_of(sr.read_matches(path, coding="share")) == rows_of(sr.read_matches(path))
+
+
+def test_a_fixture_at_nil_nil_is_no_draw(write, recwarn):
+    text = (
+        "home,away,home_score,away_score,status\nA,B,0,0,Final\nB,C,2,1,Final\nC,A,0,0,Postponed\n"
+    )
+    assert rows_of(sr.read_matches(write(text))) == [("A", "B", 0), ("B", "C", 1)]
+    assert "1 unplayed fixture" in notices(recwarn)
+
+
+def test_a_log_that_spells_opponents_another_way_is_refused(write):
+    text = written("Team,Opp,W/L", lambda g: [g.h, g.v[:3], "WL"[g.coin]], played(90, False))
+    with pytest.raises(sr.InputError, match=r"hardly share a name.*aliases"):
+        sr.read_matches(write(text))
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (",A,B,C\nA,,1,0\nB,,,½\nC,,,\n", {("A", "B", 1), ("C", "A", 1), ("B", "C", 0)}),
+        ("loser \\ winner,A,B,C\nA,,0,0\nB,1,,0\nC,0,1,\n", {("A", "B", 1), ("B", "C", 1)}),
+        (
+            "No,Player,1,2,3\n1,A,*,10,½0\n2,B,01,*,\n3,C,½1,,*\n",
+            {("A", "B", 1), ("B", "A", 1), ("A", "C", 0), ("C", "A", 1)},
+        ),
+    ],
+)
+def test_half_turned_and_double_crosstables(text, expected, write):
+    assert set(rows_of(sr.read_matches(write(text)))) == expected
+
+
+def test_nested_json(write):
+    game = '{"home": {"name": "%s"}, "away": {"name": "%s"}, "score": {"ft": [%d, %d]}}\n'
+    path = write(game % ("A", "B", 2, 1) + game % ("B", "C", 0, 3), "games.jsonl")
+    assert rows_of(sr.read_matches(path)) == [("A", "B", 1), ("B", "C", -1)]
+
+
+def test_a_saved_model_knows_its_players_by_name_and_alias(write, tmp_path):
+    text = "winner_id,winner_name,loser_id,loser_name\n1,Ila,2,Oren\n2,Oren,3,Pim\n3,Pim,1,Ila\n"
+    matches = sr.read_matches(write(text), aliases={"I. Marsh": "Ila"})
+    sr.rank(matches).save(tmp_path / "model")
+    model = sr.load(tmp_path / "model").update(sr.Matches(["I. Marsh"], ["Pim"]))
+    assert model.leaderboard().sort("name")["wins"].to_list() == [2, 1, 1]

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from polars.testing import assert_frame_equal
 
 import specrank as sr
+from tests.contests.leagues import KINDS
 from tests.helpers import PREDICTING, league
 
 FIXTURES = Path(__file__).parents[1] / "fixtures" / "format-1"
@@ -96,6 +97,14 @@ def test_format_2_still_opens(name):
     found = dated_answers(sr.load(FORMAT_2 / f"{name}.specrank"))
     for part, values in json.loads((FORMAT_2 / "answers.json").read_text())[name].items():
         np.testing.assert_allclose(found[part], values, atol=1e-9)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_format_2_holds_every_kind_of_contest(kind):
+    model = sr.load(FORMAT_2 / f"{kind}.specrank")
+    expected = json.loads((FORMAT_2 / "answers.json").read_text())[kind]
+    found = model.forecast(KINDS[kind](8, 3, seed=1)[0])[:, -2:].rows()
+    np.testing.assert_allclose(found, expected, atol=1e-7)
 
 
 def test_a_drifting_model_comes_back_whole(tmp_path):

@@ -128,16 +128,18 @@ def _as_ids(values: Labels, name: str) -> Ids:
     return _core.narrow(np.require(values, np.int64, ["C", "A"]), thread_count())
 
 
-def encode(first: Labels, second: Labels, players: Any) -> tuple[Labels, Ids, Ids]:
+def encode(
+    first: Labels, second: Labels, players: Any, called: str = "a"
+) -> tuple[Labels, Ids, Ids]:
     if is_integer(players):
         if not 2 <= players < 2**31:
             raise InputError(f"players is {players}; it must be from 2 to {2**31 - 1:,}.")
         require_memory(100 * int(players), f"A league of {players:,} players", "Check players=.")
-        return np.arange(players), _as_ids(first, "a"), _as_ids(second, "b")
+        return np.arange(players), _as_ids(first, called), _as_ids(second, "b")
 
-    sides = {"a": labels.factorize(first, "a"), "b": labels.factorize(second, "b")}
+    sides = {called: labels.factorize(first, called), "b": labels.factorize(second, "b")}
     if players is None:
-        roster = labels.sorted_roster(sides["a"][1], sides["b"][1])
+        roster = labels.sorted_roster(sides[called][1], sides["b"][1])
     else:
         roster = as_roster(players)
     ids = []

@@ -28,7 +28,7 @@ def race_entries(
             f"event, player and position have lengths {len(events)}, {len(who)} and {len(places)}. "
             "Give each one entry a finisher."
         )
-    roster, ids, _ = encode(who, who[:0], players)
+    roster, ids, _ = encode(who, who[:0], players, "player")
     refuse(
         (ids < 0) | (ids >= len(roster)), "player", who, f"ids must be from 0 to {len(roster) - 1}"
     )

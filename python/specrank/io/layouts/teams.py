@@ -10,7 +10,7 @@ from specrank.data.frames.table import Table, as_strings, tidy, words
 from specrank.errors import InputError
 from specrank.io.layouts.layout import JOINT, Layout
 from specrank.io.layouts.sample import Column, Sample
-from specrank.io.layouts.words import MARKS, Marks, name_words, word_set
+from specrank.io.layouts.words import MARKS, PLAYERS, Marks, name_words, word_set
 
 Halves = tuple[list[str], list[str]]
 
@@ -44,7 +44,8 @@ def _is_numbered_like(column: Column, first: Column) -> bool:
 
 def _may_play(sample: Sample, column: Column, sides: list[Column]) -> bool:
     """Beside two sides that are named as such, a referee or a scorer does not."""
-    if not (sample.table.headed and Marks.between(sides[0].name, sides[1].name).kind):
+    marks, shared = Marks.between(sides[0].name, sides[1].name), word_set(sides[0].name)
+    if not (sample.table.headed and marks.kind and shared & word_set(sides[1].name) <= PLAYERS):
         return True
     theirs = word_set(sides[0].name) | word_set(sides[1].name) | _MATES
     return any(word in theirs and not word.isdigit() for word in word_set(column.name))

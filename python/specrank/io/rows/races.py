@@ -49,6 +49,7 @@ class RaceExtraction:
             & np.all([c < 0 for c, _ in parts.values()], axis=0)
         )
         self.ledger = Ledger(table, ~is_blank)
+        self.ledger.skip("note row", (self._ids < 0) & np.isnan(self._places))
         for name, (codes, values) in parts.items():
             self.ledger.fault(codes < 0, name, "it must name the event")
             self._events = np.unique(
