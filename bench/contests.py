@@ -7,8 +7,8 @@ from itertools import pairwise, product
 
 import numpy as np
 from joblib import Parallel, delayed
+from scipy import special
 from scipy.optimize import minimize_scalar
-from scipy.special import expit
 
 import specrank as sr
 from bench import datasets
@@ -57,7 +57,7 @@ def elo(matches, start, k):
         for sides, places in fields[begin:end]:
             mean = strengths(sides)
             scored = (1 + np.sign(np.subtract.outer(places, places)).T) / 2
-            surprise = (scored - expit(np.subtract.outer(mean, mean))).sum(axis=1)
+            surprise = (scored - special.expit(np.subtract.outer(mean, mean))).sum(axis=1)
             for side, change in zip(sides, k * surprise / (len(sides) - 1), strict=True):
                 ratings[side] += change
     return np.concatenate(found)
@@ -187,7 +187,7 @@ def speed():
     rng = np.random.default_rng(0)
     skill = rng.normal(size=20_000)
     field = rng.integers(0, 5_000, (1_000_000, 4)) * 4 + rng.permuted([range(4)] * 10**6, axis=1)
-    won = rng.random(len(field)) < expit(skill[field] @ [1, 1, -1, -1])
+    won = rng.random(len(field)) < special.expit(skill[field] @ [1, 1, -1, -1])
     field[~won] = field[~won, ::-1]
 
     model, started = PlackettLuce(tau=0), time.perf_counter()
