@@ -1,6 +1,7 @@
 #include "bindings.hpp"
 #include "specrank/chain.hpp"
 #include "specrank/inference.hpp"
+#include "specrank/link.hpp"
 #include "specrank/pair_loss.hpp"
 #include "specrank/schedule.hpp"
 #include "specrank/timeline_loss.hpp"
@@ -128,6 +129,13 @@ void bind_likelihood(py::module_& module) {
   module.def("find_places", [](const PairTable& table, Index most, int threads) {
     Places places = released(threads, [&](Team& team) { return find_places(table, most, team); });
     return std::pair{std::move(places.values), std::move(places.roughness)};
+  });
+  using Triple = std::array<double, 3>;
+  module.def("fit_link", [](VectorIn gap, VectorIn venue, VectorIn won, VectorIn weight,
+                            Triple from, Triple around, double slope_doubt) {
+    const auto [link, loss] = fit_link({gap, venue, won, weight}, {from[0], from[1], from[2]},
+                                       {around[0], around[1], around[2]}, slope_doubt);
+    return std::tuple{link.slope, link.home, loss};
   });
   module.attr("WEAK_HOME_PRECISION") = kWeakHomePrecision;
 }

@@ -5,6 +5,8 @@ project(specrank_examples LANGUAGES CXX)
 find_package(specrank CONFIG REQUIRED)
 add_executable(core_only core_only.cpp)
 target_link_libraries(core_only PRIVATE specrank::specrank)
+add_executable(covariates covariates.cpp)
+target_link_libraries(covariates PRIVATE specrank::specrank)
 
 find_package(Python REQUIRED COMPONENTS Interpreter Development.Module Development.Embed)
 find_package(pybind11 CONFIG REQUIRED)

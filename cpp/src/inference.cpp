@@ -6,6 +6,9 @@
 namespace specrank {
 namespace {
 
+constexpr Index kMostSolved = 20;
+constexpr double kSampleError = 0.015;
+
 // MacKay's fixed point for one block's variance: ‖θ‖² over the number of parameters that the data
 // determine. A log-normal prior around the typical scale keeps a hundred matches from driving it
 // to 0 or to infinity. The plain iteration creeps, so moves in one direction grow.
@@ -122,19 +125,39 @@ Spread laplace(Posterior& posterior, int samples, std::uint64_t seed) {
     return {scores.cwiseSqrt(), root.bottomRows(shared)};
   }
 
+  // A few shared parameters get a solve each. The covariance that they account for is root · rootᵀ.
+  const Index solved = shared <= kMostSolved ? shared : 0;
+  Matrix root(posterior.size(), solved), whitener(solved, solved);
+  for (Index j = 0; j < solved; ++j) {
+    root.col(j) = posterior.solve_hessian(Vector::Unit(posterior.size(), own + j), 1e-3);
+  }
+  if (solved) {
+    const Matrix covariance = root.bottomRows(solved);
+    whitener = inverse_root((covariance + Matrix(covariance.transpose())) / 2, posterior.team());
+    root = root * whitener;
+  }
+  for (Index j = 0; j < root.cols(); ++j) scores += centred_scores(root.col(j)).cwiseAbs2();
+  if (own) scores += prior.variances();
+
   // H⁻¹·noise has covariance H⁻¹. A player's own terms, given all else, are known to have
   // covariance M⁻¹. So only the rest is left to sample, which takes most of the noise out.
   Matrix parameters(shared, samples);
-  for (int s = 0; s < samples; ++s) {
-    const Vector noise = posterior.hessian_noise(scramble(scramble(seed) + s));
-    const Vector draw = posterior.solve_hessian(noise, 1e-3);
+  Vector squares = Vector::Zero(scores.size());
+  int drawn = 0;
+  while (drawn < samples) {
+    const Vector noise = posterior.hessian_noise(scramble(scramble(seed) + drawn));
+    Vector draw = posterior.solve_hessian(noise, 1e-3);
+    if (solved) draw -= root * (whitener.transpose() * draw.tail(solved));
     Vector rest = centred_scores(draw);
     if (own) rest -= prior.solve(noise.head(own));
-    scores += rest.cwiseAbs2() / samples;
-    parameters.col(s) = draw.tail(shared) / std::sqrt(samples);
+    squares += rest.cwiseAbs2();
+    parameters.col(drawn++) = draw.tail(shared) / std::sqrt(samples);
+    // The sampled share of a variance, over √(2·draws), is the relative error of its root.
+    const double share = squares.cwiseQuotient(squares + drawn * scores).mean();
+    if (solved == shared && drawn >= 8 && share < kSampleError * std::sqrt(2.0 * drawn)) break;
   }
-  if (own) scores += prior.variances();
-  return {scores.cwiseSqrt(), std::move(parameters)};
+  if (solved) parameters = root.bottomRows(solved);
+  return {(scores + squares / drawn).cwiseSqrt(), std::move(parameters)};
 }
 
 }  // namespace specrank

@@ -74,13 +74,7 @@ class OwnMatches {
 
 Choice rank_best(const Matches& matches, const std::vector<Options>& options, Team& team) {
   require(!options.empty(), "no method was given");
-  require(matches.count > 0 && matches.players > 1 && matches.a && matches.b,
-          "there are no matches");
-  if (const Index k = first_fault(matches, team); k >= 0) {
-    throw InputError("match " + std::to_string(k) +
-                     " needs two different ids in range, a finite outcome, a weight from 0 to 1e15"
-                     " and a home side of -1, 0 or 1");
-  }
+  require_sound(matches, team);
   if (options[0].method == Method::bradley_terry) {
     return {bradley_terry(matches, options[0].alpha, team)};
   }

@@ -1,6 +1,7 @@
 #include "specrank/matches.hpp"
 
 #include <cmath>
+#include <string>
 
 #include "specrank/hot.hpp"
 
@@ -20,6 +21,16 @@ Index first_fault(const Matches& matches, Team& team) {
     if (has_fault(matches, k, k + 1)) return k;
   }
   return -1;
+}
+
+void require_sound(const Matches& matches, Team& team) {
+  require(matches.count > 0 && matches.players > 1 && matches.a && matches.b,
+          "there are no matches");
+  if (const Index k = first_fault(matches, team); k >= 0) {
+    throw InputError("match " + std::to_string(k) +
+                     " needs two different ids in range, a finite outcome, a weight from 0 to 1e15"
+                     " and a home side of -1, 0 or 1");
+  }
 }
 
 void Agreement::operator+=(const Agreement& other) {

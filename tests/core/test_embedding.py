@@ -22,8 +22,8 @@ def output_of(program, *arguments):
     return dict(line.split(": ", 1) for line in lines)
 
 
-def assert_printed(text, expected):
-    np.testing.assert_allclose([float(word) for word in text.split()], expected, atol=1e-7)
+def assert_printed(text, expected, atol=1e-7):
+    np.testing.assert_allclose([float(word) for word in text.split()], expected, atol=atol)
 
 
 def test_the_installed_folders():
@@ -37,6 +37,43 @@ def test_core_only():
     assert_printed(printed["svd"], sr.SVDRank(False, margins=False).fit(MATCHES).scores_)
     assert_printed(printed["serial"], sr.SerialRank().fit(MATCHES).scores_)
     assert printed["caught"].startswith("match 3 ")
+
+
+KERNEL = {"length_scale": "median"}
+RIDGE = {"ridge": 0.01, "margins": False}
+WITH_COVARIATES = {
+    "cserial": {"lam": 1, **KERNEL},
+    "svdc": RIDGE,
+    "svdk": RIDGE | KERNEL,
+    "cc": {"match_ridge": 1, **RIDGE},
+    "kcc": {"match_ridge": 1, **RIDGE, **KERNEL},
+    "rrc": {"teleport": 0.1, **KERNEL},
+    "btlr": {"alpha": 1},
+    "btgp": {"alpha": 1, **KERNEL},
+    "hybrid": {"own_scale": 1, "linear_scale": 1, "kernel_scale": 0.5, "epsilon": 0,
+               "margins": False, "activity": False, "schedule": False, **KERNEL},
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("players", [12, 900])  # exact, and at low rank
+def test_covariates_from_the_library(players):
+    printed, i, k = (
+        output_of("covariates", str(players)),
+        np.arange(players),
+        np.arange(12 * players),
+    )
+    X = np.column_stack([180 + 9 * np.sin(i), 30 + 6 * np.cos(0.7 * i)])
+    a, b = k % players, (k + 1 + k * 7 % 1009 % (players - 1)) % players
+    matches = sr.Matches(a, b, X[a, 0] - X[b, 0] + 12 * np.sin(2.3 * k), home=1 * (k % 5 < 2))
+    for method, settings in WITH_COVARIATES.items():
+        model = sr.rank(matches, X, method, **settings)
+        assert_printed(printed[f"{method} scores"], model.scores_, 1e-5)
+        if method in PREDICTING:
+            assert_printed(
+                printed[f"{method} newcomers"], model.predict([[188, 25], [171, 33]]), 1e-5
+            )
+        else:
+            assert "cannot score players" in printed[f"{method} caught"]
 
 
 def test_the_library_chooses_among_the_same_instruction_sets(monkeypatch):

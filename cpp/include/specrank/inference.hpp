@@ -15,7 +15,7 @@ struct Spread {
   Matrix parameters;  // R, where RRᵀ is the covariance of β, then γ
 };
 
-// Exact with `samples` 0; otherwise estimated from that many sparse solves.
+// Exact with `samples` 0; otherwise estimated from at most that many sparse solves.
 Spread laplace(Posterior& posterior, int samples, std::uint64_t seed);
 
 }  // namespace specrank

@@ -19,6 +19,8 @@ inline std::pair<std::uint32_t, std::uint32_t> players_of(const Matches& m, Inde
 // The first match with a bad id, outcome, weight or home side, or against oneself; -1 if none.
 Index first_fault(const Matches& matches, Team& team);
 
+void require_sound(const Matches& matches, Team& team);  // or throws, naming that match
+
 // How well scores fit results.
 Agreement agreement(const Matches& matches, VectorIn scores, double home_advantage, Team& team,
                     Index stride = 1);  // looks at one match in `stride`

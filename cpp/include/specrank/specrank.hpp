@@ -54,4 +54,49 @@ struct Ranking {
 
 SPECRANK_API Ranking rank(const Matches& matches, const Options& options = {});
 
+// Borrowed numbers, one row a player, one row after another.
+struct Covariates {
+  std::int64_t rows = 0;
+  std::int64_t columns = 0;
+  const double* values = nullptr;
+};
+
+// Named, and set, as in Python.
+enum class CovariateMethod { cserial, svdc, svdk, cc, kcc, rrc, btlr, btgp, hybrid };
+
+struct CovariateOptions {
+  CovariateMethod method = CovariateMethod::hybrid;
+  bool standardize = true;
+  bool margins = false;         // cserial, svdc, svdk, cc, kcc
+  double length_scale = 0;      // of the RBF kernel; 0 is the median distance
+  std::int64_t components = 0;  // the rank of the kernel's factor; 0 is exact for small leagues
+  double lambda = 1;            // cserial
+  double ridge = 0.01;          // svdc, svdk, cc, kcc
+  double match_ridge = 1;       // cc, kcc
+  double teleport = 0.1;        // rrc
+  double alpha = 1;             // btlr, btgp: the penalty, above 0
+  double own_scale = 1;         // hybrid: each part's prior standard deviation
+  double linear_scale = 1;
+  double kernel_scale = 0;
+  std::uint64_t seed = 0;  // of the kernel's landmarks
+  int threads = 1;
+};
+
+// score = z·linear + Σ dual_j·exp(-‖z - landmark_j‖² / 2ℓ²) - offset, for z = (x - centre) / scale.
+struct Predictor {
+  std::vector<double> centre, scale, linear, landmarks, dual;
+  double length_scale = 1, offset = 0;
+};
+
+struct CovariateRanking : Ranking {
+  Predictor predictor;
+};
+
+SPECRANK_API CovariateRanking rank(const Matches& matches, const Covariates& covariates,
+                                   const CovariateOptions& options);
+
+// Scores from covariates alone, on the scale of the ranking. cserial and rrc cannot give them.
+SPECRANK_API std::vector<double> predict(const Predictor& predictor, const Covariates& newcomers,
+                                         int threads = 1);
+
 }  // namespace specrank

@@ -252,6 +252,15 @@ class Mode:
     residual: float
     evidence: float
 
+def fit_link(
+    gap: _Floats,
+    venue: _Floats,
+    won: _Floats,
+    weight: _Floats,
+    start: tuple[float, float, float],
+    around: tuple[float, float, float],
+    slope_doubt: float,
+) -> tuple[float, float, float]: ...
 def find_mode(
     compared: Comparisons,
     features: Features | None,

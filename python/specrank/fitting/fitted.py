@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from specrank._progress import progress_if_slow
 from specrank._system import thread_count
 from specrank.data import labels
 from specrank.data.arrays import Floats, Labels
@@ -124,5 +125,7 @@ class Fit:
 
     def uncertainty(self, n_jobs: int | None = None) -> Spread:
         if self.spread is None:
-            self.spread = self.method.spread(self.problem(), self.settings, self.estimate, n_jobs)
+            with progress_if_slow("Working out intervals"):
+                problem = self.problem()
+                self.spread = self.method.spread(problem, self.settings, self.estimate, n_jobs)
         return self.spread

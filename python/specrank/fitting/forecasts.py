@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from specrank import _core
 from specrank.data.arrays import Floats, Mask, product
 from specrank.data.contests import conditions_of, doubts, duels_of, leads
 from specrank.data.matches import Matches, results_of, weights_of
@@ -139,7 +140,8 @@ class Forecasts:
             debuts = replace(self, debut=0 * self.debut)[self.debut > 0]
             slope = debuts.calibrate(0.3 * link.slope, link.flip, link).slope
             return replace(link, debut=min(slope / link.slope, 1.0))
-        sample, prior = self[:: len(self.gap) // 50_000 + 1], around or Link()
+        step, prior = (len(self.gap) - 1) // 50_000 + 1, around or Link()
+        sample = self[::step] if step > 1 else self
         link, loss = sample.fit_link(replace(prior, flip=flip or 0.0), prior, slope_doubt)
         best, least = link, loss - 2
         for candidate in _FLIPS[1:] if flip is None else ():
@@ -152,36 +154,12 @@ class Forecasts:
         return best
 
     def fit_link(self, link: Link, around: Link, slope_doubt: float) -> tuple[Link, float]:
-        """Fisher scoring on the slope and the home term, starting from `link`."""
-        inputs, won, shares = np.stack([self.gap, self.venue]), (self.results + 1) / 2, self.shares
-        precision, prior = np.array([slope_doubt**-2, 4.0]), np.array([around.slope, around.home])
-
-        def penalised(link: Link) -> float:
-            offset = np.array([link.slope, link.home]) - prior
-            return float(self.losses(link).sum() + (precision * offset**2).sum() / 2)
-
-        loss = penalised(link)
-        for _ in range(30):
-            theta, p = np.array([link.slope, link.home]), link(self.gap, self.venue)
-            rise = (p - link.flip) * (1 - link.flip - p) / (1 - 2 * link.flip)
-            ratio = shares * rise / np.maximum(p * (1 - p), 1e-12)
-            gradient = (inputs * (ratio * (p - won))).sum(axis=1) + precision * (theta - prior)
-            information = np.einsum("ik,jk->ij", inputs * (ratio * rise), inputs) + np.diag(
-                precision
-            )
-            step = np.linalg.solve(information, gradient)
-            for length in 0.5 ** np.arange(12):
-                slope, home = theta - length * step
-                # The slope stays positive: a probability never contradicts the ranking.
-                trial = Link(max(float(slope), link.slope / 10, 1e-6), float(home), link.flip)
-                if (trial_loss := penalised(trial)) <= loss + 1e-9:
-                    break
-            else:
-                break
-            link, loss, gain = trial, trial_loss, loss - trial_loss
-            if gain < 1e-3:
-                break
-        return link, loss
+        """With the slope and the home term that fit best, and its penalised loss."""
+        start, prior = ((k.slope, k.home, k.flip) for k in (link, around))
+        slope, home, loss = _core.fit_link(
+            self.gap, self.venue, (self.results + 1) / 2, self.shares, start, prior, slope_doubt
+        )
+        return Link(slope, home, link.flip), loss
 
 
 def clearly_positive(differences: Floats, standard_errors: float) -> bool:

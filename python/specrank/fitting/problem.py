@@ -75,10 +75,12 @@ class Problem:
         assert self.covariates is not None
         return self.covariates
 
-    @cached_property
+    @property
     def played(self) -> Floats:
-        played: Floats = records_of(self.matches).sum(axis=1)
-        return played
+        def count() -> Floats:
+            return np.asarray(np.einsum("ij->i", records_of(self.matches)))
+
+        return self.keep("played", None, count)
 
     @cached_property
     def pairs(self) -> Matches:

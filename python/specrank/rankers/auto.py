@@ -29,6 +29,8 @@ _COVARIATE_RIVALS = (
     CCRank(ridge=0.01, match_ridge=1.0, n_components=64),
     SVDCovRank("rbf", ridge=0.01, length_scale="median", n_components=128),
 )
+_HYBRID = HybridRank().get_params()
+_ALWAYS_RIVALLED = 2_000  # players; among more, a rival can win only where the model misfits
 _STANDARD_ERRORS = 3.0  # strict, because several rivals each get a chance to be lucky
 
 
@@ -38,13 +40,18 @@ class Auto(Method):
     takes_any_contest = True
 
     def tune(self, problem: Problem, settings: Settings) -> Tuned:
-        search = HybridSearch(Hybrid().solve, problem, {**HybridRank().get_params(), **settings})
-        tuned, folds = replace(search.run(), method=Hybrid()), search.folds
+        search = HybridSearch(Hybrid().solve, problem, _HYBRID | settings)
+        tuned = replace(search.run(), method=Hybrid())
         if cause := _unrivalled(settings, tuned.settings, search):
             reason = f"{cause}, so no other method was tried"
             return replace(tuned, notes={**tuned.notes, "reason": reason})
 
-        ours = search.best.forecasts
+        ours, folds = search.best.forecasts, search.best.folds
+        if not folds or (problem.size > _ALWAYS_RIVALLED and not search.misfits()):
+            accuracy = ours.accuracy()
+            reason = f"it fits the results, and calls {accuracy:.1%} of held-out matches right"
+            notes = {"reason": reason, "held_out_accuracy": {"hybrid": accuracy}}
+            return replace(tuned, notes=tuned.notes | notes)
         common = {name: settings[name] for name in Ranker().get_params()}
         rivals = _RIVALS if problem.covariates is None else _COVARIATE_RIVALS
         tried: dict[str, tuple[Forecasts, Tuned]] = {}

@@ -9,6 +9,7 @@ from importlib import import_module
 from typing import Any, ClassVar, Literal, TypeVar
 
 from specrank._messages import listing, notice, suggestion
+from specrank._progress import progress_if_slow
 from specrank._system import FilePath
 from specrank.data.arrays import Floats, Labels, read_only
 from specrank.data.covariates import Aligned
@@ -93,10 +94,13 @@ class Ranker:
         aligned = Aligned.to(matches, X)
         encoding, x = self._encode(aligned, params)
         problem = make_problem(matches, x, params)
-        tuned = self._carried_over(matches, encoding, params) or self._method.tune(problem, params)
-        problem.forget("folds")  # each holds a copy of the matches
-        method = tuned.method or self._method
-        estimate = method.solve(problem, tuned.settings, tuned.start)
+        with progress_if_slow("Ranking"):
+            tuned = self._carried_over(matches, encoding, params) or self._method.tune(
+                problem, params
+            )
+            problem.forget("folds")  # each holds a copy of the matches
+            method = tuned.method or self._method
+            estimate = method.solve(problem, tuned.settings, tuned.start)
         settings = {**tuned.settings, **estimate.settings}
         fit = Fit(name_of(self), params, method, settings, snapshot(matches), estimate, encoding, x)
         fit.names, fit.notes = completed_names(aligned.names(), matches), tuned.notes
@@ -114,7 +118,8 @@ class Ranker:
         """
         _require_matches(more_matches)
         require_suitable(fit_of(self).method, fit_of(self).name, more_matches)
-        with_fit(self, updated(fit_of(self), more_matches, X))
+        with progress_if_slow("Updating"):
+            with_fit(self, updated(fit_of(self), more_matches, X))
         diagnostics.warn(fit_of(self))
         return self
 

@@ -7,12 +7,11 @@ folds flatter it. So each must also hold on the latest matches, with a narrower 
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
-
 from specrank.data.arrays import Floats
 from specrank.data.counts import total_count
 from specrank.fitting.folds import Fold
 from specrank.fitting.forecasts import Link, clearly_positive
+from specrank.fitting.hybrid.screens import may_count_activity
 from specrank.fitting.hybrid.trial import Trial
 
 # Among fewer players the evidence is thin, and one more match could switch it and reorder them.
@@ -24,10 +23,13 @@ _MUCH_NEWS = 0.3
 _WORTHWHILE = 0.001  # in log loss, on a dated league: finding places slows every update
 
 
+def activity_is_open(plain: Trial) -> bool:
+    return (plain.problem.played > 0).sum() >= _FEWEST_FOR_ACTIVITY and may_count_activity(plain)
+
+
 def with_activity(plain: Trial, latest: Callable[[], list[Fold]]) -> Trial:
     """A loss on the latest matches counts twice a gain on the folds."""
-    played = plain.problem.played[plain.problem.played > 0]
-    if len(played) < _FEWEST_FOR_ACTIVITY or np.ptp(played) == 0:
+    if not activity_is_open(plain):
         return plain
     widest = plain.vary(activity=True)
     if not widest.beats(plain, 1.5):

@@ -4,6 +4,7 @@ Prior scales and the kernel go by marginal likelihood. Whatever changes the like
 margins, fading, drift) goes by held-out log loss, and on a dated league always on later matches.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 
@@ -14,6 +15,7 @@ from specrank.data.contests import condition_names
 from specrank.data.counts import total_count
 from specrank.data.matches import kind_of, times_of, weights_of
 from specrank.errors import InputError
+from specrank.fitting.design import needs_design
 from specrank.fitting.folds import Fold, Solve, last_date_folds, later_folds, random_folds
 from specrank.fitting.forecasts import Forecasts, tempering, typical_tempering
 from specrank.fitting.hybrid import echo, playing
@@ -21,6 +23,7 @@ from specrank.fitting.hybrid.drifting import follows_time
 from specrank.fitting.hybrid.pace import PaceSearch, usual_drift
 from specrank.fitting.hybrid.parts import fixed_places
 from specrank.fitting.hybrid.periods import place_period
+from specrank.fitting.hybrid.screens import KERNEL_SCREENED_FROM, LeftOutTrial, may_bend
 from specrank.fitting.hybrid.trial import Trial, scaled
 from specrank.fitting.likelihood import draw_share, resolved_draws
 from specrank.fitting.method import Tuned
@@ -28,6 +31,7 @@ from specrank.fitting.problem import Problem
 from specrank.fitting.settings import Settings
 
 _LEAST_DISPERSION = 0.01
+_FEWEST_MIXED, _FEWEST_EACH = 16, 6  # players, and their matches
 
 
 class HybridSearch:
@@ -74,36 +78,69 @@ class HybridSearch:
 
     def run(self) -> Tuned:
         wanted, moving = self.wanted, follows_time(self.first)
-        open_questions = [
-            (wanted["half_life"] == "cv", self.choose_half_life),
+        weighing = [
             (
                 wanted["margins"] is not False and self.has_margins and not moving,
                 self.choose_margins,
             ),
             (self.first["draws"] == "davidson", self.measure_draws),
-            (self.schedule_is_open(), self.choose_schedule),
-            (
-                wanted["epsilon"] == "cv" and kind_of(self.problem.matches) != "races",
-                self.choose_epsilon,
-            ),
+        ]
+        questions = [
+            (wanted["half_life"] == "cv", self.choose_half_life),
+            *weighing,
+            (schedule_is_open := self.schedule_is_open(), self.choose_schedule),
+            (self.epsilon_is_open(), self.choose_epsilon),
             (self.kernel_is_open(), self.choose_kernel),
             (wanted["activity"] == "auto" and not self.dated, self.choose_activity),
         ]
-        steps = [choose for is_open, choose in open_questions if is_open]
-        if not steps:
+        if not any(is_open for is_open, _ in questions):
             return Tuned(self.first)
-        for choose in steps:
-            choose()
+        if not schedule_is_open and self.may_skip_folds():
+            self.best = LeftOutTrial(self.solve, self.problem, self.first, [])
+            _answer(weighing)
+            if not self.has_doubts():
+                return self.concluded()
+            del self.best
+        _answer(questions)
+        return self.concluded()
+
+    def may_skip_folds(self) -> bool:
+        """Whether the league is plain and well mixed enough for one fit to speak for them."""
+        problem, first, played = self.problem, self.first, self.problem.played
+        if self.dated or needs_design(problem.matches) or self.wanted["half_life"]:
+            return False
+        if first["epsilon"] or first["activity"] or first["schedule"] or first["own_scale"] == 0:
+            return False
+        fewest = _FEWEST_MIXED if problem.covariates is None else KERNEL_SCREENED_FROM
+        return bool((played >= _FEWEST_EACH).sum() >= max(fewest, problem.size / 3))
+
+    def has_doubts(self) -> bool:
+        """Whether anything in the best trial calls for a closer look."""
+        best, wanted = self.best, self.wanted
+        return (
+            (wanted["activity"] == "auto" and playing.activity_is_open(best))
+            or self.misfits()
+            or (self.epsilon_is_open() and best.forecasts.calibrate(slope_doubt=2.0).flip > 0)
+            or (self.kernel_is_open() and self.kernel_may_help())
+        )
+
+    def misfits(self) -> bool:
+        """Whether results are flipped, or the gaps are not worth what the model takes them for."""
+        settings, slope = self.best.settings, self.best.link.slope
+        unit = _unit(settings, slope)
+        return bool(settings["epsilon"] or slope < 0.6 * unit or self.stretch(slope / unit) != 1)
+
+    def concluded(self) -> Tuned:
         settings, start, link = self.best.settings, self.best.estimate, self.best.link
         if settings["schedule"] and not self.dated:
             link = playing.link_ahead(self.best, self.latest)
         if settings["place_period"] and link.slope < 1 and not self.echoes:
             link = replace(link, reach=1.5 * float(np.sqrt(np.mean(self.best.forecasts.gap**2))))
         settings = {**settings, "echo": self.echoes, "ladder": self.is_ladder}
-        tuned = Tuned(settings, start, link=link, notes={"folds": len(self.folds)})
+        tuned = Tuned(settings, start, link=link, notes={"folds": len(self.best.folds)})
         if not follows_time(settings):
             # From shares of a win, or from scores that have run apart, back to the odds of winning.
-            unit = min(max(link.slope, 0.25), 8.0) if settings["margins"] else 1.0
+            unit = _unit(settings, link.slope)
             # On later matches the slope also says how stale the scores went, not just their scale.
             stretch = self.stretch(1.0 if self.dated else link.slope / unit)
             stretch = echo.shrinkage(link.slope / unit) if self.echoes else stretch
@@ -249,7 +286,7 @@ class HybridSearch:
             settings["drift"] = max(settings["drift"], usual_drift(self.problem.chronicle) / 2)
         if follows_time(plain.settings) or not settings["margins"]:
             return replace(fixed, settings=settings, by_fold={})
-        unit = min(max(plain.link.slope, 0.25), 8.0)
+        unit = _unit(settings, plain.link.slope)
         return replace(fixed, settings={**settings, "unit": unit}, gain=unit, by_fold={})
 
     def choose_activity(self) -> None:
@@ -296,6 +333,9 @@ class HybridSearch:
         if measured < 0.93 * best.settings["dispersion"]:
             self.best = best.vary(dispersion=max(float(measured), _LEAST_DISPERSION))
 
+    def epsilon_is_open(self) -> bool:
+        return self.wanted["epsilon"] == "cv" and kind_of(self.problem.matches) != "races"
+
     def choose_epsilon(self) -> None:
         """The loss is not convex with ε above 0, so each trial starts from the last answer."""
         for _ in range(0 if self.best.settings["place_period"] else 4):  # stale places mimic flips
@@ -312,11 +352,16 @@ class HybridSearch:
         scale, length = self.wanted["kernel_scale"], self.wanted["length_scale"]
         return self.problem.covariates is not None and scale != 0 and "cv" in (scale, length)
 
+    def kernel_may_help(self) -> bool:
+        longest = self.best.settings["length_scale"]
+        scales = (longest, longest / 3) if self.wanted["length_scale"] == "cv" else (longest,)
+        return self.wanted["kernel_scale"] != "cv" or any(may_bend(self.best, s) for s in scales)
+
     def choose_kernel(self) -> None:
         """Shorter length scales for as long as they help; the first two always get a try."""
         longest = self.best.settings["length_scale"]
         tries = 4 if self.wanted["length_scale"] == "cv" else 1
-        for step in range(tries):
+        for step in range(tries * self.kernel_may_help()):
             trial = self.best.vary(
                 kernel_scale=self.wanted["kernel_scale"], length_scale=longest / 3**step
             )
@@ -324,6 +369,16 @@ class HybridSearch:
                 self.best = trial
             elif step:
                 break
+
+
+def _answer(questions: list[tuple[bool, Callable[[], None]]]) -> None:
+    for is_open, choose in questions:
+        if is_open:
+            choose()
+
+
+def _unit(settings: Settings, slope: float) -> float:
+    return min(max(slope, 0.25), 8.0) if settings["margins"] else 1.0
 
 
 def _rescaled(tuned: Tuned, factor: float, **changes: float) -> Tuned:

@@ -80,7 +80,7 @@ class Trial:
         return replace(forecasts, debut=1.0 * (known[test.a] != known[test.b]))
 
     def vary(self, **changes: object) -> "Trial":
-        return Trial(self.solve, self.problem, {**self.settings, **changes}, self.folds, self)
+        return type(self)(self.solve, self.problem, self.settings | changes, self.folds, self)
 
     @cached_property
     def forecasts(self) -> Forecasts:
