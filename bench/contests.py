@@ -3,6 +3,7 @@
 import time
 import warnings
 from collections import defaultdict
+from functools import partial
 from itertools import pairwise, product
 
 import numpy as np
@@ -118,11 +119,18 @@ def forecasts():
         "Each date forecast from earlier ones, by pairs of sides: accuracy / log loss",
         *("League", "Contests", "`auto`", "OpenSkill", "Elo"),
     )
+    simulated = {
+        "five-a-side": partial(leagues.teams, 100, 5_000, 5),
+        "races of 8": partial(leagues.races, 200, 1_500, 8),
+    }
     contests = {
         "tennis doubles": datasets.doubles(),
         "NASCAR from 1995": datasets.nascar(1995),
-        "simulated five-a-side": leagues.teams(100, 5_000, 5, drift=0.3)[0],
-        "simulated races of 8": leagues.races(200, 1_500, 8, drift=0.3)[0],
+        **{
+            f"simulated {name}, seed {seed}": league(seed=seed, drift=0.3)[0]
+            for name, league in simulated.items()
+            for seed in range(3)
+        },
     }
     for name, matches in contests.items():
         start = int(np.searchsorted(matches.date, matches.date[-int(TESTED_SHARE * len(matches))]))

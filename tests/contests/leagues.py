@@ -31,11 +31,12 @@ def teams(players=30, contests=400, size=2, seed=0, drift=0.0, **columns):
     return sr.Matches.from_teams(a, b, outcome, players=players, date=dates, **columns), skill[-1]
 
 
-def races(players=30, contests=60, size=6, seed=0, drift=0.0):
+def races(players=30, contests=60, size=6, seed=0, drift=0.0, attrition=False):
     rng = np.random.default_rng(seed)
     skill, dates = skills(rng, players, contests, drift)
     field = fields(rng, players, contests, size)
-    shown = np.take_along_axis(skill, field, axis=1) + rng.gumbel(size=field.shape)
+    luck = rng.gumbel(size=field.shape)
+    shown = np.take_along_axis(skill, field, axis=1) + (-luck if attrition else luck)
     places = 1 + (-shown).argsort(axis=1).argsort(axis=1)
     event, dates = np.arange(contests).repeat(size), dates.repeat(size) if drift else None
     matches = sr.Matches.from_rankings(

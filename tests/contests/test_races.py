@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import specrank as sr
-from specrank.data.matches import as_pairs
+from specrank.data.matches import as_pairs, entries_of
 from tests.contests.leagues import races
 
 
@@ -11,15 +11,38 @@ def scores(*columns, **options):
     return sr.BradleyTerry(1.0).fit(sr.Matches.from_rankings(*columns, **options)).scores_
 
 
-def test_forecasts_match_simulated_races():
-    matches, truth = races(8, 3_000, 5)
+@pytest.mark.parametrize("attrition", [False, True])
+def test_forecasts_match_simulated_races(attrition):
+    matches, truth = races(8, 3_000, 5, attrition=attrition)
     field = [6, 0, 3, 7, 2]
     table = sr.rank(matches).forecast(sr.Matches.from_rankings([0] * 5, field, [3, 1, 2, 5, 4]))
-    shown = truth[field] + np.random.default_rng(0).gumbel(size=(100_000, 5))
-    places = 1 + (-shown).argsort(axis=1).argsort(axis=1)
+    luck = np.random.default_rng(0).gumbel(size=(100_000, 5))
+    places = 1 + (-truth[field] - (-luck if attrition else luck)).argsort(axis=1).argsort(axis=1)
     assert table["player"].to_list() == field
-    assert_allclose(table["win"], (places == 1).mean(axis=0), atol=0.03)
+    assert_allclose(table["win"], (places == 1).mean(axis=0), atol=0.02)
     assert_allclose(table["expected_place"], places.mean(axis=0), atol=0.08)
+
+
+@pytest.mark.parametrize("attrition", [False, True])
+@pytest.mark.parametrize(("drift", "finishers"), [(0, 12), (0.5, 12), (0, 7)])
+def test_the_default_finds_from_which_end_places_are_settled(attrition, drift, finishers):
+    matches = races(40, 300, 12, drift=drift, attrition=attrition)[0]
+    field = entries_of(matches)
+    places = np.where(field.values <= finishers, field.values, np.nan)
+    date = matches.date[field.contests] if drift else None
+    matches = sr.Matches.from_rankings(field.contests, field.players, places, date=date)
+    assert sr.rank(matches).info_["attrition"] is attrition
+
+
+def test_attrition_is_plackett_luce_upside_down():
+    event, who, places = [0] * 4 + [1] * 3, list("ABCDDBA"), np.array([1, 2, 2, 4, 1, 2, 2])
+    fits = [
+        sr.HybridRank(own_scale=1, attrition=sign < 0).fit(
+            sr.Matches.from_rankings(event, who, 5 + sign * places)
+        )
+        for sign in (1, -1)
+    ]
+    assert_allclose(fits[0].scores_, -fits[1].scores_, atol=1e-6)
 
 
 def test_non_finishers_are_last_together_or_left_out():

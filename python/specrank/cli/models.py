@@ -70,6 +70,7 @@ def describe(model: Ranker) -> str:
             "margins": info["margins"],
             activity: info["activity"],
             "the schedule": info["schedule"],
+            "places settled from the back": info["attrition"],
         }
         settings += [f"with {name}" for name, is_used in used.items() if is_used]
     if getattr(model, "home_advantage_", 0):

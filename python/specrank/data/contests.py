@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from specrank.data.arrays import Floats
+from specrank.data.arrays import Floats, Ids
 from specrank.data.entries import Entries
 from specrank.data.matches import (
     Matches,
@@ -14,6 +14,7 @@ from specrank.data.matches import (
     kind_of,
     native,
     results_of,
+    unchecked,
     weights_of,
 )
 
@@ -48,6 +49,17 @@ def records_of(matches: Matches) -> Floats:
     ).astype(int)
     weights = weights_of(matches)[entries.contests]
     return np.bincount(cells, weights, 3 * len(matches.players)).reshape(-1, 3).astype(float)
+
+
+def groups_of(matches: Matches) -> Ids:
+    """For each player, one who stands for all that a chain of matches links them to."""
+    if (entries := entries_of(matches)) is not None:
+        heads = entries.starts[:-1][entries.contests]
+        a, b = entries.players[heads], entries.players
+        kept = (a != b) & (entries.values[heads] < np.inf)
+        weight = None if matches.weight is None else matches.weight[entries.contests][kept]
+        matches = unchecked(matches.players, a=a[kept], b=b[kept], weight=weight)
+    return native(matches).groups()
 
 
 def leads(duels: Matches, by_player: NDArray[Any]) -> Floats:

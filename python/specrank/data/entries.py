@@ -72,6 +72,13 @@ class Entries:
         players, values = np.append(self.players, more.players), np.append(self.values, more.values)
         return Entries(self.kind, starts, players, values, sources)
 
+    @property
+    def backwards(self) -> Rows:
+        """The entries' numbers, with each contest's turned round."""
+        return (self.starts[:-1] + self.starts[1:] - 1)[self.contests] - np.arange(
+            len(self.players)
+        )
+
     def _at(self, starts: Rows, entries: Rows) -> Entries:
         sources = None if self.sources is None else self.sources[entries]
         players, values = self.players[entries], self.values[entries]
@@ -132,9 +139,10 @@ class Entries:
         """
         sizes, halves = self.sizes, self.sizes // 2
         counts = np.minimum(halves, most_strides)
-        own = np.repeat(np.arange(len(self.players)), counts[self.contests])
+        turns = counts[self.contests]
+        own = np.repeat(np.arange(len(self.players)), turns)
         race = self.contests[own]
-        turn = np.arange(len(own)) - np.searchsorted(own, own)
+        turn = np.arange(len(own)) - (turns.cumsum() - turns)[own]
         stride = np.where(turn > 0, np.ceil((turn + 0.5) * halves[race] / counts[race]), 1).astype(
             int
         )

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from specrank import _core
 from specrank.data.arrays import Floats, Ids
 from specrank.data.contests import conditions_of, everyone_in
-from specrank.data.matches import Matches, has_home, kind_of, native_entries
+from specrank.data.matches import Matches, has_home, kind_of, weights_of
 
 
 def needs_design(matches: Matches) -> bool:
@@ -29,6 +29,7 @@ def design_of(
     draws: bool = False,
     periods: tuple[int, Ids] | None = None,
     around: tuple[Sequence[NDArray[np.float32]], Sequence[NDArray[np.float32]]] = ((), ()),
+    attrition: bool = False,
 ) -> _core.ContestArrays:
     """The outcomes must run from -1 to 1. The effects are home, then the conditions'.
 
@@ -43,16 +44,40 @@ def design_of(
         len(columns), len(ids) if is_race else len(matches)
     )
     if is_race:
-        rows = _core.EntryArrays(size, np.arange(len(ids) + 1), ids, np.ones(len(ids)))
-        events, comparisons = (
-            native_entries(matches),
-            (entries.sizes * (entries.sizes - 1.0)).sum() / 2,
-        )
+        places, sign = entries.values, np.ones(len(ids))
+        if attrition:  # the worst is chosen first, by the lowest score
+            turned = entries.backwards
+            ids, places, context, sign = ids[turned], -places[turned], -context[:, turned], -sign
+        rows = _core.EntryArrays(size, np.arange(len(ids) + 1), ids, sign)
+        events = _core.EntryArrays(size, entries.starts, ids, places)
+        comparisons = (entries.sizes * (entries.sizes - 1.0)).sum() / 2
     else:
         rows, events = _core.EntryArrays(size, entries.starts, ids, entries.values), None
         # Each player's result is blurred by the doubt about all the others.
         comparisons = len(ids) / 2 / (len(ids) / len(matches) - 1)
     outcome, weight = matches.outcome, matches.weight
     return _core.ContestArrays(
-        rows, context, outcome, weight, events, draws, max(int(comparisons), 1)
+        rows,
+        np.ascontiguousarray(context),
+        outcome,
+        weight,
+        events,
+        draws,
+        max(int(comparisons), 1),
     )
+
+
+def tie_handicap(races: Matches) -> float:
+    """What must be added to attrition's log-likelihood, to compare it with Plackett–Luce's.
+
+    A tie of m is scored as one of its m! orders, unless it comes last, and each has its own last.
+    """
+    entries = everyone_in(races)
+    log_factorials = np.log(np.arange(1, entries.sizes.max() + 1)).cumsum()
+    first, last = (
+        log_factorials[
+            entries.sums(1 * (entries.values == entries.values[at][entries.contests])) - 1
+        ]
+        for at in (entries.starts[:-1], entries.starts[1:] - 1)
+    )
+    return float((weights_of(races) * (last - first)).sum())

@@ -49,6 +49,7 @@ _SCALE: _Rule = (
 _RULES: dict[str, _Rule] = {
     "activity": (_truth, "True, False", ("auto",)),
     "alpha": _PENALTY,
+    "attrition": (_truth, "True, False", ("auto",)),
     "deviation": (_number(1e-3, 1e4), "a number of points from 0.001 to 10,000", ("cv",)),
     "draws": (_never, "", ("half", "davidson", "auto")),
     "drift": (_number(0, 1e9), "a number from 0 up", ("auto",)),

@@ -19,7 +19,7 @@ _RESAMPLES = 100
 _PLAIN_HYBRID = {
     **dict.fromkeys(("own_scale", "linear_scale", "kernel_scale", "length_scale"), "cv"),
     "n_components": "auto", "epsilon": 0.0, "margins": "auto", "activity": False, "half_life": None,
-    "drift": 0.0, "reversion": 0.0, "schedule": False, "draws": "half",
+    "drift": 0.0, "reversion": 0.0, "schedule": False, "draws": "half", "attrition": False,
 }  # fmt: skip
 
 

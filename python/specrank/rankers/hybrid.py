@@ -38,6 +38,9 @@ class HybridRank(KernelRanker):
     draws
         "davidson" allows for how little results vary where draws are common, and "half" counts each
         as half a win and half a loss. "auto": the first, if there are enough draws.
+    attrition
+        Whether a race's places are settled from the back, as where a crash can put anyone last.
+        "auto": if the finishing orders are clearly likelier that way.
     """
 
     own_scale: Tunable = "cv"
@@ -51,5 +54,6 @@ class HybridRank(KernelRanker):
     reversion: Tunable = "cv"
     schedule: Switch = "auto"
     draws: Draws = "auto"
+    attrition: Switch = "auto"
 
     _method = Hybrid()

@@ -7,7 +7,7 @@ import numpy as np
 
 from specrank._messages import count, listing, notice
 from specrank.data.arrays import Floats, Ids, Rows
-from specrank.data.contests import records_of
+from specrank.data.contests import groups_of, records_of
 from specrank.data.counts import total_count
 from specrank.data.matches import (
     Matches,
@@ -15,7 +15,6 @@ from specrank.data.matches import (
     as_pairs,
     entries_of,
     kind_of,
-    native,
     results_of,
     times_of,
     weights_of,
@@ -61,13 +60,13 @@ class Diagnostics:
 
 def numbered_groups(matches: Matches) -> Rows:
     """Each player's group: 1 for the largest, and so on. An idle player is alone in one."""
-    _, group, sizes = np.unique(native(matches).groups(), return_inverse=True, return_counts=True)
+    _, group, sizes = np.unique(groups_of(matches), return_inverse=True, return_counts=True)
     return np.argsort(np.argsort(-sizes, kind="stable"))[group] + 1
 
 
 def warn(fit: Fit) -> None:
     """The checks that are cheap enough for every fit."""
-    for message in _warnings(fit, native(fit.matches).groups()):
+    for message in _warnings(fit, groups_of(fit.matches)):
         notice(message)
 
 
@@ -107,7 +106,7 @@ def _missing_skill(fit: Fit) -> str | None:
 
 def diagnose(fit: Fit) -> Diagnostics:
     matches, roster = as_pairs(fit.matches), fit.matches.players
-    groups = native(matches).groups()
+    groups = groups_of(fit.matches)
     messages = _warnings(fit, groups)
     messages += filter(None, [_missing_skill(fit)])
     if not groups.any():

@@ -7,9 +7,8 @@ import polars as pl
 
 from specrank._messages import listing, notice
 from specrank.data.arrays import Floats, Mask, Rows
-from specrank.data.contests import EXTRA_PLAYER, condition_names, conditions_of
+from specrank.data.contests import EXTRA_PLAYER, condition_names, conditions_of, groups_of
 from specrank.data.encoding import Encoding
-from specrank.data.matches import native
 from specrank.errors import InputError
 from specrank.fitting.dated.chronicle import EXPERIENCE
 from specrank.fitting.fitted import Fit
@@ -106,7 +105,7 @@ def _covariate_terms(fit: Fit, root: Floats) -> list[tuple[str, float, float, fl
 
 def _unidentified(fit: Fit, x: Floats, contrasts: Contrasts) -> Mask:
     """Those that move along a direction in which no two opponents differ."""
-    differences = x - x[native(fit.matches).groups()]
+    differences = x - x[groups_of(fit.matches)]
     gram = differences.T @ differences
     size = np.sqrt(np.where(gram.diagonal() > 0, gram.diagonal(), 1))
     values, vectors = np.linalg.eigh(gram / np.outer(size, size))

@@ -82,7 +82,7 @@ def _draw_odds(fit: Fit) -> float:
 def race_chances(
     fit: Fit, entries: Entries, new_scores: Floats, times: Floats | None
 ) -> tuple[Floats, Floats]:
-    """By entry. Under Plackett–Luce, each two finish in an order of Bradley–Terry's chances."""
+    """By entry. Either way round, each two finish in an order of Bradley–Terry's chances."""
     at = None if times is None else times[entries.contests]
     scores, variance = players_at(fit, entries.players, new_scores, at)
     variance = np.zeros(len(scores)) if variance is None else variance
@@ -98,10 +98,10 @@ def race_chances(
             lead = (
                 link.slope * tempering(doubt + others) * (score - score.mean(axis=1, keepdims=True))
             )
-            odds = np.exp(lead - lead.max(axis=1, keepdims=True))
-            win[field] = (1 - 2 * link.flip) * odds / odds.sum(
-                axis=1, keepdims=True
-            ) + 2 * link.flip / size
+            lead -= lead.max(axis=1, keepdims=True)
+            odds = _outlasting(lead) if fit.settings.get("attrition") else np.exp(lead)
+            odds /= odds.sum(axis=1, keepdims=True)
+            win[field] = (1 - 2 * link.flip) * odds + 2 * link.flip / size
             spaced = ((np.arange(rivals) + 0.5) * size / rivals).astype(int)
             chosen = np.take_along_axis(field, np.argsort(score, axis=1)[:, spaced], axis=1)[
                 :, None
@@ -111,3 +111,17 @@ def race_chances(
             )
             place[field] = 0.5 + size * link(gap, np.zeros(1)).mean(axis=2)
     return win, place
+
+
+def _outlasting(lead: Floats) -> Floats:
+    """In proportion to the chance of being the last to drop out. Each row's best lead is 0.
+
+    A racer's life is exponential with the mean e^lead. The sum runs over the logarithm of the time
+    at which the last life ends.
+    """
+    odds, rates = np.zeros(lead.shape), np.exp(np.minimum(-lead, 600))
+    for time in np.exp(np.arange(-16, 3.4, 0.125)):
+        hazard = np.minimum(time * rates, 600)
+        gone = -np.expm1(-hazard)
+        odds += hazard * np.exp(-hazard) / gone * gone.prod(axis=1, keepdims=True)
+    return odds

@@ -63,7 +63,7 @@ def migrated(
     if header["method"] == "hybrid":
         header["settings"].update(stretch=1.0, drift=0.0, reversion=0.0, idle_scale=0.0)
         header["settings"].update(schedule=False, schedule_scale="cv", place_period=0.0)
-        header["settings"].update(echo=False, ladder=False)
+        header["settings"].update(echo=False, ladder=False, attrition=False)
     if header["encoding"] is not None:
         header["encoding"]["sources"] = [
             [*source, None] for source in header["encoding"]["sources"]

@@ -203,7 +203,11 @@ def _compared(problem: Problem, settings: Settings) -> _core.Comparisons:
         return altered(matches, outcome=shares_of(matches, settings), weight=weight)
 
     if needs_design(matches):
-        return _core.Comparisons(problem.keep("design", key, lambda: design_of(shaped())), None, 0)
+        turned = settings["attrition"]
+        design = problem.keep(
+            "design", (key, turned), lambda: design_of(shaped(), attrition=turned)
+        )
+        return _core.Comparisons(design, None, 0)
     if key == (None, False, 1):
         return _core.Comparisons(result_sums(problem))
     table = problem.keep("table", key, lambda: likelihood_table(shaped(), margins, problem.threads))

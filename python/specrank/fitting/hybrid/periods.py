@@ -82,7 +82,7 @@ class Periods:
 
 
 def periods_of(problem: Problem, settings: Settings) -> Periods:
-    names = "drift", "unit", "margins", "dispersion", "idle_scale", "place_period"
+    names = "drift", "unit", "margins", "dispersion", "idle_scale", "place_period", "attrition"
     return problem.keep(
         "periods", tuple(settings[n] for n in names), lambda: _cut(problem, settings)
     )
@@ -109,7 +109,8 @@ def _cut(problem: Problem, settings: Settings) -> Periods:
     if needs_design(matches):
         entries, times = native_entries(matches), chronicle.times
         timeline, ids = _core.cut_entries(entries, times, weights_of(matches), rate, longest)
-        contests = design_of(matches, False, (len(timeline.times), ids), ([*experience], [*moves]))
+        periods, around = (len(timeline.times), ids), ([*experience], [*moves])
+        contests = design_of(matches, False, periods, around, settings["attrition"])
         home_times = times[-1:] if has_home(matches) else NOTHING
     else:
         timeline = plain = cut(np.vstack([experience, moves]) if len(moves) else experience)

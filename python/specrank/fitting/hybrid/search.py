@@ -15,7 +15,7 @@ from specrank.data.contests import condition_names
 from specrank.data.counts import total_count
 from specrank.data.matches import kind_of, times_of, weights_of
 from specrank.errors import InputError
-from specrank.fitting.design import needs_design
+from specrank.fitting.design import needs_design, tie_handicap
 from specrank.fitting.folds import Fold, Solve, last_date_folds, later_folds, random_folds
 from specrank.fitting.forecasts import Forecasts, tempering, typical_tempering
 from specrank.fitting.hybrid import echo, playing
@@ -31,6 +31,7 @@ from specrank.fitting.problem import Problem
 from specrank.fitting.settings import Settings
 
 _LEAST_DISPERSION = 0.01
+_FOR_ATTRITION = 4.0  # in log evidence
 _FEWEST_MIXED, _FEWEST_EACH = 16, 6  # players, and their matches
 
 
@@ -39,6 +40,7 @@ class HybridSearch:
         self.solve, self.problem, self.wanted = solve, problem, wanted
         self.has_margins, self.margin_scale = False, 1.0
         self.echoes = self.is_ladder = False
+        self.has_races = kind_of(problem.matches) == "races"
         if (outcome := problem.matches.outcome) is not None:
             weights = weights_of(problem.matches)
             decided = (outcome != 0) & (weights > 0)
@@ -86,6 +88,7 @@ class HybridSearch:
             (self.first["draws"] == "davidson", self.measure_draws),
         ]
         questions = [
+            (wanted["attrition"] == "auto" and self.has_races, self.choose_direction),
             (wanted["half_life"] == "cv", self.choose_half_life),
             *weighing,
             (schedule_is_open := self.schedule_is_open(), self.choose_schedule),
@@ -185,11 +188,12 @@ class HybridSearch:
             "half_life": None,
             "drift": 0.0,
             "schedule": False,
+            "attrition": False,
         }
         for name, plain in plainest.items():
             if settings[name] in ("cv", "auto"):
                 settings[name] = plain
-        if settings["epsilon"] and kind_of(self.problem.matches) == "races":
+        if settings["epsilon"] and self.has_races:
             raise InputError(
                 "A finishing order cannot be flipped. Leave epsilon out, or set it to 0."
             )
@@ -289,6 +293,12 @@ class HybridSearch:
         unit = _unit(settings, plain.link.slope)
         return replace(fixed, settings={**settings, "unit": unit}, gain=unit, by_fold={})
 
+    def choose_direction(self) -> None:
+        trial = self.best.vary(attrition=True)
+        fitted = self.folds[0].train if len(self.folds) == 1 else self.problem
+        gain = trial.estimate.evidence - self.best.estimate.evidence + tie_handicap(fitted.matches)
+        self.best = trial if gain > _FOR_ATTRITION else self.best
+
     def choose_activity(self) -> None:
         self.best = playing.with_activity(self.best, lambda: self.latest)
 
@@ -334,7 +344,7 @@ class HybridSearch:
             self.best = best.vary(dispersion=max(float(measured), _LEAST_DISPERSION))
 
     def epsilon_is_open(self) -> bool:
-        return self.wanted["epsilon"] == "cv" and kind_of(self.problem.matches) != "races"
+        return self.wanted["epsilon"] == "cv" and not self.has_races
 
     def choose_epsilon(self) -> None:
         """The loss is not convex with ε above 0, so each trial starts from the last answer."""
