@@ -1,29 +1,33 @@
 """specrank's algorithms in tuned NumPy and SciPy, and the paper's dense formulas.
 
 Each takes the arrays and returns scores. Every choice here is the fastest of those tried at equal
-accuracy: one triangle rather than the whole matrix, a warm start from C1, a short Lanczos basis.
+accuracy: one triangle rather than the whole matrix, a warm start from C1, a short Lanczos basis,
+and single precision for a league in which the core uses it.
 """
 
 import numpy as np
-from scipy import linalg, optimize, sparse
-from scipy.sparse.linalg import LinearOperator, eigsh
+from scipy import linalg, sparse
+from scipy.sparse.linalg import LinearOperator, eigsh, lobpcg
 from scipy.spatial.distance import cdist, pdist
-from scipy.special import expit
 
 RIDGE, MATCH_RIDGE, ALPHA, LAMBDA, LENGTH_SCALE = 0.01, 1.0, 0.5, 0.3, 4.0
-TOLERANCE = 1e-6
+TOLERANCE = {np.float64: 1e-6, np.float32: 1e-5}
+
+
+def precision(players):
+    return np.float32 if players > 50_000 else np.float64
 
 
 class Comparisons:
     def __init__(self, data):
-        a, b, y, n = data.a, data.b, data.y, data.n
+        a, b, n, self.dtype = data.a, data.b, data.n, precision(data.n)
         # Complex values sum the margins and count the matches in one conversion.
-        upper = sparse.csr_array(
-            (np.where(a < b, y, -y) + 1j, (np.minimum(a, b), np.maximum(a, b))), (n, n)
-        )
+        values = np.full(len(a), 1j, np.result_type(self.dtype, np.complex64))
+        np.multiply(data.y, np.sign(b - a), out=values.real, casting="unsafe")
+        upper = sparse.csr_array((values, (np.minimum(a, b), np.maximum(a, b))), (n, n))
         upper.data = upper.data.real / upper.data.imag
         self.upper, self.lower = upper, upper.T
-        self.balance = self(np.ones(n))
+        self.balance = self(np.ones(n, self.dtype))
 
     def __call__(self, x):
         return self.upper @ x - self.lower @ x
@@ -40,12 +44,13 @@ def centred(x):
 
 
 def standardised(X):
-    return centred(X) / X.std(axis=0)
+    return (centred(X) / X.std(axis=0)).astype(precision(len(X)))
 
 
 def top(apply, start, basis):
-    operator = LinearOperator((len(start),) * 2, apply, dtype=float)
-    return eigsh(operator, 1, which="LA", v0=start, ncv=basis, tol=TOLERANCE)[1][:, 0]
+    operator = LinearOperator((len(start),) * 2, apply, dtype=start.dtype)
+    tolerance = TOLERANCE[start.dtype.type]
+    return eigsh(operator, 1, which="LA", v0=start, ncv=basis, tol=tolerance)[1][:, 0]
 
 
 def oriented(data, *candidates):
@@ -55,16 +60,18 @@ def oriented(data, *candidates):
 
 
 def nystroem(X, length_scale, rank):
-    X = X / (np.sqrt(2) * length_scale)
+    X = X / float(np.sqrt(2) * length_scale)
     landmarks = X[np.random.default_rng(0).choice(len(X), rank, replace=False)]
     block = X @ (2 * landmarks.T)
     block -= (X**2).sum(axis=1)[:, None]
     block -= (landmarks**2).sum(axis=1)
     np.exp(block, out=block)
     lower = np.linalg.cholesky(
-        np.exp(-cdist(landmarks, landmarks, "sqeuclidean")) + 1e-9 * np.eye(rank)
+        np.exp(-cdist(landmarks, landmarks, "sqeuclidean"))
+        + 100 * np.finfo(X.dtype).eps * np.eye(rank)
     )
-    return linalg.blas.dtrmm(1.0, np.linalg.inv(lower), block.T, lower=True, overwrite_b=True).T
+    trmm = linalg.get_blas_funcs("trmm", dtype=block.dtype)
+    return trmm(1.0, np.linalg.inv(lower), block.T, lower=True, overwrite_b=True).T
 
 
 def whitener(features, ridge):
@@ -85,14 +92,24 @@ def serial(data, kernel=None):
     def similarity(x):
         return c.square(x) if kernel is None else c.square(x) + kernel @ (2 * LAMBDA * (x @ kernel))
 
-    degree = similarity(np.ones(data.n))
-    shift = degree.mean() + np.mean(c.balance**2)  # keeps the answer above the projected-out 0
+    degree = similarity(np.ones(data.n, c.dtype))
+    squares = sparse.csr_array((c.upper.data**2, c.upper.indices, c.upper.indptr), c.upper.shape)
+    diagonal = degree - squares.sum(axis=0) - squares.sum(axis=1)
+    # The core's preconditioner and start: the answer sits near the smallest diagonal entries.
+    inverse = 1 / (diagonal - diagonal.min() + 0.05 * diagonal.std())
+    start, tolerance = centred(c.balance * inverse**2), TOLERANCE[c.dtype] * abs(diagonal.min())
 
-    def apply(x):
-        x = centred(x)
-        return centred(similarity(x) + (shift - degree) * x)
+    def laplacian(x):
+        x = centred(x[:, 0])
+        return centred(degree * x - similarity(x))[:, None]
 
-    return oriented(data, top(apply, c.balance, 12))
+    def precondition(x):
+        return centred(inverse * x[:, 0])[:, None]
+
+    found = lobpcg(
+        laplacian, start[:, None], M=precondition, largest=False, tol=10 * tolerance, maxiter=99
+    )
+    return oriented(data, found[1][:, 0])
 
 
 def cserial(data):
@@ -117,7 +134,7 @@ def cc(data, kernel=False):
     c, features = Comparisons(data), standardised(data.X)
     features = nystroem(features, LENGTH_SCALE, 256) if kernel else features
     w = whitener(features, RIDGE)
-    basis, profiles = np.empty((2, 8, data.n))
+    basis, profiles = np.empty((2, 8, data.n), c.dtype)
     vector = features @ (w @ (c.balance @ features @ w))
     for j in range(8):
         for _ in range(2):
@@ -134,31 +151,6 @@ def cc(data, kernel=False):
 
 def kcc(data):
     return cc(data, kernel=True)
-
-
-def bradley_terry(data):
-    """L-BFGS, with each score scaled by its player's number of matches."""
-    winner, loser = np.where(data.y > 0, data.a, data.b), np.where(data.y > 0, data.b, data.a)
-    winner, loser = winner.astype(np.intp), loser.astype(np.intp)
-    scale = (
-        np.bincount(winner, minlength=data.n) / 6 + np.bincount(loser, minlength=data.n) / 6 + ALPHA
-    ) ** -0.5
-
-    def objective(z):
-        r = scale * z
-        upset = expit(r[loser] - r[winner])
-        gradient = (
-            np.bincount(loser, upset, data.n) - np.bincount(winner, upset, data.n) + ALPHA * r
-        )
-        return ALPHA / 2 * r @ r - np.log1p(-upset).sum(), scale * gradient
-
-    options = {"gtol": 1e-4, "ftol": 1e-13}  # leaves scores about as close to the mode as ours
-    return (
-        scale
-        * optimize.minimize(
-            objective, np.zeros(data.n), jac=True, method="L-BFGS-B", options=options
-        ).x
-    )
 
 
 def _dense_kernel(data):

@@ -7,6 +7,7 @@ from functools import partial
 from itertools import pairwise, product
 
 import numpy as np
+import polars as pl
 from joblib import Parallel, delayed
 from scipy import special
 from scipy.optimize import minimize_scalar
@@ -188,7 +189,6 @@ def coverage():
 
 
 def speed():
-    import choix
     from openskill.models import PlackettLuce
 
     header("At fixed settings", "League", "Peer", "Its time", "`bt`", "Ratio", "Agreement")
@@ -212,17 +212,25 @@ def speed():
     times = duration(theirs), duration(seconds), f"{theirs / seconds:.0f}×"
     row("1M doubles, 20,000 players", "OpenSkill", *times, agreement)
 
-    races = altered(datasets.nascar(1949), date=None)
+    rows = pl.read_csv(datasets.folder() / "reference/nascar2002.csv").filter(pl.col("id") <= 83)
+    against_choix("NASCAR 2002", sr.Matches.from_rankings(*rows["race", "id", "position"]), 0)
+    against_choix("NASCAR from 1995", altered(datasets.nascar(1995), date=None), 0.1)
+
+
+def against_choix(name, races, alpha):
+    """Its penalty is of another form, so the answers are the same only without one."""
+    import choix
+
     orders, found = [np.ravel(sides).tolist() for sides, _ in fields_of(races)], {}
+    ranker, size = sr.BradleyTerry(alpha), len(races.players)
     theirs, seconds = medians(
-        lambda: found.update(choix=choix.ilsr_rankings(len(races.players), orders, alpha=1e-3)),
+        lambda: found.update(choix=choix.ilsr_rankings(size, orders, alpha, tol=1e-4)),
         lambda: ranker.fit(races),
-        rounds=1,
     )
     busy = np.bincount(everyone_in(races).players) >= 20
-    agreement = f"correlation {np.corrcoef(found['choix'][busy], ranker.scores_[busy])[0, 1]:.3f}"
+    agreement = f"correlation {np.corrcoef(found['choix'][busy], ranker.scores_[busy])[0, 1]:.4f}"
     times = duration(theirs), duration(seconds), f"{theirs / seconds:.0f}×"
-    row(f"NASCAR, {len(races):,} races", "choix", *times, f"{agreement}, from 20 starts")
+    row(f"{name}, {len(races):,} races", "choix", *times, f"{agreement}, from 20 starts")
 
 
 if __name__ == "__main__":

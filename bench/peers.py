@@ -3,6 +3,8 @@
 import numpy as np
 from scipy import optimize, sparse
 
+from bench.baselines import ALPHA, precision
+
 
 def win_matrix(data):
     """Row over column, a draw counting half a win each way."""
@@ -15,9 +17,34 @@ def win_matrix(data):
 
 
 def choix(data, alpha=1e-3):
+    """Its fastest method, which needs a players × players array."""
     import choix
 
     return choix.ilsr_pairwise_dense(win_matrix(data).toarray(), alpha, max_iter=1_000, tol=1e-4)
+
+
+def choix_mm(data):
+    """Its method for a large league."""
+    import choix
+
+    won = data.y > 0
+    pairs = np.where(won, data.a, data.b).tolist(), np.where(won, data.b, data.a).tolist()
+    return choix.mm_pairwise(data.n, list(zip(*pairs, strict=True)), alpha=0.1, tol=1e-2)
+
+
+def scikit_learn(data):
+    """Sparse logistic regression. Newton–CG is the fastest of its solvers here."""
+    from sklearn.linear_model import LogisticRegression
+
+    count = len(data.a)
+    signs = np.tile(np.array([1, -1], precision(data.n)), count)
+    columns = np.column_stack([data.a, data.b]).ravel()
+    starts = np.arange(0, 2 * count + 1, 2, dtype=np.int32)
+    design = sparse.csr_array((signs, columns, starts), (count, data.n))
+    model = LogisticRegression(
+        C=1 / ALPHA, fit_intercept=False, solver="newton-cg", tol=5e-3 / count
+    )
+    return model.fit(design, data.y > 0).coef_[0]
 
 
 def evalica(data, prior_draws=4.0):
@@ -73,3 +100,15 @@ def arena_rank(data):
     model = BradleyTerry(data.n)
     model.fit(PairDataset(list(range(data.n)), pairs, outcomes, ones, ones, ones))
     return np.asarray(model.params["ratings"])
+
+
+def arena_rank_less_compiling(data):
+    """It compiles anew for every fit. JAX reports how long that takes, and it is left out here."""
+    from jax import monitoring
+
+    def leave_out(event, seconds, **_):
+        data.left_out += seconds * event.startswith("/jax/core/compile/")
+
+    monitoring.clear_event_listeners()
+    monitoring.register_event_duration_secs_listener(leave_out)
+    return arena_rank(data)

@@ -58,13 +58,13 @@ def main(name, folder, seconds):
     data = SimpleNamespace(**{key: np.load(folder / f"{key}.npy") for key in "abyX"})
     data.n = len(data.X)
     run, before, times, peak = contender(name), status("VmRSS"), [], None
-    # The first run pays for imports and compiling. It is left out, unless our own is long.
+    # The first run pays for imports and compiling. It is left out, unless it is far longer.
     while len(times) < 2 or sum(times[1:]) < seconds:
-        started = time.perf_counter()
+        started, data.left_out = time.perf_counter(), 0.0
         scores = run(data)
-        times.append(time.perf_counter() - started)
+        times.append(time.perf_counter() - started - data.left_out)
         peak = peak or status("VmHWM") - before
-        if times[0] > 3 and not name.startswith("peers."):
+        if times[0] > 30:
             break
     np.save(folder / f"{name}.npy", scores)
     print(json.dumps({"times": times[1:] or times, "peak": peak}))

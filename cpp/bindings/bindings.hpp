@@ -56,6 +56,7 @@ Array<T> to_array(const std::vector<T>& values) {
   return array;
 }
 
+void bind_labels(py::module_& module);
 void bind_matches(py::module_& module);
 void bind_features(py::module_& module);
 void bind_spectral(py::module_& module);

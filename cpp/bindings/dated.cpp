@@ -127,9 +127,9 @@ void bind_dated(py::module_& module) {
            py::keep_alive<1, 2>())
       .def_property_readonly("home_times", [](const Timeline& t) { return t.home_times; })
       .def("move_places",
-           [](const Timeline& t, RowsIn fixed, int rounds, Index most) {
-             MovingPlaces found =
-                 released(1, [&](Team& team) { return move_places(t, fixed, rounds, most, team); });
+           [](const Timeline& t, RowsIn fixed, int rounds, Index most, int threads) {
+             MovingPlaces found = released(
+                 threads, [&](Team& team) { return move_places(t, fixed, rounds, most, team); });
              return py::make_tuple(std::move(found.values), std::move(found.roughness),
                                    found.evidence);
            })

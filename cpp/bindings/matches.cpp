@@ -1,5 +1,4 @@
 #include "bindings.hpp"
-#include "specrank/labels.hpp"
 #include "specrank/spectral.hpp"
 
 namespace specrank::bindings {
@@ -65,32 +64,6 @@ void bind_matches(py::module_& module) {
         return released(threads, [&](Team& team) { return power(table, x, exponent, team); });
       });
 
-  module.def("factorize", [](const std::vector<Array<std::uint64_t>>& arrays, int threads) {
-    std::vector<Keys> parts;
-    Index count = 0;
-    for (const auto& array : arrays) {
-      parts.push_back({array.data(), array.size()});
-      count += array.size();
-    }
-    Array<std::int32_t> codes(count);
-    const auto first_rows = released(threads, [&, out = codes.mutable_data()](Team& team) {
-      return factorize(parts, out, team);
-    });
-    return std::pair{codes, to_array(first_rows)};
-  });
-  module.def("translate", [](Array<std::int32_t> codes, Array<std::int32_t> table, int threads) {
-    released(threads, [&, data = codes.mutable_data()](Team& team) {
-      translate(data, codes.size(), table.data(), table.size(), team);
-    });
-    return codes;
-  });
-  module.def("narrow", [](Array<std::int64_t> ids, int threads) {
-    Array<std::int32_t> out(ids.size());
-    released(threads, [&, size = ids.size()](Team& team) {
-      narrow(ids.data(), size, out.mutable_data(), team);
-    });
-    return out;
-  });
   module.attr("MAX_WEIGHT") = kMaxWeight;
 }
 

@@ -23,6 +23,7 @@ PYBIND11_MODULE(_native, module) {
 
   module.attr("ISA") = specrank::chosen_isa();
   module.attr("AVAILABLE") = py::tuple(py::cast(specrank::available_isas()));
+  bind_labels(module);
   bind_matches(module);
   bind_features(module);
   bind_spectral(module);

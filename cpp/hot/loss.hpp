@@ -2,6 +2,8 @@
 // exponentials and logarithms vectorise.
 #pragma once
 
+#include <cstring>
+
 #include "vectors.hpp"
 
 namespace specrank::hot::SPECRANK_ISA {
@@ -80,11 +82,28 @@ void differentiate(Terms<T>& t, Index size, const LossPoint<T> point, float* cur
 // Each side holds a score's gradient and information.
 template <class T>
 void add_to_sides(const Terms<T>& t, Index k, T* first, T* second) {
-  const T slope = t.slope[k], information = t.information[k];
-  first[0] += slope;
-  first[1] += information;
-  second[0] -= slope;
-  second[1] += information;
+  const auto add = [information = t.information[k]](T* side, T slope) {
+    const T sums[2] = {side[0] + slope, side[1] + information};  // one load and one store
+    std::memcpy(side, sums, sizeof sums);
+  };
+  add(first, t.slope[k]);
+  add(second, -t.slope[k]);
+}
+
+// Calls visit(k, row, column) for a batch. Fetching the next one also keeps the compiler from
+// vectorising the scattered loads, which is slower.
+template <class Visit>
+void each_pair(const PairArrays& table, Index at, Index size, const Visit& visit) {
+  const Pair* pairs = table.pairs + at;
+  const Index ahead = at + 2 * kBatch <= table.slots ? kBatch : 0;
+  const float* weights = table.weights + at + ahead;
+  Index k = 0;
+  for (; k + 4 <= size; k += 4) {
+    prefetch(pairs + ahead + k), prefetch(weights + k);
+    const auto one = [&](Index n) { visit(n, pairs[n].row, pairs[n].column); };
+    one(k), one(k + 1), one(k + 2), one(k + 3);
+  }
+  for (; k < size; ++k) visit(k, pairs[k].row, pairs[k].column);
 }
 
 template <class T>
@@ -96,9 +115,9 @@ void loss_batch(const PairArrays& table, const Tile& tile, Index at, const LossP
   T venue[kBatch];
 
   const T *row_scores = point.scores + tile.row, *column_scores = point.scores + tile.column;
-  for (Index k = 0; k < size; ++k) {
-    t.eta[k] = row_scores[pairs[k].row] - column_scores[pairs[k].column];
-  }
+  each_pair(table, at, size, [&](Index k, std::size_t i, std::size_t j) {
+    t.eta[k] = row_scores[i] - column_scores[j];
+  });
   for (Index k = 0; k < size; ++k) {
     const T weight = table.weights[at + k];
     t.wins[k] = bounded<T>((weight + T(table.unit) * pairs[k].net) / 2, 0, weight);
@@ -110,14 +129,15 @@ void loss_batch(const PairArrays& table, const Tile& tile, Index at, const LossP
   }
   if (point.variance) {
     const T *rows = point.variance + tile.row, *columns = point.variance + tile.column;
-    for (Index k = 0; k < size; ++k) t.doubt[k] = rows[pairs[k].row] + columns[pairs[k].column];
+    each_pair(table, at, size,
+              [&](Index k, std::size_t i, std::size_t j) { t.doubt[k] = rows[i] + columns[j]; });
   }
   differentiate(t, size, point, curvature + at);
 
   T *row_sums = by_player + 2 * tile.row, *column_sums = by_player + 2 * tile.column;
-  for (Index k = 0; k < size; ++k) {
-    add_to_sides(t, k, row_sums + 2 * pairs[k].row, column_sums + 2 * pairs[k].column);
-  }
+  each_pair(table, at, size, [&](Index k, std::size_t i, std::size_t j) {
+    add_to_sides(t, k, row_sums + 2 * i, column_sums + 2 * j);
+  });
   sums.value += sum(t.value, size);
   if (!table.venues) return;
   sums.home_gradient += dot(t.slope, venue, size);

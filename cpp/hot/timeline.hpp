@@ -36,7 +36,10 @@ inline void span_loss(const TimelineArrays& rows, const Span& span, const LossPo
     const std::int32_t *a = rows.a + at, *b = rows.b + at;
     Conditions conditions(rows, at, size);
     Terms<float> t;
-    for (Index k = 0; k < size; ++k) t.eta[k] = point.scores[a[k]] - point.scores[b[k]];
+    for (Index k = 0; k < size; ++k) {
+      prefetch(by_score + 2 * Index(a[k])), prefetch(by_score + 2 * Index(b[k]));
+      t.eta[k] = point.scores[a[k]] - point.scores[b[k]];
+    }
     for (Index k = 0; point.variance && k < size; ++k) {
       t.doubt[k] = point.variance[a[k]] + point.variance[b[k]];
     }
@@ -64,7 +67,10 @@ inline void span_product(const TimelineArrays& rows, const Span& span, const flo
     const std::int32_t *a = rows.a + at, *b = rows.b + at;
     const Conditions conditions(rows, at, size);
     alignas(64) float flow[kBatch];
-    for (Index k = 0; k < size; ++k) flow[k] = x[a[k]] - x[b[k]];
+    for (Index k = 0; k < size; ++k) {
+      prefetch(y + a[k]), prefetch(y + b[k]);
+      flow[k] = x[a[k]] - x[b[k]];
+    }
     conditions.add_effects(home, effects, flow);
     for (Index k = 0; k < size; ++k) flow[k] *= curvature[at + k];
     for (Index k = 0; k < size; ++k) {

@@ -9,7 +9,7 @@
 namespace specrank {
 namespace {
 
-constexpr Index kAlwaysDense = 16;
+constexpr Index kAlwaysDense = 16, kBriefSteps = 12;
 constexpr Index kPreconditionedFrom = 1'000;
 constexpr Index kDenseFallback = 2'000;
 
@@ -76,6 +76,36 @@ std::optional<Eigenpair> checked(const Conditioned& op, Vector v, double toleran
   const double value = v.dot(image), residual = (image - value * v).norm() / value;
   if (!(value > 1 - 1e-4 && residual <= 100 * tolerance)) return std::nullopt;
   return Eigenpair{std::move(v), op.original_value(value), op.products(), residual};
+}
+
+// Lanczos without restarts, tested after every product, where Spectra waits for a full basis. A
+// wide gap, which is usual, needs no more. If that fails, `start` is left as the best vector so
+// far.
+std::optional<Eigenpair> solve_briefly(const Conditioned& op, Vector& start, double tolerance,
+                                       Team& team) {
+  const Index most = std::min(kBriefSteps, op.rows() - 1);
+  Matrix basis(op.rows(), most), tridiagonal = Matrix::Zero(most + 1, most);
+  Vector next = start, best;
+  for (Index j = 0; j < most; ++j) {
+    basis.col(j) = next;
+    const auto known = basis.leftCols(j + 1);
+    op.perform_op(&basis(0, j), next.data());
+    if (j > 0) next -= tridiagonal(j, j - 1) * basis.col(j - 1);
+    next -= (tridiagonal(j, j) = basis.col(j).dot(next)) * basis.col(j);
+    const double length = tridiagonal(j + 1, j) = next.norm();
+    if (!std::isfinite(length)) return std::nullopt;
+    const Spectrum found = decompose(tridiagonal.topLeftCorner(j + 1, j + 1), team);
+    best = found.vectors.col(j);
+    const double value = found.values[j], residual = length * std::abs(best[j]) / value;
+    // The first few steps cannot yet have seen what the start nearly lacks.
+    if (residual <= tolerance && (j >= 2 || length <= 1e-12)) {
+      return Eigenpair{(known * best).normalized(), op.original_value(value), op.products(),
+                       residual};
+    }
+    next *= 1 / length;
+  }
+  start = (basis * best).normalized();
+  return std::nullopt;
 }
 
 std::optional<Eigenpair> solve_lanczos(Conditioned& op, const Vector& start, Index basis,
@@ -252,15 +282,21 @@ Eigenpair top_eigenpair(const Operator& op, Vector guess, const Vector& excluded
     if (pair) return std::move(*pair);
   }
 
-  // Spectra tests for convergence only when its basis is full, so a short one is cheapest when the
-  // gap is wide. A long one handles the rest. The last is for operators of very low rank, on which
-  // a longer one breaks down.
-  const std::pair<Index, Index> attempts[] = {{tolerance > 1e-8 ? 6 : 8, 30}, {32, 400}, {3, 100}};
-  for (const auto& [basis, restarts] : attempts) {
-    // The noise makes sure that the start is neither in the null space nor a lesser eigenvector.
-    Vector start = guess + 0.01 * noise(size, basis);
+  // The noise makes sure that the start is neither in the null space nor a lesser eigenvector.
+  const auto shaken = [&](std::uint64_t seed) {
+    Vector start = guess + 0.01 * noise(size, seed);
     conditioned.project(start);
     start.normalize();
+    return start;
+  };
+  Vector near = shaken(0);
+  if (auto pair = solve_briefly(conditioned, near, tolerance, team)) return std::move(*pair);
+
+  // A short basis is cheapest, and a long one handles the rest. The last is for operators of very
+  // low rank, on which a longer one breaks down.
+  const std::pair<Index, Index> attempts[] = {{8, 30}, {32, 400}, {3, 100}};
+  for (const auto& [basis, restarts] : attempts) {
+    const Vector start = basis == 8 ? near : shaken(basis);
     auto pair = solve_lanczos(conditioned, start, std::min(basis, size - 1), restarts, tolerance);
     if (pair) return std::move(*pair);
     if (size <= 100) break;

@@ -1,5 +1,6 @@
 #include "specrank/labels.hpp"
 
+#include <cstring>
 #include <limits>
 
 #include "specrank/buffer.hpp"
@@ -58,19 +59,67 @@ class KeyIndex {
 };
 
 std::vector<std::int64_t> encode(KeyIndex& index, Keys part, std::int32_t* codes) {
-  const auto [keys, count] = part;
-  constexpr Index kLookAhead = 48;
+  constexpr Index kBatch = 2'048, kLookAhead = 32;
   std::vector<std::int64_t> first_rows;
-  for (Index k = 0; k < count; ++k) {
-    if (k + kLookAhead < count) index.expect(keys[k + kLookAhead]);
-    const std::size_t known = index.keys.size();
-    codes[k] = index.code_of(keys[k]);
-    if (std::size_t(codes[k]) == known) first_rows.push_back(k);
+  std::uint64_t keys[kBatch];
+  for (Index at = 0; at < part.count; at += kBatch) {
+    const Index size = std::min(kBatch, part.count - at);
+    part.next(size, keys);
+    for (Index k = 0; k < std::min(kLookAhead, size); ++k) index.expect(keys[k]);
+    for (Index k = 0; k < size; ++k) {
+      if (k + kLookAhead < size) index.expect(keys[k + kLookAhead]);
+      const std::size_t known = index.keys.size();
+      const std::int32_t code = codes[at + k] = index.code_of(keys[k]);
+      if (std::size_t(code) == known) first_rows.push_back(at + k);
+    }
   }
   return first_rows;
 }
 
+template <class T>
+T load(const char* bytes) {
+  T value;
+  std::memcpy(&value, bytes, sizeof(T));
+  return value;
+}
+
+// A view is a length and then either the text, padded with zeros, or where to find it.
+std::uint64_t hash_of(const TextChunk& chunk, Index row) {
+  const Index at = chunk.offset + row;
+  const auto buffer = [&](Index number) { return static_cast<const char*>(chunk.buffers[number]); };
+  if (chunk.has_nulls && buffer(0) && !(buffer(0)[at / 8] >> at % 8 & 1)) return 0;
+  const char* view = buffer(1) + 16 * at;
+  const Index length = load<std::uint32_t>(view);
+  std::uint64_t hash = scramble(load<std::uint64_t>(view) + 1);  // with the first four bytes
+  if (length <= 12) return hash ^ load<std::uint64_t>(view + 8);
+  const char* text = buffer(2 + load<std::uint32_t>(view + 8)) + load<std::uint32_t>(view + 12);
+  for (Index k = 4; k + 8 < length; k += 8) hash = scramble(hash ^ load<std::uint64_t>(text + k));
+  return hash ^ load<std::uint64_t>(text + length - 8);
+}
+
 }  // namespace
+
+Keys keys_of(const std::int64_t* numbers, Index count) {
+  return {count, [numbers](Index size, std::uint64_t* out) mutable {
+            std::copy_n(numbers, size, out);
+            numbers += size;
+          }};
+}
+
+Keys keys_of(std::vector<TextChunk> chunks) {
+  Index count = 0;
+  for (const TextChunk& chunk : chunks) count += chunk.count;
+  return {count, [chunks = std::move(chunks), number = Index{0}, row = Index{0}](
+                     Index size, std::uint64_t* out) mutable {
+            while (size) {
+              const TextChunk chunk = chunks[number];
+              const Index first = row, taken = std::min(size, chunk.count - first);
+              for (Index k = 0; k < taken; ++k) *out++ = hash_of(chunk, first + k);
+              size -= taken;
+              if ((row += taken) == chunk.count) ++number, row = 0;
+            }
+          }};
+}
 
 std::vector<std::int64_t> factorize(const std::vector<Keys>& parts, std::int32_t* codes,
                                     Team& team) {
@@ -86,7 +135,8 @@ std::vector<std::int64_t> factorize(const std::vector<Keys>& parts, std::int32_t
   Team alone;
   (begin.back() < 100'000 ? alone : team).run(parts.size(), encode_part);
   for (std::size_t i = 1; i < parts.size(); ++i) {
-    const Keys distinct{index[i].keys.data(), Index(index[i].keys.size())};
+    const auto* const keys = reinterpret_cast<const std::int64_t*>(index[i].keys.data());
+    const Keys distinct = keys_of(keys, index[i].keys.size());
     std::vector<std::int32_t> translation(distinct.count);
     for (const Index code : encode(index[0], distinct, translation.data())) {
       first_rows[0].push_back(begin[i] + first_rows[i][code]);

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cmath>
+#include <numeric>
 
 #include "specrank/dense.hpp"
 #include "specrank/spectrum.hpp"
@@ -10,15 +11,69 @@ namespace specrank {
 namespace {
 
 using Place = std::array<float, kMostPlaces>;
-using PlacesByPeriod = std::vector<Place>;
+struct alignas(64) Line : Place {};  // so that reaching for a place costs one cache line
 
-constexpr Index kEras = 32;
+constexpr Index kEras = 32, kRun = 4'096;  // players in a thread's turn
+constexpr Index kMostSampled = 150'000;    // periods that moments are taken from
 
 void add_scaled(Place& sum, float weight, const Place& x) {
   Place result;  // a local, so that the compiler need not fear an overlap
   for (Index j = 0; j < kMostPlaces; ++j) result[j] = sum[j] + weight * x[j];
   sum = result;
 }
+
+// Whom each period met.
+class Opponents {
+ public:
+  explicit Opponents(const Timeline& timeline)
+      : counts(timeline.size()),
+        eras(timeline.size()),
+        starts_(timeline.size() + 2, 0),
+        met_(2 * timeline.matches() + kAhead) {
+    const TimelineArrays rows = timeline.arrays();
+    const Index matches = timeline.matches();
+    for (Index k = 0; k < matches; ++k) ++starts_[rows.a[k] + 2], ++starts_[rows.b[k] + 2];
+    std::partial_sum(&starts_[0], &starts_[0] + timeline.size() + 2, &starts_[0]);
+    for (Index k = 0, era = 0; k < matches; ++k) {
+      if (k + 16 < matches) {
+        for (const std::int32_t* side : {rows.a, rows.b}) {
+          prefetch(&starts_[side[k + 16] + 1]), prefetch(&met_[starts_[side[k + 8] + 1]]);
+        }
+      }
+      const float weight = rows.wins[k] + rows.losses[k];
+      while (k * kEras >= (era + 1) * matches) ++era;
+      for (const auto& [own, other] : {std::pair{rows.a[k], rows.b[k]}, {rows.b[k], rows.a[k]}}) {
+        met_[starts_[own + 1]++] = {other, weight};
+        eras[own] = std::uint8_t(era);
+      }
+    }
+    std::fill_n(&met_[2 * matches], kAhead, Meeting{0, 0});
+    for (Index k = 0; k < timeline.size(); ++k) {
+      for (std::uint32_t i = starts_[k]; i < starts_[k + 1]; ++i) counts[k] += met_[i].weight;
+    }
+  }
+
+  Place sum(Index period, const Line* places) const {
+    Place total{};
+    for (std::uint32_t i = starts_[period]; i < starts_[period + 1]; ++i) {
+      prefetch(places + met_[i + kAhead].period);
+      add_scaled(total, met_[i].weight, places[met_[i].period]);
+    }
+    return total;
+  }
+
+  std::vector<float> counts;
+  std::vector<std::uint8_t> eras;
+
+ private:
+  static constexpr Index kAhead = 24;
+  struct Meeting {
+    std::int32_t period;
+    float weight;
+  };
+  Buffer<std::uint32_t> starts_;
+  Buffer<Meeting> met_;
+};
 
 // How opponents' places scatter around a player's, and how fast that one moves.
 struct Movement {
@@ -29,40 +84,39 @@ class PlaceSmoother {
  public:
   PlaceSmoother(const Timeline& timeline, RowsIn fixed, Team& team)
       : timeline_(timeline),
-        rows_(timeline.arrays()),
         team_(team),
+        opponents_(timeline),
+        counts_(opponents_.counts),
         x_(timeline.size()),
-        sums_(timeline.size()),
-        counts_(timeline.size()),
-        eras_(timeline.size()) {
-    each_match([&](Index k, Index a, Index b, float weight) {
-      counts_[a] += weight, counts_[b] += weight;
-      eras_[a] = eras_[b] = std::uint8_t(k * kEras / timeline.matches());
-    });
-    each_career([&](Index p, Index begin, Index end) {
-      Place place{};
-      for (Index j = 0; j < fixed.cols(); ++j) place[j] = float(fixed(p, j));
-      std::fill(&x_[begin], &x_[begin] + (end - begin), place);
+        next_(timeline.size()) {
+    team_.split(fixed.rows(), kRun, [&](Index first, Index length) {
+      for (Index p = first; p < first + length; ++p) {
+        Line place{};
+        for (Index j = 0; j < fixed.cols(); ++j) place[j] = float(fixed(p, j));
+        std::fill(&x_[timeline.starts[p]], &x_[0] + timeline.starts[p + 1], place);
+      }
     });
   }
 
-  const PlacesByPeriod& places() const { return x_; }
+  const Place& place(Index period) const { return x_[period]; }
 
   // Turns the columns to the combinations that opponents share most, and returns their roughness.
   Vector sort_columns() {
-    gather_opponents();
     Matrix own = Matrix::Zero(kMostPlaces, kMostPlaces), shared = own;
-    for (std::size_t k = 0; k < x_.size(); ++k) {
-      for (Index j = 0; j < kMostPlaces; ++j) {
-        const double x = x_[k][j], weighted = counts_[k] * x;
-        for (Index i = j; i < kMostPlaces; ++i) {
-          own(i, j) += weighted * x_[k][i];
-          shared(i, j) += x * sums_[k][i];
+    double total = 1e-300;
+    each_sampled_career([&](Index begin, Index end) {
+      for (Index k = begin; k < end; ++k) {
+        const Place sum = opponents_.sum(k, x_.data());
+        total += counts_[k];
+        for (Index j = 0; j < kMostPlaces; ++j) {
+          const double x = x_[k][j], weighted = counts_[k] * x;
+          for (Index i = j; i < kMostPlaces; ++i) {
+            own(i, j) += weighted * x_[k][i];
+            shared(i, j) += x * sum[i];
+          }
         }
       }
-    }
-    double total = 1e-300;
-    for (const float count : counts_) total += count;
+    });
     for (Index j = 0; j < kMostPlaces; ++j) {
       for (Index i = 0; i < j; ++i) own(i, j) = own(j, i), shared(i, j) = shared(j, i);
     }
@@ -77,26 +131,30 @@ class PlaceSmoother {
       for (Index i = 0; i < kMostPlaces; ++i) rows[i][j] = float(std::sqrt(total) * turn(i, from));
       roughness[j] = std::clamp(1 - found.values[from], 0.0, 1.0);
     }
-    for (Place& x : x_) {
-      Place turned{};
-      for (Index i = 0; i < kMostPlaces; ++i) add_scaled(turned, x[i], rows[i]);
-      x = turned;
-    }
+    each_period([&](Index k) {
+      Line turned{};
+      for (Index i = 0; i < kMostPlaces; ++i) add_scaled(turned, x_[k][i], rows[i]);
+      x_[k] = turned;
+    });
     return roughness;
   }
 
   // From the first column. The mean places of two periods' opponents differ by their noise, and by
   // the movement between them. Comparing near periods with far ones tells the two apart.
   Movement measure() {
-    gather_opponents();
+    std::vector<float> means;
     struct Moments {
       double squares = 0, fourths = 0, noise = 1e-18, time = 0;
     } near, far;
-    each_career([&](Index, Index begin, Index end) {
+    each_sampled_career([&](Index begin, Index end) {
+      means.clear();
+      for (Index k = begin; k < end; ++k) {
+        means.push_back(counts_[k] > 0 ? opponents_.sum(k, x_.data())[0] / counts_[k] : 0);
+      }
       for (Index k = begin; k < end; ++k) {
         for (const Index j : {k + 1, k + 3, k + 6}) {
           if (j >= end || !(counts_[k] > 0 && counts_[j] > 0)) continue;
-          const double step = sums_[j][0] / counts_[j] - sums_[k][0] / counts_[k];
+          const double step = means[j - begin] - means[k - begin];
           Moments& m = j == k + 1 ? near : far;
           m.squares += step * step, m.fourths += step * step * step * step;
           m.noise += 1 / counts_[j] + 1 / counts_[k];
@@ -113,78 +171,91 @@ class PlaceSmoother {
     return {noise, rate, longer > 0 ? excess / doubt : 0};
   }
 
-  // Each career is a random walk seen through its opponents: the same elimination as in Chain.
   void smooth(const Movement& movement) {
-    gather_opponents();
-    std::vector<float> gains, variances;
-    each_career([&](Index, Index begin, Index end) {
-      gains.resize(end - begin), variances.resize(end - begin);
-      double later = 0;
-      for (Index k = end - 1; k >= begin; --k) {
-        const double time = k > begin ? timeline_.times[k] - timeline_.times[k - 1] : INFINITY;
-        const double link = movement.noise / std::max(movement.rate * time, 1e-6 * movement.noise);
-        const double known = counts_[k] + later, variance = 1 / (link + known + 1e-20);
-        gains[k - begin] = float(link * variance), variances[k - begin] = float(variance);
-        later = link * variance * known;
-        if (k > begin) add_scaled(sums_[k - 1], gains[k - begin], sums_[k]);
+    team_.split(players(), kRun, [&](Index first, Index length) {
+      const std::int64_t* starts = timeline_.starts.data();
+      for (Index k = starts[first]; k < starts[first + length]; ++k) {
+        next_[k] = {opponents_.sum(k, x_.data())};
       }
-      for (Index k = begin; k < end; ++k) {
-        x_[k] = {};
-        add_scaled(x_[k], variances[k - begin], sums_[k]);
-        if (k > begin) add_scaled(x_[k], gains[k - begin], x_[k - 1]);
+      std::vector<Step> steps;
+      for (Index p = first; p < first + length; ++p) {
+        smooth_career(starts[p], starts[p + 1], movement, steps);
       }
     });
+    std::swap(x_, next_);
   }
 
   void remove_eras() {
-    std::array<std::array<double, kMostPlaces + 1>, kEras> sums{};
-    for (std::size_t k = 0; k < x_.size(); ++k) {
-      for (Index j = 0; j < kMostPlaces; ++j) sums[eras_[k]][j] += counts_[k] * x_[k][j];
-      sums[eras_[k]][kMostPlaces] += counts_[k];
-    }
+    const std::vector<std::uint8_t>& eras = opponents_.eras;
+    const Matrix sums =
+        team_.sum<Matrix>(timeline_.size(), 1 << 14, [&](Index first, Index length) {
+          std::array<Place, kEras> places{};
+          Matrix part = Matrix::Zero(kMostPlaces + 1, kEras);
+          for (Index k = first; k < first + length; ++k) {
+            add_scaled(places[eras[k]], counts_[k], x_[k]);
+            part(kMostPlaces, eras[k]) += counts_[k];
+          }
+          for (Index e = 0; e < kEras; ++e) std::copy_n(places[e].data(), kMostPlaces, &part(0, e));
+          return part;
+        });
     std::array<Place, kEras> means;
     for (Index e = 0; e < kEras; ++e) {
-      for (Index j = 0; j < kMostPlaces; ++j)
-        means[e][j] = float(sums[e][j] / (sums[e][kMostPlaces] + 1e-300));
+      for (Index j = 0; j < kMostPlaces; ++j) {
+        means[e][j] = float(sums(j, e) / (sums(kMostPlaces, e) + 1e-300));
+      }
     }
-    for (std::size_t k = 0; k < x_.size(); ++k)
-      add_scaled(x_[k], counts_[k] > 0 ? -1 : 0, means[eras_[k]]);
+    each_period([&](Index k) { add_scaled(x_[k], counts_[k] > 0 ? -1 : 0, means[eras[k]]); });
   }
 
  private:
+  struct Step {
+    float gain, variance;
+  };
+
+  Index players() const { return Index(timeline_.starts.size()) - 1; }
+
+  // A career is a random walk seen through its opponents: the same elimination as in Chain.
+  void smooth_career(Index begin, Index end, const Movement& movement, std::vector<Step>& steps) {
+    steps.resize(end - begin);
+    double later = 0;
+    for (Index k = end - 1; k >= begin; --k) {
+      const double time = k > begin ? timeline_.times[k] - timeline_.times[k - 1] : INFINITY;
+      const double link = movement.noise / std::max(movement.rate * time, 1e-6 * movement.noise);
+      const double known = counts_[k] + later, variance = 1 / (link + known + 1e-20);
+      steps[k - begin] = {float(link * variance), float(variance)};
+      later = link * variance * known;
+      if (k > begin) add_scaled(next_[k - 1], steps[k - begin].gain, next_[k]);
+    }
+    for (Index k = begin; k < end; ++k) {
+      Line place{};
+      add_scaled(place, steps[k - begin].variance, next_[k]);
+      if (k > begin) add_scaled(place, steps[k - begin].gain, next_[k - 1]);
+      next_[k] = place;
+    }
+  }
+
   template <class Visit>
-  void each_match(const Visit& visit) const {
-    for (Index k = 0; k < timeline_.matches(); ++k) {
-      visit(k, rows_.a[k], rows_.b[k], rows_.wins[k] + rows_.losses[k]);
+  void each_period(const Visit& visit) const {
+    team_.split(timeline_.size(), 1 << 14, [&](Index first, Index length) {
+      for (Index k = first; k < first + length; ++k) visit(k);
+    });
+  }
+
+  // By a hash, since ids may follow the ladder or take turns between divisions.
+  template <class Visit>
+  void each_sampled_career(const Visit& visit) const {
+    const std::uint64_t stride = players() < 5'000 ? 1 : timeline_.size() / kMostSampled + 1;
+    for (Index p = 0; p < players(); ++p) {
+      if (scramble(p) % stride == 0) visit(timeline_.starts[p], timeline_.starts[p + 1]);
     }
     team_.poll();
   }
 
-  template <class Visit>
-  void each_career(const Visit& visit) const {
-    const std::vector<std::int64_t>& starts = timeline_.starts;
-    for (std::size_t p = 0; p + 1 < starts.size(); ++p)
-      visit(Index(p), Index(starts[p]), Index(starts[p + 1]));
-  }
-
-  void gather_opponents() {
-    std::fill(sums_.begin(), sums_.end(), Place{});
-    each_match([&](Index k, Index a, Index b, float weight) {
-      if (k + 8 < timeline_.matches()) {
-        for (const Index next : {rows_.a[k + 8], rows_.b[k + 8]})
-          prefetch(&x_[next]), prefetch(&sums_[next]);
-      }
-      add_scaled(sums_[a], weight, x_[b]);
-      add_scaled(sums_[b], weight, x_[a]);
-    });
-  }
-
   const Timeline& timeline_;
-  TimelineArrays rows_;
   Team& team_;
-  PlacesByPeriod x_, sums_;
-  std::vector<float> counts_;
-  std::vector<std::uint8_t> eras_;
+  const Opponents opponents_;
+  const std::vector<float>& counts_;
+  Buffer<Line> x_, next_;
 };
 
 }  // namespace
@@ -208,7 +279,7 @@ MovingPlaces move_places(const Timeline& timeline, RowsIn fixed, int rounds, Ind
   const Index columns = std::min(most, roughness.size());
   MovingPlaces out{RowMatrix(timeline.size(), columns), roughness.head(columns), first.evidence};
   for (Index k = 0; k < timeline.size(); ++k) {
-    for (Index j = 0; j < columns; ++j) out.values(k, j) = smoother.places()[k][j];
+    for (Index j = 0; j < columns; ++j) out.values(k, j) = smoother.place(k)[j];
   }
   return out;
 }

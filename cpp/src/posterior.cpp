@@ -237,12 +237,26 @@ Vector Posterior::solve_hessian(const Vector& rhs, double relative_tolerance) {
   return x;
 }
 
+// The loss is most curved at 0, so Newton's first step falls short. If it opens gaps of variance v,
+// then f times as far the curvature has been about 1/√(1 + πf²v/8) of what the step assumed.
+double Posterior::first_stride(const Vector& gradient, const Vector& direction) const {
+  const double whole = -gradient.dot(direction), prior = direction.dot(prior_times(direction));
+  const double data = whole - prior, v = 2 * data / loss_.information.sum();
+  double f = 1;
+  for (int k = 0; k < 3 && v > 0; ++k) {
+    f = whole / (prior + data / std::sqrt(1 + EIGEN_PI / 8 * f * f * v));
+  }
+  return f;
+}
+
 double Posterior::step(double accuracy) {
   if (!evaluated_) refresh();
   Vector gradient = prior_times(theta_);
   const double before = loss_.value + theta_.dot(gradient) / 2;
   add_pull(loss_.gradient, gradient);
-  const Vector direction = solve_hessian(-gradient, accuracy), moved = scores_of(direction);
+  Vector direction = solve_hessian(-gradient, accuracy);
+  if (steps == 0 && theta_.isZero(0)) direction *= first_stride(gradient, direction);
+  const Vector moved = scores_of(direction);
   ++steps;
   last_change = moved.lpNorm<Eigen::Infinity>();
   for (Index j = size() - effect_size_; j < size(); ++j) {

@@ -9,7 +9,8 @@ TimelineLoss::TimelineLoss(const Timeline& timeline, Team& team)
       homes_(timeline.home_times.size()),
       team_(team),
       lanes_{0},
-      curvature_(timeline.matches()) {
+      curvature_(timeline.matches()),
+      inputs_(2 * shape.scores) {
   // A lane costs a pass over the scores, so it should hold several matches for each of them.
   const Index count = shape.comparisons;
   const Index affordable = std::min(count / 8'000, count / (4 * shape.scores) + 2);
@@ -48,6 +49,14 @@ Matrix TimelineLoss::sweep(Index width, const Visit& visit) {
   return out;
 }
 
+const float* TimelineLoss::in_floats(VectorIn x, Index slot) {
+  float* const out = inputs_.data() + slot * shape.scores;
+  team_.split(x.size(), 1 << 16, [&](Index begin, Index length) {
+    Eigen::VectorXf::Map(out + begin, length) = x.segment(begin, length).cast<float>();
+  });
+  return x.size() ? out : nullptr;
+}
+
 Vector TimelineLoss::by_effect(bool information) const {
   Vector out = Vector::Zero(shape.effects);
   for (std::size_t s = 0; s < spans_.size(); ++s) {
@@ -59,12 +68,10 @@ Vector TimelineLoss::by_effect(bool information) const {
 }
 
 void TimelineLoss::evaluate(const Point& point) {
-  const Eigen::VectorXf scores = point.scores.cast<float>();
-  const Eigen::VectorXf variance = point.variance.cast<float>();
+  const float *scores = in_floats(point.scores, 0), *variance = in_floats(point.variance, 1);
   const Matrix by_score = sweep(2, [&](const Span& span, float* sums, hot::SpanSums& totals) {
-    const hot::LossPoint<float> at{scores.data(), variance.size() ? variance.data() : nullptr,
-                                   homes_ ? float(point.effects[span.home]) : 0, float(point.flip),
-                                   point.expected};
+    const hot::LossPoint<float> at{scores, variance, homes_ ? float(point.effects[span.home]) : 0,
+                                   float(point.flip), point.expected};
     hot::loops().span_loss(arrays_, span, at, point.effects.data() + homes_, curvature_.data(),
                            sums, totals);
   });
@@ -76,9 +83,9 @@ void TimelineLoss::evaluate(const Point& point) {
 }
 
 Pull TimelineLoss::hessian_times(const Vector& scores, VectorIn effects) {
-  const Eigen::VectorXf x = scores.cast<float>();
+  const float* x = in_floats(scores, 0);
   const Matrix by_score = sweep(1, [&](const Span& span, float* sums, hot::SpanSums& totals) {
-    hot::loops().span_product(arrays_, span, x.data(), homes_ ? float(effects[span.home]) : 0,
+    hot::loops().span_product(arrays_, span, x, homes_ ? float(effects[span.home]) : 0,
                               effects.data() + homes_, curvature_.data(), sums, totals);
   });
   return {by_score.col(0), by_effect(false)};

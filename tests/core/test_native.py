@@ -4,6 +4,7 @@ import json
 import sys
 
 import numpy as np
+import polars as pl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -78,12 +79,19 @@ def test_groups_equal_scipy(pairs):
 
 @pytest.mark.parametrize("count", [0, 10, 500_001])
 def test_factorize(count):
-    keys = np.random.default_rng(0).integers(count // 3 + 1, size=count).astype(
-        np.uint64
-    ) << np.uint64(40)
+    keys = np.random.default_rng(0).integers(count // 3 + 1, size=count) << 40
     codes, first_rows = _core.factorize(np.array_split(keys, 3), 2)
     np.testing.assert_array_equal(first_rows, np.sort(np.unique(keys, return_index=True)[1]))
     np.testing.assert_array_equal(keys[first_rows][codes], keys)
+
+
+@given(st.lists(st.lists(st.none() | st.text("a\0é", max_size=30), min_size=1), min_size=1))
+def test_factorize_reads_texts_in_any_chunks(chunks):
+    parts = [pl.Series(["x", *chunk], dtype=pl.String)[1:] for chunk in chunks]
+    column = pl.concat(parts, rechunk=False)
+    texts = 2 * column.to_list()
+    codes = _core.factorize([column, column], 2)[0]
+    assert codes.tolist() == [list(dict.fromkeys(texts)).index(text) for text in texts]
 
 
 def test_leagues_on_threads_equal_one_thread():

@@ -1,6 +1,7 @@
 // Uninitialised storage for the big arrays.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <memory>
 #include <new>
@@ -11,8 +12,8 @@
 
 namespace specrank {
 
-// Large buffers ask for huge pages: first touching them in 4 kB pages costs as much as filling
-// them.
+// Large buffers ask for huge pages. In 4 kB pages, first touching them costs as much as filling
+// them, and each scattered access misses the cache of addresses.
 template <class T>
 class Buffer {
  public:
@@ -20,13 +21,16 @@ class Buffer {
 
   explicit Buffer(std::size_t size) {
     constexpr std::size_t kHugePage = 2 << 20;
-    const std::size_t bytes = size * sizeof(T);
-    const std::align_val_t alignment{bytes >= 2 * kHugePage ? kHugePage : 64};
+    const bool huge = size * sizeof(T) >= kHugePage * 3 / 4;
+    const std::size_t unit = huge ? kHugePage : 64, bytes = (size * sizeof(T) / unit + 1) * unit;
+    const std::align_val_t alignment{unit};
     data_ = {static_cast<T*>(::operator new(bytes, alignment)), Release{alignment}};
 #if defined(MADV_HUGEPAGE)
-    if (bytes >= 2 * kHugePage) madvise(data_.get(), bytes, MADV_HUGEPAGE);
+    if (huge) madvise(data_.get(), bytes, MADV_HUGEPAGE);
 #endif
   }
+
+  Buffer(std::size_t size, const T& value) : Buffer(size) { std::fill_n(data(), size, value); }
 
   T* data() const { return data_.get(); }
   T& operator[](std::size_t i) const { return data_.get()[i]; }

@@ -1,16 +1,29 @@
 // From the labels in a column to dense ids.
 #pragma once
 
+#include <functional>
 #include <vector>
 
 #include "specrank/team.hpp"
 
 namespace specrank {
 
+// A column as 64-bit keys. next(size, out) writes the following `size` of them.
 struct Keys {
-  const std::uint64_t* data;
   Index count;
+  std::function<void(Index, std::uint64_t*)> next;
 };
+
+// Part of a column in Arrow's layout of string views: validity, views, then the longer texts.
+struct TextChunk {
+  const void* const* buffers;
+  Index offset, count;
+  bool has_nulls;
+};
+
+// Both borrow. A text's key is its hash: two of a million share one with probability 3e-8.
+Keys keys_of(const std::int64_t* numbers, Index count);
+Keys keys_of(std::vector<TextChunk> chunks);
 
 // Numbers the distinct keys of the parts, laid end to end, by first appearance. Returns the row
 // where each first appears. Each part is one task.

@@ -88,6 +88,7 @@ class Posterior {
   Vector prior_times(VectorIn parameters) const;
   void add_pull(Pull pull, Vector& parameters) const;  // the transpose of scores_of
   void prepare_preconditioner();
+  double first_stride(const Vector& gradient, const Vector& direction) const;
   Vector precondition(const Vector& residual) const;
 
   Loss& loss_;

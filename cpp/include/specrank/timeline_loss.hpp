@@ -20,6 +20,7 @@ class TimelineLoss : public Loss {
   // numbers a score; this returns their totals, one column each, and each span's sums in `sums_`.
   template <class Visit>
   Matrix sweep(Index width, const Visit& visit);
+  const float* in_floats(VectorIn x, Index slot);  // null if x is empty
   Vector by_effect(bool information) const;
 
   TimelineArrays arrays_;
@@ -28,7 +29,7 @@ class TimelineLoss : public Loss {
   std::vector<Span> spans_;  // cut at the lanes' ends too
   std::vector<Index> lanes_;
   std::vector<hot::SpanSums> sums_;
-  Buffer<float> curvature_, partial_;
+  Buffer<float> curvature_, inputs_, partial_;
 };
 
 }  // namespace specrank

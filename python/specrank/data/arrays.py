@@ -47,6 +47,17 @@ def as_floats(values: Any, name: str) -> Floats:
     raise InputError(f"{name} must hold ordinary numbers.")
 
 
+def mean(values: Floats, weights: Floats) -> float:
+    return float(np.einsum("i,i", values, weights) / weights.sum())
+
+
+def median(values: Floats) -> float:
+    """As NumPy's, whose overhead is felt in a small league."""
+    middle = (len(values) - 1) // 2, len(values) // 2
+    ordered = np.partition(values, middle)
+    return float(ordered[middle[0]] + ordered[middle[1]]) / 2
+
+
 def product(matrix: Floats, vector: Floats) -> Floats:
     """matrix @ vector without BLAS, whose threads would keep spinning beside the core's."""
     result: Floats = np.einsum("ij,j->i", matrix, vector)

@@ -53,7 +53,7 @@ def factorize(labels: Labels, name: str) -> tuple[Ids, Labels]:
     """Codes and the distinct labels, in order of first appearance."""
     if labels.dtype != object:
         wide = np.ascontiguousarray(labels, dtype=np.int64)
-        codes, first_rows = _core.factorize(np.array_split(wide.view(np.uint64), 2), thread_count())
+        codes, first_rows = _core.factorize(np.array_split(wide, 2), thread_count())
         return codes, wide[first_rows]
     values = labels.tolist()
     try:

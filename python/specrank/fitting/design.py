@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from specrank import _core
-from specrank.data.arrays import Floats, Ids
+from specrank.data.arrays import NOTHING, Floats, Ids
 from specrank.data.contests import conditions_of, everyone_in
 from specrank.data.matches import Matches, has_home, kind_of, weights_of
 
@@ -17,6 +17,8 @@ def needs_design(matches: Matches) -> bool:
 
 def condition_scales(matches: Matches) -> Floats:
     """The solver sees each column of context in units of its usual size."""
+    if not needs_design(matches):
+        return NOTHING
     context = np.empty((0, 0)) if matches.context is None else matches.context
     top = np.abs(context).max(axis=0, initial=0)
     top[top == 0] = 1

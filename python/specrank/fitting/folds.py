@@ -35,17 +35,18 @@ class Fold:
     test: Matches  # one row a match
 
 
-def random_folds(problem: Problem) -> list[Fold]:
-    """Tenths of the matches: all ten for a small league, down to one for a large one."""
-    return problem.keep("folds", None, lambda: _random_folds(problem))
+def random_folds(problem: Problem, parts: int = 10) -> list[Fold]:
+    """Tenths of the matches, in at most `parts` folds: all ten for a small league, down to one."""
+    return problem.keep("folds", parts, lambda: _random_folds(problem, parts))
 
 
-def _random_folds(problem: Problem) -> list[Fold]:
+def _random_folds(problem: Problem, parts: int) -> list[Fold]:
     total = total_count(problem.matches)
     if total < _FEWEST:
         return []
     count = _affordable(total, 10)
     size = min(total * count // 10, MOST_HELD_OUT)
+    count = min(count, parts)
     held_out = np.random.default_rng(problem.seed).choice(total, size, replace=False)
     return _folds_of(problem, held_out, count)
 

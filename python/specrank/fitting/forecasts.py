@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from specrank import _core
-from specrank.data.arrays import Floats, Mask, product
+from specrank.data.arrays import Floats, Mask, median, product
 from specrank.data.contests import conditions_of, doubts, duels_of, leads
 from specrank.data.matches import Matches, results_of, weights_of
 from specrank.fitting.problem import Estimate
@@ -27,7 +28,7 @@ def typical_tempering(estimate: Estimate, played: Floats) -> float:
     """κ between two players who have played, each with the median doubt."""
     if estimate.variance is None or not played.any():
         return 1.0
-    return float(tempering(2 * np.median(estimate.variance[played > 0])))
+    return float(tempering(2 * median(estimate.variance[played > 0])))
 
 
 def expected_log_odds(gap: Floats, nu: float) -> Floats:
@@ -99,7 +100,7 @@ class Forecasts:
         return cls(gap, venues_of(matches), outcome, weights_of(matches), debut)
 
     def __getitem__(self, rows: slice | Mask) -> Forecasts:
-        return Forecasts(*(column[rows] for column in vars(self).values()))
+        return Forecasts(*(getattr(self, name)[rows] for name in self.__dataclass_fields__))
 
     @classmethod
     def join(cls, parts: Sequence[Forecasts]) -> Forecasts:
@@ -110,7 +111,7 @@ class Forecasts:
     def results(self) -> Floats:
         return np.sign(self.outcome)
 
-    @property
+    @cached_property
     def shares(self) -> Floats:
         """The weights with mean 1, so that a held-out row counts as one observation."""
         total = self.weight.sum()
@@ -142,10 +143,12 @@ class Forecasts:
             return replace(link, debut=min(slope / link.slope, 1.0))
         step, prior = (len(self.gap) - 1) // 50_000 + 1, around or Link()
         sample = self[::step] if step > 1 else self
-        link, loss = sample.fit_link(replace(prior, flip=flip or 0.0), prior, slope_doubt)
+        link, loss = sample.fit_link(Link(prior.slope, prior.home, flip or 0.0), prior, slope_doubt)
         best, least = link, loss - 2
         for candidate in _FLIPS[1:] if flip is None else ():
-            link, next_loss = sample.fit_link(replace(link, flip=candidate), prior, slope_doubt)
+            link, next_loss = sample.fit_link(
+                Link(link.slope, link.home, candidate), prior, slope_doubt
+            )
             if next_loss > loss:
                 break
             loss = next_loss

@@ -44,18 +44,22 @@ class Posterior:
         return slice(self.homes, self.homes + len(self.scales))
 
     def position(self, estimate: Estimate) -> _core.Position:
-        effects = np.append(np.full(self.homes, estimate.home), self.scaled_conditions(estimate))
-        effects = np.append(effects / self.unit, [np.log(estimate.nu or 1)] * self.draws)
+        effects = np.full(self.conditions.stop + self.draws, np.log(estimate.nu or 1))
+        effects[: self.homes] = estimate.home / self.unit
+        effects[self.conditions] = self.scaled_conditions(estimate) / self.unit
         variance = NOTHING if estimate.variance is None else estimate.variance
         return _core.Position(estimate.scores / self.unit, effects, variance)
 
     def scaled_conditions(self, estimate: Estimate) -> Floats:
         """An estimate from before there were teams lacks the last."""
-        known = estimate.conditions[: len(self.scales)]
-        return np.pad(known, (0, len(self.scales) - len(known))) * self.scales
+        known, conditions = estimate.conditions[: len(self.scales)], np.zeros(len(self.scales))
+        conditions[: len(known)] = known
+        return conditions * self.scales
 
     def found_conditions(self, problem: Problem, mode: _core.Mode, level: float) -> Floats:
         """Centring took `level` from every score, and an extra player's effect takes it up."""
+        if not len(self.scales):
+            return NOTHING
         effects: Floats = self.unit * mode.position.effects[self.conditions] / self.scales
         effects[-1:] += level * (kind_of(problem.matches) == "teams")
         return effects

@@ -13,7 +13,7 @@ from specrank.fitting.folds import random_folds, validate
 from specrank.fitting.forecasts import Forecasts, Link
 from specrank.fitting.problem import Estimate, Problem, Spread
 from specrank.fitting.settings import Settings
-from specrank.fitting.tuning import Axis, search
+from specrank.fitting.tuning import Axis, Effort, search
 
 Covariates = Literal["ignored", "optional", "required"]
 
@@ -75,7 +75,8 @@ class Method:
 
     def tune(self, problem: Problem, settings: Settings) -> Tuned:
         settings, axes = self.open_axes(problem, settings)
-        folds = random_folds(problem) if axes else []
+        effort = _effort(problem)
+        folds = random_folds(problem, 5 if effort == "brisk" else 10) if axes else []
         if not folds:
             return Tuned({**settings, **{n: axis.values[axis.start] for n, axis in axes.items()}})
 
@@ -92,8 +93,7 @@ class Method:
                 parts.append(Forecasts.of(estimate, fold.test))
             return self.loss(Forecasts.join(parts))
 
-        thorough = total_count(problem.matches) <= 200_000 and problem.size <= 5_000
-        best = search(axes, loss, thorough)
+        best = search(axes, loss, effort)
         return Tuned({**settings, **best}, notes={"tuned": list(best), "folds": len(folds)})
 
     def calibrate(self, problem: Problem, settings: Settings, estimate: Estimate) -> Link:
@@ -132,3 +132,11 @@ class Method:
         self, problem: Problem, settings: Settings, estimate: Estimate, n_jobs: int | None
     ) -> Spread:
         raise NotImplementedError
+
+
+def _effort(problem: Problem) -> Effort:
+    """With few matches the loss is too rough to walk down."""
+    total = total_count(problem.matches)
+    if total > 200_000 or problem.size > 5_000:
+        return "quick"
+    return "thorough" if total < 2_000 else "brisk"

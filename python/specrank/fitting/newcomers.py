@@ -115,7 +115,7 @@ class _Study:
                 return np.full(len(test), 1e9)
             return forecasts.losses(forecasts.calibrate(slope_doubt=2.0))
 
-        best = {**base, **search(axes, lambda point: losses({**base, **point}).sum(), False)}
+        best = {**base, **search(axes, lambda point: losses({**base, **point}).sum(), "quick")}
         gains = losses(usual) - losses(best)
         # A player's matches share the error in that player's score, so the noise is by player.
         by_player = np.bincount(np.append(test.a, test.b), np.tile(gains - gains.mean(), 2))

@@ -90,6 +90,12 @@ class Problem:
     def chronicle(self) -> Chronicle:
         return self.keep("chronicle", None, lambda: Chronicle(self.matches))
 
+    @property
+    def roughly(self) -> Problem:
+        """Sharing all that this one keeps."""
+        shared = self.threads, self.seed, True, self.nominal, self._kept
+        return Problem(self.matches, self.covariates, *shared)
+
     def on(self, matches: Matches, nominal: Problem | None = None) -> Problem:
         """A rough problem on other matches of the same players."""
         return Problem(matches, self.covariates, self.threads, self.seed, True, nominal)

@@ -74,7 +74,7 @@ def _ignorance(problem: Problem, settings: Settings) -> Floats:
         problem = replace(problem, covariates=None)
     problem = replace(problem, matches=altered(problem.matches, date=None))
     tuned = Hybrid().tune(problem, _PLAIN_HYBRID)
-    found = Hybrid().solve(replace(problem, rough=True), tuned.settings, tuned.start)
+    found = Hybrid().solve(problem.roughly, tuned.settings, tuned.start)
     assert found.variance is not None
     variance = (tuned.settings["unit"] * tuned.settings["stretch"]) ** 2 * found.variance
     share: Floats = np.sqrt(variance / (found.scores.var() + variance.mean()))

@@ -11,6 +11,7 @@ from specrank.data.contests import conditions_of
 from specrank.data.matches import (
     Matches,
     altered,
+    as_pairs,
     has_home,
     kind_of,
     native,
@@ -79,7 +80,9 @@ class FreeScores(Likelihood):
         if problem.rough:  # a fold may lack the maximum that the whole league has
             return self.mode(problem, {**settings, "alpha": 1e-6}, start)
         if self.covariates == "ignored" and kind_of(problem.matches) != "teams":
-            _require_strong_connection(problem.pairs)
+            _require_strong_connection(problem)
+            if problem.matches.weight is None and _has_only_scores(problem.matches, settings):
+                return self.mode(problem, settings, start)
         # A finite maximum is the limit of ever smaller penalties. Without one, the scores run on.
         weights = weights_of(problem.matches)
         weak = 1e-7 * float(weights.min(initial=1e15, where=weights > 0))
@@ -164,8 +167,17 @@ class BradleyTerryCov(KernelRanker):
     _method = CovariateScores()
 
 
-def _require_strong_connection(matches: Matches) -> None:
+def _has_only_scores(matches: Matches, settings: Settings) -> bool:
+    has_effects = has_home(matches) or matches.context is not None
+    return not has_effects and resolved_draws(matches, settings["draws"]) == "half"
+
+
+def _require_strong_connection(problem: Problem) -> None:
     """The maximum is finite just if a chain of wins leads from everyone to everyone."""
+    is_race = kind_of(problem.matches) == "races"  # whose neighbours alone mostly make the chain
+    if is_race and not strong_components(as_pairs(problem.matches, 2), draws=True)[0].any():
+        return
+    matches = problem.pairs
     component, winners, losers = strong_components(matches, draws=True)
     if component.max() == 0:
         return

@@ -103,7 +103,7 @@ class Sequential(Spectral):
                 axes, cautious, key=lambda c: loss({n: a.values[a.start] for n, a in c.items()})
             )
         for _ in range(min(len(axes), 2)):  # the settings interact, so each gets a second walk
-            best = search(axes, loss, thorough=False)
+            best = search(axes, loss, "quick")
             axes = {n: Axis(axis.values, axis.values.index(best[n])) for n, axis in axes.items()}
         return Tuned({**settings, **best}, notes={"tuned": list(best)} if best else {})
 

@@ -23,16 +23,11 @@ class Coded:
         parts = [_whole(series) for series in columns]
         if not all(part.dtype.is_integer() for part in parts):
             parts = [as_strings(part) for part in parts]
-        keys: list[Any]
-        if all(part.dtype == pl.Int64 and not part.has_nulls() for part in parts):
-            keys = [part.to_numpy().view(np.uint64) for part in parts]
-        else:  # two of a million names share a 64-bit hash with probability 3e-8
-            hashes = pl.select(pl.lit(part).hash().alias(str(i)) for i, part in enumerate(parts))
-            keys = [column.to_numpy() for column in hashes.iter_columns()]
-        halves = keys if len(keys) > 1 else np.array_split(keys[0], 2)
-        codes, first_rows = _core.factorize(halves, thread_count())
+        codes, first_rows = _core.factorize(_keys(parts), thread_count())
         values = pl.concat(parts, rechunk=False).gather(first_rows)
-        return cls(codes, values if values.dtype.is_integer() else tidy(values))
+        if values.dtype.is_integer():
+            return cls(codes, values)
+        return cls(codes, tidy(values + ""))  # a compact copy: the texts lay all through the file
 
     def words(self) -> list[str]:
         """The distinct values in lower case, with "" for an empty cell."""
@@ -53,6 +48,18 @@ class Coded:
         positions = np.full(len(order), -1, np.int32)
         positions[order.to_numpy()[: len(values)]] = new.to_numpy().cumsum() - 1
         return _core.translate(self.codes, positions, thread_count()), values.filter(new)
+
+
+def _keys(parts: list[pl.Series]) -> list[Any]:
+    """Each is one thread's work."""
+    if len(parts) == 1:
+        parts = [parts[0][: len(parts[0]) // 2], parts[0][len(parts[0]) // 2 :]]
+    if parts[0].dtype == pl.String:
+        return parts
+    has_nulls = any(part.has_nulls() for part in parts)
+    return [
+        (part.hash().reinterpret(signed=True) if has_nulls else part).to_numpy() for part in parts
+    ]
 
 
 def _whole(series: pl.Series) -> pl.Series:

@@ -79,8 +79,9 @@ def merged_aliases(
 
 def case_variants(names: pl.Series) -> pl.Series:
     """Which of these distinct names equal another but for case."""
-    folded = names.cast(pl.String).str.to_lowercase().hash()
-    return folded.is_duplicated()
+    keys = names.cast(pl.String).str.to_lowercase().hash().to_numpy()
+    ordered = np.sort(keys)
+    return pl.Series(np.isin(keys, ordered[1:][ordered[1:] == ordered[:-1]]))
 
 
 def merge_case(

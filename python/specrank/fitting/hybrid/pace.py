@@ -28,6 +28,7 @@ _STEP = 0.01  # from the first lane to each other
 
 _WARM_UP = 0.3  # the share of the matches that is played but not scored
 _CLEAR_GAIN = 2.5  # in log-likelihood, for each setting that is added
+_BEYOND_DOUBT = 10.0  # standard errors, from which no fit without drift is needed to compare with
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,11 @@ class _Sweep:
     gradient: Floats
     hessian: Floats
     forecasts: Floats
+
+    def drift_in_errors(self) -> float:
+        """How many standard errors the rate, which is e to twice the coordinate, lies above 0."""
+        variance = np.linalg.inv(self.hessian[np.ix_(self.free, self.free)])[_DRIFT, _DRIFT]
+        return float(0.5 / np.sqrt(variance))
 
     def gain_from(self, coordinates: list[int]) -> float:
         """About what the cost would rise by with these at 0."""
@@ -101,8 +107,9 @@ class PaceSearch:
             needless.append(_REVERSION)
         if activity == "auto" and best.gain_from(_EXPERIENCE) < 2.5 * _CLEAR_GAIN:
             needless += _EXPERIENCE
+        moves_clearly = drift == "auto" and best.drift_in_errors() > _BEYOND_DOUBT
         best = self.without(best, needless)
-        if drift == "auto":
+        if drift == "auto" and not moves_clearly:
             still = self.without(best, [_DRIFT, _REVERSION])
             best = best if best.loss < still.loss - _CLEAR_GAIN else still
         point, experience = best.point, bool(best.free[_MATCHES])

@@ -103,7 +103,7 @@ def _cut(problem: Problem, settings: Settings) -> Periods:
     experience, scales = chronicle.experience(settings["idle_scale"]), condition_scales(matches)
     places, moves = None, np.empty((0, len(matches)), np.float32)
     if settings["place_period"] and kind_of(matches) == "pairs" and len(fixed_places(problem)[1]):
-        places, moves = _moving_places(cut(experience[:0]), fixed_places(problem)[0])
+        places, moves = _moving_places(problem, cut(experience[:0]))
     information = 0.2 * np.einsum("jk,jk,k->j", moves, moves, weights_of(matches))
     timeline: _core.Periods
     if needs_design(matches):
@@ -119,9 +119,10 @@ def _cut(problem: Problem, settings: Settings) -> Periods:
     return Periods(timeline, contests, home_times, scales, places, information)
 
 
-def _moving_places(timeline: _core.Timeline, fixed: Floats) -> tuple[Floats, Context]:
+def _moving_places(problem: Problem, timeline: _core.Timeline) -> tuple[Floats, Context]:
     """By period, and a's less b's by match."""
-    places, roughness = timeline.move_places(fixed, _ROUNDS, _MOST_MOVING)[:2]
+    fixed = fixed_places(problem)[0]
+    places, roughness = timeline.move_places(fixed, _ROUNDS, _MOST_MOVING, problem.threads)[:2]
     widths = place_widths(roughness)
     places *= widths / (np.linalg.norm(widths) or 1)
     return places, timeline.differences(places)
@@ -133,5 +134,5 @@ def place_period(problem: Problem) -> float:
         return 0.0
     shortest = min(math.ceil(2 * total_count(problem.matches) / _MOST_PERIODS), 8)
     timeline = _core.Timeline(problem.chronicle.arrays(None), 0.0, shortest, problem.threads)
-    evidence = timeline.move_places(fixed_places(problem)[0], 0, 0)[-1]
+    evidence = timeline.move_places(fixed_places(problem)[0], 0, 0, problem.threads)[-1]
     return float(shortest) if evidence > _SOME_MOVEMENT else 0.0

@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from specrank.data.arrays import NOTHING
+from specrank.data.arrays import NOTHING, mean, median
 from specrank.data.contests import condition_names
 from specrank.data.counts import total_count
 from specrank.data.matches import kind_of, times_of, weights_of
@@ -47,7 +47,7 @@ class HybridSearch:
             sizes = np.abs(outcome[decided])
             self.has_margins = bool(len(sizes) and sizes.min() < sizes.max())
             if self.has_margins:
-                self.margin_scale = 2 * float(np.average(sizes, weights=weights[decided]))
+                self.margin_scale = 2 * mean(sizes, weights[decided])
         dated = problem.matches.date is not None
         self.dated = bool(dated and np.ptp(times_of(problem.matches, "drift")) > 0)
         if wanted["half_life"] is not None:
@@ -167,7 +167,7 @@ class HybridSearch:
         if fixed or not (is_plain and played.any()):
             return 1.0
         worth = 1 if self.best.settings["margins"] else 1 / self.best.settings["dispersion"]
-        known = 1 / 4 + worth * np.median(played[played > 0]) / 5  # a prior of 2², and 1/5 a match
+        known = 1 / 4 + worth * median(played[played > 0]) / 5  # a prior of 2², and 1/5 a match
         usual = tempering(2 / known)
         ratio = slope * typical_tempering(self.best.estimate, played) / float(usual)
         return 1.0 if 0.75 < ratio < 1.33 else min(max(ratio, 0.05), 20.0)
@@ -233,7 +233,7 @@ class HybridSearch:
         offsets = conditions = NOTHING
         if simplest["linear_scale"] != 0 or condition_names(self.problem.matches):
             still = {**simplest, "drift": 0.0, "activity": False, "schedule": False, "epsilon": 0.0}
-            found = self.solve(replace(self.problem, rough=True), still, None)
+            found = self.solve(self.problem.roughly, still, None)
             conditions = found.conditions
             if found.predictor:
                 offsets = found.predictor(self.problem.space.x, self.problem.threads)
@@ -315,7 +315,7 @@ class HybridSearch:
         matches = self.problem.matches
         assert matches.outcome is not None
         squares = np.tanh(matches.outcome / self.margin_scale) ** 2
-        return float(np.average(squares, weights=weights_of(matches)))
+        return mean(squares, weights_of(matches))
 
     def choose_margins(self) -> None:
         dispersion = self.first_dispersion()

@@ -40,7 +40,7 @@ class Trial:
             self.by_fold[fold] = self.solve(fold.train, self.settings, self.start_on(fold))
             return self.by_fold[fold]
         start = self.amplified(self.parent.estimate) if self.parent else None
-        return self.solve(replace(self.problem, rough=True), self.settings, start)
+        return self.solve(self.problem.roughly, self.settings, start)
 
     @property
     def fixed(self) -> Settings:

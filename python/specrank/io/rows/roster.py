@@ -54,14 +54,16 @@ class Roster:
 
     def ledger(self) -> Ledger:
         """In which only the rows with two players are still live."""
-        layout, named = self._layout, (self.a >= 0) & (self.b >= 0)
+        layout, named = self._layout, self.a >= 0
+        named &= self.b >= 0
         ledger, is_played = Ledger(self._table, named.copy()), layout.decided or layout.result
         if not named.all():
             self._skip_notes(ledger)
         self._skip_repeated_headers(ledger)
         if is_played:
             self._skip_stand_ins(ledger)
-            ledger.skip("self-match", (self.a == self.b) & named & (layout.separator is None))
+        if is_played and layout.separator is None and (same := self.a == self.b).any():
+            ledger.skip("self-match", same & named)
         if not named.all():
             for remark in (*layout.remarks, *([layout.result.column] if layout.result else [])):
                 skip_voids(ledger, remark, ~named, about_result=True)

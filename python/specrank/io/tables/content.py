@@ -12,6 +12,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 from typing import Any
 
@@ -39,6 +40,10 @@ class Content:
     data: bytes | mmap.mmap
     source: str
     path: str | None = None  # where a parser can find exactly these bytes
+
+    @cached_property
+    def has_quotes(self) -> bool:
+        return self.data.find(b'"') >= 0
 
 
 def is_file(source: object) -> bool:

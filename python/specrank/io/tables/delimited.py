@@ -62,7 +62,7 @@ def read(content: Content, form: grid.Form) -> Table:
     table = Table(frame, source, first_row, decimal_comma=delimiter == ";", headed=headed)
     _report_surplus(table, delimiter)
     table = table.without([_SURPLUS])
-    if content.data.find(b'"') >= 0 and _line_count(content) > skip + len(table):
+    if content.has_quotes and _line_count(content) > skip + len(table):
         _check_for_swallowed_rows(table, delimiter)
     for row, record in enumerate(above):
         if any("\n" in cell and _swallowed(cell, delimiter, len(names)) for cell in record.cells):
@@ -146,7 +146,7 @@ def _line_count(content: Content) -> int:
 def _parse(content: Content, delimiter: str, skip: int, names: list[str]) -> pl.DataFrame | None:
     """None where Polars cannot follow the quoting. Surplus cells go to one more column."""
     # It expects quotes only around whole cells, unlike ` "Ana"` or `Bo "Boss" Li`.
-    head, has_quotes = content.data[: 2**20], content.data.find(b'"') >= 0
+    head, has_quotes = content.data[: 2**20], content.has_quotes
     inner_quote = rb'[^%b"\n\xbf]"[^%b"\r\n]' % ((re.escape(delimiter).encode(),) * 2)
     if delimiter == " " or not delimiter.isascii() or (has_quotes and re.search(inner_quote, head)):
         return None
@@ -159,6 +159,7 @@ def _parse(content: Content, delimiter: str, skip: int, names: list[str]) -> pl.
                 data,
                 has_header=False,
                 separator=delimiter,
+                quote_char='"' if has_quotes else None,  # which parses faster
                 skip_lines=skip + disguised,
                 schema=dict.fromkeys(grid.numbered(len(names) + surplus), pl.String),
                 truncate_ragged_lines=surplus,
