@@ -25,8 +25,9 @@ format: .venv/.dev
 	$(BIN)/ruff format .
 	$(BIN)/clang-format -i $$(find cpp -name '*.[ch]pp')
 
-bench: .venv/.bench build/arena
+bench: .venv/.bench build/arena build/released
 	ARENA_PYTHON=build/arena/bin/python $(BIN)/python -m bench.speed
+	RELEASED_PYTHON=build/released/bin/python $(BIN)/python -m bench.defaults
 	$(BIN)/python -m bench.throughput
 	$(BIN)/python -m bench.dated
 	$(BIN)/python -m bench.contests
@@ -74,3 +75,9 @@ clean:
 build/arena:
 	$(PYTHON) -m venv $@
 	$@/bin/pip install -q arena-rank scipy || { rm -rf $@; false; }
+
+# Version 1.0.0, which bench.defaults measures against.
+build/released:
+	mkdir -p $@/source && git archive 9074dc6 | tar -x -C $@/source
+	$(PYTHON) -m venv $@
+	$@/bin/pip install -q ./$@/source || { rm -rf $@; false; }

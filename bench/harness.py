@@ -1,7 +1,8 @@
-"""Running contenders side by side, and printing tables."""
+"""Running contenders side by side, and writing their tables into the manual."""
 
 import json
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -15,7 +16,11 @@ import numpy as np
 import specrank as sr
 
 RESULTS = Path(__file__).parent / "results"
+DOCS = Path(__file__).parent.parent / "docs"
 TIME_CAP = 600
+SMALL, LARGE, HUGE = (2_000, 100_000), (100_000, 2_000_000), (1_000_000, 20_000_000)
+
+_tables = []  # of the section that is running, as lists of lines
 
 
 @dataclass
@@ -91,14 +96,32 @@ def duration(seconds):
     return f"{seconds:.3g} s" if seconds >= 1 else f"{1000 * seconds:.3g} ms"
 
 
+def short(size):
+    return " / ".join(f"{n / 1e6:g}M" if n >= 1e6 else f"{n / 1e3:g}k" for n in size)
+
+
 def row(*cells):
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+    _tables[-1].append("| " + " | ".join(map(str, cells)) + " |")
+    print(_tables[-1][-1], flush=True)
 
 
 def header(title, *cells):
     print(f"\n{title}\n")
+    _tables.append([])
     row(*cells)
     row(*["---"] * len(cells))
+
+
+def publish(name, tables):
+    """Each table replaces the one under a comment such as <!-- bench.speed spectral -->."""
+    mark, remaining = f"<!-- {name} -->\n", ["".join(f"{r}\n" for r in t) for t in tables]
+    for page in sorted(DOCS.glob("*.md")):
+        text = page.read_text(encoding="utf-8")
+        if mark in text:
+            pattern = re.escape(mark) + r"(\|.*\n)*"
+            page.write_text(re.sub(pattern, lambda _: mark + remaining.pop(0), text), "utf-8")
+    if remaining:
+        sys.exit(f"The manual has no place for a table. Add the line {mark}")
 
 
 def run_sections(*sections):
@@ -108,4 +131,6 @@ def run_sections(*sections):
         sys.exit(f"No section {unknown.pop()!r}; choose from {', '.join(by_name)}.")
     RESULTS.mkdir(exist_ok=True)
     for name in sys.argv[1:] or by_name:
+        _tables.clear()
         by_name[name]()
+        publish(f"{sys.modules['__main__'].__spec__.name} {name}", _tables)

@@ -5,97 +5,98 @@ import sys
 import numpy as np
 from scipy.stats import spearmanr
 
-from bench.harness import RESULTS, duration, header, league, race, row, run_sections
+from bench.harness import (
+    DOCS,
+    HUGE,
+    LARGE,
+    SMALL,
+    duration,
+    header,
+    league,
+    race,
+    row,
+    run_sections,
+    short,
+)
 from bench.worker import SETTINGS
 
-SMALL, LARGE, HUGE = (2_000, 100_000), (100_000, 2_000_000), (1_000_000, 20_000_000)
 # The least agreement that counts: the same answer; another draw of landmarks; another model.
 SAME, SKETCHED, RELATED = 1 - 1e-6, 0.99, 0.9
-COLUMNS = "Method", "Against", "Ours", "Theirs", "Ratio", "Peak MB, ours / theirs", "Correlation"
-disagreements = []
+RIVALS = {
+    "baselines.dense_": "dense NumPy",
+    "baselines.": "SciPy",
+    "compiled.": "Numba Newton–CG",
+    "peers.scikit_learn": "scikit-learn",
+    "peers.choix_mm": "choix, `mm_pairwise`",
+    "peers.choix": "choix, `ilsr_pairwise_dense`",
+    "peers.evalica": "Evalica",
+    "peers.springrank": "SpringRank",
+    "peers.arena_rank_less": "arena-rank, less compiling",
+    "peers.arena_rank": "arena-rank",
+}
 
 
-def short(size):
-    return " / ".join(f"{n / 1e6:g}M" if n >= 1e6 else f"{n / 1e3:g}k" for n in size)
+def contest_header(title):
+    columns = "Ours", "Theirs", "Ratio", "Peak MB, ours / theirs", "Correlation"
+    header(title, "League", "Method", "Against", *columns)
 
 
-def table(size, contests, kind="uniform", rounds=3):
-    header(f"{short(size)}, {kind} pairing", *COLUMNS)
+def contest(size, rivals_by_method, kind="uniform", rounds=3):
+    label = short(size) + f", {kind}" * (kind != "uniform")
     with league(*size, kind) as folder:
-        for method, rivals in contests.items():
+        for method, rivals in rivals_by_method.items():
             timings = race(folder, [f"specrank.{method}", *rivals], rounds)
             ours = timings.pop(f"specrank.{method}")
             if ours.failure:
                 sys.exit(f"{method} failed: {ours.failure}")
             for name, theirs in timings.items():
-                if theirs.failure:
-                    row(
-                        f"`{method}`",
-                        name,
-                        duration(ours.seconds),
-                        theirs.failure,
-                        "",
-                        f"{ours.peak / 1e6:.0f}",
-                        "",
-                    )
-                    continue
-                agreement = np.corrcoef(ours.scores, theirs.scores)[0, 1]
-                if rivals[name] == RELATED:  # without a penalty, undefeated players run off
-                    agreement = spearmanr(ours.scores, theirs.scores).statistic
-                if not agreement >= rivals[name]:
-                    disagreements.append(f"{method} against {name} at {short(size)}")
-                times = (
-                    duration(ours.seconds),
-                    duration(theirs.seconds),
-                    f"{theirs.seconds / ours.seconds:.1f}×",
-                )
-                row(
-                    f"`{method}`",
-                    name,
-                    *times,
-                    f"{ours.peak / 1e6:.0f} / {theirs.peak / 1e6:.0f}",
-                    f"{agreement:.7f}",
-                )
+                rival = next(shown for start, shown in RIVALS.items() if name.startswith(start))
+                cells = _compared(ours, theirs, rivals[name])
+                row(label, f"`{method}`", rival, duration(ours.seconds), *cells)
+
+
+def _compared(ours, theirs, least):
+    if theirs.failure:
+        return theirs.failure, "", f"{ours.peak / 1e6:.0f}", ""
+    agreement = np.corrcoef(ours.scores, theirs.scores)[0, 1]
+    if least == RELATED:  # without a penalty, undefeated players run off
+        agreement = spearmanr(ours.scores, theirs.scores).statistic
+    if not agreement >= least:
+        sys.exit(f"The next row's answers differ: their correlation is {agreement:.7f}.")
+    peaks = f"{ours.peak / 1e6:.0f} / {theirs.peak / 1e6:.0f}"
+    ratio = f"{theirs.seconds / ours.seconds:.1f}×"
+    return duration(theirs.seconds), ratio, peaks, f"{agreement:.7f}"
+
+
+def _in_scipy(least, *methods):
+    return {method: {f"baselines.{method}": least} for method in methods}
 
 
 def spectral():
-    exact = {name: {f"baselines.{name}": SAME} for name in ("svd", "serial", "svdc")}
-    table(
-        LARGE,
-        exact
-        | {name: {f"baselines.{name}": SKETCHED} for name in ("svdk", "cserial", "cc", "kcc")},
-    )
+    contest_header("The spectral methods")
+    contest(SMALL, {name: {f"baselines.dense_{name}": SKETCHED} for name in ("cserial", "svdk")})
+    sketched = _in_scipy(SKETCHED, "svdk", "cserial", "cc", "kcc")
+    contest(LARGE, _in_scipy(SAME, "svd", "serial", "svdc") | sketched)
+    for kind in ("skewed", "like-plays-like"):
+        contest(LARGE, _in_scipy(SAME, "svd"), kind, rounds=1)
+    contest(HUGE, _in_scipy(SAME, "svd", "serial"), rounds=1)
 
 
 def likelihood():
-    peers = {f"peers.{name}": RELATED for name in ("evalica", "choix", "arena_rank")}
-    table(SMALL, {"bt": peers})
-    others = {"baselines.bradley_terry": SAME, "peers.springrank": RELATED}
-    table(
-        LARGE,
-        {
-            "bt": others | {k: v for k, v in peers.items() if "arena" not in k},
-            "auto": {"peers.arena_rank": RELATED},
-        },
-    )
+    def peers(*names):
+        return {f"peers.{name}": RELATED for name in names}
 
-
-def dense():
-    table(SMALL, {name: {f"baselines.dense_{name}": SKETCHED} for name in ("cserial", "svdk")})
-
-
-def million():
-    table(HUGE, {name: {f"baselines.{name}": SAME} for name in ("svd", "serial")}, rounds=1)
-
-
-def pairings():
+    contest_header("Bradley–Terry")
+    numba = {"compiled.bradley_terry": SAME}
+    same = numba | {"peers.scikit_learn": SAME}
+    arena = peers("arena_rank", "arena_rank_less_compiling")
+    contest(SMALL, {"bt": same | peers("evalica", "choix") | arena}, rounds=1)
+    contest(LARGE, {"bt": numba})
+    others = {"peers.scikit_learn": SAME} | peers("springrank", "evalica", "choix_mm") | arena
+    contest(LARGE, {"bt": others}, rounds=1)
     for kind in ("skewed", "like-plays-like"):
-        table(
-            LARGE,
-            {"svd": {"baselines.svd": SAME}, "bt": {"baselines.bradley_terry": SAME}},
-            kind,
-            rounds=1,
-        )
+        contest(LARGE, {"bt": numba}, kind, rounds=1)
+    contest(HUGE, {"bt": numba}, rounds=1)
 
 
 def scaling():
@@ -130,15 +131,7 @@ def scaling():
         )
     axes.set(xlabel="matches (20 a player)", ylabel="seconds, on two threads")
     axes.legend(ncols=3, frameon=False)
-    axes.figure.savefig(RESULTS / "scaling.png", dpi=110)
-
-
-def tuned():
-    header(f"{short(HUGE)}, with default tuning", "Method", "Peak")
-    with league(*HUGE) as folder:
-        for name in list(SETTINGS)[1:-1]:
-            (timing,) = race(folder, [f"defaults.{name}"], rounds=1).values()
-            row(f"`{name}`", timing.failure or f"{timing.peak / 1e9:.2f} GB")
+    axes.figure.savefig(DOCS / "images/scaling.png", dpi=110)
 
 
 def largest():
@@ -154,6 +147,4 @@ def largest():
 
 
 if __name__ == "__main__":
-    run_sections(spectral, dense, likelihood, million, pairings, scaling, tuned, largest)
-    if disagreements:
-        sys.exit(f"The answers differ: {'; '.join(disagreements)}")
+    run_sections(spectral, likelihood, scaling, largest)

@@ -14,6 +14,7 @@ import polars as pl
 from threadpoolctl import threadpool_limits
 
 import specrank as sr
+from bench.defaults import small_leagues
 from bench.harness import duration, header, medians, row, run_sections
 from specrank import _core
 from specrank.data.matches import among, native
@@ -48,17 +49,7 @@ def _dense_svd(group):
 
 
 def leagues():
-    rng, count, games = np.random.default_rng(0), 10_000, 256
-    league, a = np.repeat(np.arange(count), games), rng.integers(32, size=count * games)
-    b, skill = (a + rng.integers(1, 32, len(a))) % 32, rng.normal(size=(count, 32))
-    frame = pd.DataFrame(
-        {
-            "league": league,
-            "a": a,
-            "b": b,
-            "margin": skill[league, a] - skill[league, b] + rng.normal(size=len(a)),
-        }
-    )
+    frame = small_leagues(10_000)[0].to_pandas()
     results = {}
 
     def ours():

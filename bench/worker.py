@@ -33,15 +33,13 @@ SETTINGS = {
 
 
 def contender(name):
-    """ "specrank.svd" is at fixed settings, "defaults.svd" tunes; others are functions in bench."""
+    """Ours, such as "specrank.svd", are at fixed settings; others are functions in bench."""
     module, function = name.split(".")
-    if module not in ("specrank", "defaults"):
+    if module != "specrank":
         return getattr(import_module(f"bench.{module}"), function)
     import specrank as sr
 
-    ranker = sr.make_ranker(
-        function, n_threads=2, **(SETTINGS[function] if module == "specrank" else {})
-    )
+    ranker = sr.make_ranker(function, n_threads=2, **SETTINGS[function])
     return lambda data: (
         ranker.fit(sr.Matches(data.a, data.b, data.y, players=data.n), data.X).scores_
     )
@@ -64,7 +62,7 @@ def main(name, folder, seconds):
         scores = run(data)
         times.append(time.perf_counter() - started - data.left_out)
         peak = peak or status("VmHWM") - before
-        if times[0] > 30:
+        if times[0] > 10 and "arena" not in name:
             break
     np.save(folder / f"{name}.npy", scores)
     print(json.dumps({"times": times[1:] or times, "peak": peak}))

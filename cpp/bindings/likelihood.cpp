@@ -72,12 +72,12 @@ Mode find_mode(const Comparisons& compared, const Features* features, const Mode
   });
 }
 
-std::pair<Vector, Matrix> find_spread(const Comparisons& compared, const Features* features,
-                                      const Model& model, const Position& mode, int samples,
-                                      std::uint64_t seed, int threads) {
+auto find_spread(const Comparisons& compared, const Features* features, const Model& model,
+                 const Position& mode, int samples, std::uint64_t seed, int threads) {
   return with_posterior(compared, features, model, mode, threads, [&](Posterior& posterior) {
     Spread spread = laplace(posterior, samples, seed);
-    return std::pair{std::move(spread.scores), std::move(spread.parameters)};
+    return std::tuple{std::move(spread.scores), std::move(spread.level),
+                      std::move(spread.parameters)};
   });
 }
 

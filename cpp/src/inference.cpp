@@ -111,6 +111,12 @@ Spread laplace(Posterior& posterior, int samples, std::uint64_t seed) {
     const Vector moved = posterior.scores_of(parameters);
     return moved.array() - prior.lasts(moved).mean();
   };
+  const auto levels = [&](const Matrix& root) {
+    Vector out(root.cols());
+    for (Index j = 0; j < out.size(); ++j)
+      out[j] = prior.lasts(posterior.scores_of(root.col(j))).mean();
+    return out;
+  };
 
   if (samples == 0) {
     const Operator hessian = [&](VectorIn x) { return posterior.hessian_times(x); };
@@ -122,7 +128,7 @@ Spread laplace(Posterior& posterior, int samples, std::uint64_t seed) {
     dense.diagonal() *= 1 + 1e-12;
     const Matrix root = inverse_root(dense, posterior.team());  // the covariance is root · rootᵀ
     for (Index j = 0; j < root.cols(); ++j) scores += centred_scores(root.col(j)).cwiseAbs2();
-    return {scores.cwiseSqrt(), root.bottomRows(shared)};
+    return {scores.cwiseSqrt(), levels(root), root.bottomRows(shared)};
   }
 
   // A few shared parameters get a solve each. The covariance that they account for is root · rootᵀ.
@@ -142,7 +148,7 @@ Spread laplace(Posterior& posterior, int samples, std::uint64_t seed) {
   // H⁻¹·noise has covariance H⁻¹. A player's own terms, given all else, are known to have
   // covariance M⁻¹. So only the rest is left to sample, which takes most of the noise out.
   Matrix parameters(shared, samples);
-  Vector squares = Vector::Zero(scores.size());
+  Vector squares = Vector::Zero(scores.size()), level = Vector::Zero(samples);
   int drawn = 0;
   while (drawn < samples) {
     const Vector noise = posterior.hessian_noise(scramble(scramble(seed) + drawn));
@@ -151,13 +157,14 @@ Spread laplace(Posterior& posterior, int samples, std::uint64_t seed) {
     Vector rest = centred_scores(draw);
     if (own) rest -= prior.solve(noise.head(own));
     squares += rest.cwiseAbs2();
+    if (!solved) level[drawn] = levels(draw)[0] / std::sqrt(samples);
     parameters.col(drawn++) = draw.tail(shared) / std::sqrt(samples);
     // The sampled share of a variance, over √(2·draws), is the relative error of its root.
     const double share = squares.cwiseQuotient(squares + drawn * scores).mean();
     if (solved == shared && drawn >= 8 && share < kSampleError * std::sqrt(2.0 * drawn)) break;
   }
-  if (solved) parameters = root.bottomRows(solved);
-  return {(scores + squares / drawn).cwiseSqrt(), std::move(parameters)};
+  if (solved) parameters = root.bottomRows(solved), level = levels(root);
+  return {(scores + squares / drawn).cwiseSqrt(), std::move(level), std::move(parameters)};
 }
 
 }  // namespace specrank

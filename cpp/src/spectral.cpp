@@ -109,7 +109,17 @@ RowMatrix match_profiles(const PairTable& c, Index rank, VectorIn seed, Team& te
   const Index n = c.players();
   Product product(c, team);
   const Operator a = [&](VectorIn x) { return centred(product.square(centred(x))); };
-  if (rank <= 0 || rank >= n) return to_dense(a, n);
+  if ((rank <= 0 || rank >= n) && n > 1'000) return to_dense(a, n);
+  if (rank <= 0 || rank >= n) {
+    Matrix dense = Matrix::Zero(n, n);
+    for (const Lane& lane : c.lanes()) {
+      c.each_pair(lane, [&](Index k, Index i, Index j) {
+        dense(i, j) += c.pairs()[k].net, dense(j, i) -= c.pairs()[k].net;
+      });
+    }
+    for (Index j = 0; j < n; ++j) dense.col(j) = centred(dense.col(j));
+    return Matrix(dense * dense.transpose());
+  }
 
   Matrix basis(n, rank), images = Matrix::Zero(n, rank);
   Vector next = centred(first_guess(balance(c, product), seed));

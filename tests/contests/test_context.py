@@ -45,3 +45,12 @@ def test_a_forecast_uses_the_context_by_name():
 def test_a_bad_context(context, message):
     with pytest.raises(sr.InputError, match=message):
         sr.Matches([0, 1], [1, 2], context=context)
+
+
+def test_an_outlier_does_not_hide_the_effect():
+    matches = conditioned(20, 1_500)[0]
+    rest, effects = matches.context[:, 0].copy(), []
+    for rest[0] in (0, 1e6 * matches.outcome[0]):
+        model = sr.rank(sr.Matches(matches.a, matches.b, matches.outcome, context={"rest": rest}))
+        effects.append(model.effects()["effect"][0])
+    assert effects[1] == pytest.approx(effects[0], rel=0.01)

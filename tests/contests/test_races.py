@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 
 import specrank as sr
 from specrank.data.matches import as_pairs, entries_of
-from tests.contests.leagues import races
+from tests.contests.leagues import covered, races
 
 
 def scores(*columns, **options):
@@ -90,3 +90,34 @@ def test_races_of_ten_thousand():
 def test_bad_rankings(columns, options, message):
     with pytest.raises(sr.InputError, match=message):
         sr.Matches.from_rankings(*columns, **options)
+
+
+def test_short_lists_of_many_are_not_taken_for_attrition():
+    rng = np.random.default_rng(0)
+    truth = rng.normal(size=300)
+    tops = np.argsort(-truth - rng.gumbel(size=(100, 300)), axis=1)[:, :10].ravel()
+    event, places = np.arange(100).repeat(10), np.tile(np.arange(10), 100)
+    model = sr.rank(sr.Matches.from_rankings(event, tops, places, players=300, top_k=True))
+    assert covered(model, truth).mean() > 0.9
+
+
+def test_one_race_says_little():
+    race = sr.Matches.from_rankings([0] * 100, range(100), range(100))
+    model = sr.rank(race)
+    assert model.win_probability(0, 50) < 0.8
+    assert (np.diff(model.forecast(race)["win"]) < 0).all()
+
+
+def test_a_missing_time_did_not_finish():
+    times = np.array([61, "NaT", 60], "timedelta64[s]")
+    assert_allclose(scores([0] * 3, list("ABC"), times), scores([0] * 3, list("ABC"), [2, 3, 1]))
+    with pytest.raises(sr.InputError, match="Nobody has a place"):
+        sr.Matches.from_rankings([0] * 3, list("ABC"), [None] * 3)
+
+
+def test_a_new_list_leaves_out_the_models_players():
+    old = sr.Matches.from_rankings([0, 0, 1, 1], list("ABCD"), [1, 2, 1, 2], top_k=True)
+    model = sr.BradleyTerry(1.0).fit(old)
+    model.update(sr.Matches.from_rankings([0, 0], list("BA"), [1, 2], top_k=True))
+    whole = scores([0, 0, 1, 1, 2, 2], list("ABCDBA"), [1, 2] * 3, top_k=True)
+    assert_allclose(model.scores_, whole, atol=1e-6)

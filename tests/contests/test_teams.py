@@ -64,3 +64,22 @@ def test_inseparable_partners_are_named():
 def test_bad_line_ups(a, b, message):
     with pytest.raises(sr.InputError, match=message):
         sr.Matches.from_teams(a, b)
+
+
+def test_the_error_of_one_more_player():
+    rng, design = np.random.default_rng(0), np.zeros((500, 6))
+    for row, (a, b) in zip(design, rng.integers(1, 4, (500, 2)), strict=True):
+        row[rng.permutation(6)[: a + b]] = [1] * a + [-1] * b
+    won = rng.random(500) < expit(design @ rng.normal(0.5, 0.5, 6))
+    sides = ([np.flatnonzero(row == side) for row in design] for side in (1, -1))
+    model = sr.BradleyTerry(0).fit(sr.Matches.from_teams(*sides, 2.0 * won - 1))
+    effect, error = model.effects().select("effect", "std_error").row(0)
+    chance = expit(design @ (model.scores_ + effect))
+    covariance = np.linalg.inv(design.T * chance * (1 - chance) @ design)
+    assert error == pytest.approx(covariance.mean() ** 0.5, rel=1e-3)
+
+
+def test_an_update_does_not_take_a_line_up_for_a_player():
+    model = sr.rank(sr.Matches.from_teams([["A", "B"], ["A", "C"]], [["C", "D"], ["B", "D"]]))
+    with pytest.raises(sr.InputError, match="separator"):
+        model.update(sr.Matches(["A / B"], ["C / D"]))

@@ -100,7 +100,8 @@ def test_auto_reports_its_choice_and_takes_a_clearly_better_rival(monkeypatch):
     matches, _ = league(100, 3_000)
     model = sr.rank(matches)
     assert model.info_["method"] == "hybrid"
-    assert "no other method beat it" in model.info_["reason"]
+    assert "it fits the results" in model.info_["reason"]
+    assert "no other method beat it" in sr.rank(matches[:200]).info_["reason"]
 
     solve = Hybrid.solve  # a hybrid that has been hobbled must lose
     noise = np.random.default_rng(0).normal(size=100)

@@ -12,6 +12,7 @@ void fit(Posterior& posterior, double tolerance);
 // The Laplace approximation at the current point.
 struct Spread {
   Vector scores;      // the standard deviations of the scores, less the mean of the players' last
+  Vector level;       // one more row of the R below, for the mean score
   Matrix parameters;  // R, where RRᵀ is the covariance of β, then γ
 };
 

@@ -192,6 +192,9 @@ class MethodOptions:
     ] = None
     margins: Annotated[bool | None, _setting("Use margins, or only who won.", metavar=None)] = None
     normalize: Annotated[bool | None, _setting("svd: scale by degree.", metavar=None)] = None
+    attrition: Annotated[
+        bool | None, _setting("hybrid: settle a race's places from the back.", metavar=None)
+    ] = None
     activity: Annotated[bool | None, _setting("hybrid: reward playing more.", metavar=None)] = None
     standardize: Annotated[bool | None, _setting("Scale numeric covariates.", metavar=None)] = None
     n_threads: Annotated[

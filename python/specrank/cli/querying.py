@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import numpy as np
 import typer
 
-from specrank._messages import printable
+from specrank._messages import listing, printable, say
 from specrank.cli import outputs
 from specrank.cli.options import FileOptions, ModelFile, OutputOptions, Scale, Top, grouped, option
 from specrank.data.arrays import Labels
@@ -134,6 +134,8 @@ def versus(
     else:
         form = Form(reading.encoding, reading.sheet, reading.delimiter)
         first, second, sides = read_fixtures(path, a_column, b_column, form, fitted.players_)
+    if context := fit_of(fitted).matches.context_names:
+        say(f"The chances are at equal {listing(context)}.")
     ours, theirs = (_lineups(fit_of(fitted), side, separator) for side in (first, second))
     sides = sides if home is None else int(home)
     chances = fitted.win_probability(ours, theirs, date, home=sides, newcomers=table)

@@ -79,6 +79,10 @@ class Entries:
             len(self.players)
         )
 
+    def tied_with(self, entries: Rows) -> Rows:
+        """Given an entry of each race: how many have its place."""
+        return self.sums(1 * (self.values == self.values[entries][self.contests]))
+
     def _at(self, starts: Rows, entries: Rows) -> Entries:
         sources = None if self.sources is None else self.sources[entries]
         players, values = self.players[entries], self.values[entries]

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from specrank._messages import count, listing, notice
+from specrank._messages import count, listing, notice, quoted, settings_text
 from specrank.data import labels
 from specrank.data.arrays import Floats, Labels, Rows, read_only
 from specrank.data.contests import everyone_in
@@ -20,6 +20,7 @@ from specrank.data.matches import (
     same_kind_of_date,
     unchecked,
 )
+from specrank.data.races import with_the_unlisted
 from specrank.errors import InputError
 
 
@@ -47,6 +48,7 @@ def joined(old: Matches, more: Matches, names: Labels | None = None) -> Matches:
     if not np.array_equal(more.players, old.players):
         joining = known_as(more, old.players)
         ids = positions_in(old, names, joining)
+        _refuse_joined_names(old, joining[ids < 0])
         roster = labels.extended(old.players, joining[ids < 0])
         ids[ids < 0] = np.arange(len(old.players), len(roster))
         more = renumbered(more, ids, roster)
@@ -74,7 +76,10 @@ def joined(old: Matches, more: Matches, names: Labels | None = None) -> Matches:
     if kind_of(old) == kind_of(more) == "pairs":
         columns.update(a=column("a", None), b=column("b", None))
     else:
-        entries = everyone_in(old).followed_by(everyone_in(more))
+        entries = everyone_in(more)
+        if origin_of(more).top_k and entries.kind == "races":
+            entries = with_the_unlisted(entries, entries.players >= 0, len(more.players))[0]
+        entries = everyone_in(old).followed_by(entries)
     roster = old.players if len(more.players) == len(old.players) else read_only(more.players)
     together = unchecked(roster, entries, context_names=old.context_names, **columns)
     return altered(together, origin_of(altered(old)))
@@ -83,7 +88,7 @@ def joined(old: Matches, more: Matches, names: Labels | None = None) -> Matches:
 def context_like(matches: Matches, fitted: Matches) -> Floats:
     """The columns of context that `fitted` has, in its order. Those that are lacking are 0."""
     wanted, own = fitted.context_names, matches.context_names
-    is_plain = len(own) == len(wanted) and all(name.startswith("context") for name in own)
+    is_plain = list(own) == [f"context{j}" for j in range(len(wanted))]
     if matches.context is None or not wanted:
         return np.zeros((len(matches), len(wanted)))
     if not is_plain and set(own) != set(wanted):
@@ -91,6 +96,17 @@ def context_like(matches: Matches, fitted: Matches) -> Floats:
             f"The model's context is {listing(wanted)}, not {listing(own)}. Give the same columns."
         )
     return matches.context if is_plain else matches.context[:, [*map(own.index, wanted)]]
+
+
+def _refuse_joined_names(old: Matches, new: Labels) -> None:
+    known = set(map(str, old.players)) if kind_of(old) == "teams" and len(new) else set()
+    for name in map(str, new[:1_000]) if known else ():
+        for joint in "/+&,;|":
+            if joint in name and known.issuperset(map(str.strip, name.split(joint))):
+                raise InputError(
+                    f"{quoted(name)} would be a new player, though it joins names that the model "
+                    f"has. Read the new matches with {settings_text(separator=joint)}."
+                )
 
 
 def _check_kinds(old: Matches, more: Matches) -> None:

@@ -44,6 +44,7 @@ class Origin:
     as_spelled: Matches | None = None  # before names that differ in case were merged
     names: Mapping[Any, str] | None = None  # to show, by label, where the labels are ids
     aliases: Mapping[str, str] = field(default_factory=dict)  # other spellings, which were merged
+    top_k: bool = False  # whether each list leaves out everyone who is last on it
 
 
 class Matches:
@@ -181,6 +182,7 @@ class Matches:
         matches.date = dates
         matches._check_results()
         matches._protect(*[None] * 8)
+        matches._origin = Origin(top_k=top_k)
         return matches
 
     @classmethod
@@ -293,7 +295,7 @@ def unchecked(players: Labels, entries: Entries | None = None, /, **columns: Any
 def with_entries(matches: Matches, entries: Entries, roster: Labels) -> Matches:
     """The same results, between these teams or fields. Teams of one are plain players."""
     columns = columns_of(matches) | {"context_names": matches.context_names}
-    del columns["a"], columns["b"]
+    columns = {name: column for name, column in columns.items() if name not in ("a", "b")}
     if entries.are_pairs:
         return unchecked(
             roster, a=entries.players[::2].copy(), b=entries.players[1::2].copy(), **columns

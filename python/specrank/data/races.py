@@ -43,10 +43,12 @@ def race_entries(
             f"{quoted(who[row])} at index {row}. Only the best place counts."
         )
     if top_k:
-        entries, kept = _with_the_unlisted(entries, kept, len(roster))
+        entries, kept = with_the_unlisted(entries, kept, len(roster))
     entries, remain = entries.only(kept)
     if not len(entries):
         raise InputError("No event has two players. Check that event names the event of each row.")
+    if np.isinf(entries.values).all():
+        raise InputError("Nobody has a place. Check that position holds each finisher's.")
     if not remain.all():
         notice(f"Skipped {count(int((~remain).sum()), 'event')} of fewer than two players.")
     return roster, entries
@@ -61,6 +63,8 @@ def _event_codes(event: Any) -> Rows:
 
 def _places(position: Any) -> NDArray[np.float64]:
     given = np.asarray(position.to_numpy() if hasattr(position, "to_numpy") else position)
+    if given.dtype.kind in "mM":
+        given = np.where(np.isnat(given), np.nan, given.astype(np.int64))
     if given.dtype == object:
         given = np.array([np.nan if labels.is_missing(p) else p for p in given.ravel()], object)
     places = as_floats(given, "position").ravel()
@@ -68,7 +72,7 @@ def _places(position: Any) -> NDArray[np.float64]:
     return np.where(np.isnan(places), np.inf, places)
 
 
-def _with_the_unlisted(
+def with_the_unlisted(
     entries: Entries, kept: NDArray[np.bool_], size: int
 ) -> tuple[Entries, NDArray[np.bool_]]:
     """Everyone whom a list leaves out is last on it."""

@@ -79,6 +79,8 @@ def _flattened(lineups: Any, name: str) -> tuple[Labels, Rows, Floats]:
     present = shares > 0
     if flat.dtype.kind in "fO" and not set(map(type, flat.tolist())) <= {int, str}:
         present &= ~np.fromiter(map(labels.is_missing, flat.tolist()), bool, len(flat))
+    if flat.dtype.kind in "UO":
+        present &= flat != ""
     if not present.all():
         flat, shares, sizes = (
             flat[present],

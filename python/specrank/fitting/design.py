@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from specrank import _core
-from specrank.data.arrays import NOTHING, Floats, Ids
+from specrank.data.arrays import NOTHING, Floats, Ids, mean
 from specrank.data.contests import conditions_of, everyone_in
 from specrank.data.matches import Matches, has_home, kind_of, weights_of
 
@@ -19,11 +19,19 @@ def condition_scales(matches: Matches) -> Floats:
     """The solver sees each column of context in units of its usual size."""
     if not needs_design(matches):
         return NOTHING
-    context = np.empty((0, 0)) if matches.context is None else matches.context
-    top = np.abs(context).max(axis=0, initial=0)
-    top[top == 0] = 1
-    sizes = top * np.sqrt(((context / top) ** 2).sum(axis=0) / max(len(context), 1))
-    return np.append(np.where(sizes > 0, sizes, 1), [1.0] * (kind_of(matches) == "teams"))
+    columns = () if matches.context is None else matches.context.T
+    sizes = [_usual_size(np.abs(column), weights_of(matches)) for column in columns]
+    return np.array(sizes + [1.0] * (kind_of(matches) == "teams"))
+
+
+def _usual_size(sizes: Floats, weights: Floats) -> float:
+    """Twice the geometric mean, which for a normal variable is its deviation. An outlier hardly
+    moves it. Zeros are left out, with what is zero but for rounding.
+    """
+    if not (weights * (sizes > 0)).any():
+        return 1.0
+    kept = sizes > 1e-9 * mean(np.sqrt(sizes), weights) ** 2
+    return float(2 * np.exp(mean(np.log(sizes[kept]), weights[kept])))
 
 
 def design_of(
@@ -76,10 +84,6 @@ def tie_handicap(races: Matches) -> float:
     """
     entries = everyone_in(races)
     log_factorials = np.log(np.arange(1, entries.sizes.max() + 1)).cumsum()
-    first, last = (
-        log_factorials[
-            entries.sums(1 * (entries.values == entries.values[at][entries.contests])) - 1
-        ]
-        for at in (entries.starts[:-1], entries.starts[1:] - 1)
-    )
+    ends = entries.starts[:-1], entries.starts[1:] - 1
+    first, last = (log_factorials[entries.tied_with(end) - 1] for end in ends)
     return float((weights_of(races) * (last - first)).sum())

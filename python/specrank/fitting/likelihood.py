@@ -84,9 +84,13 @@ class Posterior:
         """The scores' deviations, and a root of the covariance of the coefficients and effects."""
         mode = self.position(estimate)
         samples = _SAMPLES if self.model.own and len(mode.scores) > _EXACT_UP_TO else 0
-        scores, root = _core.find_spread(
+        scores, level, root = _core.find_spread(
             self.compared, self.features, self.model, mode, samples, problem.seed, problem.threads
         )
+        if kind_of(problem.matches) == "teams":  # as in found_conditions
+            root[(self.features.columns if self.features else 0) + self.conditions.stop - 1] += (
+                level
+            )
         return self.unit * scores, self.unit * root
 
     def summary(self, deviations: Floats, root: Floats) -> Spread:

@@ -23,7 +23,7 @@ def search(axes: dict[str, Axis], loss: Callable[[Settings], float], effort: Eff
     """The candidate with the least loss; among equals, the first tried.
 
     A "thorough" search walks the last axis for every combination of the others. A "quick" one walks
-    each axis once. A "brisk" one does too, but lets the last axis settle after each step on another.
+    each axis once. A "brisk" one does too, but walks the last afresh after each step on another.
     The first axis changes slowest, so put the costliest setting there.
     """
     losses: dict[tuple[int, ...], float] = {}
@@ -37,7 +37,7 @@ def search(axes: dict[str, Axis], loss: Callable[[Settings], float], effort: Eff
             losses[point] = round(loss(settings_at(point)), 9)
         return losses[point]
 
-    last = len(axes) - 1
+    last, start = len(axes) - 1, tuple(axis.start for axis in axes.values())
 
     def walk(origin: tuple[int, ...], axis: int, patience: int) -> tuple[int, ...]:
         best = origin
@@ -46,7 +46,7 @@ def search(axes: dict[str, Axis], loss: Callable[[Settings], float], effort: Eff
             for i in indices:
                 point = (*best[:axis], i, *best[axis + 1 :])
                 if effort == "brisk" and axis != last:
-                    point = walk(point, last, 1)
+                    point = walk((*point[:last], start[last]), last, 1)
                 best, misses = (point, 0) if loss_at(best) > loss_at(point) else (best, misses + 1)
                 if misses == patience:
                     break
@@ -54,7 +54,7 @@ def search(axes: dict[str, Axis], loss: Callable[[Settings], float], effort: Eff
                 break
         return best
 
-    point = tuple(axis.start for axis in axes.values())
+    point = start
     if effort == "thorough":
         outward = [
             sorted(range(n), key=lambda i: abs(i - s)) for n, s in zip(sizes, point, strict=True)
@@ -63,5 +63,5 @@ def search(axes: dict[str, Axis], loss: Callable[[Settings], float], effort: Eff
             walk((*outer, point[-1]), last, patience=2)
     else:
         for axis in reversed(range(len(axes))):
-            point = walk(point, axis, patience=1)
+            point = walk(point, axis, patience=1 + (effort == "brisk" and axis != last))
     return settings_at(min(losses, key=losses.__getitem__))

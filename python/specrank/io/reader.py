@@ -169,7 +169,9 @@ class Reader:
         extraction = self.extraction
         names = extraction.names() if extraction else None
         origin = Origin(self.table.frame_kind, not self._keep_case, names=names)
-        matches = altered(matches, replace(origin, aliases=self.table.aliases))
+        matches = altered(
+            matches, replace(origin, aliases=self.table.aliases, top_k=self._leniency.top_k)
+        )
         if extraction and not self._keep_case and case_variants(extraction.keys).any():
             matches = merge_case(matches, listed)
         if self._quiet:

@@ -27,7 +27,7 @@ class Canonical(Spectral):
         basis, threads = problem.space.basis(settings), problem.threads
         exact = problem.space.rank(settings["n_components"]) == problem.size
         # Comparing candidates does not repay a players × players matrix for every fold.
-        exact = exact and not (problem.rough and problem.size > 150)
+        exact = exact and not (problem.rough and problem.size > 200)
         key = settings["margins"], settings["length_scale"]
         profiles = problem.keep(
             "profiles", key[0] if exact else key, lambda: _profiles(problem, settings, basis, exact)

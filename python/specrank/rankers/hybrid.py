@@ -37,7 +37,8 @@ class HybridRank(KernelRanker):
         Whether a player's level is also learned from whom they meet, as on a ladder.
     draws
         "davidson" allows for how little results vary where draws are common, and "half" counts each
-        as half a win and half a loss. "auto": the first, if there are enough draws.
+        as half a win and half a loss. "auto": the first, if there are enough draws and
+        own_scale is "cv".
     attrition
         Whether a race's places are settled from the back, as where a crash can put anyone last.
         "auto": if the finishing orders are clearly likelier that way.

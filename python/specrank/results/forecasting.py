@@ -8,7 +8,7 @@ import polars as pl
 from specrank.data.arrays import NOTHING, Floats
 from specrank.data.contests import duels_of
 from specrank.data.entries import Entries
-from specrank.data.matches import Matches, entries_of, results_of, weights_of
+from specrank.data.matches import Matches, entries_of, origin_of, results_of, weights_of
 from specrank.fitting.fitted import Fit
 from specrank.fitting.forecasts import tempering
 from specrank.results.leaderboard import label_series
@@ -30,9 +30,10 @@ def forecast(fit: Fit, matches: Matches, newcomers: Any) -> pl.DataFrame:
     assert given.sources is not None
     order = np.argsort(given.sources, kind="stable")[(given.sources < 0).sum() :]
     players = label_series("player", matches.players[given.players[order]])
+    rows, in_file = given.sources[order], origin_of(matches).rows
     return pl.DataFrame(
         {
-            "row": given.sources[order],
+            "row": rows if in_file is None else in_file[rows],
             "player": players,
             "win": win[order],
             "expected_place": place[order],
@@ -94,10 +95,7 @@ def race_chances(
         ):
             field = some[:, None] + np.arange(size)
             score, doubt = scores[field], variance[field]
-            others = (doubt.sum(axis=1, keepdims=True) - doubt) / (size - 1)
-            lead = (
-                link.slope * tempering(doubt + others) * (score - score.mean(axis=1, keepdims=True))
-            )
+            lead = link.slope * tempering(2 * doubt.mean(axis=1, keepdims=True)) * score
             lead -= lead.max(axis=1, keepdims=True)
             odds = _outlasting(lead) if fit.settings.get("attrition") else np.exp(lead)
             odds /= odds.sum(axis=1, keepdims=True)

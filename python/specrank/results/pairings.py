@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -193,7 +194,7 @@ def _is_lineup(value: Any, roster: Labels) -> bool:
 def _is_one_label(value: Any, roster: Labels) -> bool:
     if isinstance(value, tuple):
         return isinstance(roster[0], tuple) and value in set(roster.tolist())
-    return isinstance(value, str | bytes) or not hasattr(value, "__iter__")
+    return isinstance(value, str | bytes | Mapping) or not hasattr(value, "__iter__")
 
 
 def _find(asked: Labels, fit: Fit) -> Rows:

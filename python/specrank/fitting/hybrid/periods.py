@@ -25,7 +25,7 @@ from specrank.fitting.settings import Settings
 
 EXPERIENCE_SCALE = 0.5  # the prior standard deviation of each of its effects
 HOME_SCALE = 1.0
-CONDITION_SCALE = 1.0  # for a condition of its usual size
+CONDITION_SCALE = 2.5  # for a condition of its usual size
 
 _MOST_PERIODS = 1_000_000  # for places that move; a larger league gets longer ones
 _ROUNDS, _MOST_MOVING = 12, 5

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from specrank.data.arrays import NOTHING, mean, median
-from specrank.data.contests import condition_names
+from specrank.data.contests import condition_names, everyone_in
 from specrank.data.counts import total_count
 from specrank.data.matches import kind_of, times_of, weights_of
 from specrank.errors import InputError
@@ -31,6 +31,7 @@ from specrank.fitting.problem import Problem
 from specrank.fitting.settings import Settings
 
 _LEAST_DISPERSION = 0.01
+_NEARLY_CERTAIN = 0.88  # with fewer upsets, one match moves the scores too far to approximate
 _FOR_ATTRITION = 4.0  # in log evidence
 _FEWEST_MIXED, _FEWEST_EACH = 16, 6  # players, and their matches
 
@@ -88,7 +89,7 @@ class HybridSearch:
             (self.first["draws"] == "davidson", self.measure_draws),
         ]
         questions = [
-            (wanted["attrition"] == "auto" and self.has_races, self.choose_direction),
+            (self.direction_is_open(), self.choose_direction),
             (wanted["half_life"] == "cv", self.choose_half_life),
             *weighing,
             (schedule_is_open := self.schedule_is_open(), self.choose_schedule),
@@ -122,6 +123,7 @@ class HybridSearch:
         best, wanted = self.best, self.wanted
         return (
             (wanted["activity"] == "auto" and playing.activity_is_open(best))
+            or best.forecasts.accuracy() > _NEARLY_CERTAIN
             or self.misfits()
             or (self.epsilon_is_open() and best.forecasts.calibrate(slope_doubt=2.0).flip > 0)
             or (self.kernel_is_open() and self.kernel_may_help())
@@ -197,6 +199,10 @@ class HybridSearch:
             raise InputError(
                 "A finishing order cannot be flipped. Leave epsilon out, or set it to 0."
             )
+        if settings["own_scale"] != "cv" and settings["draws"] == "auto":
+            settings["draws"] = "half"  # a prior that was set by hand keeps its weight
+        if settings["own_scale"] == "cv" and self.has_races and _is_first_outing(self.problem):
+            settings["own_scale"] = 1.0
         settings["draws"] = resolved_draws(self.problem.matches, settings["draws"])
         if settings["draws"] == "davidson":
             settings["dispersion"] = max(1 - draw_share(self.problem.matches), _LEAST_DISPERSION)
@@ -293,6 +299,14 @@ class HybridSearch:
         unit = _unit(settings, plain.link.slope)
         return replace(fixed, settings={**settings, "unit": unit}, gain=unit, by_fold={})
 
+    def direction_is_open(self) -> bool:
+        """From the back, a tie of half the field is more than Efron's approximation can take."""
+        if not (self.wanted["attrition"] == "auto" and self.has_races):
+            return False
+        fields = everyone_in(self.problem.matches)
+        is_placed = (fields.tied_with(fields.starts[1:] - 1) - 1).sum() < 0.4 * len(fields.players)
+        return bool(is_placed) and not _is_first_outing(self.problem)
+
     def choose_direction(self) -> None:
         trial = self.best.vary(attrition=True)
         fitted = self.folds[0].train if len(self.folds) == 1 else self.problem
@@ -385,6 +399,11 @@ def _answer(questions: list[tuple[bool, Callable[[], None]]]) -> None:
     for is_open, choose in questions:
         if is_open:
             choose()
+
+
+def _is_first_outing(problem: Problem) -> bool:
+    """One order is as likely at any spread of skill. It takes second races to show that."""
+    return bool((problem.played > 1).sum() < (problem.played > 0).sum() / 5)
 
 
 def _unit(settings: Settings, slope: float) -> float:

@@ -1,6 +1,7 @@
 """Tables with one row a finisher: which columns name the event, the player and the place."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import polars as pl
@@ -15,12 +16,18 @@ from specrank.io.layouts.sample import Column, Sample
 from specrank.io.layouts.words import PLAYERS, vocabulary, word_set
 
 _PLACES = ("position", "pos", "place", "placing", "placement", "finish", "rank", "ranking", "order")
-_BEFORE_THE_RACE = vocabulary("start starting grid qualifying post pole lap seed world")
+_AT_THE_END = vocabulary("finish finishing final result end overall official")
+_BEFORE_THE_RACE = vocabulary(
+    "start starting grid qualifying quali qual post pole lap seed world stall seat turn gate lane "
+    "draw play running display presentation"
+)
+_GIVEN_NAME, _SURNAME = r"(first|given|fore)\W*_?name$", r"(last|family|sur)\W*_?name$"
 _EVENTS = vocabulary(
     "race event game match heat contest round ballot voter judge season year date stage "
     "tournament respondent prompt"
 )
 _RACERS = PLAYERS | vocabulary("driver runner rider athlete horse skier competitor option")
+_COUNTS = [vocabulary(word) for word in ("weight", "count", "freq", "frequency")]
 _ROWS_LOOKED_AT = 100_000
 _SOUND = 0.9  # the share of events that must start at place 1 just once
 
@@ -33,24 +40,32 @@ class RaceLayout:
     date: str | None
     weight: str | None
     name: str | None = None  # to show beside `player`, where that holds ids
+    surname: str | None = None  # which follows `player`
+    reverse: bool = False  # whether the highest wins
 
     def __str__(self) -> str:
         named = f" (named by {quoted(self.name)})" if self.name else ""
+        named += f" and {quoted(self.surname)}" if self.surname else ""
         parts = [
             f"event = {' and '.join(map(quoted, self.event))}",
             f"player = {quoted(self.player)}{named}",
         ]
         roles = {"position": self.position, "date": self.date, "weight": self.weight}
-        return ", ".join(parts + [f"{r} = {quoted(c)}" for r, c in roles.items() if c is not None])
+        parts += [f"{role} = {quoted(c)}" for role, c in roles.items() if c is not None]
+        return ", ".join(parts) + "; the highest wins" * self.reverse
 
 
 def places_of(table: Table, column: str) -> Floats:
-    """Numbers, also as in "3rd", "T3" or "3="; NaN for the rest."""
+    """Numbers, also as in "3rd", "T3" or "3=", and times as in "1:11.5"; NaN for the rest."""
     values, stray = table.numbers(column)
     if not stray.any():
         return values
-    marked = tidy(table.frame[column]).str.extract(r"(?i)^[tp=#]?([0-9]+)(st|nd|rd|th|=|t|\.)?$")
-    return marked.cast(pl.Float64).fill_null(pl.Series(values)).to_numpy()
+    cells = tidy(table.frame[column])
+    marked = cells.str.extract(r"(?i)^[tp=#]?([0-9]+)(st|nd|rd|th|=|t|\.)?$").cast(pl.Float64)
+    clock = cells.str.extract_groups(r"^(?:([0-9]+):)?([0-9]+):([0-9]{2}(?:\.[0-9]+)?)$")
+    hours, minutes, seconds = clock.struct.unnest().cast(pl.Float64)
+    times = 3600 * hours.fill_null(0) + 60 * minutes + seconds
+    return marked.fill_null(times).fill_null(pl.Series(values)).to_numpy()
 
 
 def race_layout(sample: Sample, given: Given) -> RaceLayout | None:
@@ -74,8 +89,13 @@ def race_layout(sample: Sample, given: Given) -> RaceLayout | None:
 
 
 def _place_columns(sample: Sample) -> list[str]:
-    names = [n for word in _PLACES for n in sample.columns if word in word_set(n)]
-    return [name for name in dict.fromkeys(names) if not word_set(name) & _BEFORE_THE_RACE][:3]
+    """A word that we do not know may well mean another order than the finishing one."""
+
+    def doubt(name: str) -> tuple[bool, bool]:
+        return not word_set(name) & _AT_THE_END, not word_set(name) <= {*_PLACES, *_AT_THE_END}
+
+    names = dict.fromkeys(n for word in _PLACES for n in sample.columns if word in word_set(n))
+    return sorted((n for n in names if not word_set(n) & _BEFORE_THE_RACE), key=doubt)[:3]
 
 
 def _event_columns(table: Table, columns: list[Column], places: Floats) -> tuple[str, ...]:
@@ -136,4 +156,27 @@ def _completed(
         sample, sample.others(position, key.name), numbers=False
     )
     shown = name if "id" in word_set(key.name) else None
-    return RaceLayout(event, key.name, position, date, given.columns.get("weight"), shown)
+    weight = given.columns.get("weight") or _count_column(sample, event, position)
+    layout = RaceLayout(event, key.name, position, date, weight, shown, reverse=given.reverse)
+    first, last = (
+        next((n for n in sample.columns if re.search(pattern, n, re.IGNORECASE)), None)
+        for pattern in (_GIVEN_NAME, _SURNAME)
+    )
+    if first and last and key.name in (first, last) and "player" not in given.columns:
+        return replace(layout, player=first, surname=last)
+    return layout
+
+
+def _count_column(sample: Sample, event: tuple[str, ...], position: str) -> str | None:
+    """One that says how many cast each ballot: alike within it, and not its length."""
+    frame = sample.whole.take_first(_ROWS_LOOKED_AT).frame
+    for column in sample.others(position, *event):
+        if column.is_numeric and word_set(column.name) in _COUNTS:
+            cells = pl.nth(frame.columns.index(column.name))
+            by_event = frame.group_by(event).agg(
+                cells.n_unique().eq(1).alias("\0alike"),
+                cells.first().cast(pl.String).eq(pl.len().cast(pl.String)).alias("\0length"),
+            )
+            if by_event["\0alike"].all() and (by_event["\0length"].sum() < len(by_event) / 2):
+                return column.name
+    return None

@@ -35,7 +35,17 @@ class Recognition:
         if self.proposed:
             if plain := with_plain_names(self.sample, self.proposed[0].layout):
                 self.sample = Sample(plain)
-            self._gather_teams(self.proposed[0].layout)
+            self._gather_teams(self._likeliest())
+
+    def _likeliest(self) -> Layout:
+        """Names such as red_1 say little alone, yet four of them outweigh a pair of numbers."""
+        first = self.proposed[0]
+        if first.named < Named.PLAINLY and self.sample[first.layout.a].is_numeric:
+            for layout in (other.layout for other in self.proposed):
+                may_play = layout is first.layout or self.sample[layout.a].holds_names
+                if may_play and len(teams.players_beside(self.sample, layout.a, layout.b)) >= 4:
+                    return layout
+        return first.layout
 
     def _gather_teams(self, likeliest: Layout) -> None:
         """Makes each side one column, if it has several players."""
@@ -43,7 +53,7 @@ class Recognition:
         members = teams.players_beside(self.sample, likeliest.a, likeliest.b)
         others = {*self.given.columns.values(), *self.given.context} - {likeliest.a, likeliest.b}
         members = [name for name in members if name not in others]
-        if len(members) >= 4 and not likeliest.as_given:
+        if teams.are_teams(self.sample, members) and not likeliest.as_given:
             halves = teams.halves_of(self.sample, members)
         if halves is None:
             if listed := teams.with_lists_joined(self.sample, likeliest):

@@ -1,12 +1,16 @@
 """Sides of several players: in numbered columns, joined in a cell, or as lists."""
 
+import json
 import re
+from collections.abc import Callable
 from dataclasses import replace
+from itertools import permutations
 
+import numpy as np
 import polars as pl
 
 from specrank._messages import listing, notice, quoted, settings_text
-from specrank.data.frames.table import Table, as_strings, tidy, words
+from specrank.data.frames.table import GAPS, Table, as_strings, tidy, words
 from specrank.errors import InputError
 from specrank.io.layouts.layout import JOINT, Layout
 from specrank.io.layouts.sample import Column, Sample
@@ -17,6 +21,9 @@ Halves = tuple[list[str], list[str]]
 _ANY_MARK = {word for sides in MARKS.values() for side in sides for word in side}
 _MATES = {"partner", "teammate", "mate", "player"}
 _MOST_MEMBERS = 60
+_ESCAPES = r"(?:\\u[0-9a-fA-F]{4})+"
+_LIST = r"\[\s*([\"'].*|[\d.,\s]*)\]"
+_BYE = rf"(^|{JOINT})(?:BYE|bye)\b"
 
 
 def players_beside(sample: Sample, a: str, b: str) -> list[str]:
@@ -26,10 +33,23 @@ def players_beside(sample: Sample, a: str, b: str) -> list[str]:
     for column in sample.others(a, b)[:200]:
         if column.given and column.is_numeric == first.is_numeric and len(members) < _MOST_MEMBERS:
             is_numbered = sample.table.headed and _is_numbered_like(column, first)
-            is_another = all(column.equals(member).mean() <= 0.05 for member in members)
+            is_another = all(_share_alike(column, member) <= 0.05 for member in members)
             is_mate = _may_play(sample, column, members[:2]) and _draws_on(column, pool)
             members += [column] * (is_another and (is_numbered or is_mate))
     return [member.name for member in sorted(members, key=lambda member: member.position)]
+
+
+def _share_alike(column: Column, other: Column) -> float:
+    return float((column.equals(other) & ~np.isin(column.cells, [*GAPS, "bye"])).mean())
+
+
+def are_teams(sample: Sample, members: list[str]) -> bool:
+    """Three columns are, as two against one, only if they are numbered alike."""
+    if len(members) != 3 or not sample.table.headed:
+        return len(members) > 3
+    return any(
+        _is_numbered_like(sample[a], sample[b]) for a, b in permutations(members, 2)
+    ) and bool(_marked_halves(members))
 
 
 def _is_numbered_like(column: Column, first: Column) -> bool:
@@ -39,7 +59,10 @@ def _is_numbered_like(column: Column, first: Column) -> bool:
         for c in (column, first)
     )
     has_number = any(word.isdigit() for word in name_words(column.name))
-    return own == theirs and has_number and (bool(own) if column.is_numeric else column.holds_names)
+    is_lettered = (
+        column.holds_names or bool(column.distinct & first.distinct) or len(column.cells) < 10
+    )
+    return own == theirs and has_number and (bool(own) if column.is_numeric else is_lettered)
 
 
 def _may_play(sample: Sample, column: Column, sides: list[Column]) -> bool:
@@ -59,14 +82,13 @@ def _draws_on(column: Column, pool: set[str]) -> bool:
 
 def halves_of(sample: Sample, members: list[str]) -> Halves:
     """Who plays with whom, going by the columns' names."""
-    for kind in ("decided", "venue", "colour", "corner", "position"):
-        sides = [Marks.usual(kind).side_of(name) for name in members]
-        if 0 not in sides and len(set(sides)) == 2:
-            return _split(members, [side > 0 for side in sides])
-    for key in (_team_mark, _without_last_number, _first_word) if sample.table.headed else ():
-        keys = [key(name) for name in members]
-        if len(set(keys)) == 2:
-            return _split(members, [k == keys[0] for k in keys])
+    if halves := _marked_halves(members):
+        return halves
+    for key in (_team_mark, _first_word) if sample.table.headed else ():
+        if halves := _halves_by(key, members):
+            return halves
+    if sample.table.headed and (halves := _numbered_halves(sample, members)):
+        return halves
     half = len(members) // 2
     ways = (members[:half], members[half:]), (members[::2], members[1::2])
     options = " or ".join(settings_text(a=",".join(a), b=",".join(b)) for a, b in ways)
@@ -74,6 +96,43 @@ def halves_of(sample: Sample, members: list[str]) -> Halves:
         f"{sample.table.source} looks like doubles or teams, but does not say who plays with whom: "
         f"{listing(members, 12)} all hold players. Say {options}."
     )
+
+
+def _marked_halves(members: list[str]) -> Halves | None:
+    for kind in ("decided", "venue", "colour", "corner", "position"):
+        sides = [Marks.usual(kind).side_of(name) for name in members]
+        if 0 not in sides and len(set(sides)) == 2:
+            return _split(members, [side > 0 for side in sides])
+    return None
+
+
+def _halves_by(key: Callable[[str], str], members: list[str]) -> Halves | None:
+    keys = [key(name) for name in members]
+    return _split(members, [k == keys[0] for k in keys]) if len(set(keys)) == 2 else None
+
+
+def _numbered_halves(sample: Sample, members: list[str]) -> Halves | None:
+    """The number tells the side in attack1 and defence1, but not in north1 and north2.
+
+    So the scores' names decide; failing that, a partner does; and then that a side keeps together.
+    """
+    ways = [h for key in (_without_last_number, _last_number) if (h := _halves_by(key, members))]
+    others = [word_set(column.name) for column in sample.others(*members)]
+
+    def merit(halves: Halves) -> tuple[bool, bool, bool]:
+        first, second = (frozenset.intersection(*map(word_set, half)) for half in halves)
+        stems = [
+            {own - marks for own in others if own & marks}
+            for marks in (first - second, second - first)
+        ]
+        are_mates = "partner" in first ^ second
+        return not are_mates, bool(stems[0] & stems[1]), members == halves[0] + halves[1]
+
+    return max(ways, key=merit, default=None)
+
+
+def _last_number(column: str) -> str:
+    return "".join(re.findall(r"\d+", column)[-1:])
 
 
 def _split(members: list[str], is_first: list[bool]) -> Halves:
@@ -100,21 +159,32 @@ def with_columns_joined(table: Table, halves: Halves) -> tuple[Table, tuple[str,
     titles = " + ".join(halves[0]), " + ".join(halves[1])
     frame = table.frame
     for title, members in zip(titles, halves, strict=True):
-        cells = pl.DataFrame(
-            {str(i): tidy(frame[name]).fill_null("") for i, name in enumerate(members)}
-        )
+        cells = pl.DataFrame({str(i): _member(frame[name]) for i, name in enumerate(members)})
         joined = cells.select(pl.concat_str(pl.all(), separator=JOINT)).to_series()
-        joined = joined.set(joined.str.strip_chars(JOINT) == "", None)
+        players = joined.str.replace_all(_BYE, "${1}").str.strip_chars(JOINT)
+        is_bye = (players == "") & joined.str.contains(_BYE)
+        joined = joined.str.replace_all(_BYE, "${1}").set(players == "", None).set(is_bye, "bye")
         frame = frame.with_columns(joined.alias(members[0])).drop(members[1:])
         frame = frame.rename({members[0]: title})
     return replace(table, frame=frame), titles
+
+
+def _member(series: pl.Series) -> pl.Series:
+    """With "" for a mark of absence. pandas writes 101 as 101.0 in a column that has a gap."""
+    cells = tidy(series).fill_null("").str.replace(r"^(\d+)\.0$", "${1}")
+    return cells.set(cells.str.to_lowercase().is_in(GAPS) & ~cells.is_in(["Na", "Nan"]), "")
 
 
 def with_lists_joined(sample: Sample, layout: Layout) -> Table | None:
     """If the sides are lists: of a data frame, or written as in JSON or Python."""
     table, sides = sample.whole, [layout.a, layout.b, *(layout.names or ())]
     cells = [cell for side in (layout.a, layout.b) for cell in sample[side].given]
-    if not cells or not all(re.match(r"\[\s*[\"'\d\]]", cell) for cell in cells):
+    if nested := next((cell for cell in cells if re.match(r"\[?\s*\{\s*[\"']", cell)), None):
+        raise InputError(
+            f"{table.source} has a side written as {quoted(nested)}. Give each as a name or a list "
+            "of names. For shares of playing time, use Matches.from_teams."
+        )
+    if not any(re.fullmatch(_LIST, cell) or re.match(r"\[\s*[\"']", cell) for cell in cells):
         return None
     joined = [_joined_list(table.frame[side]).alias(side) for side in sides]
     return replace(table, frame=table.frame.with_columns(joined))
@@ -123,10 +193,18 @@ def with_lists_joined(sample: Sample, layout: Layout) -> Table | None:
 def _joined_list(series: pl.Series) -> pl.Series:
     if isinstance(series.dtype, pl.List | pl.Array):
         return series.cast(pl.List(pl.String)).list.join(JOINT)
-    items = as_strings(series).str.extract_all(r""""(?:[^"\\]|\\.)*"|'[^']*'|[\d.]+""")
-    return items.list.eval(
-        pl.element().str.strip_chars("'\"").str.replace_all(r"\"", '"', literal=True)
-    ).list.join(JOINT)
+    text = as_strings(series).str.strip_chars()
+    if text.str.contains(_ESCAPES).any():  # JSON may spell a letter by its number
+        spelled = text.drop_nulls().unique().to_list()
+        text = text.replace(spelled, [re.sub(_ESCAPES, _unescaped, cell) for cell in spelled])
+    items = text.str.extract_all(r""""(?:[^"\\]|\\.)*"|'[^']*'|[\d.]+""")
+    names = pl.element().str.strip_chars("'\"").str.replace_all(r"\"", '"', literal=True)
+    is_list = text.str.contains(f"(?s)^{_LIST}$").fill_null(False)
+    return items.list.eval(names).list.join(JOINT).zip_with(is_list, text)
+
+
+def _unescaped(escapes: re.Match[str]) -> str:
+    return str(json.loads(f'"{escapes[0]}"')).encode(errors="replace").decode()
 
 
 def check_for_teammates(sample: Sample, layout: Layout) -> None:

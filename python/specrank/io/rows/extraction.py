@@ -63,7 +63,10 @@ class Extraction:
         ledger, roster, conditions = self.ledger, self.roster, self._conditions
         ledger.close(self._leniency.skip_invalid)
         if self._outcome is not None and not self._leniency.keep_mirrored:
-            drop_mirrors(ledger, roster, self._outcome, conditions, league)
+            first, second = roster.a, roster.b
+            if isinstance(self._players, Lineups):
+                first, second = self._players.in_any_order()[np.stack([first, second])]
+            drop_mirrors(ledger, first, second, self._outcome, conditions, league)
         rows = ledger.kept()
         outcome, weight = _at(self._outcome, rows), _at(conditions.weight, rows)
         if self._tallies is not None:

@@ -46,6 +46,12 @@ class Lineups:
         shares = np.where(both.contests % 2, -1.0, 1.0)
         return Entries("teams", both.starts[::2].copy(), both.players, shares)
 
+    def in_any_order(self) -> Ids:
+        """For each side, a number that it shares with those of the same players."""
+        marks = np.random.default_rng(0).integers(2**46, size=len(self.keys))
+        sums = np.bincount(self._sides.contests, marks[self._sides.players], len(self._sizes))
+        return np.unique(sums, return_inverse=True)[1].astype(np.int32)
+
     def check(self, ledger: Ledger, sides: Roster, layout: Layout) -> None:
         ledger.fault(self._sizes[sides.a] == 0, layout.a, "it must name a player")
         ledger.fault(self._sizes[sides.b] == 0, layout.b, "it must name a player")

@@ -11,7 +11,6 @@ from specrank.data.arrays import Floats, Ids, Mask, Rows
 from specrank.data.matches import as_times
 from specrank.io.rows.conditions import Conditions
 from specrank.io.rows.ledger import Ledger
-from specrank.io.rows.roster import Roster
 from specrank.io.winners.decoding import decode
 
 _PROBED_FROM = 100_000  # rows
@@ -59,17 +58,17 @@ class _Listing:
 
 
 def drop_mirrors(
-    ledger: Ledger, roster: Roster, outcome: Floats, conditions: Conditions, league: Ids | None
+    ledger: Ledger, a: Ids, b: Ids, outcome: Floats, conditions: Conditions, league: Ids | None
 ) -> None:
     layout, date, live = conditions.layout, conditions.date, ledger.live
     habit = _HABIT.get((layout.marks.kind, date is not None))
     is_log = layout.marks.kind == "view"
-    listing = _Listing(roster.a, roster.b, date, [outcome, conditions.home], league, is_log)
+    listing = _Listing(a, b, date, [outcome, conditions.home], league, is_log)
     if owners := [check for check in layout.checks if check.coding == "name" and date is not None]:
         # Where a third column says whose row it is, the sides do not change places.
         sign = np.where(decode(ledger.table, layout, owners[0]).margins < 0, -1, 1)
-        a, b = np.where(sign > 0, [roster.a, roster.b], [roster.b, roster.a])
-        turned = _Listing(a, b, date, [sign * outcome], league, is_log)
+        own, other = np.where(sign > 0, [a, b], [b, a])
+        turned = _Listing(own, other, date, [sign * outcome], league, is_log)
         if live.any() and not turned.has_none(live):
             rows = np.flatnonzero(live)
             if turned.pair_off(rows)[1] >= max(0.9 * len(rows), 10):
@@ -78,10 +77,10 @@ def drop_mirrors(
         return
     seconds, paired = listing.pair_off(np.flatnonzero(live))
     # A row can have a mirror only if its opponent has rows too.
-    possible = np.bincount(roster.a[live], minlength=len(roster.keys))[roster.b[live]] > 0
+    possible = np.bincount(a[live], minlength=b.max() + 1)[b[live]] > 0
     is_sure = len(seconds) >= (3 if date is None else 1)
     if date is None and not is_log:  # if the stronger always wins, a return match mirrors the first
-        is_sure = len(seconds) >= 15 and _has_upsets(roster.a[live], roster.b[live], outcome[live])
+        is_sure = len(seconds) >= 15 and _has_upsets(a[live], b[live], outcome[live])
     if paired >= habit * possible.sum() and is_sure:
         live[seconds] = False
         notice(

@@ -12,7 +12,7 @@ from specrank.data.contests import everyone_in
 from specrank.data.frames.coded import Coded
 from specrank.data.frames.spelling import merged_aliases
 from specrank.data.frames.table import Table, tidy
-from specrank.data.matches import Matches, altered, among
+from specrank.data.matches import Matches, altered, among, with_entries
 from specrank.io.layouts.layout import Layout
 from specrank.io.layouts.races import RaceLayout, places_of
 from specrank.io.rows.conditions import Conditions
@@ -29,7 +29,10 @@ class RaceExtraction:
         self, table: Table, layout: RaceLayout, named: set[str], leniency: Leniency
     ) -> None:
         self.table, self.layout, self._leniency = table, layout, leniency
-        self._ids, self.keys = Coded.of(table.frame[layout.player]).into_ids()
+        who = table.frame[layout.player]
+        if layout.surname:
+            who = tidy(who).fill_null("") + " " + tidy(table.frame[layout.surname]).fill_null("")
+        self._ids, self.keys = Coded.of(who).into_ids()
         self._shown = None
         if layout.name:
             last = np.zeros(len(self.keys) + 1, np.int64)
@@ -56,7 +59,12 @@ class RaceExtraction:
                 self._events * (len(values) + 1) + codes + 1, return_inverse=True
             )[1]
         self.ledger.fault(self._ids < 0, layout.player, "it must name a player")
-        self.ledger.fault(self._places < 0, layout.position, "a place cannot be negative")
+        # Times and scores may be 0 or below. Places start again at 1 in nearly every event.
+        winners = np.unique(self._events[self._places == 1])
+        self._are_places = not layout.reverse and len(winners) > 0.8 * self._events.max(initial=0)
+        if self._are_places:
+            self.ledger.fault(self._places < 0, layout.position, "a place cannot be negative")
+        self._places = -self._places if layout.reverse else self._places
         self.ledger.skip("non-starter", self._says(_NON_STARTERS))
         sides = Layout(layout.player, layout.player, date=layout.date, weight=layout.weight)
         self._conditions = Conditions(self.ledger, sides, named, leniency.day_first)
@@ -88,15 +96,21 @@ class RaceExtraction:
             top_k=leniency.top_k,
         )
         matches = altered(matches, players=self.keys.to_numpy())
+        if league is not None and leniency.top_k:
+            matches = _within_leagues(matches, league[rows])
         seen = np.unique(everyone_in(matches).players)
         return matches if len(seen) == len(self.keys) else among(matches, seen), rows
 
     def _finishing_places(self, rows: Rows) -> Floats:
         """NaN for non-finishers. Place 0 marks one, unless the places are counted from it."""
-        places, events = self._places[rows], len(np.unique(self._events[rows]))
-        zeros, ones = (places == 0).sum(), (places == 1).sum()
-        if zeros != ones and ones > 0.9 * events:
-            places = np.where(places == 0, np.nan, places)
+        places, events = self._places[rows], self._events[rows]
+        if self._are_places and (zeros := places == 0).any():
+            is_last = np.append(events[1:] != events[:-1], True)
+            in_all = len(np.unique(events[zeros])) > 0.9 * len(np.unique(events))
+            in_order = (np.diff(places) >= 0)[~is_last[:-1] & ~zeros[1:]].all()
+            come_last = in_order and (places[is_last] == 0).mean() > 0.9
+            if not in_all or come_last or zeros.sum() > 1.5 * (places == 1).sum():
+                places = np.where(zeros, np.nan, places)
         if (unplaced := np.isnan(places)).any():
             cells = self.table.frame[self.layout.position].gather(rows[unplaced]).drop_nulls()
             marks = f" ({listing(cells.unique().sort())})" if len(cells) else ""
@@ -118,3 +132,13 @@ class RaceExtraction:
             more = f", of {len(rows):,}" * (len(rows) > 3)
             sentences.append(f"from row {self.table.first_row + rows[0]}: {order}{more}")
         return sentences
+
+
+def _within_leagues(lists: Matches, league: Ids) -> Matches:
+    """Those whom a list leaves out are last on it only if they are of its league."""
+    entries = everyone_in(lists)
+    assert entries.sources is not None
+    leagues = league[np.maximum.reduceat(entries.sources, entries.starts[:-1])].astype(np.int64)
+    members = leagues[entries.contests] * len(lists.players) + entries.players
+    own, remain = entries.only(np.isin(members, members[entries.sources >= 0]))
+    return with_entries(lists[remain], own, lists.players)
