@@ -246,7 +246,7 @@ Matrix eigenvectors_above(const Operator& op, double floor, Index most, const Ve
     Spectra::SymEigsSolver<Conditioned> solver(conditioned, most, 2 * most + 8);
     try {
       solver.init(start.data());
-      solver.compute(Spectra::SortRule::LargestAlge, restarts, size <= 20'000 ? 1e-4 : 1e-3);
+      solver.compute(Spectra::SortRule::LargestAlge, restarts, size <= 20'000 ? 1e-4 : 1e-2);
     } catch (const std::runtime_error&) {
       break;  // its inner eigensolver met a NaN after a breakdown
     }
