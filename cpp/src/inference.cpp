@@ -7,7 +7,7 @@ namespace specrank {
 namespace {
 
 constexpr Index kMostSolved = 20;
-constexpr double kSampleError = 0.015;
+constexpr double kMeanError = 0.015, kWorstError = 0.07;  // of a sampled deviation
 
 // MacKay's fixed point for one block's variance: ‖θ‖² over the number of parameters that the data
 // determine. A log-normal prior around the typical scale keeps a hundred matches from driving it
@@ -160,8 +160,9 @@ Spread laplace(Posterior& posterior, int samples, std::uint64_t seed) {
     if (!solved) level[drawn] = levels(draw)[0] / std::sqrt(samples);
     parameters.col(drawn++) = draw.tail(shared) / std::sqrt(samples);
     // The sampled share of a variance, over √(2·draws), is the relative error of its root.
-    const double share = squares.cwiseQuotient(squares + drawn * scores).mean();
-    if (solved == shared && drawn >= 8 && share < kSampleError * std::sqrt(2.0 * drawn)) break;
+    const Vector errors = squares.cwiseQuotient(squares + drawn * scores) / std::sqrt(2.0 * drawn);
+    const bool close = errors.mean() < kMeanError && errors.maxCoeff() < kWorstError;
+    if (solved == shared && drawn >= 8 && close) break;
   }
   if (solved) parameters = root.bottomRows(solved), level = levels(root);
   return {(scores + squares / drawn).cwiseSqrt(), std::move(level), std::move(parameters)};

@@ -45,24 +45,29 @@ class CovariateFit {
         x_(checked_copy(covariates)) {
     require_sound(matches, team_);
     require(x_.rows() == matches.players, "the covariates need one row a player");
-    for (const double setting :
-         {options.length_scale, options.ridge, options.match_ridge, options.lambda,
-          options.teleport, options.linear_scale, options.kernel_scale}) {
-      require(setting >= 0 && setting < 1e100, "a setting is negative or not finite");
+    for (const double setting : {options.length_scale, options.ridge, options.match_ridge,
+                                 options.lambda, options.teleport, options.alpha, options.own_scale,
+                                 options.linear_scale, options.kernel_scale}) {
+      require(setting == 0 || (setting >= 1e-100 && setting < 1e100), "a setting is out of range");
     }
-    require(options.alpha > 0 && options.own_scale > 0 && options.components >= 0,
-            "alpha and own_scale must be above 0, and components at least 0");
+    require(options.alpha > 0 && options.components >= 0,
+            "alpha must be above 0, and components at least 0");
+    require(options.own_scale + options.linear_scale + options.kernel_scale > 0,
+            "one of the scales must be above 0");
     standardize();
   }
 
   CovariateRanking run() {
     const Way way = options_.method;
+    require(!options_.margins ||
+                (way != Way::hybrid && way != Way::btlr && way != Way::btgp && way != Way::rrc),
+            "this method does not use margins");
     if (way == Way::hybrid) return hybrid();
     const bool linear = way == Way::svdc || way == Way::cc || way == Way::btlr;
     const KernelFactor basis = linear ? linear_basis(x_) : kernel_basis(256);
     if (way == Way::btlr || way == Way::btgp) return bradley_terry(basis);
 
-    PairTable c(matches_, options_.margins && way != Way::rrc, false, team_);
+    PairTable c(matches_, options_.margins, false, team_);
     c.average(c, team_);
     const Features& features = *basis.features;
     if (way == Way::rrc) {
@@ -158,7 +163,7 @@ class CovariateFit {
 
   CovariateRanking hybrid() {
     Model model;
-    model.own = Block{x_.rows(), std::pow(options_.own_scale, -2)};
+    if (options_.own_scale > 0) model.own = Block{x_.rows(), std::pow(options_.own_scale, -2)};
     model.averaged = true;
     std::vector<KernelFactor> parts;
     const auto add = [&](KernelFactor part, double scale) {
@@ -167,6 +172,7 @@ class CovariateFit {
           {part.features->columns(), (variance > 0 ? variance : 1) / (scale * scale)});
       parts.push_back(std::move(part));
     };
+    predictor_.linear.assign(x_.cols(), 0);
     if (options_.linear_scale > 0) add(linear_basis(x_), options_.linear_scale);
     if (options_.kernel_scale > 0) {
       add(kernel_basis(x_.rows() <= 20'000 ? 128 : 64), options_.kernel_scale);

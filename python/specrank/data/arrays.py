@@ -47,6 +47,17 @@ def as_floats(values: Any, name: str) -> Floats:
     raise InputError(f"{name} must hold ordinary numbers.")
 
 
+def thinned(total: int, most: int) -> Rows:
+    """At most that many of the numbers below `total`, in order: one from each equal stretch.
+
+    A plain stride could fall in step with the rows, as where wins and losses take turns.
+    """
+    if total <= most:
+        return np.arange(total)
+    places = (np.arange(most) + np.random.default_rng(0).random(most)) * (total / most)
+    return np.minimum(places.astype(np.int64), total - 1)
+
+
 def mean(values: Floats, weights: Floats) -> float:
     return float(np.einsum("i,i", values, weights) / weights.sum())
 

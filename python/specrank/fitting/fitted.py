@@ -108,7 +108,9 @@ class Fit:
             found = self.for_newcomers()
             return found.against_known if newcomers == 1 else found.against_new
         if self.calibrated is None:
-            self.calibrated = self.method.calibrate(self.problem(), self.settings, self.estimate)
+            with progress_if_slow("Learning what gaps are worth"):
+                problem = self.problem()
+                self.calibrated = self.method.calibrate(problem, self.settings, self.estimate)
         return self.calibrated
 
     def for_newcomers(self) -> Newcomers:
@@ -118,9 +120,10 @@ class Fit:
         if self.newcomers is None and is_learned and self.estimate.predictor:
             self.newcomers = Newcomers(self.estimate.predictor, self.link(), self.link())
         elif self.newcomers is None:
-            self.newcomers = study_newcomers(
-                self.method, self.problem(), self.params, self.settings, self.estimate
-            )
+            with progress_if_slow("Learning to score newcomers"):
+                self.newcomers = study_newcomers(
+                    self.method, self.problem(), self.params, self.settings, self.estimate
+                )
         return self.newcomers
 
     def uncertainty(self, n_jobs: int | None = None) -> Spread:

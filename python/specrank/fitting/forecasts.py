@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from specrank import _core
-from specrank.data.arrays import Floats, Mask, median, product
+from specrank.data.arrays import Floats, Mask, Rows, median, product, thinned
 from specrank.data.contests import conditions_of, doubts, duels_of, leads
 from specrank.data.matches import Matches, results_of, weights_of
 from specrank.fitting.problem import Estimate
@@ -99,7 +99,7 @@ class Forecasts:
         outcome = results_of(matches) if matches.outcome is None else matches.outcome
         return cls(gap, venues_of(matches), outcome, weights_of(matches), debut)
 
-    def __getitem__(self, rows: slice | Mask) -> Forecasts:
+    def __getitem__(self, rows: Rows | Mask) -> Forecasts:
         return Forecasts(*(getattr(self, name)[rows] for name in self.__dataclass_fields__))
 
     @classmethod
@@ -141,8 +141,8 @@ class Forecasts:
             debuts = replace(self, debut=0 * self.debut)[self.debut > 0]
             slope = debuts.calibrate(0.3 * link.slope, link.flip, link).slope
             return replace(link, debut=min(slope / link.slope, 1.0))
-        step, prior = (len(self.gap) - 1) // 50_000 + 1, around or Link()
-        sample = self[::step] if step > 1 else self
+        sample = self[thinned(len(self.gap), 50_000)] if len(self.gap) > 50_000 else self
+        prior = around or Link()
         link, loss = sample.fit_link(Link(prior.slope, prior.home, flip or 0.0), prior, slope_doubt)
         best, least = link, loss - 2
         for candidate in _FLIPS[1:] if flip is None else ():

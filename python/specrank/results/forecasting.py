@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from specrank.data.arrays import NOTHING, Floats
+from specrank.data.arrays import NOTHING, Floats, thinned
 from specrank.data.contests import duels_of
 from specrank.data.entries import Entries
 from specrank.data.matches import Matches, entries_of, origin_of, results_of, weights_of
@@ -61,13 +61,11 @@ def _draw_odds(fit: Fit) -> float:
         return fit.estimate.nu or fit.nu or 0.0
     from scipy.optimize import brentq
 
-    order = np.arange(len(fit.matches))[
-        fit.chronicle.order if fit.matches.date is not None else ...
-    ]
-    step = len(order) // _MOST_RECENT + 1
-    recent = duels_of(
-        fit.matches[order[::step] if fit.matches.date is None else order[-_MOST_RECENT:]]
-    )
+    if fit.matches.date is None:
+        rows = thinned(len(fit.matches), _MOST_RECENT)
+    else:
+        rows = np.arange(len(fit.matches))[fit.chronicle.order][-_MOST_RECENT:]
+    recent = duels_of(fit.matches[rows])
     weights, fit.nu = weights_of(recent), 0.0
     if (drawn := weights[results_of(recent) == 0].sum()) > 0:
         chances = probabilities(fit, recent, NOTHING, own_times(fit, recent))

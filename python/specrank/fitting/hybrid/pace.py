@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from specrank import _core
-from specrank.data.arrays import Floats, Mask, product
+from specrank.data.arrays import Floats, Mask, product, thinned
 from specrank.data.contests import conditions_of
 from specrank.data.matches import weights_of
 from specrank.fitting.dated.chronicle import YEAR, Chronicle
@@ -195,8 +195,8 @@ class PaceSearch:
         shares, weights = shares_of(scored, sweep.form), weights_of(scored)
         assert shares is not None
         gaps = sweep.forecasts[self.first_scored :] / np.exp(sweep.point[_UNIT])
-        step = len(gaps) // 50_000 + 1
-        shares, weights, gaps = shares[::step], weights[::step], gaps[::step]
+        rows = thinned(len(gaps), 50_000)
+        shares, weights, gaps = shares[rows], weights[rows], gaps[rows]
         # Doubt has drawn the forecasts toward even, which must not pass for noise.
         expected = np.tanh(np.geomspace(1, 4, 15)[:, None] * gaps / 2)
         errors = (weights * (shares - expected) ** 2).sum(axis=1)

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from specrank import _core
-from specrank.data.arrays import Floats
+from specrank.data.arrays import Floats, thinned
 from specrank.data.counts import singles, total_count
 from specrank.data.matches import results_of, weights_of
 from specrank.fitting.basis import Space
@@ -34,8 +34,7 @@ class LeftOutTrial(Trial):
         )
         assert estimate.variance is not None
         if matches.weight is not None or total > _MOST_LEFT_OUT:
-            count = min(total, _MOST_LEFT_OUT)
-            matches = singles(matches, (np.arange(count) * (total / count)).astype(np.int64))
+            matches = singles(matches, thinned(total, _MOST_LEFT_OUT))
         first, second = estimate.variance[matches.a], estimate.variance[matches.b]
         lead = estimate.scores[matches.a] - estimate.scores[matches.b]
         lead += estimate.home * venues_of(matches)
@@ -60,15 +59,17 @@ def may_count_activity(plain: Trial) -> bool:
     return bool(explained > max(4 / len(own), _LEAST_EXPLAINED))
 
 
+def can_screen_kernels(plain: Trial) -> bool:
+    return plain.problem.size >= KERNEL_SCREENED_FROM and plain.estimate.variance is not None
+
+
 def may_bend(plain: Trial, length_scale: float) -> bool:
     """Whether a kernel explains more of some players' own terms than of the same ones shuffled."""
     problem, rng = plain.problem, np.random.default_rng(plain.problem.seed)
-    if problem.size < KERNEL_SCREENED_FROM or plain.estimate.variance is None:
-        return True
     busiest = np.argsort(-problem.played, kind="stable")[:_MOST_PLAYERS]
     own, threads = _own_terms(plain)[busiest], problem.threads
     space = Space(problem.space.x[busiest], problem.seed, threads)
-    linear, kernel = space.linear, space.kernel(length_scale, 64)
+    linear, kernel = space.linear, space.kernel(length_scale, 128)
     columns = [own, *(rng.permutation(own) for _ in range(_SHUFFLES))]
     rests = [c - linear.features.smooth(linear.whitener(0), c, threads) for c in columns]
     moments = kernel.features.cross(_core.Features(np.column_stack(rests), threads), threads)

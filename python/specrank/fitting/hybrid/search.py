@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from specrank.data.arrays import NOTHING, mean, median
+from specrank.data.arrays import NOTHING, mean, median, thinned
 from specrank.data.contests import condition_names, everyone_in
 from specrank.data.counts import total_count
 from specrank.data.matches import kind_of, times_of, weights_of
@@ -23,7 +23,12 @@ from specrank.fitting.hybrid.drifting import follows_time
 from specrank.fitting.hybrid.pace import PaceSearch, usual_drift
 from specrank.fitting.hybrid.parts import fixed_places
 from specrank.fitting.hybrid.periods import place_period
-from specrank.fitting.hybrid.screens import KERNEL_SCREENED_FROM, LeftOutTrial, may_bend
+from specrank.fitting.hybrid.screens import (
+    KERNEL_SCREENED_FROM,
+    LeftOutTrial,
+    can_screen_kernels,
+    may_bend,
+)
 from specrank.fitting.hybrid.trial import Trial, scaled
 from specrank.fitting.likelihood import draw_share, resolved_draws
 from specrank.fitting.method import Tuned
@@ -126,7 +131,7 @@ class HybridSearch:
             or best.forecasts.accuracy() > _NEARLY_CERTAIN
             or self.misfits()
             or (self.epsilon_is_open() and best.forecasts.calibrate(slope_doubt=2.0).flip > 0)
-            or (self.kernel_is_open() and self.kernel_may_help())
+            or (self.kernel_is_open() and bool(self.length_scales()[0]))
         )
 
     def misfits(self) -> bool:
@@ -349,7 +354,7 @@ class HybridSearch:
         best, matches = self.best, self.problem.matches
         if best.settings["margins"]:  # their dispersion has allowed for draws
             return
-        fitted = Forecasts.of(best.estimate, matches[:: len(matches) // 100_000 + 1])
+        fitted = Forecasts.of(best.estimate, matches[thinned(len(matches), 100_000)])
         allowed = np.average(1 - np.tanh(fitted.gap / 2) ** 2, weights=fitted.weight + 1e-300)
         measured = max(
             1 - draw_share(matches) / max(allowed, 1e-9), best.settings["dispersion"] / 2
@@ -376,22 +381,23 @@ class HybridSearch:
         scale, length = self.wanted["kernel_scale"], self.wanted["length_scale"]
         return self.problem.covariates is not None and scale != 0 and "cv" in (scale, length)
 
-    def kernel_may_help(self) -> bool:
-        longest = self.best.settings["length_scale"]
-        scales = (longest, longest / 3) if self.wanted["length_scale"] == "cv" else (longest,)
-        return self.wanted["kernel_scale"] != "cv" or any(may_bend(self.best, s) for s in scales)
+    def length_scales(self) -> tuple[list[float], int]:
+        """Those to try, from the longest, and how many of them get a try whatever the others do."""
+        longest, is_open = self.best.settings["length_scale"], self.wanted["length_scale"] == "cv"
+        scales = [longest / 3**step for step in range(4 if is_open else 1)]
+        if self.wanted["kernel_scale"] != "cv" or not can_screen_kernels(self.best):
+            return scales, 2
+        signs = [step for step, scale in enumerate(scales) if may_bend(self.best, scale)]
+        return (scales, max(signs[-1] + 1, 2)) if signs else ([], 0)
 
     def choose_kernel(self) -> None:
-        """Shorter length scales for as long as they help; the first two always get a try."""
-        longest = self.best.settings["length_scale"]
-        tries = 4 if self.wanted["length_scale"] == "cv" else 1
-        for step in range(tries * self.kernel_may_help()):
-            trial = self.best.vary(
-                kernel_scale=self.wanted["kernel_scale"], length_scale=longest / 3**step
-            )
+        """Shorter length scales for as long as they help."""
+        scales, sure = self.length_scales()
+        for tried, scale in enumerate(scales, 1):
+            trial = self.best.vary(kernel_scale=self.wanted["kernel_scale"], length_scale=scale)
             if trial.is_likelier_than(self.best):
                 self.best = trial
-            elif step:
+            elif tried >= sure:
                 break
 
 
