@@ -10,7 +10,7 @@ from joblib import Parallel, delayed
 
 import specrank as sr
 from bench import datasets, peers
-from bench.harness import header, row, run_sections
+from bench.harness import header, row, run_sections, with_error
 from bench.ladders import backtests, drifting, ladders, rated, seasons
 from bench.worker import SETTINGS
 from specrank.evaluation.scoring import kendall_tau
@@ -66,34 +66,22 @@ def newcomers():
         row(f"`{method}`", with_error(small), f"{with_error(large)}, {large.min():.3f}")
 
 
-def with_error(values):
-    return f"{values.mean():.3f} ± {values.std() / len(values) ** 0.5:.3f}"
-
-
-def measure(test, probability):
-    """Accuracy and log loss, the same way for everyone."""
+def measure(test, probability, scores, skill):
+    """Accuracy, log loss and, where the skills are known, τ: the same way for everyone."""
     result, p = np.sign(test.outcome), probability.clip(1e-12, 1 - 1e-12)
     called = (np.sign(np.round(p - 0.5, 10)) * result)[result != 0]
-    return (called.mean() + 1) / 2, -np.mean(
-        (1 + result) * np.log(p) + (1 - result) * np.log1p(-p)
-    ) / 2
+    loss = -np.mean((1 + result) * np.log(p) + (1 - result) * np.log1p(-p)) / 2
+    return (called.mean() + 1) / 2, loss, 0 if skill is None else kendall_tau(scores, skill)
 
 
-def ours(train, test, X=None, method="auto", **settings):
+def ours(train, test, skill=None, X=None, method="auto"):
     warnings.simplefilter("ignore")
-    model = sr.rank(train, X, method, **settings)
-    return measure(
-        test,
-        model.win_probability(
-            test.players[test.a],
-            test.players[test.b],
-            test.date,
-            home=0 if test.home is None else test.home,
-        ),
-    )
+    model, home = sr.rank(train, X, method), 0 if test.home is None else test.home
+    chances = model.win_probability(*test.players[[test.a, test.b]], test.date, home=home)
+    return measure(test, chances, model.scores_, skill)
 
 
-def theirs(peer, penalty, train, test):
+def theirs(peer, penalty, train, test, skill=None):
     warnings.simplefilter("ignore")
     data = SimpleNamespace(a=train.a, b=train.b, y=train.outcome, n=len(train.players))
     try:
@@ -102,8 +90,8 @@ def theirs(peer, penalty, train, test):
         else:
             scores = (peers.choix if peer == "choix" else peers.evalica)(data, penalty)
     except (RuntimeError, ValueError):  # no convergence at this penalty
-        return np.nan, np.nan
-    return measure(test, (1 + np.tanh((scores[test.a] - scores[test.b]) / 2)) / 2)
+        return np.nan, np.nan, np.nan
+    return measure(test, (1 + np.tanh((scores[test.a] - scores[test.b]) / 2)) / 2, scores, skill)
 
 
 def mean_of(jobs):
@@ -111,10 +99,10 @@ def mean_of(jobs):
 
 
 def simulated(kind, per_player, seed):
-    """Training matches, later ones to test on, and covariates."""
+    """Training matches, later ones to test on, the true skills and covariates."""
     count = PLAYERS * per_player // 2
     truth = sr.simulate(PLAYERS, count + 20_000, kind=kind, random_state=seed)
-    return truth.matches[:count], truth.matches[count:], truth.X
+    return truth.matches[:count], truth.matches[count:], truth.skill, truth.X
 
 
 def against_peers():
@@ -129,11 +117,11 @@ def against_peers():
         leagues[f"{name}, {task}"] = [(part.train, part.test) for part in parts]
     for kind, per_player in product(KINDS, (3, 8, 20)):
         leagues[f"{kind}, {per_player} a player"] = [
-            simulated(kind, per_player, seed)[:2] for seed in SEEDS
+            simulated(kind, per_player, seed)[:3] for seed in SEEDS
         ]
 
     header(
-        "Accuracy / log loss without covariates; each peer at its best penalty on the test matches",
+        "Accuracy / log loss / τ without covariates; each peer at its best penalty",
         "League",
         "`auto`",
         *PENALTIES,
@@ -144,33 +132,23 @@ def against_peers():
             runs = Parallel(-1)(
                 delayed(theirs)(peer, p, *pair) for p in penalties for pair in splits
             )
-            accuracy, loss = np.reshape(runs, (len(penalties), -1, 2)).mean(axis=1).T
-            results.append((np.nanmax(accuracy), np.nanmin(loss)))
-        row(name, *(f"{accuracy:.3f} / {loss:.3f}" for accuracy, loss in results))
+            accuracy, loss, tau = np.reshape(runs, (len(penalties), -1, 3)).mean(axis=1).T
+            results.append((np.nanmax(accuracy), np.nanmin(loss), np.nanmax(tau)))
+        row(name, *(" / ".join(f"{x:.3f}" for x in figures if x) for figures in results))
 
 
 def covariates():
-    header(
-        "Accuracy with 8 covariates",
-        "League",
-        "`bt`",
-        "`auto`, useless covariates",
-        "Cost",
-        "`auto`, real ones",
-    )
+    columns = "`bt`", "`auto`, useless covariates", "`auto`, real ones"
+    header("Accuracy / τ with 8 covariates", "League", *columns)
+    noise = np.random.default_rng(99).normal(size=(PLAYERS, 8))
     for kind, per_player in product(KINDS, (3, 8, 20)):
         leagues = [simulated(kind, per_player, seed) for seed in SEEDS]
-        noise = np.random.default_rng(99).normal(size=(PLAYERS, 8))
-        plain = mean_of(delayed(ours)(train, test, method="bt") for train, test, _ in leagues)[0]
-        useless = mean_of(delayed(ours)(train, test, noise) for train, test, _ in leagues)[0]
-        useful = mean_of(delayed(ours)(*league) for league in leagues)[0]
-        row(
-            f"{kind}, {per_player} a player",
-            f"{plain:.3f}",
-            f"{useless:.3f}",
-            f"{plain - useless:+.4f}",
-            f"{useful:.3f}",
+        results = (
+            mean_of(delayed(ours)(*league[:3], method="bt") for league in leagues),
+            mean_of(delayed(ours)(*league[:3], noise) for league in leagues),
+            mean_of(delayed(ours)(*league) for league in leagues),
         )
+        row(f"{kind}, {per_player} a player", *(f"{a:.3f} / {tau:.3f}" for a, _, tau in results))
 
 
 def covered(kind, players, per_player, with_covariates, seed):

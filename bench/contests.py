@@ -3,7 +3,6 @@
 import time
 import warnings
 from collections import defaultdict
-from functools import partial
 from itertools import pairwise, product
 
 import numpy as np
@@ -17,6 +16,7 @@ from bench import datasets
 from bench.harness import duration, header, medians, row, run_sections
 from specrank.data.contests import everyone_in
 from specrank.data.matches import altered, kind_of, results_of
+from specrank.evaluation.scoring import kendall_tau
 from tests.contests import leagues
 
 TESTED_SHARE = 0.3
@@ -62,7 +62,7 @@ def elo(matches, start, k):
             surprise = (scored - special.expit(np.subtract.outer(mean, mean))).sum(axis=1)
             for side, change in zip(sides, k * surprise / (len(sides) - 1), strict=True):
                 ratings[side] += change
-    return np.concatenate(found)
+    return np.concatenate(found), ratings
 
 
 def openskill(matches, start, name, beta, tau):
@@ -82,15 +82,15 @@ def openskill(matches, start, name, beta, tau):
             for side, new in zip(sides, rated, strict=True):
                 for player, rating in zip(side, new, strict=True):
                     ratings[player] = rating
-    return np.concatenate(found)
+    return np.concatenate(found), np.array([rating.mu for rating in ratings])
 
 
 def ours(matches, start):
-    """The log-odds of the better placed side of each pair."""
+    """The log-odds of the better placed side of each pair, and the last scores."""
     if kind_of(matches) != "races":
         chance = sr.backtest(matches, since=matches.date[start])["probability"].to_numpy()
         results = results_of(matches[start:])
-        return (np.log(chance / (1 - chance)) * results)[results != 0]
+        return (np.log(chance / (1 - chance)) * results)[results != 0], sr.rank(matches).scores_
     model, fields, found = sr.rank(matches[:start]), fields_of(matches), []
     for begin, end in by_day(matches):
         for sides, places in fields[begin:end] if begin >= start else ():
@@ -99,50 +99,59 @@ def ours(matches, start):
             chance = model.win_probability(who[first], who[second], matches.date[begin])
             found.append(np.log(chance / (1 - chance)))
         model = model.update(matches[begin:end]) if begin >= start else model
-    return np.concatenate(found)
+    return np.concatenate(found), model.scores_
 
 
-def figures(gaps, slope=1.0):
-    return (1 + np.sign(gaps).mean()) / 2, np.logaddexp(0, -slope * gaps).mean()
+def figures(gaps, scores, skill, slope=1.0):
+    """Accuracy, log loss, and τ where the skills are known."""
+    tau = 0 if skill is None else kendall_tau(scores, skill)
+    return (1 + np.sign(gaps).mean()) / 2, log_loss(slope, gaps), tau
 
 
-def at_its_best(peer, matches, start, settings):
+def log_loss(slope, gaps):
+    return np.logaddexp(0, -slope * gaps).mean()
+
+
+def at_its_best(peer, matches, start, skill, settings):
     """Each figure at whichever setting, and slope of the link, suits the test matches best."""
     found = []
-    for gaps in Parallel(-1)(delayed(peer)(matches, start, *setting) for setting in settings):
-        best = minimize_scalar(lambda s, g=gaps: figures(g, s)[1], bounds=(0, 10), method="bounded")
-        found.append(figures(gaps, best.x))
-    return max(accuracy for accuracy, _ in found), min(loss for _, loss in found)
+    for gaps, scores in Parallel(-1)(delayed(peer)(matches, start, *s) for s in settings):
+        slope = minimize_scalar(log_loss, bounds=(0, 10), args=(gaps,), method="bounded").x
+        found.append(figures(gaps, scores, skill, slope))
+    accuracy, loss, tau = np.transpose(found)
+    return accuracy.max(), loss.min(), tau.max()
 
 
 def forecasts():
     header(
-        "Each date forecast from earlier ones, by pairs of sides: accuracy / log loss",
+        "Each date forecast from earlier ones, by pairs of sides: accuracy / log loss / τ",
         *("League", "Contests", "`auto`", "OpenSkill", "Elo"),
     )
-    simulated = {
-        "five-a-side": partial(leagues.teams, 100, 5_000, 5),
-        "races of 8": partial(leagues.races, 200, 1_500, 8),
-    }
     contests = {
-        "tennis doubles": datasets.doubles(),
-        "NASCAR from 1995": datasets.nascar(1995),
-        **{
-            f"simulated {name}, seed {seed}": league(seed=seed, drift=0.3)[0]
-            for name, league in simulated.items()
-            for seed in range(3)
-        },
+        "tennis doubles": [(datasets.doubles(), None)],
+        "NASCAR from 1995": [(datasets.nascar(1995), None)],
+        "five-a-side, 3 simulations": [leagues.teams(100, 5_000, 5, s, 0.3) for s in range(3)],
+        "races of 8, 3 simulations": [leagues.races(200, 1_500, 8, s, 0.3) for s in range(3)],
     }
-    for name, matches in contests.items():
-        start = int(np.searchsorted(matches.date, matches.date[-int(TESTED_SHARE * len(matches))]))
-        skills = product(["PlackettLuce", "BradleyTerryFull"], [4, 12, 36], [0.1, 0.4, 1.2])
-        steps = product([0.02, 0.04, 0.07, 0.1, 0.15, 0.25, 0.4, 0.6])
-        cells = (
-            figures(ours(matches, start)),
-            at_its_best(openskill, matches, start, skills),
-            at_its_best(elo, matches, start, steps),
-        )
-        row(name, f"{len(matches) - start:,}", *(f"{a:.4f} / {loss:.4f}" for a, loss in cells))
+    for name, runs in contests.items():
+        cells = np.mean([side_by_side(*run) for run in runs], axis=0)
+        tested = sum(len(matches) - first_tested(matches) for matches, _ in runs)
+        row(name, f"{tested:,}", *(" / ".join(f"{x:.4f}" for x in cell if x) for cell in cells))
+
+
+def first_tested(matches):
+    return int(np.searchsorted(matches.date, matches.date[-int(TESTED_SHARE * len(matches))]))
+
+
+def side_by_side(matches, skill):
+    start = first_tested(matches)
+    models = product(["PlackettLuce", "BradleyTerryFull"], [4, 12, 36], [0.1, 0.4, 1.2])
+    steps = product([0.02, 0.04, 0.07, 0.1, 0.15, 0.25, 0.4, 0.6])
+    return (
+        figures(*ours(matches, start), skill),
+        at_its_best(openskill, matches, start, skill, models),
+        at_its_best(elo, matches, start, skill, steps),
+    )
 
 
 def draws():

@@ -96,6 +96,10 @@ def duration(seconds):
     return f"{seconds:.3g} s" if seconds >= 1 else f"{1000 * seconds:.3g} ms"
 
 
+def with_error(values):
+    return f"{values.mean():.3f} ± {values.std() / len(values) ** 0.5:.3f}"
+
+
 def short(size):
     return " / ".join(f"{n / 1e6:g}M" if n >= 1e6 else f"{n / 1e3:g}k" for n in size)
 

@@ -1,4 +1,4 @@
-"""The paper's experiments, repeated SEEDS (10) times: python -m bench.paper [SECTION ...]"""
+"""The paper's experiments, repeated SEEDS (5) times: python -m bench.paper [SECTION ...]"""
 
 import os
 import warnings
@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 import specrank as sr
 from bench import datasets
-from bench.harness import DOCS, RESULTS, header, row, run_sections
+from bench.harness import DOCS, RESULTS, header, row, run_sections, with_error
 from specrank.data.covariates import Aligned
 from specrank.data.matches import results_of
 from specrank.evaluation import significance
@@ -20,7 +20,7 @@ from specrank.evaluation.scoring import kendall_tau
 from specrank.evaluation.splits import split
 from specrank.results.scoring import PREDICTING
 
-SEEDS = int(os.environ.get("SEEDS", "10"))
+SEEDS = int(os.environ.get("SEEDS", "5"))
 METHODS = sr.METHODS[:12]
 TASKS = {"inference": METHODS, "prediction": [m for m in METHODS if m in PREDICTING]}
 DATA = ("chameleons", "lizards", "Pokémon", "NFL")
@@ -123,13 +123,9 @@ def simulation():
         "Kendall's τ at skill noise 0.05, 90 % of pairs removed and 20 % flipped", "Method", *TASKS
     )
     for method in METHODS:
-        means = (
-            results.filter(task=task, method=method, noise=0.05, sparsity=0.9, flip=0.2)[
-                "tau"
-            ].mean()
-            for task in TASKS
-        )
-        row(f"`{method}`", *("" if mean is None else f"{mean:.3f}" for mean in means))
+        cell = results.filter(method=method, noise=0.05, sparsity=0.9, flip=0.2)
+        taus = (cell.filter(task=task)["tau"] for task in TASKS)
+        row(f"`{method}`", *(with_error(tau) if len(tau) else "" for tau in taus))
 
     for task, methods in TASKS.items():
         figure = Figure((12, 7), layout="constrained")

@@ -3,7 +3,6 @@
 import difflib
 import os
 import re
-import shlex
 import sys
 import warnings
 from collections.abc import Collection, Iterable, Iterator
@@ -16,6 +15,7 @@ from specrank.errors import RankingWarning
 _PACKAGE = os.path.dirname(__file__) + os.sep
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 _collected: ContextVar[list[str] | None] = ContextVar("notices", default=None)
+is_quiet = ContextVar("quiet", default=False)  # no remarks and no progress; notices still come
 
 
 def notice(message: str) -> None:
@@ -46,7 +46,8 @@ def printable(text: str) -> str:
 
 
 def say(message: str) -> None:
-    print(printable(message), file=sys.stderr)
+    if not is_quiet.get():
+        print(printable(message), file=sys.stderr)
 
 
 def quoted(value: object) -> str:
@@ -69,14 +70,8 @@ def count(number: int, noun: str) -> str:
 
 
 def settings_text(**settings: object) -> str:
-    """Such as "a='home', reverse=True (--a home --reverse)"."""
-    keywords = ", ".join(f"{name}={value!r}" for name, value in settings.items())
-    flags = " ".join(
-        f"--{'no-' * (value is False)}{name.replace('_', '-')}"
-        + ("" if isinstance(value, bool) else f" {shlex.quote(str(value))}")
-        for name, value in settings.items()
-    )
-    return f"{keywords} ({flags})"
+    """Such as "a='home', reverse=True". The command line turns that into flags."""
+    return ", ".join(f"{name}={value!r}" for name, value in settings.items())
 
 
 def suggestion(word: object, choices: Iterable[object]) -> str:

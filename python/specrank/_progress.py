@@ -5,12 +5,14 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
+from specrank._messages import is_quiet
+
 PATIENCE = 1.5  # seconds
 _on_show = threading.Lock()  # one at a time, the outermost
 
 
 def _is_watched() -> bool:
-    return sys.stderr is not None and sys.stderr.isatty()
+    return not is_quiet.get() and sys.stderr is not None and sys.stderr.isatty()
 
 
 @contextmanager

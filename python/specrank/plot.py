@@ -13,9 +13,11 @@ from specrank.evaluation.holdout import held_out
 from specrank.rankers.base import Ranker, fit_of
 from specrank.report import figures
 from specrank.results import scales
-from specrank.results.leaderboard import standings
+from specrank.results.leaderboard import history as history_of
+from specrank.results.leaderboard import label_series, standings
+from specrank.results.pairings import positions_of
 
-__all__ = ["calibration", "effects", "head_to_head", "leaderboard"]
+__all__ = ["calibration", "effects", "head_to_head", "history", "leaderboard"]
 
 
 def leaderboard(model: Ranker, top: int = 20, interval: float = 0.95, ax: Any = None) -> Any:
@@ -29,6 +31,26 @@ def leaderboard(model: Ranker, top: int = 20, interval: float = 0.95, ax: Any = 
     label = f"score ({model.scale_}), with {interval:.0%} interval"
     label += "\n" + textwrap.fill(scales.guide(fit_of(model)), 60)
     return _dots(names, board["score"], board["lower"], board["upper"], label, ax)
+
+
+def history(
+    model: Ranker, players: Any = None, top: int = 5, interval: float = 0.95, ax: Any = None
+) -> Any:
+    """Scores over time, with bands. By default, of the `top` best who still play."""
+    fit = fit_of(model)
+    chosen = figures.leaders(fit, top) if players is None else positions_of(fit, players)
+    table, ax = history_of(fit, fit.matches.players[chosen], interval), axes(ax, (7.5, 4))
+    labels = label_series("player", fit.matches.players[chosen])
+    lines = []
+    for label in labels:
+        own = table.filter(table["player"] == label)
+        dates, marker = own["date"].to_numpy(), "o" if len(own) == 1 else ""
+        lines += ax.plot(dates, own["score"].to_numpy(), marker=marker)
+        bounds = own["lower"].to_numpy(), own["upper"].to_numpy()
+        ax.fill_between(dates, *bounds, color=lines[-1].get_color(), alpha=0.15, linewidth=0)
+    ax.legend(lines, [literal(name) for name in fit.shown_names(chosen)], frameon=False)
+    ax.set_ylabel(f"score ({model.scale_}), with {interval:.0%} interval")
+    return ax
 
 
 def effects(model: Ranker, top: int = 20, interval: float = 0.95, ax: Any = None) -> Any:

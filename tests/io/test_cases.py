@@ -118,7 +118,7 @@ def test_flags_are_obeyed_and_checked(number, flags, said):
 def offered(path):
     """The flags that an error offers, each with the sentence that it promises."""
     error = run("rank", path, status=1).stderr
-    options = re.findall(r"\((--[^)]*)\), (row \d+: [^.]*)\.", error)
+    options = re.findall(r"`(--[^`]*)`, (row \d+: [^.]*)\.", error)
     assert len(options) == 2, error
     return [(shlex.split(flags), sentence) for flags, sentence in options]
 

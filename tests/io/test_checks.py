@@ -188,7 +188,7 @@ def test_a_delimiter_can_be_named(delimiter, named, write):
 
 def test_columns_by_number_lose_no_row(write, recwarn):
     assert len(sr.read_matches(write("A,B\nC,D\nC,E\n"), winner=1, loser=2)) == 3
-    assert "--header" in notices(recwarn)
+    assert "header=True" in notices(recwarn)
     assert len(sr.read_matches(write("A,B\nC,D\nC,E\n"), winner=1, loser=2, header=True)) == 2
     assert rows_of(sr.read_matches(write("2,1\n3,1\n"), winner=1, loser=2))[0] == ("2", "1", 1)
 

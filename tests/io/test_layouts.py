@@ -120,7 +120,7 @@ def test_square_tables(text, write):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("ID,ID.1\nx,y\ny,z\nz,x", "Columns found: 'ID', 'ID.1'.*--winner, --loser"),
+        ("ID,ID.1\nx,y\ny,z\nz,x", "Columns found: 'ID', 'ID.1'.*winner= and loser="),
         ("player1,player2\nx,y\ny,z\nz,x", "no column says who won"),
         (
             sheet("a,b,result", "1", "perhaps", "0"),
@@ -140,7 +140,7 @@ def test_square_tables(text, write):
         ('winner,loser\nx,y\n"x,z\ny,z\n', "row 3: a quote opens"),
         (",A,B,C\nA,0,1,1\nB,1,0,x\nC,0,0,0", "row 3: column 'C' is 'x'"),
         (",A,B,C\nA,0,1,1\nB,1,0,1\nD,0,0,0", "rows and columns differ: 'D', 'C'"),
-        ("team,W,L\nx,3,1\ny,1,3", "--winner, --loser"),
+        ("team,W,L\nx,3,1\ny,1,3", "winner= and loser="),
         ("", "is empty"),
         ("winner,loser\n", "no results"),
     ],
@@ -173,7 +173,7 @@ def test_names_stay_text(write):
 
 def test_names_that_differ_in_case(write):
     path = write("winner,loser\nAna,x\nAna,y\nANA,x\nbo,Bo\n")
-    with pytest.warns(sr.RankingWarning, match="differ only in case.*--keep-case"):
+    with pytest.warns(sr.RankingWarning, match="differ only in case.*keep_case"):
         matches = sr.read_matches(path)
     assert matches.players.tolist() == ["Ana", "Bo", "bo", "x", "y"]
     assert "ANA" in sr.read_matches(path, keep_case=True).players

@@ -69,7 +69,7 @@ def test_dominance_tables(real, name):
 def test_files_that_cannot_be_ranked(real):
     with pytest.raises(sr.InputError, match="no results"):
         sr.read_matches(real / "nfl/2019/matches.csv")
-    with pytest.raises(sr.InputError, match=r"'ID', 'ID.1'.*--winner"):
+    with pytest.raises(sr.InputError, match=r"'ID', 'ID.1'.*winner="):
         sr.read_matches(real / "chameleons/matches.csv")
 
 

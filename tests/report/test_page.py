@@ -1,14 +1,18 @@
 """The report, in headless Chromium."""
 
 import os
+import re
 import shutil
 
 import numpy as np
 import pytest
 from selenium import webdriver
 from selenium.webdriver.common.by import By
+from selenium.webdriver.common.keys import Keys
+from selenium.webdriver.support.select import Select
 
 import specrank as sr
+from tests.contests import leagues
 from tests.helpers import league
 
 HOSTILE = "</script><img src=x onerror=document.title='run'><!--"
@@ -56,7 +60,7 @@ def texts(browser, selector):
 
 
 def players(browser):
-    return texts(browser, "#board td.text")
+    return texts(browser, "#board .name")
 
 
 def test_search_sort_and_pages(browser, model, tmp_path):
@@ -73,7 +77,8 @@ def test_search_sort_and_pages(browser, model, tmp_path):
 
 def test_every_panel_is_filled(browser, model, tmp_path):
     show(browser, model, tmp_path, scale="elo")
-    assert "ranked by hybrid. Scores are on the elo scale" in texts(browser, "#summary")[0]
+    assert "Ranked with hybrid" in texts(browser, "#summary")[0]
+    assert "Scores are on the elo scale" in texts(browser, "#guide")[0]
     assert set(texts(browser, "#effects td.text")) == {"<b>pace</b>", "power", "home advantage"}
     first, second = model.leaderboard()["player"][:2]
     assert (
@@ -108,3 +113,65 @@ def test_one_match(browser, tmp_path):
         ["a", "b"],
         ["There are too few results to hold any out."],
     )
+
+
+def shown_chances(browser):
+    return [float(x) / 100 for x in re.findall(r"([\d.]+)%", texts(browser, "#match-ups li")[-1])]
+
+
+@pytest.mark.parametrize(
+    "ranker",
+    [sr.AutoRank(), sr.BradleyTerry(1, draws="davidson"), sr.SVDRank(), sr.Elo()],
+    ids=repr,
+)
+def test_any_two_get_the_models_chances_by_keyboard(browser, ranker, tmp_path):
+    model = ranker.fit(leagues.drawn(12, 300, nu=1.0)[0])
+    show(browser, model, tmp_path)
+    browser.find_elements(By.CSS_SELECTOR, "#board .name")[9].send_keys(Keys.ENTER)
+    second, tenth = model.leaderboard()["player"][[1, 9]]
+    expected = model.forecast(sr.Matches([second], [tenth], players=12)).row(0)
+    assert shown_chances(browser) == pytest.approx(expected, abs=1e-3)
+
+
+def test_line_ups(browser, tmp_path):
+    model = sr.rank(leagues.teams(12, 200)[0])
+    show(browser, model, tmp_path)
+    Select(browser.find_elements(By.TAG_NAME, "select")[3]).select_by_index(0)
+    a, b, c, d = model.leaderboard()["player"][:4]
+    expected = model.win_probability([[a, c, d]], [[b]])[0]
+    assert shown_chances(browser)[0] == pytest.approx(expected, abs=1e-3)
+
+
+def test_a_chosen_players_results_and_parts(browser, tmp_path):
+    truth = sr.simulate(300, 3_000, kind="like-plays-like")
+    model, matches = sr.rank(truth.matches, truth.X), truth.matches
+    show(browser, model, tmp_path)
+    best, score = model.leaderboard().select("player", "score").row(0)
+    parts = dict(row.split() for row in texts(browser, "article:first-child .parts tr"))
+    assert {"covariates", "schedule", "results"} <= parts.keys()
+    assert sum(map(float, parts.values())) == pytest.approx(score, abs=0.02)
+    assert float(parts["schedule"]) > abs(float(parts["results"]))
+    k = np.flatnonzero((matches.a == best) | (matches.b == best))[-1]
+    verb = "Beat" if (matches.a[k] == best) == (matches.outcome[k] > 0) else "Lost to"
+    rival = matches.a[k] + matches.b[k] - best
+    assert texts(browser, "article:first-child .recent tr")[0] == f"{verb} {rival}"
+
+
+def test_a_dated_league(browser, tmp_path):
+    model = sr.rank(sr.simulate(60, 4_000, drift=0.6, turnover=0.8, years=12).matches)
+    show(browser, model, tmp_path)
+    assert "all later than those it had" in texts(browser, "#held-out")[0]
+    assert len(texts(browser, "#history polyline")) == len(texts(browser, "#history polygon")) == 2
+    career = browser.execute_script("return careerOf(0).map((point) => point.score)")
+    history = model.history(model.leaderboard()["player"][0])["score"]
+    assert [career[0], career[-1]] == pytest.approx(history[[0, -1]].to_list(), abs=0.006)
+    assert not texts(browser, "#position")[0].endswith("of 60")
+    browser.find_element(By.ID, "active").send_keys(Keys.SPACE)
+    assert texts(browser, "#position")[0].endswith("of 60")
+
+
+def test_the_axis_fits_the_rows_shown(browser, tmp_path):
+    show(browser, sr.BradleyTerry(1).fit(sr.simulate(300, 30_000).matches), tmp_path)
+    ticks = [float(text) for text in texts(browser, "#board .axis span")]
+    assert len(ticks) >= 2
+    assert min(ticks) > 1

@@ -23,3 +23,12 @@ def test_plots_show_the_models_numbers(method):
     assert np.corrcoef(calibration.lines[1].get_data())[0, 1] > 0.7
     for axes in (board, effects, grid, calibration):
         axes.figure.canvas.draw()
+
+
+def test_the_history_chart():
+    model = sr.rank(sr.simulate(20, 600, drift=0.8).matches, drift=0.8)
+    chart = sr.plot.history(model, [7, 3])
+    np.testing.assert_allclose(chart.lines[1].get_ydata(), model.history(3)["score"])
+    assert [text.get_text() for text in chart.get_legend().get_texts()] == ["7", "3"]
+    assert len(sr.plot.history(model).collections) == 5
+    chart.figure.canvas.draw()

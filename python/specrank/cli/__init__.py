@@ -4,23 +4,25 @@ import os
 import sys
 import warnings
 
-from specrank._messages import say
 from specrank.errors import ConvergenceError, InputError
 
 
 def main(arguments: list[str] | None = None) -> None:
     from specrank.cli.app import app
     from specrank.cli.outputs import ReaderLeft
+    from specrank.cli.wording import complain
 
     with warnings.catch_warnings():
-        warnings.showwarning = lambda message, *_, **__: say(f"Note: {message}")
+        warnings.showwarning = lambda message, *_, **__: complain("Note", message)
         try:
             app(arguments, prog_name="specrank")
         except (InputError, ConvergenceError) as error:
-            say(f"Error: {error}")
+            complain("Error", error)
             sys.exit(1)
         except MemoryError:
-            say("Error: there is not enough memory. Use a method without a kernel, such as bt.")
+            complain(
+                "Error", "there is not enough memory. Use a method without a kernel, such as bt."
+            )
             sys.exit(1)
         except ReaderLeft:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # for the final flush

@@ -1,13 +1,34 @@
 """The commands, gathered."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
 from specrank._version import VERSION
 from specrank.cli import comparing, following, generating, inspecting, querying, ranking
 
+
+def _bare(parameters: list[Any]) -> list[Any]:
+    """Some versions of Typer would show <bool> beside each switch."""
+    for parameter in parameters:
+        if getattr(parameter, "is_flag", False):
+            parameter.metavar = ""
+    return parameters
+
+
+class _Command(TyperCommand):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _bare(super().get_params(ctx))
+
+
+class _Group(TyperGroup):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _bare(super().get_params(ctx))
+
+
 app = typer.Typer(
+    cls=_Group,
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -50,4 +71,4 @@ for command in (
     generating.simulate,
     generating.demo,
 ):
-    app.command()(command)
+    app.command(cls=_Command)(command)

@@ -11,6 +11,7 @@ from specrank.rankers.base import Ranker, fit_of, method_of
 from specrank.rankers.registry import load, make_ranker
 from specrank.results import scales
 from specrank.results.archive import is_archive
+from specrank.results.explanation import explanation
 
 
 def model_from(
@@ -57,27 +58,5 @@ def save_model(model: Ranker, path: str) -> None:
 
 
 def describe(model: Ranker) -> str:
-    info = model.info_
-    shown = dict.fromkeys([*info.get("tuned", ()), "epsilon", "half_life", "drift"])
-    settings = [
-        f"{name} = {info[name]:.3g}"
-        for name in shown
-        if info.get(name) and not isinstance(info[name], bool)
-    ]
-    if info["method"] == "hybrid":
-        activity = "experience" if info["idle_scale"] else "activity"
-        used = {
-            "margins": info["margins"],
-            activity: info["activity"],
-            "the schedule": info["schedule"],
-            "places settled from the back": info["attrition"],
-        }
-        settings += [f"with {name}" for name, is_used in used.items() if is_used]
-    if getattr(model, "home_advantage_", 0):
-        settings.append(f"home advantage {model.home_advantage_:.3g}")
-    detail = f" ({', '.join(settings)})" if settings else ""
-    reason = f", because {info['reason']}" if "reason" in info else ""
-    if "as_of" in info and not reason:
-        reason = f"; players are ranked as of {info['as_of']}"
-    capped = f" {scales.guide(fit_of(model))}" if info.get("epsilon") else ""
-    return f"Ranked with {info['method']}{detail}{reason}.{capped}"
+    fit = fit_of(model)
+    return explanation(fit) + (f" {scales.guide(fit)}" if fit.settings.get("epsilon") else "")

@@ -9,7 +9,10 @@ from typing import Annotated, Any
 
 import typer
 
+from specrank._messages import is_quiet
 from specrank.rankers.registry import METHODS
+
+KEYWORDS: set[str] = set()  # all that some command has a flag for
 
 
 def option(
@@ -52,6 +55,7 @@ Jobs = Annotated[
 Scheduler = Annotated[
     str | None, option("Run those jobs on this Dask scheduler.", metavar="ADDRESS")
 ]
+Quiet = Annotated[bool, option("Print only results, notices and errors.", "--quiet", "-q")]
 Seed = Annotated[int, option("Seeds everything random.", "--random-state", "--seed", metavar="N")]
 
 
@@ -234,7 +238,7 @@ class OutputOptions:
 
 
 def grouped(command: Callable[..., None]) -> Callable[..., None]:
-    """Show Typer one flag for each field of the command's dataclass parameters."""
+    """Show Typer one flag for each field of the command's dataclass parameters, and --quiet."""
     own = inspect.signature(command).parameters
     groups = {
         name: p.annotation
@@ -243,16 +247,24 @@ def grouped(command: Callable[..., None]) -> Callable[..., None]:
     }
     flat = [p for name, p in own.items() if name not in groups]
     flat += [p for group in groups.values() for p in inspect.signature(group).parameters.values()]
+    KEYWORDS.update(p.name for p in flat)
+    flat.append(
+        inspect.Parameter("quiet", inspect.Parameter.KEYWORD_ONLY, default=False, annotation=Quiet)
+    )
 
     @functools.wraps(command)
-    def run(**flags: Any) -> None:
+    def run(quiet: bool, **flags: Any) -> None:
         built = {
             name: group(
                 **{field.name: flags.pop(field.name) for field in dataclasses.fields(group)}
             )
             for name, group in groups.items()
         }
-        command(**flags, **built)
+        token = is_quiet.set(quiet)
+        try:
+            command(**flags, **built)
+        finally:
+            is_quiet.reset(token)
 
     run.__signature__ = inspect.Signature([p.replace(kind=p.KEYWORD_ONLY) for p in flat])  # type: ignore[attr-defined]
     run.__annotations__ = {p.name: p.annotation for p in flat}

@@ -1,12 +1,13 @@
 """The commands that ask a saved model: predict and versus."""
 
+import os
 from functools import partial
 from typing import Annotated, Any
 
 import numpy as np
 import typer
 
-from specrank._messages import listing, printable, say
+from specrank._messages import listing, printable, quoted, say
 from specrank.cli import outputs
 from specrank.cli.options import FileOptions, ModelFile, OutputOptions, Scale, Top, grouped, option
 from specrank.data.arrays import Labels
@@ -127,6 +128,15 @@ def versus(
         raise InputError("After the model, give two players or one file of pairs.")
     outputs.check_targets([output.output], [model, path, newcomers])
     fitted = load(model)
+    if (
+        a is not None
+        and path is not None
+        and not (a == "-" or os.path.exists(os.path.expanduser(a)))
+    ):
+        raise InputError(
+            f"After the model, give two players or one file of pairs. {quoted(a)} is no file; "
+            "if it is a player, name the opponent too."
+        )
     table = read_players(newcomers, id=reading.id, encoding=reading.encoding) if newcomers else None
     sides: Any
     if path is None:

@@ -24,6 +24,7 @@ from specrank.cli.options import (
     grouped,
     option,
 )
+from specrank.cli.wording import complain
 from specrank.errors import InputError
 from specrank.rankers.base import fit_of
 
@@ -86,7 +87,7 @@ def rank(
     if boards:
         outputs.emit(pl.concat(boards, how="diagonal_relaxed"), output)
     for name, reason in errors.items():
-        say(f"Error in league {name!r}: {reason}")
+        complain(f"Error in league {name!r}", reason)
     if errors:
         raise typer.Exit(1)
 
@@ -107,7 +108,7 @@ def report(
     league: LeagueOptions,
     tuning: MethodOptions,
 ) -> None:
-    """Write a web page with the leaderboard, effects, head-to-head chances and checks.
+    """Write a web page with the leaderboard, histories, chances and checks.
 
     Examples:
       specrank report matches.csv --players players.csv -o league.html
@@ -122,7 +123,8 @@ def report(
         write_report(
             model,
             output,
-            title=title or (Path(source).stem if source != "-" else "Leaderboard"),
+            title=title
+            or (Path(source.removesuffix(".gz")).stem if source != "-" else "Leaderboard"),
             **options,
         )
     say(f"Wrote {output}.")

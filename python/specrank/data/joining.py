@@ -119,7 +119,7 @@ def _check_kinds(old: Matches, more: Matches) -> None:
     if old.context is not None and more.context is None:
         raise InputError(
             f"The model's matches have the context {listing(old.context_names)}, so the new ones "
-            "need it too (--context)."
+            "need it too. Give context=."
         )
 
 
@@ -131,7 +131,7 @@ def _check_dates(old: Matches, more: Matches) -> None:
     kind = "dates" if old.date.dtype.kind == "M" else "numbers for dates"
     if not same_kind_of_date(old, more):
         raise InputError(
-            f"The model's matches have {kind}, so the new ones need them too (--date)."
+            f"The model's matches have {kind}, so the new ones need them too. Give date=."
         )
 
 

@@ -415,7 +415,7 @@ def results_of(matches: Matches) -> Floats:
 def times_of(matches: Matches, purpose: str) -> Floats:
     """The dates as numbers, in days if they are real dates. A missing one counts as oldest."""
     if matches.date is None:
-        raise InputError(f"{purpose} needs dated matches. Give date= (--date).")
+        raise InputError(f"{purpose} needs dated matches. Give date=.")
     times = as_times(matches.date)
     known = np.isfinite(times)
     return (

@@ -166,9 +166,7 @@ def _rankers(
     methods: Any, task: str, matches: Matches, covariates: Aligned, n_jobs: int | None
 ) -> dict[str, Ranker]:
     if task == "prediction" and not covariates:
-        raise InputError(
-            "The prediction task scores players from covariates. Give players (--players)."
-        )
+        raise InputError("The prediction task scores players from covariates. Give players=.")
     if methods is None:
         names = suitable_methods(task, bool(covariates))
         methods = [n for n in names if is_suitable(method_of(registry.make_ranker(n)), matches)]

@@ -32,6 +32,7 @@ class HeldOut:
     accuracy: float
     log_loss: float
     calibration: list[Bin]
+    later: bool  # whether each came after all that the model had seen
 
 
 def held_out(fit: Fit) -> HeldOut | None:
@@ -42,8 +43,8 @@ def held_out(fit: Fit) -> HeldOut | None:
     ranker.set_params(
         warm_start=False, **({"standardize": False} if hasattr(ranker, "standardize") else {})
     )
-    parts = []
-    for train, test in _fifths(fit):
+    parts, (fifths, later) = [], _fifths(fit)
+    for train, test in fifths:
         split = Split(train, one_by_one(test, fit.settings["random_state"]))
         with collect_notices():
             try:
@@ -55,21 +56,21 @@ def held_out(fit: Fit) -> HeldOut | None:
         return None
     probability = np.concatenate([part.probability for part in parts])
     log_loss = float((forecasts.shares * log_losses(probability, forecasts.results)).mean())
-    return HeldOut(len(probability), accuracy, log_loss, _bins(probability, forecasts))
+    return HeldOut(len(probability), accuracy, log_loss, _bins(probability, forecasts), later)
 
 
-def _fifths(fit: Fit) -> list[tuple[Matches, Matches]]:
-    """Each random fifth, or one for a larger league. With dates, the latest fifth."""
+def _fifths(fit: Fit) -> tuple[list[tuple[Matches, Matches]], bool]:
+    """Each random fifth, or one for a larger league. With dates, the latest fifth, and True."""
     matches, total = fit.matches, total_count(fit.matches)
     if fit.params.get("half_life") is not None and (season := last_date_folds(fit.problem())):
-        return [(fold.train.matches, fold.test) for fold in season[:5]]
+        return [(fold.train.matches, fold.test) for fold in season[:5]], False
     if matches.date is not None and (later := periods(matches, 0.2, 5)):
-        return later
+        return later, True
     rng = np.random.default_rng([fit.settings["random_state"], 5])
     if total > 5_000:
-        return [divide(matches, 0.2, rng)]
+        return [divide(matches, 0.2, rng)], False
     parts = np.array_split(rng.permutation(total), 5)
-    return [(without(matches, numbers), singles(matches, numbers)) for numbers in parts]
+    return [(without(matches, numbers), singles(matches, numbers)) for numbers in parts], False
 
 
 def _bins(probability: Floats, forecasts: Forecasts) -> list[Bin]:

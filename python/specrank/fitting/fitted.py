@@ -9,7 +9,7 @@ import numpy as np
 from specrank._progress import progress_if_slow
 from specrank._system import thread_count
 from specrank.data import labels
-from specrank.data.arrays import Floats, Labels
+from specrank.data.arrays import Floats, Labels, Rows
 from specrank.data.encoding import Encoding
 from specrank.data.matches import Matches, kind_of
 from specrank.fitting.dated.appearances import Appearances
@@ -80,6 +80,13 @@ class Fit:
     @property
     def threads(self) -> int:
         return thread_count(self.settings["n_threads"])
+
+    def shown_names(self, players: Rows) -> list[str]:
+        """A player's name if there is one, or else the label."""
+        names = [None] * len(players) if self.names is None else self.names[players]
+        return [
+            str(n or label) for n, label in zip(names, self.matches.players[players], strict=True)
+        ]
 
     def problem(self) -> Problem:
         return make_problem(self.matches, self.x, self.settings)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Literal
 
+from specrank.data.arrays import Floats
 from specrank.data.counts import one_by_one, total_count
 from specrank.errors import ConvergenceError
 from specrank.fitting.basis import Predictor
@@ -108,6 +109,12 @@ class Method:
     def course(self, problem: Problem, settings: Settings, estimate: Estimate) -> Course | None:
         """The scores through time, unless there is one for all time."""
         return estimate.course
+
+    def parts(self, problem: Problem, settings: Settings, estimate: Estimate) -> dict[str, Floats]:
+        """What the scores owe to anything but results, each up to a constant."""
+        if estimate.predictor is None or settings.get("embedding") == "matches":
+            return {}
+        return {"covariates": estimate.predictor(problem.space.x, problem.threads)}
 
     def newcomer_axes(
         self, problem: Problem, wanted: Settings, settings: Settings

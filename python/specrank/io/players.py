@@ -53,6 +53,8 @@ def open_players(
     if not len(players):
         raise InputError(f"{table.source} has no players. Give one row a player, under a header.")
     if not quiet:
-        key = "no key column" if players.key is None else f"key = {quoted(players.key)}"
+        key = (
+            "no key column" if players.key is None else f"key = {quoted(players.key or 'column 1')}"
+        )
         say(f"Read {count(len(players), 'player')} from {table.source}: {key}.")
     return players

@@ -189,7 +189,7 @@ class Reader:
             more = f", and so may {count(len(alike) - 1, 'more pair')}" * (len(alike) > 1)
             notice(
                 f"{quoted(alike[0][0])} and {quoted(alike[0][1])} may be one player{more}. "
-                "`specrank inspect` lists them, and aliases= (--aliases) merges them."
+                "`specrank inspect` lists them, and aliases= merges them."
             )
         return matches
 

@@ -133,7 +133,7 @@ class Ranker:
             cause = "the player table has no usable column" if aligned else "none were given"
             raise InputError(
                 f"{name_of(self)} needs covariates, but {cause}. "
-                "Pass them as X or players (--players), or use the method 'auto'."
+                "Give them as players=, or use the method 'auto'."
             )
         return learned or (None, None)
 

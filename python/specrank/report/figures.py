@@ -3,22 +3,28 @@
 import numpy as np
 import polars as pl
 
-from specrank.data.arrays import Floats
+from specrank.data.arrays import Floats, Rows
 from specrank.data.matches import unchecked
 from specrank.fitting.fitted import Fit
 from specrank.fitting.likelihood import Likelihood
 from specrank.results.effects import effects
+from specrank.results.history import has_retired
 from specrank.results.leaderboard import ranks
 from specrank.results.pairings import probabilities
 
 
+def leaders(fit: Fit, top: int) -> Rows:
+    """The best of those who still play."""
+    order = ranks(fit.estimate.scores)[0]
+    return order[~has_retired(fit)[order]][:top]
+
+
 def head_to_head(fit: Fit, top: int) -> tuple[list[str], Floats]:
     """The best players' names, and the chance that the row beats the column on neutral ground."""
-    best, names = ranks(fit.estimate.scores)[0][:top], fit.names
+    best = leaders(fit, top)
     a, b = (side.ravel() for side in np.meshgrid(best, best, indexing="ij"))
     chances = probabilities(fit, unchecked(fit.matches.players, a=a, b=b)).reshape(len(best), -1)
-    labels = [str((names is not None and names[i]) or fit.matches.players[i]) for i in best]
-    return labels, chances
+    return fit.shown_names(best), chances
 
 
 def standardised_effects(fit: Fit, interval: float, top: int) -> pl.DataFrame:

@@ -15,14 +15,18 @@ from specrank._forking import require_polars_threads
 from specrank._messages import count, printable
 from specrank._system import FilePath, atomic_write
 from specrank.data.counts import total_count
+from specrank.data.matches import kind_of
 from specrank.evaluation.holdout import held_out
 from specrank.fitting.fitted import Fit
 from specrank.rankers.base import Ranker, fit_of
-from specrank.report import figures
+from specrank.report import figures, profiles
 from specrank.results import scales
 from specrank.results.diagnostics import diagnose
-from specrank.results.history import as_of
-from specrank.results.leaderboard import standings
+from specrank.results.explanation import explanation
+from specrank.results.history import has_retired
+from specrank.results.leaderboard import Selection, ranks, standings
+
+_SCRIPTS = ("drawing", "board", "chances", "chosen", "history", "panels", "start")
 
 
 def write_report(
@@ -33,15 +37,14 @@ def write_report(
     interval: float = 0.95,
     scale: Literal["elo"] | None = None,
 ) -> None:
-    """Write a fitted model's leaderboard, effects, head-to-head chances and checks as a web page.
+    """Write a fitted model's leaderboard, histories, chances and checks as a web page.
 
     The page needs no network. Measuring held-out accuracy fits the model again, up to five times.
     """
     require_polars_threads()
-    style, script, template = (
-        files("specrank.report").joinpath(name).read_text("utf-8")
-        for name in ("page.css", "page.js", "page.html")
-    )
+    folder = files("specrank.report")
+    style, template = ((folder / name).read_text("utf-8") for name in ("page.css", "page.html"))
+    script = "\n".join((folder / "script" / f"{name}.js").read_text("utf-8") for name in _SCRIPTS)
     data = json.dumps(
         _content(fit_of(model), interval, scale), separators=(",", ":"), allow_nan=False
     )
@@ -57,23 +60,42 @@ def write_report(
 
 
 def _content(fit: Fit, interval: float, scale: str | None) -> dict[str, Any]:
-    board = standings(fit, interval, scale)
+    board, shown = standings(fit, interval, scale), scales.view(fit, scale)
+    order, kind, dates = ranks(fit.estimate.scores)[0], kind_of(fit.matches), fit.matches.date
     names, chances = figures.head_to_head(fit, 10)
     validation = held_out(fit)
-    columns = board.drop("scale", "last_played", "provisional").with_columns(
-        pl.col(pl.Float64).round(3), pl.col("player").cast(pl.String)
+    columns = board.drop("scale", "last_played").with_columns(
+        pl.col(pl.Float64).round(3),
+        pl.col("player").cast(pl.String),
+        pl.col("provisional").cast(pl.Int8),
     )
+    contests = count(total_count(fit.matches), "event" if kind == "races" else "match")
     return {
-        "summary": f"{count(len(board), 'player')} and {count(total_count(fit.matches), 'match')}, "
-        f"ranked by {fit.name}" + (f" as of {date}" if (date := as_of(fit)) else ""),
-        "reason": fit.notes.get("reason"),
-        "scale": board["scale"][0],
-        "guide": f"Scores are {scales.phrase(board['scale'][0])}. {scales.guide(fit, scale)}",
+        "summary": f"{count(len(board), 'player')} and {contests}",
+        "explanation": explanation(fit),
+        "kind": kind,
+        "calendar": dates is not None and dates.dtype.kind == "M",
+        "scale": shown.name,
+        "guide": f"Scores are {scales.phrase(shown.name)}. {scales.guide(fit, scale)}",
         "effectScale": scales.view(fit).name,
         "interval": f"{100 * interval:g}%",
         "board": columns.to_dict(as_series=False),
+        "active": _among_the_active(fit, board, interval),
+        "chances": profiles.chances(fit, order),
+        "parts": profiles.parts(fit, order, shown),
+        "recent": profiles.recent(fit, order),
+        "history": profiles.history(fit, order, interval, shown),
         "effects": figures.standardised_effects(fit, interval, 15).rows(named=True),
         "headToHead": {"names": names, "chances": chances.round(6).tolist()},
         "heldOut": validation and asdict(validation),
         "diagnostics": diagnose(fit).messages,
     }
+
+
+def _among_the_active(fit: Fit, board: pl.DataFrame, interval: float) -> dict[str, Any] | None:
+    """Each row's ranks without the long retired, who get 0. None if nobody has retired."""
+    if not has_retired(fit).any():
+        return None
+    active = standings(fit, interval, selection=Selection(retired=False))
+    rows = board.select("player").join(active, "player", "left", maintain_order="left")
+    return rows.select("rank", "best_rank", "worst_rank").fill_null(0).to_dict(as_series=False)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from specrank._messages import count, listing, notice
-from specrank.data.arrays import Floats, Ids, Rows
+from specrank.data.arrays import Floats, Ids, Mask, Rows
 from specrank.data.contests import groups_of, records_of
 from specrank.data.counts import total_count
 from specrank.data.matches import (
@@ -25,6 +25,8 @@ from specrank.results import graph
 from specrank.results.history import spelled
 from specrank.results.pairings import agreement
 
+_MANY_CYCLES = 0.2
+
 
 @dataclass(frozen=True)
 class Diagnostics:
@@ -40,7 +42,7 @@ class Diagnostics:
     on_cycles : the share of decided matches that lie on a cycle of wins.
     cyclic_triangles : the share of trios in which A leads B, B leads C and C leads A; chance
         gives 0.25. None if no three players all met.
-    messages : the sentences.
+    messages : the sentences, with those that call for action first.
     """
 
     groups: int
@@ -109,29 +111,29 @@ def diagnose(fit: Fit) -> Diagnostics:
     groups = groups_of(fit.matches)
     messages = _warnings(fit, groups)
     messages += filter(None, [_missing_skill(fit)])
-    if not groups.any():
-        messages.append("Every player is linked to every other by a chain of matches.")
-
-    if fit.settings.get("schedule"):
-        messages.append(
-            "Players mostly meet a narrow circle of opponents, so part of each score comes from "
-            "whom they meet."
-        )
-    elif (fit.name != "hybrid" or fit.params["schedule"] is False) and _is_insular(matches):
+    is_scheduled = bool(fit.settings.get("schedule"))
+    could_be = fit.name == "hybrid" and fit.params["schedule"] is not False
+    if not (is_scheduled or could_be) and _is_insular(matches):
         messages.append(
             "Players mostly meet a narrow circle of opponents. If circles differ in strength, as "
             "on a ladder, the gaps between them are understated. The default method allows for it."
         )
 
     wins, draws, losses = records_of(fit.matches).T
-    undefeated = roster[(wins > 0) & (draws + losses == 0)].tolist()
-    winless = roster[(losses > 0) & (draws + wins == 0)].tolist()
+    undefeated, winless = (
+        (own > 0) & (draws + other == 0) for own, other in ((wins, losses), (losses, wins))
+    )
     for players, record, side in ((undefeated, "undefeated", "high"), (winless, "winless", "low")):
-        if players and kind_of(fit.matches) == "pairs":
+        if players.any() and kind_of(fit.matches) == "pairs":
             messages.append(
-                f"{count(len(players), record + ' player')} ({listing(players)}): "
+                f"{count(int(players.sum()), record + ' player')} ({_named(fit, players)}): "
                 f"the results set no limit on how {side} their scores could be."
             )
+    if is_scheduled:
+        messages.append(
+            "Players mostly meet a narrow circle of opponents, so part of each score comes from "
+            "whom they meet."
+        )
 
     right, wrong, tied = agreement(fit, altered(fit.matches, home=None, context=None))
     upset_rate = (wrong + tied / 2) / ((right + wrong + tied) or 1)
@@ -141,31 +143,31 @@ def diagnose(fit: Fit) -> Diagnostics:
         decided[component[matches.a] == component[matches.b]].sum() / (decided.sum() or 1)
     )
     cyclic, trios = graph.triangles(matches)
+    if trios >= 20 and cyclic > _MANY_CYCLES * trios:
+        messages.append(
+            f"{cyclic / trios:.0%} of the trios who all met go round in a circle, such as A over B "
+            "over C over A. Coin flips give 25%, so no one order says much here."
+        )
     messages.append(f"{upset_rate:.1%} of decided matches are upsets under this ranking.")
-    if on_cycles == 0:
-        messages.append("No results form a cycle, so some ranking explains them all.")
-    else:
-        messages.append(
-            f"{on_cycles:.1%} of decided matches lie on a cycle of wins, such as A over B over C "
-            "over A. No ranking can explain a whole cycle."
-        )
-    if trios and on_cycles:
-        messages.append(
-            f"{cyclic / trios:.1%} of the trios who all met are cyclic: a strict order gives 0%, "
-            "and coin flips 25%."
-        )
     return Diagnostics(
         groups=int((np.bincount(groups) > 1).sum()),
         linked_by_covariates=_linked(fit),
         idle=roster[wins + draws + losses == 0].tolist(),
-        undefeated=undefeated,
-        winless=winless,
+        undefeated=roster[undefeated].tolist(),
+        winless=roster[winless].tolist(),
         effective_players=_effective_players(fit.estimate.scores),
         upset_rate=upset_rate,
         on_cycles=on_cycles,
         cyclic_triangles=cyclic / trios if trios else None,
         messages=messages,
     )
+
+
+def _named(fit: Fit, players: Mask) -> str:
+    """The busiest first."""
+    found = np.flatnonzero(players)
+    found = found[np.argsort(-fit.played[found], kind="stable")]
+    return listing(fit.matches.players[found] if fit.names is None else fit.shown_names(found))
 
 
 def _is_insular(matches: Matches) -> bool:
@@ -201,8 +203,9 @@ def _stray_dates(fit: Fit) -> list[str]:
     ]
 
 
-def _inseparable(matches: Matches) -> list[str]:
+def _inseparable(fit: Fit) -> list[str]:
     """Results measure only the sum of players who are always on one side."""
+    matches = fit.matches
     if (teams := entries_of(matches)) is None or teams.kind != "teams":
         return []
     marks = np.random.default_rng(0).integers(1, 2**30, 2 * len(teams)).astype(float)
@@ -220,19 +223,18 @@ def _inseparable(matches: Matches) -> list[str]:
     busiest = group[tied[appearances[tied].argmax()]]
     return [
         f"{count(len(tied), 'player')} only ever appear together with a partner, such as "
-        f"{listing(matches.players[group == busiest])}. Results cannot tell such partners apart."
+        f"{_named(fit, group == busiest)}. Results cannot tell such partners apart."
     ]
 
 
 def _warnings(fit: Fit, groups: Ids) -> list[str]:
-    messages, scores = _stray_dates(fit) + _inseparable(fit.matches), fit.estimate.scores
+    messages, scores = _stray_dates(fit) + _inseparable(fit), fit.estimate.scores
     if groups.any():
         sizes = np.bincount(groups)
-        idle = fit.matches.players[sizes[groups] == 1]
-        if len(idle):
+        if (idle := sizes[groups] == 1).any():
             source = "come from covariates alone" if _linked(fit) else "say nothing about them"
             messages.append(
-                f"No matches for {count(len(idle), 'player')} ({listing(idle)}): their "
+                f"No matches for {count(int(idle.sum()), 'player')} ({_named(fit, idle)}): their "
                 f"scores {source}."
             )
         if (apart := int((sizes > 1).sum())) > 1:

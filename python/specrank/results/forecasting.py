@@ -43,7 +43,7 @@ def forecast(fit: Fit, matches: Matches, newcomers: Any) -> pl.DataFrame:
 
 def three_ways(fit: Fit, probability: Floats) -> tuple[Floats, Floats, Floats]:
     """From the chance that counts a draw as half."""
-    draw = draw_chances(probability, _draw_odds(fit))
+    draw = draw_chances(probability, draw_odds(fit))
     return np.maximum(probability - draw / 2, 0), draw, np.maximum(1 - probability - draw / 2, 0)
 
 
@@ -55,7 +55,7 @@ def draw_chances(probability: Floats, nu: float) -> Floats:
     return chances
 
 
-def _draw_odds(fit: Fit) -> float:
+def draw_odds(fit: Fit) -> float:
     """ν: the model's own, or the one that expects as many draws as the latest matches had."""
     if fit.estimate.nu or fit.nu is not None:
         return fit.estimate.nu or fit.nu or 0.0

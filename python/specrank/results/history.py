@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from specrank._messages import quoted
-from specrank.data.arrays import Floats, Rows
+from specrank.data.arrays import Floats, Mask, Rows
 from specrank.data.conversion import as_dates
 from specrank.data.matches import Matches, as_times, times_of
 from specrank.errors import InputError
@@ -27,7 +27,7 @@ def asked_times(matches: Matches, dates: Any, name: str, whole_day: bool = True)
     """The user's dates as times. With `whole_day`, a day, month or year is taken at its end."""
     own = matches.date
     if own is None:
-        raise InputError(f"{name} needs dated matches. Give date= (--date).")
+        raise InputError(f"{name} needs dated matches. Give date=.")
     given = np.atleast_1d(dates)
     if own.dtype.kind != "M":
         with contextlib.suppress(TypeError, ValueError):
@@ -132,9 +132,18 @@ def last_played(fit: Fit, times: Floats | None) -> Floats:
     return (course.careers if course else fit.chronicle.careers).last
 
 
-def retirement(fit: Fit) -> float:
+def _retirement(fit: Fit) -> float:
     """How long a player must have been idle to be taken as having left."""
     times = fit.chronicle.times
     real = fit.matches.date is not None and fit.matches.date.dtype.kind == "M"
     least = YEAR if real else (times[-1] - times[0]) / 4
     return float(max(least, 10 * fit.chronicle.careers.usual_gap))
+
+
+def has_retired(fit: Fit, last: Floats | None = None) -> Mask:
+    """By player, given the times of their last matches."""
+    if fit.matches.date is None:
+        return np.zeros(len(fit.matches.players), bool)
+    last = last_played(fit, None) if last is None else last
+    retired: Mask = last < np.fmax.reduce(last) - _retirement(fit)
+    return retired

@@ -170,8 +170,8 @@ def _selected(fit: Fit, selection: Selection, played: Floats, last: Floats) -> R
         kept &= played >= float(fewest)
     if selection.active_since is not None:
         kept &= last >= past.one_time(fit.matches, selection.active_since, "active_since", False)
-    if not selection.retired and fit.matches.date is not None:
-        kept &= ~(last < np.fmax.reduce(last) - past.retirement(fit))
+    if not selection.retired:
+        kept &= ~past.has_retired(fit, last)
     return np.flatnonzero(kept)
 
 

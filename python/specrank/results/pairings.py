@@ -215,7 +215,7 @@ def _newcomer_scores(fit: Fit, unknown: Labels, newcomers: Any) -> Floats:
         unknown = unknown[rows < 0]
     raise InputError(
         f"{_no_such_player(fit, unknown[0])} "
-        "For one who has not played, give covariates as newcomers= (--newcomers)."
+        "For one who has not played, give covariates as newcomers=."
     )
 
 

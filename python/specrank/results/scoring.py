@@ -21,7 +21,7 @@ def predict(fit: Fit, X: Any) -> Floats:
     if fit.estimate.predictor is None:
         raise InputError(
             "This model was fitted without covariates, so it cannot score newcomers. "
-            "Fit it again with X or players (--players)."
+            "Fit it again with players=."
         )
     given = newcomers(X)
     if fit.encoding is not None:

@@ -94,6 +94,13 @@ def load(path: FilePath, known: Catalogue) -> Fit:
     source = repr(os.fspath(path))
     if not os.path.isfile(path := os.path.expanduser(path)):
         raise InputError(f"Cannot read {source}: there is no such file. Check the path.")
+    with open(path, "rb") as file:
+        is_zip = file.read(2) == b"PK"
+    if not is_zip:
+        raise InputError(
+            f"{source} is not a specrank model. If it holds results, rank them and save the model "
+            "first, then give that file."
+        )
     try:
         header, arrays = archive.read(path, source)
         if header["format"] <= FORMAT:

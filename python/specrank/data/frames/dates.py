@@ -20,7 +20,7 @@ _CLOCK = re.compile(
 _WEEKDAY = re.compile(
     r"\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th)\b|\bof\b|[年月日]"
 )
-_SETTLE = "Settle it with day_first=True or False (--day-first, --month-first)."
+_SETTLE = "Settle it with day_first=True or day_first=False."
 WRITE_ISO = "Write the dates as 2024-05-31."
 
 

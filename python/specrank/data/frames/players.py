@@ -95,7 +95,7 @@ class PlayerTable:
             rows = np.delete(np.arange(len(table)), skipped)[[codes[second], second]]
             raise InputError(
                 f"{table.cell(rows[1], self.key)}, a duplicate of row {table.first_row + rows[0]}. "
-                "Keep one row a player, or name another key column with id= (--id)."
+                "Keep one row a player, or name another key column with id=."
             )
         filled = table.frame[skipped].select(pl.any_horizontal(pl.all().is_not_null())).to_series()
         if filled.any():
@@ -127,8 +127,7 @@ class PlayerTable:
         elif most == 0:
             raise InputError(
                 f"No player of the matches ({listing(roster, 3)}) is in {self.cells.source} "
-                f"({listing(self.ids, 3)}). Name its key column with id= (--id). "
-                + self.cells.found()
+                f"({listing(self.ids, 3)}). Name its key column with id=. " + self.cells.found()
             )
         best.check()
         return best

@@ -121,8 +121,7 @@ def merge_case(
         more = f", and likewise {len(merged) - 1:,} more" if len(merged) > 1 else ""
         notice(
             f"Merged names that differ only in case: {listing(roster[merged[0]])} are "
-            f"{quoted(roster[target[merged[0][0]]])}{more}. Stop this with keep_case=True "
-            "(--keep-case)."
+            f"{quoted(roster[target[merged[0][0]]])}{more}. Stop this with keep_case=True."
         )
     elif announced is not None and len(kept) > len(announced.players):
         notice(

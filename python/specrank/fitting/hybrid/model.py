@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from specrank import _core
-from specrank.data.arrays import Floats
+from specrank.data.arrays import Floats, product
 from specrank.data.matches import Matches, altered, has_home, kind_of, times_of, weights_of
 from specrank.fitting.basis import Predictor
-from specrank.fitting.dated.chronicle import YEAR
+from specrank.fitting.dated.chronicle import YEAR, experience_of
 from specrank.fitting.design import condition_scales, design_of, needs_design
 from specrank.fitting.hybrid.drifting import DriftingPosterior, follows_time
 from specrank.fitting.hybrid.echo import widened
@@ -125,6 +125,30 @@ class Hybrid(Likelihood):
         used = {"activity_scale": counts_activity(settings), "schedule_scale": settings["schedule"]}
         unknown = sum(settings[name] ** 2 for name in used if used[name] and settings[name] != "cv")
         return replace(spread, scores=np.sqrt(spread.scores**2 + unknown * (problem.played == 0)))
+
+    def parts(self, problem: Problem, settings: Settings, estimate: Estimate) -> dict[str, Floats]:
+        """An estimate keeps only the sum of the parts, so the mode is found again from it."""
+        found, course = super().parts(problem, settings, estimate), estimate.course
+        if course and course.idle_scale:
+            terms = experience_of(
+                course.careers.played, course.now - course.careers.last, course.idle_scale
+            )
+            found["experience"] = product(terms.T, course.experience)
+        if not (settings["schedule"] or counts_activity(settings)):
+            return found
+        posterior = self.posterior(problem, settings, estimate)
+        mode = posterior.mode(problem, estimate)
+        remaining = posterior.unit * mode.coefficients
+        for name, basis in parts_of(problem, settings).items():
+            coefficients, remaining = np.split(remaining, [basis.features.columns])
+            if name in ("activity_scale", "schedule_scale"):
+                found[name.removesuffix("_scale")] = basis.features.times(
+                    coefficients, problem.threads
+                )
+        if course and isinstance(posterior, DriftingPosterior) and posterior.periods.places.size:
+            effects = posterior.unit * mode.position.effects[posterior.first_place :]
+            found["schedule"] = product(posterior.periods.places[course.lasts], effects)
+        return found
 
     def solve(self, problem: Problem, settings: Settings, start: Estimate | None) -> Estimate:
         posterior, unit = self.posterior(problem, settings, start), _shown_unit(settings)

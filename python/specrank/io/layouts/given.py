@@ -15,8 +15,8 @@ from specrank.io.winners.evidence import Evidence, Pairing, Standing
 from specrank.io.winners.scores import by_place, paired_columns
 
 HOW_TO_NAME = (
-    "Name the columns with winner= and loser= (--winner, --loser); or with a= and b= (--a, --b), "
-    "plus outcome= (--outcome) or score_a= and score_b= (--score-a, --score-b)."
+    "Name the columns with winner= and loser=; or with a= and b=, "
+    "plus outcome= or score_a= and score_b=."
 )
 
 
@@ -165,7 +165,7 @@ class Given:
         if result is None:
             raise InputError(
                 f"{source} names the winner and the loser, so it has no result to recode or "
-                "reverse. Swap them with winner= and loser= (--winner, --loser)."
+                "reverse. Swap them with winner= and loser=."
             )
         if self.coding:
             is_paired = self.coding in ("scores", "counts")
@@ -202,8 +202,8 @@ def check_sides(sample: Sample, layout: Layout) -> None:
         is_log = layout.marks.kind == "view" and len(a.distinct) == len(b.distinct) > 2
         if is_log and not layout.as_given:
             raise InputError(
-                f"{sample.table.source}: {message} If one spells them another way, give aliases= "
-                f"(--aliases). If they are other players, say {settings_text(a=a.name, b=b.name)}."
+                f"{sample.table.source}: {message} If one spells them another way, give aliases=. "
+                f"If they are other players, say {settings_text(a=a.name, b=b.name)}."
             )
         if layout.as_given or min(len(a.distinct), len(b.distinct)) > 2:
             notice(f"{message} Check that both hold the players.")

@@ -82,8 +82,7 @@ def race_layout(sample: Sample, given: Given) -> RaceLayout | None:
     if given.event or said.keys() & {"player", "position"}:
         raise InputError(
             f"{head.source} does not show which columns hold the event, the player and the place. "
-            f"{head.found()} Name them with event=, player= and position= (--event, --player, "
-            "--position)."
+            f"{head.found()} Name them with event=, player= and position=."
         )
     return None
 

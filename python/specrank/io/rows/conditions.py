@@ -76,7 +76,7 @@ class Conditions:
         if is_guess and len(kept) and (usual := np.median(kept)) >= _HEAVY:
             notice(
                 f"Column {quoted(column)} makes a usual row count as {usual:g} matches. If it is a "
-                "weight class, say weight=False (--ignore weight)."
+                "weight class, say weight=False."
             )
         return weights
 

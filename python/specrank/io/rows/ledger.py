@@ -67,7 +67,7 @@ class Ledger:
         elif invalid <= max(sound / 4, sound > 1):
             raise InputError(
                 f"{message} Mend it, or skip the {count(invalid, 'invalid row')} with "
-                "skip_invalid=True (--skip-invalid)."
+                "skip_invalid=True."
             )
         elif invalid == 1:
             raise InputError(f"{message} Mend it.")

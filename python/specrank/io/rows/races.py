@@ -79,6 +79,7 @@ class RaceExtraction:
 
     def matches(self, league: Ids | None = None) -> tuple[Matches, Rows]:
         """The events, and the table row that each finisher came from."""
+        self._skip_second_places(league)
         self.ledger.close(self._leniency.skip_invalid)
         rows, leniency = np.flatnonzero(self.ledger.live), self._leniency
         events, places = self._events[rows], self._finishing_places(rows)
@@ -100,6 +101,15 @@ class RaceExtraction:
             matches = _within_leagues(matches, league[rows])
         seen = np.unique(everyone_in(matches).players)
         return matches if len(seen) == len(self.keys) else among(matches, seen), rows
+
+    def _skip_second_places(self, league: Ids | None) -> None:
+        """Only a player's best place in an event counts."""
+        keys: list[Any] = [self._ids, self._events, *([] if league is None else [league])]
+        order = np.lexsort([self._places, *keys])
+        order = order[self.ledger.live[order]]
+        again = np.zeros(len(self._ids), bool)
+        again[order[1:]] = np.all([np.diff(key[order]) == 0 for key in keys], axis=0)
+        self.ledger.skip("repeated finisher", again)
 
     def _finishing_places(self, rows: Rows) -> Floats:
         """NaN for non-finishers. Place 0 marks one, unless the places are counted from it."""

@@ -149,7 +149,7 @@ def as_utf8(content: Content, encoding: str | None, thorough: bool = False) -> C
     except ValueError as error:
         raise InputError(
             f"{content.source} is not valid {encoding} text: {error}. "
-            "Name its encoding with encoding= (--encoding)."
+            "Name its encoding with encoding=."
         ) from None
 
 
@@ -170,7 +170,7 @@ def _code_page(content: Content, fault: int) -> str:
         row = content.data[:fault].count(b"\n") + 1
         raise InputError(
             f"{content.source}, row {row} is not UTF-8, though most of the file is. "
-            "Mend that row, or name the encoding with encoding= (--encoding)."
+            "Mend that row, or name the encoding with encoding=."
         )
     guesses = from_bytes(sample, cp_isolation=_CODE_PAGES, threshold=0.5)
     best = guesses.best()
@@ -181,6 +181,6 @@ def _code_page(content: Content, fault: int) -> str:
         encoding = "cp1252"
     notice(
         f"{content.source} is not UTF-8, so it was read as {encoding}. "
-        "If names look wrong, give encoding= (--encoding)."
+        "If names look wrong, give encoding=."
     )
     return encoding

@@ -68,13 +68,13 @@ def top_of(rows: list[list[str]], form: Form, source: str) -> tuple[int, bool]:
     if is_data is None and form.by_number:
         notice(
             f"{source}, row {first + 1} was read as a match. If it names the columns, "
-            "say header=True (--header)."
+            "say header=True."
         )
         is_data = True
     elif not is_data and form.by_number:
         notice(
             f"{source}, row {first + 1} was read as the columns' names. If it is a match, "
-            "say header=False (--no-header)."
+            "say header=False."
         )
     while (
         is_data

@@ -46,7 +46,7 @@ def read(content: Content, form: grid.Form) -> Table:
             "is a zip file of tables, unpack it."
         ) from None
     if not columns:
-        raise InputError(f"{source} is empty. Choose another sheet with sheet= (--sheet).")
+        raise InputError(f"{source} is empty. Choose another sheet with sheet=.")
     first, height = min(columns), max(max(column) for column in columns.values())
     width = max(columns) - first + 1
     limits.check_shape(height, width, 4 * sum(map(len, columns.values())), source)
@@ -96,7 +96,7 @@ class _Workbook:
         if sheet is None and len(self.sheets) > 1:
             notice(
                 f"{self.source} has the sheets {listing(self.sheets)}. Read the first; choose "
-                "with sheet= (--sheet)."
+                "with sheet=."
             )
         texts: list[str] = []
         for path in self._parts_of("sharedStrings"):

@@ -1,0 +1,24 @@
+// Win, draw and loss for two lists of players: results/pairings.py and forecasting.py, step by step.
+function threeWays(a, b) {
+  const { scores, variance, extraPlayer, link, modelNu, nu } = data.chances;
+  const sum = (side, values) => side.reduce((total, i) => total + values[i], 0);
+  let gap = sum(a, scores) - sum(b, scores) + extraPlayer * (a.length - b.length);
+  if (variance) gap /= Math.sqrt(1 + (Math.PI / 8) * sum([...a, ...b], variance));
+  if (modelNu) gap = Math.log((Math.exp(gap / 2) + modelNu / 2) / (Math.exp(-gap / 2) + modelNu / 2));
+  let lead = link.slope * gap;
+  if (link.reach) lead += (1 - link.slope) * Math.sign(gap) * Math.max(Math.abs(gap) - link.reach, 0);
+  const isDebut = a.length + b.length === 2 && !board.matches[a[0]] !== !board.matches[b[0]];
+  const p = 0.5 + (0.5 - link.flip) * Math.tanh((isDebut ? link.debut : 1) * lead / 2);
+  const spread = p * (1 - p);
+  const draw = nu && (nu * spread) / (nu / 4 + Math.sqrt((nu * (p - 0.5)) ** 2 / 4 + spread));
+  return [p - draw / 2, draw, 1 - p - draw / 2].map((chance) => Math.max(chance, 0));
+}
+
+function matchUp(a, b) {
+  const [win, draw, loss] = threeWays(a, b), verb = data.kind === "races" ? "ahead" : "to win";
+  const side = (players, chance) => make("span", {},
+    make("bdi", {}, players.map((i) => label[i]).join(" + ")), ` ${percent(chance)} ${verb}`);
+  return make("li", {},
+    make("div", { class: "sides" }, side(a, win), draw > 5e-4 ? make("span", {}, `draw ${percent(draw)}`) : "", side(b, loss)),
+    make("div", { class: "shares" }, ...[win, draw, loss].map((chance) => make("span", { style: `flex:${chance}` }))));
+}

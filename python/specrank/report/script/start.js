@@ -1,0 +1,10 @@
+byId("summary").textContent = `${data.summary}. ${data.explanation}`;
+byId("guide").textContent = `${data.guide} Choose a name for more.`;
+byId("diagnostics").append(...data.diagnostics.map((finding) => make("li", {}, finding)));
+leaderboard();
+effects();
+headToHead();
+calibration();
+const leaders = [...document.querySelectorAll("#board [data-row]")].slice(0, data.kind === "teams" ? 4 : 2);
+for (const button of leaders) button.click();
+addEventListener("resize", drawHistory);

@@ -1,0 +1,56 @@
+import pytest
+
+import specrank as sr
+from specrank.cli.wording import with_flags
+from tests.cli.test_commands import COMMANDS, run
+
+KEYWORDS = {"a", "b", "reverse", "skip_invalid", "day_first", "alpha", "half_life", "score_a"}
+RESULTS = "winner,loser\nAna,Bo\nBo,Cy\nCy,Ana\nAna,Cy\n"
+
+
+@pytest.mark.parametrize(
+    ("message", "expected"),
+    [
+        ("Say a='Home team', b='x', reverse=True.", "Say `--a 'Home team' --b x --reverse`."),
+        ("Name them with a= and b=.", "Name them with --a and --b."),
+        ("Give day_first=True or day_first=False.", "Give --day-first or --month-first."),
+        ("alpha is -1; a's half_life needs dates.", "--alpha is -1; a's --half-life needs dates."),
+        ("Row 2: 'alpha=0' and \"it's a=\" are no results.", None),
+        ("score_a = 'x', and epsilon=0.", None),
+    ],
+)
+def test_keywords_become_flags_outside_quotes(message, expected):
+    assert with_flags(message, KEYWORDS) == (expected or message)
+
+
+def test_each_way_in_gets_its_own_advice(write):
+    path = write(RESULTS + "Ana,\nBo,Ana\n")
+    with pytest.raises(sr.InputError, match="skip_invalid=True") as error:
+        sr.read_matches(path)
+    printed = run("rank", path, status=1).stderr
+    assert "--skip-invalid" in printed
+    assert "skip_invalid" not in printed
+    assert "--skip" not in str(error.value)
+
+
+@pytest.mark.filterwarnings("always::specrank.RankingWarning")
+def test_quiet_leaves_results_and_notices(write):
+    path = write(RESULTS)
+    quiet, usual = run("rank", path, "--quiet"), run("rank", path)
+    assert (quiet.stdout, quiet.stderr) == (usual.stdout, "")
+    assert "Ranked with" in usual.stderr
+    assert run("rank", write(RESULTS + "Di,Ed\n"), "-q").stderr.startswith("Note: The league is")
+
+
+def test_versus_says_what_it_expected(write, tmp_path):
+    path, model = write(RESULTS), tmp_path / "m.specrank"
+    run("rank", path, "--save", model)
+    assert "name the opponent too" in run("versus", model, "Ana", status=1).stderr
+    assert "rank them and save the model" in run("versus", path, "Ana", "Bo", status=1).stderr
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_switches_show_no_value(command):
+    text = run(command, "--help").stdout
+    assert "--quiet" in text
+    assert "<bool>" not in text
