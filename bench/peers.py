@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import optimize, sparse
 
-from bench.baselines import ALPHA, precision
+from bench.baselines import ALPHA
 
 
 def win_matrix(data):
@@ -33,16 +33,16 @@ def choix_mm(data):
 
 
 def scikit_learn(data):
-    """Sparse logistic regression. Newton–CG is the fastest of its solvers here."""
+    """Sparse logistic regression. Newton–CG is its fastest solver here, but stalls in floats."""
     from sklearn.linear_model import LogisticRegression
 
     count = len(data.a)
-    signs = np.tile(np.array([1, -1], precision(data.n)), count)
+    signs = np.tile([1.0, -1.0], count)
     columns = np.column_stack([data.a, data.b]).ravel()
     starts = np.arange(0, 2 * count + 1, 2, dtype=np.int32)
     design = sparse.csr_array((signs, columns, starts), (count, data.n))
     model = LogisticRegression(
-        C=1 / ALPHA, fit_intercept=False, solver="newton-cg", tol=5e-3 / count
+        C=1 / ALPHA, fit_intercept=False, solver="newton-cg", tol=0.02 / count
     )
     return model.fit(design, data.y > 0).coef_[0]
 
