@@ -44,7 +44,7 @@ def small_leagues(count, games=256):
     return pl.DataFrame({"league": league, "a": a, "b": b, "margin": margin}), skill
 
 
-def many(margins, count=250):
+def many(margins, count=600):
     """Seconds a league, and the mean correlation with the truth. The same code runs in 1.0.0."""
     frame, skill = small_leagues(count)
     frame = frame if margins else frame.with_columns(pl.col("margin").sign())

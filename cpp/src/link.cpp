@@ -6,7 +6,7 @@ namespace {
 // The penalised loss at a link, and the step that Fisher scoring takes from there.
 struct Scored {
   Link link;
-  double loss, slope_step, home_step;
+  double loss, slope_step, home_step, expected_gain;
 };
 
 Scored scored(const Forecasts& f, Link link, Link around, double slope_doubt) {
@@ -28,8 +28,9 @@ Scored scored(const Forecasts& f, Link link, Link around, double slope_doubt) {
     home_own += ratio * rise * venue * venue;
   }
   const double determinant = own * home_own - cross * cross;
-  return {link, loss, (home_own * pull - cross * home_pull) / determinant,
-          (own * home_pull - cross * pull) / determinant};
+  const double slope_step = (home_own * pull - cross * home_pull) / determinant;
+  const double home_step = (own * home_pull - cross * pull) / determinant;
+  return {link, loss, slope_step, home_step, (pull * slope_step + home_pull * home_step) / 2};
 }
 
 }  // namespace
@@ -47,6 +48,7 @@ std::pair<Link, double> fit_link(const Forecasts& forecasts, Link start, Link ar
     const double slope =
         std::max({best.link.slope - length * best.slope_step, best.link.slope / 10, 1e-6});
     const Link next{slope, best.link.home - length * best.home_step, start.flip};
+    if (best.expected_gain < 1e-2 && length == 1) return {next, best.loss - best.expected_gain};
     const Scored trial = scored(forecasts, next, around, slope_doubt);
     const double gain = best.loss - trial.loss;
     length = gain >= -1e-9 ? 1 : length / 2;

@@ -35,6 +35,7 @@ from specrank.fitting.method import Tuned
 from specrank.fitting.problem import Problem
 from specrank.fitting.settings import Settings
 
+_PARTS = ("own", "linear", "kernel")
 _LEAST_DISPERSION = 0.01
 _NEARLY_CERTAIN = 0.88  # with fewer upsets, one match moves the scores too far to approximate
 _FOR_ATTRITION = 4.0  # in log evidence
@@ -160,6 +161,10 @@ class HybridSearch:
         factor = echo.shrinkage(link.slope)
         return _rescaled(tuned, factor, **{n: factor * settings[n] for n in ("unit", "drift")})
 
+    @cached_property
+    def usual_record(self) -> float:
+        return median(self.problem.played[self.problem.played > 0])
+
     def stretch(self, slope: float) -> float:
         """What scores are multiplied by, so that their gaps are worth what log-odds should be.
 
@@ -167,14 +172,12 @@ class HybridSearch:
         says little about the chance. The tempering that thin records usually bring is left alone.
         """
         played = self.problem.played
-        fixed = any(
-            self.wanted[f"{part}_scale"] not in ("cv", 0) for part in ("own", "linear", "kernel")
-        )
+        fixed = any(self.wanted[f"{part}_scale"] not in ("cv", 0) for part in _PARTS)
         is_plain = kind_of(self.problem.matches) == "pairs" and not self.best.settings["schedule"]
         if fixed or not (is_plain and played.any()):
             return 1.0
         worth = 1 if self.best.settings["margins"] else 1 / self.best.settings["dispersion"]
-        known = 1 / 4 + worth * median(played[played > 0]) / 5  # a prior of 2², and 1/5 a match
+        known = 1 / 4 + worth * self.usual_record / 5  # a prior of 2², and 1/5 a match
         usual = tempering(2 / known)
         ratio = slope * typical_tempering(self.best.estimate, played) / float(usual)
         return 1.0 if 0.75 < ratio < 1.33 else min(max(ratio, 0.05), 20.0)
