@@ -39,7 +39,7 @@ struct Owned : T {
 };
 
 // The chunks of a Polars column of text. They stay valid for as long as `owners` does.
-Keys text_keys(const py::object& column, std::deque<Owned<ArrowArray>>& owners) {
+std::vector<TextChunk> chunks_of(const py::object& column, std::deque<Owned<ArrowArray>>& owners) {
   const py::capsule capsule = column.attr("__arrow_c_stream__")();
   auto* const stream = capsule.get_pointer<ArrowStream>();
   Owned<ArrowSchema> schema;
@@ -49,7 +49,7 @@ Keys text_keys(const py::object& column, std::deque<Owned<ArrowArray>>& owners) 
   while (true) {
     ArrowArray& array = owners.emplace_back();
     require(!stream->get_next(stream, &array), "the column cannot be read");
-    if (!array.release) return keys_of(std::move(chunks));
+    if (!array.release) return chunks;
     chunks.push_back({array.buffers, array.offset, array.length, array.null_count != 0});
   }
 }
@@ -67,7 +67,7 @@ void bind_labels(py::module_& module) {
         const auto& array = arrays.emplace_back(column.cast<Array<std::int64_t>>());
         parts.push_back(keys_of(array.data(), array.size()));
       } else {
-        parts.push_back(text_keys(column, chunks));
+        parts.push_back(keys_of(chunks_of(column, chunks)));
       }
       count += parts.back().count;
     }
@@ -76,6 +76,11 @@ void bind_labels(py::module_& module) {
       return factorize(parts, out, team);
     });
     return std::pair{codes, to_array(first_rows)};
+  });
+  module.def("sorted_rows", [](const py::object& column, int threads) {
+    std::deque<Owned<ArrowArray>> owners;
+    const std::vector<TextChunk> chunks = chunks_of(column, owners);
+    return to_array(released(threads, [&](Team& team) { return sorted_rows(chunks, team); }));
   });
   module.def("translate", [](Array<std::int32_t> codes, Array<std::int32_t> table, int threads) {
     released(threads, [&, data = codes.mutable_data()](Team& team) {

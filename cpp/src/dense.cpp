@@ -35,7 +35,8 @@ Matrix inverse_transpose(const Matrix& lower, Team& team) {
   const Index n = lower.rows();
   Matrix inverse = Matrix::Identity(n, n);
   // The inverse is triangular too, so each strip of rows needs only the corner that it starts.
-  team.split(n, 96, [&](Index at, Index height) {
+  Team alone;  // a small one is done before a thread would start
+  (n < 400 ? alone : team).split(n, n < 400 ? 48 : 96, [&](Index at, Index height) {
     substitute(inverse.block(at, at, height, n - at), lower.bottomRightCorner(n - at, n - at),
                false, team);
   });

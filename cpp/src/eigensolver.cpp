@@ -9,7 +9,7 @@
 namespace specrank {
 namespace {
 
-constexpr Index kAlwaysDense = 16, kBriefSteps = 12;
+constexpr Index kAlwaysDense = 16;
 constexpr Index kPreconditionedFrom = 1'000;
 constexpr Index kDenseFallback = 2'000;
 
@@ -78,12 +78,13 @@ std::optional<Eigenpair> checked(const Conditioned& op, Vector v, double toleran
   return Eigenpair{std::move(v), op.original_value(value), op.products(), residual};
 }
 
-// Lanczos without restarts, tested after every product, where Spectra waits for a full basis. A
+// Lanczos without restarts, tested as it goes, where Spectra waits for a full basis. A
 // wide gap, which is usual, needs no more. If that fails, `start` is left as the best vector so
 // far.
 std::optional<Eigenpair> solve_briefly(const Conditioned& op, Vector& start, double tolerance,
                                        Team& team) {
-  const Index most = std::min(kBriefSteps, op.rows() - 1);
+  const bool tiny = op.rows() <= 64;  // a test then costs more than several products
+  const Index most = std::min<Index>(tiny ? 20 : 12, op.rows() - 1);
   Matrix basis(op.rows(), most), tridiagonal = Matrix::Zero(most + 1, most);
   Vector next = start, best;
   for (Index j = 0; j < most; ++j) {
@@ -94,6 +95,10 @@ std::optional<Eigenpair> solve_briefly(const Conditioned& op, Vector& start, dou
     next -= (tridiagonal(j, j) = basis.col(j).dot(next)) * basis.col(j);
     const double length = tridiagonal(j + 1, j) = next.norm();
     if (!std::isfinite(length)) return std::nullopt;
+    if (tiny && j % 4 != 3 && j + 1 < most && length > 1e-6) {
+      next *= 1 / length;
+      continue;
+    }
     const Spectrum found = decompose(tridiagonal.topLeftCorner(j + 1, j + 1), team);
     best = found.vectors.col(j);
     const double value = found.values[j], residual = length * std::abs(best[j]) / value;

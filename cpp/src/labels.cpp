@@ -2,6 +2,7 @@
 
 #include <cstring>
 #include <limits>
+#include <string_view>
 
 #include "specrank/buffer.hpp"
 
@@ -84,17 +85,30 @@ T load(const char* bytes) {
 }
 
 // A view is a length and then either the text, padded with zeros, or where to find it.
-std::uint64_t hash_of(const TextChunk& chunk, Index row) {
+const char* view_of(const TextChunk& chunk, Index row) {
   const Index at = chunk.offset + row;
-  const auto buffer = [&](Index number) { return static_cast<const char*>(chunk.buffers[number]); };
-  if (chunk.has_nulls && buffer(0) && !(buffer(0)[at / 8] >> at % 8 & 1)) return 0;
-  const char* view = buffer(1) + 16 * at;
-  const Index length = load<std::uint32_t>(view);
+  const auto* valid = static_cast<const char*>(chunk.buffers[0]);
+  if (chunk.has_nulls && valid && !(valid[at / 8] >> at % 8 & 1)) return nullptr;
+  return static_cast<const char*>(chunk.buffers[1]) + 16 * at;
+}
+
+std::string_view text_of(const TextChunk& chunk, const char* view) {
+  const std::size_t length = load<std::uint32_t>(view);
+  if (length <= 12) return {view + 4, length};
+  const void* buffer = chunk.buffers[2 + load<std::uint32_t>(view + 8)];
+  return {static_cast<const char*>(buffer) + load<std::uint32_t>(view + 12), length};
+}
+
+std::uint64_t hash_of(const TextChunk& chunk, Index row) {
+  const char* view = view_of(chunk, row);
+  if (!view) return 0;
   std::uint64_t hash = scramble(load<std::uint64_t>(view) + 1);  // with the first four bytes
-  if (length <= 12) return hash ^ load<std::uint64_t>(view + 8);
-  const char* text = buffer(2 + load<std::uint32_t>(view + 8)) + load<std::uint32_t>(view + 12);
-  for (Index k = 4; k + 8 < length; k += 8) hash = scramble(hash ^ load<std::uint64_t>(text + k));
-  return hash ^ load<std::uint64_t>(text + length - 8);
+  const std::string_view text = text_of(chunk, view);
+  if (text.size() <= 12) return hash ^ load<std::uint64_t>(view + 8);
+  for (std::size_t k = 4; k + 8 < text.size(); k += 8) {
+    hash = scramble(hash ^ load<std::uint64_t>(&text[k]));
+  }
+  return hash ^ load<std::uint64_t>(&text[text.size() - 8]);
 }
 
 }  // namespace
@@ -119,6 +133,42 @@ Keys keys_of(std::vector<TextChunk> chunks) {
               if ((row += taken) == chunk.count) ++number, row = 0;
             }
           }};
+}
+
+// Most comparisons are settled by eight bytes, which start after whatever all texts begin with.
+std::vector<std::int64_t> sorted_rows(const std::vector<TextChunk>& chunks, Team& team) {
+  std::vector<std::string_view> texts;
+  std::vector<std::pair<std::uint64_t, std::int64_t>> keys;
+  std::size_t shared = std::string_view::npos;
+  for (const TextChunk& chunk : chunks) {
+    for (Index row = 0; row < chunk.count; ++row) {
+      const char* view = view_of(chunk, row);
+      if (view) keys.push_back({0, texts.size()});
+      texts.push_back(view ? text_of(chunk, view) : "");
+      if (!view) continue;
+      const std::string_view first = texts[keys[0].second].substr(0, shared), text = texts.back();
+      shared =
+          std::mismatch(first.begin(), first.end(), text.begin(), text.end()).first - first.begin();
+    }
+  }
+  for (auto& [key, row] : keys) {
+    const std::string_view text = texts[row];
+    for (std::size_t k = shared; k < shared + 8; ++k) {
+      key = key << 8 | (k < text.size() ? std::uint8_t(text[k]) : 0);
+    }
+  }
+  const auto before = [&](const auto& x, const auto& y) {
+    return x.first != y.first ? x.first < y.first : texts[x.second] < texts[y.second];
+  };
+  const auto middle = keys.begin() + keys.size() / 2;
+  Team alone;
+  (keys.size() < 100'000 ? alone : team).run(2, [&](Index half) {
+    std::sort(half ? middle : keys.begin(), half ? keys.end() : middle, before);
+  });
+  std::inplace_merge(keys.begin(), middle, keys.end(), before);
+  std::vector<std::int64_t> rows;
+  for (const auto& key : keys) rows.push_back(key.second);
+  return rows;
 }
 
 std::vector<std::int64_t> factorize(const std::vector<Keys>& parts, std::int32_t* codes,

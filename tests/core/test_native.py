@@ -86,12 +86,13 @@ def test_factorize(count):
 
 
 @given(st.lists(st.lists(st.none() | st.text("a\0é", max_size=30), min_size=1), min_size=1))
-def test_factorize_reads_texts_in_any_chunks(chunks):
+def test_texts_are_numbered_and_sorted_in_any_chunks(chunks):
     parts = [pl.Series(["x", *chunk], dtype=pl.String)[1:] for chunk in chunks]
     column = pl.concat(parts, rechunk=False)
     texts = 2 * column.to_list()
     codes = _core.factorize([column, column], 2)[0]
     assert codes.tolist() == [list(dict.fromkeys(texts)).index(text) for text in texts]
+    assert column.gather(_core.sorted_rows(column, 2)).equals(column.drop_nulls().sort())
 
 
 def test_leagues_on_threads_equal_one_thread():

@@ -25,6 +25,9 @@ struct TextChunk {
 Keys keys_of(const std::int64_t* numbers, Index count);
 Keys keys_of(std::vector<TextChunk> chunks);
 
+// The rows that hold a text, in the order of its bytes.
+std::vector<std::int64_t> sorted_rows(const std::vector<TextChunk>& chunks, Team& team);
+
 // Numbers the distinct keys of the parts, laid end to end, by first appearance. Returns the row
 // where each first appears. Each part is one task.
 std::vector<std::int64_t> factorize(const std::vector<Keys>& parts, std::int32_t* codes,

@@ -42,11 +42,15 @@ class Coded:
 
         The positions overwrite `codes`.
         """
-        order = self.values.arg_sort(nulls_last=True)
-        values = self.values.gather(order).drop_nulls()
+        if self.values.dtype == pl.String:
+            order = _core.sorted_rows(self.values, thread_count())
+            values = self.values.gather(order) + ""  # a copy in this order is quicker to scan
+        else:
+            order = self.values.arg_sort().to_numpy()[self.values.null_count() :].astype(np.int64)
+            values = self.values.gather(order)
         new = values.ne_missing(values.shift())
-        positions = np.full(len(order), -1, np.int32)
-        positions[order.to_numpy()[: len(values)]] = new.to_numpy().cumsum() - 1
+        positions = np.full(len(self.values), -1, np.int32)
+        positions[order] = new.to_numpy().cumsum() - 1
         return _core.translate(self.codes, positions, thread_count()), values.filter(new)
 
 
