@@ -29,3 +29,9 @@ def test_page(page, tmp_path, monkeypatch):
                 run(*shlex.split(line, comments=True))
     for target in re.findall(r"\]\((?!https?:)([^)#]+)", text):
         assert (page.parent / target).exists(), target
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_each_benchmark_has_written_its_table(page):
+    for table in re.findall(r"<!-- bench\..* -->\n((?:\|.*\n)*)", page.read_text("utf-8")):
+        assert table.count("\n") > 2

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -90,7 +90,10 @@ def last_date_folds(problem: Problem) -> list[Fold]:
 
 def _folds_of(problem: Problem, held_out: Rows, count: int) -> list[Fold]:
     return [
-        Fold(problem.on(without(problem.matches, numbers)), singles(problem.matches, numbers))
+        Fold(
+            replace(problem.on(without(problem.matches, numbers)), scores_only=True),
+            singles(problem.matches, numbers),
+        )
         for numbers in np.array_split(held_out, count)
     ]
 

@@ -61,6 +61,7 @@ class Problem:
     rough: bool = False  # good enough to compare candidates by
     nominal: Problem | None = None  # under the bootstrap, the same matches at their own weights
     _kept: dict[str, tuple[Hashable, Any]] = field(default_factory=dict)
+    scores_only: bool = False  # whether a solver may leave out how to score newcomers
 
     @property
     def size(self) -> int:
@@ -139,7 +140,9 @@ class Problem:
             solution.scores,
             solution.iterations,
             solution.residual,
-            predictor=basis.predictor(solution.coefficients) if basis else None,
+            predictor=basis.predictor(solution.coefficients)
+            if basis and not self.scores_only
+            else None,
             upset_rate=upset_rate,
             settings=settings,
         )
