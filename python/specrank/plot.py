@@ -8,28 +8,26 @@ import polars as pl
 
 from specrank._drawing import ACCENT, axes, literal
 from specrank._forking import require_polars_threads
+from specrank._messages import quoted
+from specrank.data.arrays import is_integer
 from specrank.errors import InputError
 from specrank.evaluation.holdout import held_out
 from specrank.rankers.base import Ranker, fit_of
 from specrank.report import figures
 from specrank.results import scales
+from specrank.results.leaderboard import Selection, label_series, standings
 from specrank.results.leaderboard import history as history_of
-from specrank.results.leaderboard import label_series, standings
 from specrank.results.pairings import positions_of
 
 __all__ = ["calibration", "effects", "head_to_head", "history", "leaderboard"]
 
 
 def leaderboard(model: Ranker, top: int = 20, interval: float = 0.95, ax: Any = None) -> Any:
-    """The best players' scores, with their intervals."""
-    board = standings(fit_of(model), interval).head(top)
-    names = (
-        board["player"]
-        if "name" not in board.columns
-        else board["name"].fill_null(board["player"].cast(pl.String))
-    )
-    label = f"score ({model.scale_}), with {interval:.0%} interval"
-    label += "\n" + textwrap.fill(scales.guide(fit_of(model)), 60)
+    """The scores of the best who still play, with their intervals."""
+    fit = fit_of(model)
+    board = standings(fit, interval, selection=Selection(retired=False)).head(_checked(top))
+    names = pl.Series(fit.shown_names(figures.leaders(fit, top)))
+    label = f"{_score_label(model, interval)}\n{textwrap.fill(scales.guide(fit), 60)}"
     return _dots(names, board["score"], board["lower"], board["upper"], label, ax)
 
 
@@ -38,7 +36,7 @@ def history(
 ) -> Any:
     """Scores over time, with bands. By default, of the `top` best who still play."""
     fit = fit_of(model)
-    chosen = figures.leaders(fit, top) if players is None else positions_of(fit, players)
+    chosen = figures.leaders(fit, _checked(top)) if players is None else positions_of(fit, players)
     table, ax = history_of(fit, fit.matches.players[chosen], interval), axes(ax, (7.5, 4))
     labels = label_series("player", fit.matches.players[chosen])
     lines = []
@@ -49,19 +47,20 @@ def history(
         bounds = own["lower"].to_numpy(), own["upper"].to_numpy()
         ax.fill_between(dates, *bounds, color=lines[-1].get_color(), alpha=0.15, linewidth=0)
     ax.legend(lines, [literal(name) for name in fit.shown_names(chosen)], frameon=False)
-    ax.set_ylabel(f"score ({model.scale_}), with {interval:.0%} interval")
+    ax.set_ylabel(_score_label(model, interval))
     return ax
 
 
 def effects(model: Ranker, top: int = 20, interval: float = 0.95, ax: Any = None) -> Any:
     """The largest covariate effects."""
     require_polars_threads()
-    table = figures.standardised_effects(fit_of(model), interval, top)
+    fit = fit_of(model)
+    table = figures.comparable_effects(fit, interval, _checked(top), scales.view(fit))
     if table.is_empty():
         raise InputError(
             "This model has no linear effects. Fit hybrid, btlr, svdc or cc with covariates."
         )
-    label = f"effect of one standard deviation ({model.scale_})"
+    label = f"effect ({model.scale_}); of a quantity, for one standard deviation"
     ax = _dots(table["term"], table["effect"], table["lower"], table["upper"], label, ax)
     ax.axvline(0, color="grey", linewidth=0.8, zorder=0)
     return ax
@@ -69,7 +68,7 @@ def effects(model: Ranker, top: int = 20, interval: float = 0.95, ax: Any = None
 
 def head_to_head(model: Ranker, top: int = 10, ax: Any = None) -> Any:
     """The chance that each of the best players beats each other."""
-    names, chances = figures.head_to_head(fit_of(model), top)
+    names, chances = figures.head_to_head(fit_of(model), _checked(top))
     ax, labels = (
         axes(ax, (3 + 0.4 * len(names), 2.5 + 0.4 * len(names))),
         [literal(n) for n in names],
@@ -96,6 +95,16 @@ def calibration(model: Ranker, ax: Any = None) -> Any:
     ax.set(xlabel="predicted chance of the favourite", ylabel="share that the favourite won")
     ax.set_title(f"Held out: accuracy {result.accuracy:.3f}, log loss {result.log_loss:.3f}")
     return ax
+
+
+def _checked(top: int) -> int:
+    if not is_integer(top) or top < 1:
+        raise InputError(f"top is {quoted(top)}; it must be a whole number from 1 up.")
+    return top
+
+
+def _score_label(model: Ranker, interval: float) -> str:
+    return f"score ({model.scale_}), with {100 * interval:g}% interval"
 
 
 def _dots(

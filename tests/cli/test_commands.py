@@ -200,7 +200,10 @@ def test_by_keeps_the_good_leagues_and_reports_the_bad(write):
     [
         ("rank absent.csv", "Cannot read 'absent.csv'"),
         ("rank matches.csv -m svdc", "needs covariates"),
-        ("rank matches.csv -m bt --ridge 1", "bt has no setting 'ridge'"),
+        (
+            "rank matches.csv -m bt --ridge 1",
+            "bt has no setting --ridge. It takes --alpha, --draws, ",
+        ),
         ("rank matches.csv --interval 95", "between 0 and 1"),
         ("rank matches.csv -f xml", "--format is 'xml'"),
         ("rank matches.csv -o ./matches.csv", "would overwrite"),

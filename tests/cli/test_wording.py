@@ -1,7 +1,11 @@
 import pytest
 
 import specrank as sr
+from specrank.cli.outputs import as_table
 from specrank.cli.wording import with_flags
+from specrank.rankers.base import fit_of
+from specrank.rankers.registry import METHODS
+from specrank.results.explanation import explanation
 from tests.cli.test_commands import COMMANDS, run
 
 KEYWORDS = {"a", "b", "reverse", "skip_invalid", "day_first", "alpha", "half_life", "score_a"}
@@ -54,3 +58,38 @@ def test_switches_show_no_value(command):
     text = run(command, "--help").stdout
     assert "--quiet" in text
     assert "<bool>" not in text
+
+
+@pytest.mark.parametrize(
+    ("flags", "expected"),
+    [
+        ("--at 2020", "--at needs dated matches"),
+        ("--by nope", "given as --by."),
+        ("--threads 0", "from 1 to 1024, or left out."),
+    ],
+)
+def test_errors_name_the_flag(write, flags, expected):
+    assert expected in run("rank", write(RESULTS), *flags.split(), status=1).stderr
+
+
+def test_none_is_taken_as_errors_spell_it(write):
+    assert "Ana" in run("rank", write(RESULTS), "--half-life", "None").stdout
+
+
+def test_a_table_fits_the_terminal(monkeypatch):
+    model = sr.rank(sr.simulate(20, 300, drift=0.5).matches, method="elo")
+    monkeypatch.setenv("COLUMNS", "60")
+    *table, _, remark = as_table(model.leaderboard(0.95), on_screen=True).splitlines()
+    assert max(map(len, table[1:])) <= 60
+    assert "lower" in table[0]
+    assert remark.startswith("No room for losses, wins, best_rank")
+    assert "losses" in as_table(model.leaderboard(0.95))
+    assert "ranked as of 2024-12" in explanation(fit_of(model))
+
+
+@pytest.mark.parametrize("method", [name for name in METHODS if name != "auto"])
+def test_every_method_is_explained_without_figures(method):
+    truth = sr.simulate(12, 100)
+    text = explanation(fit_of(sr.rank(truth.matches, truth.X, method)))
+    assert text.startswith(f"Ranked with {method}, ")
+    assert "=" not in text

@@ -175,3 +175,33 @@ def test_the_axis_fits_the_rows_shown(browser, tmp_path):
     ticks = [float(text) for text in texts(browser, "#board .axis span")]
     assert len(ticks) >= 2
     assert min(ticks) > 1
+
+
+def test_namesakes_and_players_whom_nothing_links(browser, tmp_path):
+    matches = sr.Matches([1, 1, 2, 3, 3], [2, 2, 1, 4, 4])
+    names = {"id": [1, 2, 3, 4], "name": ["J Smith", "Bo", "J Smith", "Di"]}
+    show(browser, sr.rank(matches, names), tmp_path)
+    assert players(browser)[:2] == ["J Smith (3)", "J Smith (1)"]
+    assert texts(browser, "#match-ups .note") == [
+        "No chain of results links them, so this is only a guess."
+    ]
+
+
+def test_a_method_that_mixes_in_covariates_says_so(browser, tmp_path):
+    show(browser, sr.rank(*league(), "cserial"), tmp_path)
+    assert texts(browser, "article:first-child .parts .text") == ["results and covariates"]
+
+
+def test_paging_keeps_the_focus(browser, model, tmp_path):
+    show(browser, model, tmp_path)
+    browser.find_element(By.ID, "next").send_keys(Keys.ENTER * 4)
+    assert texts(browser, "#position") == ["31–40 of 40"]
+    assert browser.switch_to.active_element.get_attribute("id") == "next"
+
+
+def test_one_day_is_charted_by_the_clock(browser, tmp_path):
+    played = sr.simulate(4, 34).matches
+    times = np.datetime64("2024-05-01T09:00") + 15 * np.arange(34)
+    matches = sr.Matches(played.a, played.b, played.outcome, date=times)
+    show(browser, sr.rank(matches, method="elo"), tmp_path)
+    assert "12:00" in texts(browser, "#history text")

@@ -1,4 +1,5 @@
 import numpy as np
+import polars as pl
 import pytest
 
 import specrank as sr
@@ -32,3 +33,25 @@ def test_the_history_chart():
     assert [text.get_text() for text in chart.get_legend().get_texts()] == ["7", "3"]
     assert len(sr.plot.history(model).collections) == 5
     chart.figure.canvas.draw()
+
+
+def test_the_board_is_of_those_who_still_play():
+    dates = np.repeat(np.array(["2010-01-01", "2018-01-01"], "datetime64[D]"), 30) + np.arange(60)
+    matches = sr.Matches(["Old"] * 30 + ["A", "A", "B"] * 10, ["B", "C", "C"] * 20, date=dates)
+    model = sr.rank(matches, method="elo")
+    chart = sr.plot.leaderboard(model, interval=0.997)
+    assert [text.get_text() for text in chart.get_yticklabels()] == ["A", "B", "C"]
+    np.testing.assert_allclose(
+        chart.lines[0].get_xdata(), model.leaderboard().filter(pl.col("player") != "Old")["score"]
+    )
+    assert "99.7% interval" in chart.get_xlabel()
+    with pytest.raises(sr.InputError, match="top is 0"):
+        sr.plot.head_to_head(model, top=0)
+
+
+def test_a_category_shows_its_whole_effect():
+    played, X = league()
+    hands = np.where(X[:, 0] > 0.5, "left", "right")
+    model = sr.rank(played, {"player": played.players, "hand": hands})
+    whole = model.effects().filter(pl.col("effect") != 0)["effect"]
+    np.testing.assert_allclose(sr.plot.effects(model).lines[0].get_xdata(), whole)

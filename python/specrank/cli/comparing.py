@@ -98,12 +98,17 @@ def compare(
         outputs.write_out(
             b"\nOne-sided Wilcoxon p-values that the row is more accurate than the column:\n"
         )
-        outputs.emit(result.wilcoxon(), output)
+        outputs.emit(_off_diagonal(result.wilcoxon()), output)
     if plot and figure:
         result.plot(ax=figure.subplots())
         with atomic_write(plot) as file:
             figure.savefig(file, format=plot.rpartition(".")[2].lower(), dpi=150)
         say(f"Wrote {plot}.")
+
+
+def _off_diagonal(table: Any) -> Any:
+    methods = table["method"]
+    return table.with_columns(table[name].set(methods == name, None) for name in methods)
 
 
 def _figure(path: str) -> Any:

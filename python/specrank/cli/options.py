@@ -216,7 +216,7 @@ def _typed(value: Any) -> Any:
             return convert(value)
         except ValueError:
             continue
-    return None if value == "none" else value
+    return None if value in ("none", "None") else value
 
 
 @dataclass

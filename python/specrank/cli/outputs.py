@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import gzip
 import os
+import shutil
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -19,6 +20,11 @@ if TYPE_CHECKING:
     import polars as pl
 
 _SCREEN_ROWS = 1_000
+# The columns that a narrow terminal goes without, the first to go first.
+_DISPENSABLE = (
+    *("fit_seconds_sd", "upsets_sd", "log_loss_sd", "upsets", "accuracy_sd", "fit_seconds"),
+    *("draws losses wins", "best_rank worst_rank", "last_played", "matches", "provisional"),
+)
 
 
 class ReaderLeft(Exception):
@@ -114,7 +120,7 @@ def write_out(data: bytes) -> None:
         raise InputError(f"Cannot write the results: {error.strerror}.") from None
 
 
-def as_table(frame: pl.DataFrame, guide: str = "", styled: bool = False) -> str:
+def as_table(frame: pl.DataFrame, guide: str = "", on_screen: bool = False) -> str:
     """For people: without columns that say nothing, and with the scale under the table."""
     from rich.cells import cell_len
 
@@ -137,7 +143,7 @@ def as_table(frame: pl.DataFrame, guide: str = "", styled: bool = False) -> str:
             return f"{value:.{decimals}f}" if value == value else ""
         return "" if value is None else printable(str(value))
 
-    columns = []
+    columns = {}
     for series in (column for column in frame if column.name not in dull):
         exact = series.name in ("date", "last_played", "result") and series.dtype.is_float()
         values = series.cast(str).str.strip_suffix(".0") if exact else series
@@ -149,8 +155,20 @@ def as_table(frame: pl.DataFrame, guide: str = "", styled: bool = False) -> str:
             if series.dtype.is_numeric()
             else zip(cells, gaps, strict=True)
         )
-        columns.append([left + right for left, right in pairs])
-    header, *rows = ("  ".join(row).rstrip() for row in zip(*columns, strict=True))
-    bold = styled and "NO_COLOR" not in os.environ and sys.platform != "win32"
+        columns[series.name] = [left + right for left, right in pairs]
+    widths = {name: cell_len(cells[0]) for name, cells in columns.items()}
+    cut = _without_room(widths) if on_screen else []
+    kept = [cells for name, cells in columns.items() if name not in cut]
+    header, *rows = ("  ".join(row).rstrip() for row in zip(*kept, strict=True))
+    bold = on_screen and "NO_COLOR" not in os.environ and sys.platform != "win32"
     footer = [f"Scores are {phrase(str(scale))}. {guide}".rstrip()] * bool(scale)
+    footer += [f"No room for {', '.join(cut)}. See them with --format csv."] * bool(cut)
     return "\n".join([f"\x1b[1m{header}\x1b[0m" if bold else header, *rows, *footer, ""])
+
+
+def _without_room(widths: dict[str, int]) -> list[str]:
+    room, cut = shutil.get_terminal_size((1_000, 0)).columns, list[str]()
+    for names in _DISPENSABLE:
+        if sum(2 + width for name, width in widths.items() if name not in cut) - 2 > room:
+            cut += [name for name in names.split() if name in widths]
+    return cut

@@ -25,6 +25,8 @@ def with_flags(message: str, keywords: Collection[str]) -> str:
     def reworded(found: re.Match[str]) -> str:
         if found["settings"]:
             settings = re.findall(_SETTING, found["settings"])
+            if not any(value for _, value in settings):  # a list, of which some may have no flag
+                settings = [pair for pair in settings if pair[0] in keywords] or settings
             if not all(name in keywords for name, _ in settings):
                 return found[0]
             flags = [_flag(*setting) for setting in settings]
@@ -34,7 +36,7 @@ def with_flags(message: str, keywords: Collection[str]) -> str:
 
     pattern = (
         rf"(?<!\w)(?:{_QUOTED})|(?P<settings>{_SETTING}(?:, {_SETTING})*)"
-        r"|(?P<name>^[a-z_]{3,}(?= is )|\b[a-z]+_[a-z_]+\b(?! = ))"
+        r"|(?P<name>^[a-z_]+(?= is | needs )|\b[a-z]+_[a-z_]+\b(?! = ))"
     )
     return re.sub(pattern, reworded, message)
 

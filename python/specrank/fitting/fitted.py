@@ -1,5 +1,6 @@
 """Everything that a fit leaves behind. This, and nothing else, is what a saved model holds."""
 
+from collections import Counter
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -82,10 +83,14 @@ class Fit:
         return thread_count(self.settings["n_threads"])
 
     def shown_names(self, players: Rows) -> list[str]:
-        """A player's name if there is one, or else the label."""
-        names = [None] * len(players) if self.names is None else self.names[players]
+        """A player's name if there is one, or else the label. Namesakes get both."""
+        labels = self.matches.players[players]
+        if self.names is None:
+            return [str(label) for label in labels]
+        holders = Counter(self.names)
         return [
-            str(n or label) for n, label in zip(names, self.matches.players[players], strict=True)
+            str(label) if not name else f"{name} ({label})" if holders[name] > 1 else str(name)
+            for name, label in zip(self.names[players], labels, strict=True)
         ]
 
     def problem(self) -> Problem:

@@ -69,9 +69,9 @@ _RULES: dict[str, _Rule] = {
     "match_ridge": _PENALTY,
     "n_components": (_whole(1), "a whole number from 1 up", (None, "auto")),
     "n_threads": (
-        lambda v: _whole(-1, 1025)(v) and v != 0,
-        "a whole number from 1 to 1024",
-        (None,),
+        lambda v: v is None or (_whole(-1, 1025)(v) and v != 0),
+        "a whole number from 1 to 1024, or left out",
+        (),
     ),
     "normalize": (_truth, "True, False", ("auto",)),
     "own_scale": _SCALE,

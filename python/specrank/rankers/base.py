@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import Any, ClassVar, Literal, TypeVar
 
-from specrank._messages import listing, notice, suggestion
+from specrank._messages import notice, suggestion
 from specrank._progress import progress_if_slow
 from specrank._system import FilePath
 from specrank.data.arrays import Floats, Labels, read_only
@@ -60,8 +60,8 @@ class Ranker:
         known = self.get_params()
         for name in params.keys() - known.keys():
             raise InputError(
-                f"{name_of(self)} has no setting {name!r}.{suggestion(name, known)} "
-                f"Its settings are {listing(sorted(known), 20)}."
+                f"{name_of(self)} has no setting {name}=.{suggestion(name, known)} "
+                f"It takes {', '.join(f'{setting}=' for setting in sorted(known))}."
             )
         vars(self).update(params)
         return self

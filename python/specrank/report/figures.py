@@ -4,13 +4,18 @@ import numpy as np
 import polars as pl
 
 from specrank.data.arrays import Floats, Rows
+from specrank.data.contests import EXTRA_PLAYER
 from specrank.data.matches import unchecked
+from specrank.fitting.dated.chronicle import EXPERIENCE
 from specrank.fitting.fitted import Fit
 from specrank.fitting.likelihood import Likelihood
 from specrank.results.effects import effects
 from specrank.results.history import has_retired
 from specrank.results.leaderboard import ranks
 from specrank.results.pairings import probabilities
+from specrank.results.scales import View
+
+_COUNTED_WHOLE = [EXTRA_PLAYER, EXPERIENCE[1]]
 
 
 def leaders(fit: Fit, top: int) -> Rows:
@@ -27,17 +32,19 @@ def head_to_head(fit: Fit, top: int) -> tuple[list[str], Floats]:
     return fit.shown_names(best), chances
 
 
-def standardised_effects(fit: Fit, interval: float, top: int) -> pl.DataFrame:
-    """The largest effects, per standard deviation of their covariate, with any known bounds."""
+def comparable_effects(fit: Fit, interval: float, top: int, shown: View) -> pl.DataFrame:
+    """The largest effects, with any known bounds. A quantity's is for one standard deviation."""
     if isinstance(fit.method, Likelihood):
-        size = (pl.col("standardised") / pl.col("effect")).fill_nan(0)
+        is_whole = pl.col("against").is_not_null() | pl.col("term").is_in(_COUNTED_WHOLE)
+        deviation = (pl.col("standardised") / pl.col("effect")).fill_nan(0)
+        size = shown.unit * pl.when(is_whole).then(1).otherwise(deviation)
         measured = pl.col("std_error").is_finite() & pl.col("term").ne_missing(pl.col("against"))
         table = (
             effects(fit, interval)
             .filter(measured)
             .select(
                 term=pl.concat_str("term", "against", separator=" against ", ignore_nulls=True),
-                effect="standardised",
+                effect=pl.col("effect") * size,
                 lower=pl.col("lower") * size,
                 upper=pl.col("upper") * size,
             )

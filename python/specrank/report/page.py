@@ -63,12 +63,14 @@ def _content(fit: Fit, interval: float, scale: str | None) -> dict[str, Any]:
     board, shown = standings(fit, interval, scale), scales.view(fit, scale)
     order, kind, dates = ranks(fit.estimate.scores)[0], kind_of(fit.matches), fit.matches.date
     names, chances = figures.head_to_head(fit, 10)
-    validation = held_out(fit)
+    validation, diagnostics = held_out(fit), diagnose(fit)
     columns = board.drop("scale", "last_played").with_columns(
         pl.col(pl.Float64).round(3),
         pl.col("player").cast(pl.String),
         pl.col("provisional").cast(pl.Int8),
     )
+    if fit.names is not None:
+        columns = columns.with_columns(name=pl.Series(fit.shown_names(order)))
     contests = count(total_count(fit.matches), "event" if kind == "races" else "match")
     return {
         "summary": f"{count(len(board), 'player')} and {contests}",
@@ -77,7 +79,7 @@ def _content(fit: Fit, interval: float, scale: str | None) -> dict[str, Any]:
         "calendar": dates is not None and dates.dtype.kind == "M",
         "scale": shown.name,
         "guide": f"Scores are {scales.phrase(shown.name)}. {scales.guide(fit, scale)}",
-        "effectScale": scales.view(fit).name,
+        "linked": diagnostics.linked_by_covariates,
         "interval": f"{100 * interval:g}%",
         "board": columns.to_dict(as_series=False),
         "active": _among_the_active(fit, board, interval),
@@ -85,10 +87,10 @@ def _content(fit: Fit, interval: float, scale: str | None) -> dict[str, Any]:
         "parts": profiles.parts(fit, order, shown),
         "recent": profiles.recent(fit, order),
         "history": profiles.history(fit, order, interval, shown),
-        "effects": figures.standardised_effects(fit, interval, 15).rows(named=True),
+        "effects": figures.comparable_effects(fit, interval, 15, shown).rows(named=True),
         "headToHead": {"names": names, "chances": chances.round(6).tolist()},
         "heldOut": validation and asdict(validation),
-        "diagnostics": diagnose(fit).messages,
+        "diagnostics": diagnostics.messages,
     }
 
 

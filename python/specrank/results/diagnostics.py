@@ -130,10 +130,7 @@ def diagnose(fit: Fit) -> Diagnostics:
                 f"the results set no limit on how {side} their scores could be."
             )
     if is_scheduled:
-        messages.append(
-            "Players mostly meet a narrow circle of opponents, so part of each score comes from "
-            "whom they meet."
-        )
+        messages.append("Who meets whom is not random, so part of each score comes from that.")
 
     right, wrong, tied = agreement(fit, altered(fit.matches, home=None, context=None))
     upset_rate = (wrong + tied / 2) / ((right + wrong + tied) or 1)
@@ -148,7 +145,9 @@ def diagnose(fit: Fit) -> Diagnostics:
             f"{cyclic / trios:.0%} of the trios who all met go round in a circle, such as A over B "
             "over C over A. Coin flips give 25%, so no one order says much here."
         )
-    messages.append(f"{upset_rate:.1%} of decided matches are upsets under this ranking.")
+    if decided.any():
+        contests = "pairs of finishers" if kind_of(fit.matches) == "races" else "decided matches"
+        messages.append(f"{upset_rate:.1%} of {contests} are upsets under this ranking.")
     return Diagnostics(
         groups=int((np.bincount(groups) > 1).sum()),
         linked_by_covariates=_linked(fit),

@@ -4,12 +4,23 @@ from specrank._messages import listing
 from specrank.fitting.fitted import Fit
 from specrank.results.history import as_of
 
+_PRINCIPLES = {
+    name: principle
+    for names, principle in {
+        "hybrid bt": "in which a win counts for more the stronger the opponent",
+        "btlr btgp svdc svdk": "which scores players by what the player table says",
+        "elo glicko2": "which moves two ratings after each match",
+        "svd": "which finds the order that best fits the margins",
+        "serial cserial cc kcc": "which puts players with like results side by side",
+        "rc rrc": "which passes credit from losers to winners",
+    }.items()
+    for name in names.split()
+}
+
 
 def explanation(fit: Fit) -> str:
     settings = fit.settings
-    tuned = [n for n in fit.notes.get("tuned") or () if not isinstance(settings[n], bool)]
-    values = ", ".join(f"{name} = {settings[name]:.3g}" for name in tuned)
-    sentences = [f"Ranked with {fit.name}{f' ({values})' if values else ''}{_rivalry(fit)}"]
+    sentences = [f"Ranked with {fit.name}, {_PRINCIPLES[fit.name]}{_rivalry(fit)}"]
     if date := as_of(fit):
         fading = ", and recent results count for more" * bool(settings.get("drift"))
         sentences.append(f"Players are ranked as of {date}{fading}")
@@ -23,14 +34,15 @@ def explanation(fit: Fit) -> str:
 
 def _rivalry(fit: Fit) -> str:
     has_lost = fit.ranker == "auto" and fit.name != "hybrid"
-    return ", which picked more winners here than the usual model" * has_lost
+    return ". It picked more winners here than the usual model" * has_lost
 
 
 def _allowances(fit: Fit) -> list[str]:
     settings = fit.settings if fit.name == "hybrid" else {}
     activity = "experience" if settings.get("idle_scale") else "how much each has played"
+    reads_table = fit.x is not None and fit.method.covariates != "ignored"
     used = {
-        "what the player table says": fit.x is not None and fit.method.covariates != "ignored",
+        "what the player table says": reads_table and "table" not in _PRINCIPLES[fit.name],
         "winning margins": settings.get("margins"),
         "home advantage": fit.estimate.home,
         listing(fit.matches.context_names): fit.matches.context_names,

@@ -27,7 +27,9 @@ def asked_times(matches: Matches, dates: Any, name: str, whole_day: bool = True)
     """The user's dates as times. With `whole_day`, a day, month or year is taken at its end."""
     own = matches.date
     if own is None:
-        raise InputError(f"{name} needs dated matches. Give date=.")
+        raise InputError(
+            f"{name} needs dated matches. Rank them again, with date= for their dates."
+        )
     given = np.atleast_1d(dates)
     if own.dtype.kind != "M":
         with contextlib.suppress(TypeError, ValueError):
@@ -82,6 +84,8 @@ def spelled(matches: Matches, time: float) -> str:
 
 def as_of(fit: Fit) -> str | None:
     """The date that the scores are for, if they move."""
+    if fit.name in ("elo", "glicko2") and fit.matches.date is not None:
+        return spelled(fit.matches, fit.chronicle.times[-1])
     course = fit.estimate.course
     return spelled(fit.matches, course.now) if course else None
 

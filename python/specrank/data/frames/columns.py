@@ -82,10 +82,11 @@ def table_values(table: Table, sources: list[Source], rows: Rows | None = None) 
         column = table.column_named(name, "a covariate when the model was fitted")
         if levels is None:
             values, stray = measured(table, column, unit)
-            stray = stray | (np.abs(values) > 1e100)
+            stray = stray | (huge := np.abs(values) > 1e100)
             if stray.any():
+                fault = "too large" if huge[stray.argmax()] else "not a number"
                 notice(
-                    f"{table.cell(stray.argmax(), column)}, which is not a number. "
+                    f"{table.cell(stray.argmax(), column)}, which is {fault}. "
                     f"{count(int(stray.sum()), 'such cell')} became a gap, filled with the mean."
                 )
             blocks.append(np.where(stray, np.nan, values)[:, None])

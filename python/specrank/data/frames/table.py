@@ -65,7 +65,7 @@ class Table:
         if len(loose) == 1:
             return loose[0]
         raise InputError(
-            f"{self.source} has no column {quoted(name)}, given as {setting}."
+            f"{self.source} has no column {quoted(name)}, given as {setting}{'=' * setting.isidentifier()}."
             f"{suggestion(name, self.columns)} {self.found()}"
         )
 

@@ -40,8 +40,8 @@ function leaderboard() {
     byId("position").textContent = rows.length
       ? `${whole(first + 1)}–${whole(first + rows.length)} of ${whole(shown.length)}`
       : hidden ? "No such active player" : "No such player";
-    byId("previous").disabled = first === 0;
-    byId("next").disabled = first + PAGE >= shown.length;
+    byId("previous").ariaDisabled = first === 0; // a disabled button would drop the focus
+    byId("next").ariaDisabled = first + PAGE >= shown.length;
     for (const column of columns) {
       column.header.ariaSort = column !== sorted ? "none" : direction > 0 ? "ascending" : "descending";
     }
@@ -73,8 +73,8 @@ function leaderboard() {
   byId("board").tHead.append(make("tr", {}, ...columns.map((column) => column.header)));
   byId("search").oninput = filter;
   byId("active").onchange = filter;
-  byId("previous").onclick = () => { first -= PAGE; draw(); };
-  byId("next").onclick = () => { first += PAGE; draw(); };
+  byId("previous").onclick = () => { first = Math.max(first - PAGE, 0); draw(); };
+  byId("next").onclick = () => { if (first + PAGE < shown.length) first += PAGE; draw(); };
   byId("active").checked = Boolean(data.active);
   byId("active").parentNode.hidden = !data.active;
   filter();

@@ -18,7 +18,16 @@ function matchUp(a, b) {
   const [win, draw, loss] = threeWays(a, b), verb = data.kind === "races" ? "ahead" : "to win";
   const side = (players, chance) => make("span", {},
     make("bdi", {}, players.map((i) => label[i]).join(" + ")), ` ${percent(chance)} ${verb}`);
+  const colours = [a, [], b].map((players, k) => (data.kind === "teams" ? k / 2 : chosen.get(players[0])?.colour));
   return make("li", {},
     make("div", { class: "sides" }, side(a, win), draw > 5e-4 ? make("span", {}, `draw ${percent(draw)}`) : "", side(b, loss)),
-    make("div", { class: "shares" }, ...[win, draw, loss].map((chance) => make("span", { style: `flex:${chance}` }))));
+    make("div", { class: "shares" }, ...[win, draw, loss].map(
+      (chance, k) => make("span", { class: k === 1 ? "" : `colour-${colours[k]}`, style: `flex:${chance}` }))),
+    make("p", { class: "note" }, caveat([...a, ...b])));
+}
+
+function caveat(players) {
+  if (new Set(players.map((i) => board.group[i])).size === 1) return "";
+  const cause = players.some((i) => !board.matches[i]) ? "Not all of them have played" : "No chain of results links them";
+  return `${cause}, so this ${data.linked ? "rests on their covariates" : "is only a guess"}.`;
 }

@@ -19,12 +19,13 @@ function make(tag, attributes, ...children) {
   return node;
 }
 
-// Round numbers between the two, at most about `most` of them.
+// Round numbers between the two, at most about `most` of them, and at least two.
 function ticks(low, high, most) {
   if (!(high > low)) return [low];
   const power = 10 ** Math.floor(Math.log10((high - low) / most));
   const step = power * [1, 2, 5, 10].find((factor) => (high - low) / (factor * power) <= most);
   const first = Math.ceil(low / step), count = Math.floor(high / step) - first + 1;
+  if (count < 2) return ticks(low, high, most + 1);
   return Array.from({ length: count }, (_, k) => Number(((first + k) * step).toPrecision(12)));
 }
 

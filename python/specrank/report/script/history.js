@@ -7,12 +7,17 @@ function careerOf(i) {
   }));
 }
 
-// Times and their labels: whole years where there are enough.
+// Times and their labels: hours, days or years.
 function timeTicks(begin, end, most) {
   const year = (time) => 1970 + time / 365.2425;
-  if (!data.calendar || year(end) - year(begin) < 3) {
-    const times = ticks(begin, end, data.calendar ? most / 1.5 : most);
-    return times.filter((time) => !data.calendar || time % 1 === 0).map((time) => [time, dateOf(time)]);
+  if (!data.calendar) return ticks(begin, end, most).map((time) => [time, dateOf(time)]);
+  if (end - begin < 2 && end > begin) {
+    const midnight = Math.floor(begin), clock = (time) => new Date(Math.round(864e5 * time)).toISOString().slice(-13, -8);
+    const times = ticks(24 * (begin - midnight), 24 * (end - midnight), most).map((hour) => midnight + hour / 24);
+    if (begin % 1 || end % 1) return times.map((time) => [time, clock(time)]);
+  }
+  if (year(end) - year(begin) < 3) {
+    return ticks(begin, end, most / 1.5).filter((time) => time % 1 === 0).map((time) => [time, dateOf(time)]);
   }
   const years = ticks(year(begin), year(end), most).filter((y) => y % 1 === 0);
   return years.map((y) => [(y - 1970) * 365.2425, `${y}`]);

@@ -2,12 +2,12 @@ function effects() {
   const rows = data.effects;
   byId("effects-section").hidden = !rows.length;
   byId("effects-note").textContent =
-    `What one standard deviation of each, or playing at home, adds (${data.effectScale}).`;
+    `What each adds to a score (${data.scale}). For a quantity, that is one standard deviation more of it.`;
   const axis = rangeAxis(rows.map((row) => row.lower), rows.map((row) => row.upper), true);
   byId("effects").append(...rows.map((row) => make("tr", {},
     make("td", { class: "text" }, row.term),
-    make("td", {}, row.effect.toFixed(2)),
-    make("td", { class: "range", title: `${row.lower.toFixed(2)} to ${row.upper.toFixed(2)}` },
+    make("td", {}, fixed(row.effect)),
+    make("td", { class: "range", title: `${fixed(row.lower)} to ${fixed(row.upper)}` },
       axis.range(row.effect, row.lower, row.upper)))),
     make("tr", {}, make("td", { colspan: 2 }), make("td", { class: "range" }, axis.labels())));
 }
