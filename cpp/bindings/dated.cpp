@@ -126,6 +126,9 @@ void bind_dated(py::module_& module) {
            }),
            py::keep_alive<1, 2>())
       .def_property_readonly("home_times", [](const Timeline& t) { return t.home_times; })
+      .def(
+          "set_context", [](Timeline& t, const DatedArrays& dated) { t.set_context(dated.view); },
+          py::keep_alive<1, 2>())
       .def("move_places",
            [](const Timeline& t, RowsIn fixed, int rounds, Index most, int threads) {
              MovingPlaces found = released(
@@ -133,9 +136,10 @@ void bind_dated(py::module_& module) {
              return py::make_tuple(std::move(found.values), std::move(found.roughness),
                                    found.evidence);
            })
-      .def("differences", [](const Timeline& t, RowsIn by_period) {
+      .def("differences", [](const Timeline& t, RowsIn by_period, int threads) {
         Array<float> out({by_period.cols(), t.matches()});
-        t.differences(by_period, {out.mutable_data(), t.matches(), by_period.cols(), t.matches()});
+        const Grid<float> grid{out.mutable_data(), t.matches(), by_period.cols(), t.matches()};
+        released(threads, [&](Team& team) { t.differences(by_period, grid, team); });
         return out;
       });
 

@@ -34,7 +34,10 @@ class Filter {
       forecasts[k] = eta[0];
       if (scored) score(k, eta);
     }
-    for (Index k = begin; k < end; ++k) learn(k);
+    for (Index size; begin < end; begin += size) {
+      size = independent(begin, end);
+      learn(begin, size);
+    }
   }
 
   // Adds the scored matches that are still waiting to the sums.
@@ -59,6 +62,8 @@ class Filter {
   }
 
  private:
+  static constexpr Index kTogether = 8;
+
   static Eigen::Map<Lane> of(Lanes& lanes) { return Eigen::Map<Lane>(lanes); }
   static Eigen::Map<const Lane> of(const Lanes& lanes) { return Eigen::Map<const Lane>(lanes); }
   static Lane tempering(const Lane& variance) {
@@ -117,26 +122,60 @@ class Filter {
     if (++waiting_ == kBatch) flush();
   }
 
-  // One Newton step on the averaged loss, shared out by each score's variance.
-  void learn(Index k) {
+  // How many matches from `begin` on can be learned from at once, which keeps the processor from
+  // waiting on each one's exponential. They share no player, and can hardly move the home
+  // advantage.
+  Index independent(Index begin, Index end) const {
+    const double weight = m_.weight ? INFINITY : state_.weight;
+    if (dated_.lineups.starts ||
+        (m_.home && state_.players[m_.players].variance[0] * weight > 0.01))
+      return 1;
+    const std::int32_t *a = m_.a + begin, *b = m_.b + begin;
+    const Index most = std::min(kTogether, end - begin);
+    for (Index k = 1; k < most; ++k) {
+      bool shared = false;
+      for (Index j = 0; j < k; ++j) {
+        shared |= (a[j] == a[k]) | (a[j] == b[k]) | (b[j] == a[k]) | (b[j] == b[k]);
+      }
+      if (shared) return k;
+    }
+    return most;
+  }
+
+  // One Newton step on each match's averaged loss, shared out by each score's variance.
+  void learn(Index begin, Index size) {
     Belief& home = state_.players[m_.players];
-    const float venue = m_.home ? m_.home[k] : 0, weight = float(weight_of(m_, k) * state_.weight);
-    const float share = 0.5f + 0.5f * bounded(float(outcome_of(m_, k)), -1.0f, 1.0f);
-    const Lane variance = doubt(k), kappa = tempering(variance * inverse_unit_ * inverse_unit_);
-    const Lane p = (1 + (-kappa * inverse_unit_ * gap(k)).max(-30.0f).min(30.0f).exp()).inverse();
-    Lane slope = weight * inverse_unit_ * (share - p);
-    Lane curvature = weight * inverse_unit_ * inverse_unit_ * kappa * p * (1 - p);
-    const Lane total = variance + venue * venue * of(home.variance);
-    // A heavy weight moves the gap no further than a few matches' worth of surprise.
-    const Lane damping = (1 + total * curvature).max(0.25f * total * slope.abs()).inverse();
-    slope *= damping;
-    curvature *= 0.9999f * damping;
-    const auto move = [&](Belief& belief, float side) {
-      of(belief.mean) += side * slope * of(belief.variance);
-      of(belief.variance) *= 1 - side * side * curvature * of(belief.variance);
-    };
-    each_player(k, [&](Index player, float side) { move(state_.players[player], side); });
-    if (venue != 0) move(home, venue);
+    alignas(64) Lane variance[kTogether], kappa[kTogether], p[kTogether], slope[kTogether],
+        curvature[kTogether];
+    const auto venue_of = [&](Index i) -> float { return m_.home ? m_.home[begin + i] : 0; };
+    for (Index i = 0; i < size; ++i) {
+      variance[i] = doubt(begin + i);
+      kappa[i] = tempering(variance[i] * inverse_unit_ * inverse_unit_);
+    }
+    for (Index i = 0; i < size; ++i) {
+      p[i] = (-kappa[i] * inverse_unit_ * gap(begin + i)).max(-30.0f).min(30.0f);
+    }
+    take_exp(p[0].data(), size * kLanes);
+    for (Index i = 0; i < size; ++i) {
+      const float weight = float(weight_of(m_, begin + i) * state_.weight);
+      const float share = 0.5f + 0.5f * bounded(float(outcome_of(m_, begin + i)), -1.0f, 1.0f);
+      p[i] = (1 + p[i]).inverse();
+      slope[i] = weight * inverse_unit_ * (share - p[i]);
+      curvature[i] = weight * inverse_unit_ * inverse_unit_ * kappa[i] * p[i] * (1 - p[i]);
+      const Lane total = variance[i] + venue_of(i) * venue_of(i) * of(home.variance);
+      // A heavy weight moves the gap no further than a few matches' worth of surprise.
+      const Lane damping = (1 + total * curvature[i]).max(0.25f * total * slope[i].abs()).inverse();
+      slope[i] *= damping;
+      curvature[i] *= 0.9999f * damping;
+    }
+    for (Index i = 0; i < size; ++i) {
+      const auto move = [&](Belief& belief, float side) {
+        of(belief.mean) += side * slope[i] * of(belief.variance);
+        of(belief.variance) *= 1 - side * side * curvature[i] * of(belief.variance);
+      };
+      each_player(begin + i, [&](Index player, float side) { move(state_.players[player], side); });
+      if (venue_of(i) != 0) move(home, venue_of(i));
+    }
   }
 
   const DatedMatches& dated_;

@@ -2,6 +2,7 @@
 // its name as SPECRANK_ISA and with `Eigen` renamed, so that no two copies share their templates.
 #include "columns.hpp"
 #include "filter.hpp"
+#include "lines.hpp"
 #include "loss.hpp"
 #include "matches.hpp"
 #include "orthogonal.hpp"
@@ -41,6 +42,10 @@ Loops table() {
   table.span_loss = span_loss;
   table.span_product = span_product;
   table.filter = filter;
+  table.mix_rows = mix_rows;
+  table.add_moments = add_moments;
+  table.turn_lines = turn_lines;
+  table.solve_chains = solve_chains;
   table.take_log = take_log<float>;
   table.reflect = reflect;
   table.reflect_both_sides = reflect_both_sides;

@@ -28,28 +28,32 @@ struct alignas(64) Conditions {
   Index first, end, size;
 };
 
-// As `loss`, for a span of matches.
+// As `loss`, for a span of matches. A score's cell holds its value, variance, gradient and
+// information, so that one cache line serves all four. Of `point`'s arrays, it matters only
+// whether `variance` is null.
 inline void span_loss(const TimelineArrays& rows, const Span& span, const LossPoint<float>& point,
-                      const double* effects, float* curvature, float* by_score, SpanSums& sums) {
+                      const double* effects, float* curvature, float* cells, SpanSums& sums) {
+  const auto cell = [cells](Index score) { return cells + 4 * score; };
   for (Index at = span.begin; at < span.end; at += kBatch) {
-    const Index size = std::min(kBatch, span.end - at);
+    const Index size = std::min(kBatch, span.end - at),
+                ahead = std::min(kBatch, span.end - at - size);
     const std::int32_t *a = rows.a + at, *b = rows.b + at;
     Conditions conditions(rows, at, size);
     Terms<float> t;
     for (Index k = 0; k < size; ++k) {
-      prefetch(by_score + 2 * Index(a[k])), prefetch(by_score + 2 * Index(b[k]));
-      t.eta[k] = point.scores[a[k]] - point.scores[b[k]];
-    }
-    for (Index k = 0; point.variance && k < size; ++k) {
-      t.doubt[k] = point.variance[a[k]] + point.variance[b[k]];
+      prefetch(cell(a[k + ahead]));
+      t.eta[k] = cell(a[k])[0] - cell(b[k])[0];
+      t.doubt[k] = cell(a[k])[1] + cell(b[k])[1];
     }
     conditions.add_effects(point.home, effects, t.eta);
     std::copy_n(rows.wins + at, size, t.wins);
     std::copy_n(rows.losses + at, size, t.losses);
     differentiate(t, size, point, curvature + at);
 
-    for (Index k = 0; k < size; ++k)
-      add_to_sides(t, k, by_score + 2 * Index(a[k]), by_score + 2 * Index(b[k]));
+    for (Index k = 0; k < size; ++k) {
+      prefetch(cell(b[k + ahead]));
+      add_to_sides(t, k, cell(a[k]) + 2, cell(b[k]) + 2);
+    }
     sums.value += sum(t.value, size);
     conditions.add_products(t.slope, sums.pull);
     for (Index j = conditions.first; j < conditions.end; ++j) {
@@ -59,23 +63,25 @@ inline void span_loss(const TimelineArrays& rows, const Span& span, const LossPo
   }
 }
 
-// Adds a span's share of the Hessian times (x, home, effects) to y and to `sums.pull`.
-inline void span_product(const TimelineArrays& rows, const Span& span, const float* x, float home,
-                         const double* effects, const float* curvature, float* y, SpanSums& sums) {
+// Adds a span's share of the Hessian times (x, home, effects) to y and to `sums.pull`. A score's
+// cell holds its x and y.
+inline void span_product(const TimelineArrays& rows, const Span& span, float home,
+                         const double* effects, const float* curvature, float* cells,
+                         SpanSums& sums) {
+  const auto cell = [cells](Index score) { return cells + 2 * score; };
   for (Index at = span.begin; at < span.end; at += kBatch) {
-    const Index size = std::min(kBatch, span.end - at);
+    const Index size = std::min(kBatch, span.end - at),
+                ahead = std::min<Index>(32, span.end - at - size);
     const std::int32_t *a = rows.a + at, *b = rows.b + at;
     const Conditions conditions(rows, at, size);
-    alignas(64) float flow[kBatch];
-    for (Index k = 0; k < size; ++k) {
-      prefetch(y + a[k]), prefetch(y + b[k]);
-      flow[k] = x[a[k]] - x[b[k]];
-    }
+    alignas(64) float flow[kBatch] = {};
     conditions.add_effects(home, effects, flow);
-    for (Index k = 0; k < size; ++k) flow[k] *= curvature[at + k];
     for (Index k = 0; k < size; ++k) {
-      y[a[k]] += flow[k];
-      y[b[k]] -= flow[k];
+      prefetch(cell(a[k + ahead])), prefetch(cell(b[k + ahead]));
+      float *const first = cell(a[k]), *const second = cell(b[k]);
+      flow[k] = curvature[at + k] * (flow[k] + first[0] - second[0]);
+      first[1] += flow[k];
+      second[1] -= flow[k];
     }
     conditions.add_products(flow, sums.pull);
   }

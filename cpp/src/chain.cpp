@@ -63,8 +63,7 @@ void Chain::set_precision(double alpha) {
 }
 
 // Q = BᵀΛB, where (Bu)_k = u_k - decay_k·u_(k-1).
-Vector Chain::times(VectorIn u) const {
-  Vector out(u.size());
+void Chain::times(VectorIn u, VectorOut out) const {
   each_run([&](Index begin, Index end) {
     double later = 0;
     for (Index k = end - 1; k >= begin; --k) {
@@ -73,7 +72,6 @@ Vector Chain::times(VectorIn u) const {
       later = decay_[k] * pull;
     }
   });
-  return out;
 }
 
 Vector Chain::noise(std::uint64_t stream) const {
@@ -104,8 +102,7 @@ void Chain::factor(const Vector& information) {
   first_information_ = firsts(std::move(known));
 }
 
-Vector Chain::solve(VectorIn x) const {
-  Vector out(x.size());
+void Chain::solve(VectorIn x, VectorOut out) const {
   each_run([&](Index begin, Index end) {
     double carried = 0;
     for (Index k = end - 1; k >= begin; --k) {
@@ -115,7 +112,6 @@ Vector Chain::solve(VectorIn x) const {
     }
     for (Index k = begin; k < end; ++k) out[k] = carried = out[k] + gain_[k] * carried;
   });
-  return out;
 }
 
 Vector Chain::variances() const {

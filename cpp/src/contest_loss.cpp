@@ -88,7 +88,7 @@ void ContestLoss::evaluate(const Point& point) {
   effect_information = diagonal.effects.asDiagonal();
 }
 
-Pull ContestLoss::hessian_times(const Vector& scores, VectorIn effects) {
+Pull ContestLoss::hessian_times(VectorIn scores, VectorIn effects) {
   return from_rows<false>(observation_->hessian_times(to_rows<false>(scores, effects), team_));
 }
 

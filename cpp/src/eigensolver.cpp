@@ -68,6 +68,12 @@ Vector image_of(const Conditioned& op, VectorIn x) {
   return y;
 }
 
+Vector random_start(const Conditioned& op) {
+  Vector start = noise(op.rows(), 1);
+  op.project(start);
+  return start.normalized();
+}
+
 // Spectra's verdict is not enough: 1.0.1 can report success with a wrong pair.
 std::optional<Eigenpair> checked(const Conditioned& op, Vector v, double tolerance) {
   op.project(v);
@@ -226,17 +232,19 @@ double top_value_at_least(const Conditioned& op, Vector v, Index steps, Team& te
 
 }  // namespace
 
+bool has_eigenvalue_above(const Operator& op, double floor, const Vector& excluded, Team& team) {
+  const Index size = excluded.size(), steps = std::min<Index>(size - 1, size <= 5'000 ? 20 : 12);
+  const Conditioned conditioned(op, excluded, size);
+  return floor < 1 &&
+         top_value_at_least(conditioned, random_start(conditioned), steps, team) > floor;
+}
+
 Matrix eigenvectors_above(const Operator& op, double floor, Index most, const Vector& excluded,
                           Team& team) {
   const Index size = excluded.size();
   Conditioned conditioned(op, excluded, size);
-  Vector start = noise(size, 1);
-  conditioned.project(start);
-  start.normalize();
-  const Index steps = std::min<Index>(size - 1, size <= 5'000 ? 20 : 12);
-  if (floor >= 1 || top_value_at_least(conditioned, start, steps, team) <= floor)
-    return Matrix(size, 0);
-
+  const Vector start = random_start(conditioned);
+  image_of(conditioned, start);  // which sets the operator's shift and scale
   Spectrum found;
   if (size <= 8 * most) {
     const Operator projected = [&](VectorIn x) {
@@ -246,12 +254,11 @@ Matrix eigenvectors_above(const Operator& op, double floor, Index most, const Ve
     found = {found.values.reverse(), found.vectors.rowwise().reverse()};
   }
   // Spectra returns those that have converged. On a long, narrow ladder that takes many restarts.
-  for (Index restarts = size <= 20'000 ? 20 : 5; !found.values.size() && restarts < 500;
-       restarts *= 8) {
+  for (Index restarts = 20; !found.values.size() && restarts < 500; restarts *= 8) {
     Spectra::SymEigsSolver<Conditioned> solver(conditioned, most, 2 * most + 8);
     try {
       solver.init(start.data());
-      solver.compute(Spectra::SortRule::LargestAlge, restarts, size <= 20'000 ? 1e-4 : 1e-2);
+      solver.compute(Spectra::SortRule::LargestAlge, restarts, 1e-4);
     } catch (const std::runtime_error&) {
       break;  // its inner eigensolver met a NaN after a breakdown
     }

@@ -148,14 +148,17 @@ Spread laplace(Posterior& posterior, int samples, std::uint64_t seed) {
   // H⁻¹·noise has covariance H⁻¹. A player's own terms, given all else, are known to have
   // covariance M⁻¹. So only the rest is left to sample, which takes most of the noise out.
   Matrix parameters(shared, samples);
-  Vector squares = Vector::Zero(scores.size()), level = Vector::Zero(samples);
+  Vector squares = Vector::Zero(scores.size()), level = Vector::Zero(samples), known(own);
   int drawn = 0;
   while (drawn < samples) {
     const Vector noise = posterior.hessian_noise(scramble(scramble(seed) + drawn));
     Vector draw = posterior.solve_hessian(noise, 1e-3);
     if (solved) draw -= root * (whitener.transpose() * draw.tail(solved));
     Vector rest = centred_scores(draw);
-    if (own) rest -= prior.solve(noise.head(own));
+    if (own) {
+      prior.solve(noise.head(own), known);
+      rest -= known;
+    }
     squares += rest.cwiseAbs2();
     if (!solved) level[drawn] = levels(draw)[0] / std::sqrt(samples);
     parameters.col(drawn++) = draw.tail(shared) / std::sqrt(samples);

@@ -1,78 +1,53 @@
 #include "specrank/moving_places.hpp"
 
-#include <array>
 #include <cmath>
-#include <numeric>
 
-#include "specrank/dense.hpp"
-#include "specrank/spectrum.hpp"
+#include "specrank/bundle.hpp"
+#include "specrank/hot.hpp"
 
 namespace specrank {
 namespace {
 
-using Place = std::array<float, kMostPlaces>;
-struct alignas(64) Line : Place {};  // so that reaching for a place costs one cache line
+constexpr Index kEras = 32, kRun = 512;  // players in a thread's turn
+constexpr Index kMostSampled = 150'000;  // periods that moments are taken from
+constexpr Index kPeriodsPerTask = 1 << 14;
 
-constexpr Index kEras = 32, kRun = 4'096;  // players in a thread's turn
-constexpr Index kMostSampled = 150'000;    // periods that moments are taken from
+auto place_of(Line& line) { return Eigen::Array<float, kMostPlaces, 1>::MapAligned(line.at); }
 
-void add_scaled(Place& sum, float weight, const Place& x) {
-  Place result;  // a local, so that the compiler need not fear an overlap
-  for (Index j = 0; j < kMostPlaces; ++j) result[j] = sum[j] + weight * x[j];
-  sum = result;
-}
-
-// Whom each period met.
-class Opponents {
- public:
-  explicit Opponents(const Timeline& timeline)
-      : counts(timeline.size()),
-        eras(timeline.size()),
-        starts_(timeline.size() + 2, 0),
-        met_(2 * timeline.matches() + kAhead) {
+// Whom each period met, how often, and in which era it ended.
+struct Opponents {
+  explicit Opponents(const Timeline& timeline, Team& team)
+      : graph(timeline.size()), counts(timeline.size()), eras(timeline.size()) {
     const TimelineArrays rows = timeline.arrays();
     const Index matches = timeline.matches();
-    for (Index k = 0; k < matches; ++k) ++starts_[rows.a[k] + 2], ++starts_[rows.b[k] + 2];
-    std::partial_sum(&starts_[0], &starts_[0] + timeline.size() + 2, &starts_[0]);
-    for (Index k = 0, era = 0; k < matches; ++k) {
-      if (k + 16 < matches) {
-        for (const std::int32_t* side : {rows.a, rows.b}) {
-          prefetch(&starts_[side[k + 16] + 1]), prefetch(&met_[starts_[side[k + 8] + 1]]);
+    team.run(2, [&](Index task) {
+      if (task == 0) return link(rows, matches);
+      for (Index k = 0, era = 0; k < matches; ++k) {
+        while (k * kEras >= (era + 1) * matches) ++era;
+        for (const std::int32_t period : {rows.a[k], rows.b[k]}) {
+          counts[period] += rows.wins[k] + rows.losses[k];
+          eras[period] = std::uint8_t(era);
         }
       }
-      const float weight = rows.wins[k] + rows.losses[k];
-      while (k * kEras >= (era + 1) * matches) ++era;
-      for (const auto& [own, other] : {std::pair{rows.a[k], rows.b[k]}, {rows.b[k], rows.a[k]}}) {
-        met_[starts_[own + 1]++] = {other, weight};
-        eras[own] = std::uint8_t(era);
+    });
+  }
+
+  void link(const TimelineArrays& rows, Index matches) {
+    for (Index k = 0; k < matches; ++k) graph.count(rows.a[k], rows.b[k]);
+    graph.allot();
+    for (Index k = 0; k < matches; ++k) {
+      if (k + 16 < matches) {
+        for (const std::int32_t* side : {rows.a, rows.b}) {
+          graph.expect_start(side[k + 16]), graph.expect_edge(side[k + 8]);
+        }
       }
-    }
-    std::fill_n(&met_[2 * matches], kAhead, Meeting{0, 0});
-    for (Index k = 0; k < timeline.size(); ++k) {
-      for (std::uint32_t i = starts_[k]; i < starts_[k + 1]; ++i) counts[k] += met_[i].weight;
+      graph.add(rows.a[k], rows.b[k], rows.wins[k] + rows.losses[k]);
     }
   }
 
-  Place sum(Index period, const Line* places) const {
-    Place total{};
-    for (std::uint32_t i = starts_[period]; i < starts_[period + 1]; ++i) {
-      prefetch(places + met_[i + kAhead].period);
-      add_scaled(total, met_[i].weight, places[met_[i].period]);
-    }
-    return total;
-  }
-
+  Graph graph;
   std::vector<float> counts;
   std::vector<std::uint8_t> eras;
-
- private:
-  static constexpr Index kAhead = 24;
-  struct Meeting {
-    std::int32_t period;
-    float weight;
-  };
-  Buffer<std::uint32_t> starts_;
-  Buffer<Meeting> met_;
 };
 
 // How opponents' places scatter around a player's, and how fast that one moves.
@@ -80,82 +55,68 @@ struct Movement {
   double noise, rate, evidence;
 };
 
+// Squared differences between the mean places of two periods' opponents.
+struct Differences {
+  double squares = 0, fourths = 0, noise = 1e-18, time = 0;
+};
+
 class PlaceSmoother {
  public:
   PlaceSmoother(const Timeline& timeline, RowsIn fixed, Team& team)
       : timeline_(timeline),
         team_(team),
-        opponents_(timeline),
+        opponents_(timeline, team),
         counts_(opponents_.counts),
         x_(timeline.size()),
-        next_(timeline.size()) {
+        next_(timeline.size()),
+        steps_(timeline.size()) {
     team_.split(fixed.rows(), kRun, [&](Index first, Index length) {
       for (Index p = first; p < first + length; ++p) {
         Line place{};
-        for (Index j = 0; j < fixed.cols(); ++j) place[j] = float(fixed(p, j));
+        for (Index j = 0; j < fixed.cols(); ++j) place.at[j] = float(fixed(p, j));
         std::fill(&x_[timeline.starts[p]], &x_[0] + timeline.starts[p + 1], place);
       }
     });
+    // By a hash, since ids may follow the ladder or take turns between divisions.
+    const std::uint64_t stride = players() < 5'000 ? 1 : timeline.size() / kMostSampled + 1;
+    for (Index p = 0; p < players(); ++p) {
+      if (scramble(p) % stride == 0) sampled_.push_back(p);
+    }
   }
 
-  const Place& place(Index period) const { return x_[period]; }
+  const Line& place(Index period) const { return x_[period]; }
 
   // Turns the columns to the combinations that opponents share most, and returns their roughness.
   Vector sort_columns() {
-    Matrix own = Matrix::Zero(kMostPlaces, kMostPlaces), shared = own;
+    const Moments moments =
+        team_.sum<Moments>(sampled_.size(), kRun, [&](Index first, Index length) {
+          Moments part;
+          each_sampled_career(first, length, [&](Index begin, Index end, const Line* sums) {
+            part.add(&x_[begin], sums, &counts_[begin], end - begin);
+          });
+          return part;
+        });
+    const Spectrum found = moments.ritz(1e-5, team_);
+    if (!found.values.size()) return {};
     double total = 1e-300;
-    each_sampled_career([&](Index begin, Index end) {
-      for (Index k = begin; k < end; ++k) {
-        const Place sum = opponents_.sum(k, x_.data());
-        total += counts_[k];
-        for (Index j = 0; j < kMostPlaces; ++j) {
-          const double x = x_[k][j], weighted = counts_[k] * x;
-          for (Index i = j; i < kMostPlaces; ++i) {
-            own(i, j) += weighted * x_[k][i];
-            shared(i, j) += x * sum[i];
-          }
-        }
-      }
-    });
-    for (Index j = 0; j < kMostPlaces; ++j) {
-      for (Index i = 0; i < j; ++i) own(i, j) = own(j, i), shared(i, j) = shared(j, i);
+    for (const Index p : sampled_) {
+      for (Index k = timeline_.starts[p]; k < timeline_.starts[p + 1]; ++k) total += counts_[k];
     }
-    const Matrix root = inverse_root(own, team_, 1e-5);
-    if (root.cols() == 0) return {};
-    const Matrix projected = shared * root;
-    const Spectrum found = decompose(root.transpose() * projected, team_);
-    const Matrix turn = root * found.vectors;
-    std::array<Place, kMostPlaces> rows{};
-    Vector roughness(turn.cols());
-    for (Index j = 0, from = turn.cols() - 1; from >= 0; ++j, --from) {
-      for (Index i = 0; i < kMostPlaces; ++i) rows[i][j] = float(std::sqrt(total) * turn(i, from));
-      roughness[j] = std::clamp(1 - found.values[from], 0.0, 1.0);
-    }
-    each_period([&](Index k) {
-      Line turned{};
-      for (Index i = 0; i < kMostPlaces; ++i) add_scaled(turned, x_[k][i], rows[i]);
-      x_[k] = turned;
-    });
-    return roughness;
+    turn(x_, timeline_.size(), std::sqrt(total) * found.vectors, team_);
+    return (1 - found.values.array()).max(0.0).min(1.0);
   }
 
   // From the first column. The mean places of two periods' opponents differ by their noise, and by
   // the movement between them. Comparing near periods with far ones tells the two apart.
   Movement measure() {
-    std::vector<float> means;
-    struct Moments {
-      double squares = 0, fourths = 0, noise = 1e-18, time = 0;
-    } near, far;
-    each_sampled_career([&](Index begin, Index end) {
-      means.clear();
-      for (Index k = begin; k < end; ++k) {
-        means.push_back(counts_[k] > 0 ? opponents_.sum(k, x_.data())[0] / counts_[k] : 0);
-      }
+    Differences near, far;
+    each_sampled_career(0, sampled_.size(), [&](Index begin, Index end, const Line* sums) {
+      const auto mean = [&](Index k) { return sums[k - begin].at[0] / counts_[k]; };
       for (Index k = begin; k < end; ++k) {
         for (const Index j : {k + 1, k + 3, k + 6}) {
           if (j >= end || !(counts_[k] > 0 && counts_[j] > 0)) continue;
-          const double step = means[j - begin] - means[k - begin];
-          Moments& m = j == k + 1 ? near : far;
+          const double step = mean(j) - mean(k);
+          Differences& m = j == k + 1 ? near : far;
           m.squares += step * step, m.fourths += step * step * step * step;
           m.noise += 1 / counts_[j] + 1 / counts_[k];
           m.time += timeline_.times[j] - timeline_.times[k];
@@ -171,16 +132,28 @@ class PlaceSmoother {
     return {noise, rate, longer > 0 ? excess / doubt : 0};
   }
 
-  void smooth(const Movement& movement) {
+  // A career is a random walk seen through its opponents: the same elimination as in Chain.
+  void expect(const Movement& movement) {
     team_.split(players(), kRun, [&](Index first, Index length) {
-      const std::int64_t* starts = timeline_.starts.data();
-      for (Index k = starts[first]; k < starts[first + length]; ++k) {
-        next_[k] = {opponents_.sum(k, x_.data())};
-      }
-      std::vector<Step> steps;
       for (Index p = first; p < first + length; ++p) {
-        smooth_career(starts[p], starts[p + 1], movement, steps);
+        double later = 0;
+        for (Index begin = timeline_.starts[p], k = timeline_.starts[p + 1] - 1; k >= begin; --k) {
+          const double time = k > begin ? timeline_.times[k] - timeline_.times[k - 1] : INFINITY;
+          const double link =
+              movement.noise / std::max(movement.rate * time, 1e-6 * movement.noise);
+          const double known = counts_[k] + later, variance = 1 / (link + known + 1e-20);
+          steps_[k] = {float(link * variance), float(variance)};
+          later = link * variance * known;
+        }
       }
+    });
+  }
+
+  void smooth() {
+    team_.split(players(), kRun, [&](Index first, Index length) {
+      const Index begin = timeline_.starts[first], end = timeline_.starts[first + length];
+      sum_opponents(begin, end, &next_[begin]);
+      hot::loops().solve_chains(&next_[begin], end - begin, &steps_[begin]);
     });
     std::swap(x_, next_);
   }
@@ -188,65 +161,45 @@ class PlaceSmoother {
   void remove_eras() {
     const std::vector<std::uint8_t>& eras = opponents_.eras;
     const Matrix sums =
-        team_.sum<Matrix>(timeline_.size(), 1 << 14, [&](Index first, Index length) {
-          std::array<Place, kEras> places{};
+        team_.sum<Matrix>(timeline_.size(), kPeriodsPerTask, [&](Index first, Index length) {
+          Line places[kEras] = {};
           Matrix part = Matrix::Zero(kMostPlaces + 1, kEras);
           for (Index k = first; k < first + length; ++k) {
-            add_scaled(places[eras[k]], counts_[k], x_[k]);
+            place_of(places[eras[k]]) += counts_[k] * place_of(x_[k]);
             part(kMostPlaces, eras[k]) += counts_[k];
           }
-          for (Index e = 0; e < kEras; ++e) std::copy_n(places[e].data(), kMostPlaces, &part(0, e));
+          for (Index e = 0; e < kEras; ++e) std::copy_n(places[e].at, kMostPlaces, &part(0, e));
           return part;
         });
-    std::array<Place, kEras> means;
+    Line means[kEras] = {};
     for (Index e = 0; e < kEras; ++e) {
       for (Index j = 0; j < kMostPlaces; ++j) {
-        means[e][j] = float(sums(j, e) / (sums(kMostPlaces, e) + 1e-300));
+        means[e].at[j] = float(sums(j, e) / (sums(kMostPlaces, e) + 1e-300));
       }
     }
-    each_period([&](Index k) { add_scaled(x_[k], counts_[k] > 0 ? -1 : 0, means[eras[k]]); });
-  }
-
- private:
-  struct Step {
-    float gain, variance;
-  };
-
-  Index players() const { return Index(timeline_.starts.size()) - 1; }
-
-  // A career is a random walk seen through its opponents: the same elimination as in Chain.
-  void smooth_career(Index begin, Index end, const Movement& movement, std::vector<Step>& steps) {
-    steps.resize(end - begin);
-    double later = 0;
-    for (Index k = end - 1; k >= begin; --k) {
-      const double time = k > begin ? timeline_.times[k] - timeline_.times[k - 1] : INFINITY;
-      const double link = movement.noise / std::max(movement.rate * time, 1e-6 * movement.noise);
-      const double known = counts_[k] + later, variance = 1 / (link + known + 1e-20);
-      steps[k - begin] = {float(link * variance), float(variance)};
-      later = link * variance * known;
-      if (k > begin) add_scaled(next_[k - 1], steps[k - begin].gain, next_[k]);
-    }
-    for (Index k = begin; k < end; ++k) {
-      Line place{};
-      add_scaled(place, steps[k - begin].variance, next_[k]);
-      if (k > begin) add_scaled(place, steps[k - begin].gain, next_[k - 1]);
-      next_[k] = place;
-    }
-  }
-
-  template <class Visit>
-  void each_period(const Visit& visit) const {
-    team_.split(timeline_.size(), 1 << 14, [&](Index first, Index length) {
-      for (Index k = first; k < first + length; ++k) visit(k);
+    team_.split(timeline_.size(), kPeriodsPerTask, [&](Index first, Index length) {
+      for (Index k = first; k < first + length; ++k) {
+        if (counts_[k] > 0) place_of(x_[k]) -= place_of(means[eras[k]]);
+      }
     });
   }
 
-  // By a hash, since ids may follow the ladder or take turns between divisions.
+ private:
+  Index players() const { return Index(timeline_.starts.size()) - 1; }
+
+  void sum_opponents(Index begin, Index end, Line* out) const {
+    hot::loops().mix_rows(opponents_.graph.arrays(), begin, end, x_.data(), {}, out);
+  }
+
+  // Calls visit(begin, end, the sums of those periods' opponents' places).
   template <class Visit>
-  void each_sampled_career(const Visit& visit) const {
-    const std::uint64_t stride = players() < 5'000 ? 1 : timeline_.size() / kMostSampled + 1;
-    for (Index p = 0; p < players(); ++p) {
-      if (scramble(p) % stride == 0) visit(timeline_.starts[p], timeline_.starts[p + 1]);
+  void each_sampled_career(Index first, Index length, const Visit& visit) const {
+    std::vector<Line> sums;
+    for (Index s = first; s < first + length; ++s) {
+      const Index begin = timeline_.starts[sampled_[s]], end = timeline_.starts[sampled_[s] + 1];
+      sums.resize(end - begin);
+      sum_opponents(begin, end, sums.data());
+      visit(begin, end, sums.data());
     }
     team_.poll();
   }
@@ -255,7 +208,9 @@ class PlaceSmoother {
   Team& team_;
   const Opponents opponents_;
   const std::vector<float>& counts_;
-  Buffer<Line> x_, next_;
+  std::vector<Index> sampled_;  // players
+  Bundle x_, next_;
+  Buffer<ChainStep> steps_;
 };
 
 }  // namespace
@@ -269,18 +224,19 @@ MovingPlaces move_places(const Timeline& timeline, RowsIn fixed, int rounds, Ind
   smoother.remove_eras();
   Vector roughness = smoother.sort_columns();
   const Movement first = smoother.measure();
-  Movement movement = first;
   for (int round = 1; round <= rounds; ++round) {
-    smoother.smooth(movement);
+    if (round % 4 == 1) smoother.expect(round == 1 ? first : smoother.measure());
+    smoother.smooth();
     smoother.remove_eras();
     if (round % 4 == 0 || round == rounds) roughness = smoother.sort_columns();
-    if (round % 4 == 0 && round < rounds) movement = smoother.measure();
   }
   const Index columns = std::min(most, roughness.size());
   MovingPlaces out{RowMatrix(timeline.size(), columns), roughness.head(columns), first.evidence};
-  for (Index k = 0; k < timeline.size(); ++k) {
-    for (Index j = 0; j < columns; ++j) out.values(k, j) = smoother.place(k)[j];
-  }
+  team.split(columns ? timeline.size() : 0, kPeriodsPerTask, [&](Index begin, Index length) {
+    for (Index k = begin; k < begin + length; ++k) {
+      std::copy_n(smoother.place(k).at, columns, &out.values(k, 0));
+    }
+  });
   return out;
 }
 

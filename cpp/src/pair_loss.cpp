@@ -49,7 +49,7 @@ void PairLoss::evaluate(const Point& point) {
   });
 }
 
-Pull PairLoss::hessian_times(const Vector& scores, VectorIn effects) {
+Pull PairLoss::hessian_times(VectorIn scores, VectorIn effects) {
   Pull out{product_.laplacian(curvature_.data(), scores), Vector(shape.effects)};
   if (!shape.effects) return out;
   out.scores += effects[0] * home_cross_;

@@ -3,6 +3,16 @@
 #include "specrank/dense.hpp"
 
 namespace specrank {
+namespace {
+
+constexpr Index kLong = 1 << 15;  // entries of a vector that repay a thread's turn
+
+double dot(const Vector& x, const Vector& y, Team& team) {
+  return team.sum<double>(
+      x.size(), kLong, [&](Index at, Index n) { return x.segment(at, n).dot(y.segment(at, n)); });
+}
+
+}  // namespace
 
 Posterior::Posterior(Loss& loss, Prior& prior, const Features* features, Model description,
                      Team& team)
@@ -55,17 +65,18 @@ Vector Posterior::scores_of(VectorIn parameters) const {
   return scores;
 }
 
-void Posterior::add_pull(Pull pull, Vector& parameters) const {
-  parameters.head(own_size_) += pull.scores.head(own_size_);
+void Posterior::add_pull(const Pull& pull, Vector& parameters) const {
+  team_.split(own_size_, kLong,
+              [&](Index at, Index n) { parameters.segment(at, n) += pull.scores.segment(at, n); });
   parameters.tail(effect_size_) += pull.effects;
   if (!features_) return;
   parameters.segment(own_size_, feature_size_) +=
-      features_->transposed_times(prior_.gather(std::move(pull.scores)), team_);
+      features_->transposed_times(prior_.gather(pull.scores), team_);
 }
 
 Vector Posterior::prior_times(VectorIn parameters) const {
   Vector out(size());
-  if (own_size_) out.head(own_size_) = prior_.times(parameters.head(own_size_));
+  if (own_size_) prior_.times(parameters.head(own_size_), out.head(own_size_));
   out.segment(own_size_, feature_size_) =
       feature_precisions_.cwiseProduct(parameters.segment(own_size_, feature_size_));
   for (Index j = 0; j < effect_size_; ++j) {
@@ -114,7 +125,10 @@ double Posterior::objective() const { return loss_.value + theta_.dot(prior_time
 Vector Posterior::hessian_times(VectorIn direction) {
   ++products;
   Vector out = prior_times(direction);
-  add_pull(loss_.hessian_times(scores_of(direction), direction.tail(effect_size_)), out);
+  const auto effects = direction.tail(effect_size_);
+  add_pull(own_size_ && !features_ ? loss_.hessian_times(direction.head(own_size_), effects)
+                                   : loss_.hessian_times(scores_of(direction), effects),
+           out);
   return out;
 }
 
@@ -142,9 +156,13 @@ void Posterior::prepare_preconditioner() {
     effect_root_ = inverse_root(curvature, team_);
   }
   if (!features_) return;
-  if (own_size_) following_ = prior_.solve(d);
-  // D - DM⁻¹D = QM⁻¹D, which subtracts nothing.
-  const Vector weights = prior_.gather(own_size_ ? prior_.times(following_) : d).cwiseMax(0);
+  Vector weights = d;
+  if (own_size_) {  // D - DM⁻¹D = QM⁻¹D, which subtracts nothing.
+    following_.resize(own_size_);
+    prior_.solve(d, following_);
+    prior_.times(following_, weights);
+  }
+  weights = prior_.gather(std::move(weights)).cwiseMax(0);
   // A large Gram matrix costs more than a step, and is kept while its weights keep their shape.
   const bool cheap = weights.size() * feature_size_ * feature_size_ < 3'000'000;
   double growth = gram_.size() ? weights.sum() / gram_weights_.sum() : 0;
@@ -171,7 +189,7 @@ void Posterior::prepare_preconditioner() {
 Vector Posterior::precondition(const Vector& residual) const {
   Vector out(size());
   auto own = out.head(own_size_);
-  if (own_size_) own = prior_.solve(residual.head(own_size_));
+  if (own_size_) prior_.solve(residual.head(own_size_), own);
   if (features_) {
     Vector beta = residual.segment(own_size_, feature_size_);
     if (own_size_) {
@@ -221,17 +239,23 @@ Vector Posterior::solve_hessian(const Vector& rhs, double relative_tolerance) {
     return precondition(residual);
   };
   Vector direction = preconditioned();
-  double energy = residual.dot(direction);
+  double energy = dot(residual, direction, team_);
   const double goal = relative_tolerance * relative_tolerance * energy;
   for (int k = 0; k < 2'000 && energy > goal && energy > 0; ++k) {
     const Vector image = hessian_times(direction);
-    const double curvature = direction.dot(image);
+    const double curvature = dot(direction, image, team_);
     if (!(curvature > 1e-10 * energy)) return k == 0 ? direction : x;
-    x += energy / curvature * direction;
-    residual -= energy / curvature * image;
+    team_.split(size(), kLong, [&](Index at, Index n) {
+      x.segment(at, n) += energy / curvature * direction.segment(at, n);
+      residual.segment(at, n) -= energy / curvature * image.segment(at, n);
+    });
     const Vector next = preconditioned();
-    const double next_energy = residual.dot(next);
-    direction = next + next_energy / energy * direction;
+    const double next_energy = dot(residual, next, team_);
+    if (next_energy <= goal) break;
+    team_.split(size(), kLong, [&](Index at, Index n) {
+      direction.segment(at, n) =
+          next.segment(at, n) + next_energy / energy * direction.segment(at, n);
+    });
     energy = next_energy;
   }
   return x;

@@ -2,10 +2,31 @@
 
 #include <cmath>
 
+#include "specrank/bundle.hpp"
 #include "specrank/eigensolver.hpp"
 #include "specrank/product.hpp"
 
 namespace specrank {
+namespace {
+
+constexpr Index kBundledAbove = 20'000;  // players
+
+// diag(scale)·W·diag(scale).
+Graph scaled_graph(const PairTable& table, const float* meetings, const Vector& scale) {
+  Graph graph(table.players());
+  for (const Lane& lane : table.lanes()) {
+    table.each_pair(lane, [&](Index, Index i, Index j) { graph.count(i, j); });
+  }
+  graph.allot();
+  for (const Lane& lane : table.lanes()) {
+    table.each_pair(lane, [&](Index k, Index i, Index j) {
+      graph.add(i, j, float(scale[i] * scale[j]) * meetings[k]);
+    });
+  }
+  return graph;
+}
+
+}  // namespace
 
 Places find_places(const PairTable& table, Index most, Team& team) {
   const Index size = table.players();
@@ -37,18 +58,24 @@ Places find_places(const PairTable& table, Index most, Team& team) {
       });
   const double edge = 2 * std::sqrt(2 * squares.dot(scale.cwiseAbs2()) / players);
   const Vector level = active.cwiseProduct(padded.cwiseSqrt()).normalized();
-  const Matrix vectors = eigenvectors_above(walk, 1.05 * edge, most, level, team);
+  const double floor = 1.05 * edge;
+  if (!has_eigenvalue_above(walk, floor, level, team)) return places;
+  const Matrix vectors = size > kBundledAbove
+                             ? eigenvectors_above(scaled_graph(table, meetings.data(), scale),
+                                                  floor, most, level, team)
+                             : eigenvectors_above(walk, floor, most, level, team);
 
-  places.values.resize(size, vectors.cols());
+  Matrix columns(size, vectors.cols());
   places.roughness.resize(vectors.cols());
   for (Index j = 0; j < vectors.cols(); ++j) {
     Vector x = scale.cwiseProduct(vectors.col(j));
     x -= x.sum() / players * active;
     x *= std::sqrt(players) / x.norm();
-    places.values.col(j) = x;
+    columns.col(j) = x;
     const double stretch = x.dot(product.laplacian(meetings.data(), x));
     places.roughness[j] = std::clamp(stretch / degree.dot(x.cwiseAbs2()), 0.0, 1.0);
   }
+  places.values = columns;
   return places;
 }
 

@@ -42,6 +42,12 @@ Timeline::Timeline(const DatedMatches& dated, double rate, double longest, Team&
   });
 }
 
+void Timeline::set_context(const DatedMatches& dated) {
+  require(dated.context.rows == count_ && dated.context.columns <= kMostContext,
+          "the context does not fit the matches");
+  dated_.context = dated.context;
+}
+
 void Timeline::divide_periods(double rate, double longest) {
   const Matches& m = dated_.matches;
   PeriodCutter cutter(m.players, 2 * count_, rate, longest);
@@ -73,12 +79,17 @@ TimelineArrays Timeline::arrays() const {
   return {a_.data(), b_.data(), wins_.data(), losses_.data(), dated_.matches.home, dated_.context};
 }
 
-void Timeline::differences(RowsIn by_period, Grid<float> out) const {
+void Timeline::differences(RowsIn by_period, Grid<float> out, Team& team) const {
   require(by_period.rows() == size(), "the values need one row a period");
-  for (Index k = 0; k < count_; ++k) {
-    for (Index j = 0; j < out.columns; ++j)
-      out(k, j) = float(by_period(a_[k], j) - by_period(b_[k], j));
-  }
+  const auto row = [&](Index period) {
+    return by_period.data() + period * by_period.outerStride();
+  };
+  team.split(count_, 1 << 16, [&](Index begin, Index length) {
+    for (Index k = begin; k < begin + length; ++k) {
+      if (k + 16 < count_) prefetch(row(a_[k + 16])), prefetch(row(b_[k + 16]));
+      for (Index j = 0; j < out.columns; ++j) out(k, j) = float(row(a_[k])[j] - row(b_[k])[j]);
+    }
+  });
 }
 
 }  // namespace specrank

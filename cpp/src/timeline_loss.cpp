@@ -9,11 +9,10 @@ TimelineLoss::TimelineLoss(const Timeline& timeline, Team& team)
       homes_(timeline.home_times.size()),
       team_(team),
       lanes_{0},
-      curvature_(timeline.matches()),
-      inputs_(2 * shape.scores) {
+      curvature_(timeline.matches()) {
   // A lane costs a pass over the scores, so it should hold several matches for each of them.
   const Index count = shape.comparisons;
-  const Index affordable = std::min(count / 8'000, count / (4 * shape.scores) + 2);
+  const Index affordable = std::min(count / 8'000, count / (8 * shape.scores) + 2);
   const Index lanes = affordable >= 8 ? 8 : affordable >= 4 ? 4 : affordable >= 2 ? 2 : 1;
   for (Index l = 0; l < lanes; ++l) {
     for (const Span& span : timeline.spans()) {
@@ -23,38 +22,35 @@ TimelineLoss::TimelineLoss(const Timeline& timeline, Team& team)
     }
     lanes_.push_back(spans_.size());
   }
-  partial_ = Buffer<float>(2 * shape.scores * lanes);
+  cells_ = Buffer<float>(4 * shape.scores * lanes);
 }
 
-template <class Visit>
-Matrix TimelineLoss::sweep(Index width, const Visit& visit) {
-  const Index lanes = lanes_.size() - 1, stride = width * shape.scores;
+template <int Width, class Visit>
+void TimelineLoss::sweep(std::array<const double*, Width> inputs,
+                         std::array<Vector*, Width> outputs, const Visit& visit) {
+  const Index lanes = lanes_.size() - 1, stride = 2 * Width * shape.scores;
   sums_.assign(spans_.size(), {});
   team_.run(lanes, [&](Index l) {
-    float* by_score = partial_.data() + l * stride;
-    std::fill_n(by_score, stride, 0.0f);
-    for (Index s = lanes_[l]; s < lanes_[l + 1]; ++s) visit(spans_[s], by_score, sums_[s]);
+    float* const cells = cells_.data() + l * stride;
+    for (Index k = 0; k < shape.scores; ++k) {
+      for (int w = 0; w < Width; ++w) {
+        cells[2 * Width * k + w] = inputs[w] ? float(inputs[w][k]) : 0;
+        cells[2 * Width * k + Width + w] = 0;
+      }
+    }
+    for (Index s = lanes_[l]; s < lanes_[l + 1]; ++s) visit(spans_[s], cells, sums_[s]);
   });
-  Matrix out(shape.scores, width);
-  team_.split(shape.scores, 1 << 14, [&](Index begin, Index length) {
-    float* total = partial_.data() + width * begin;
+  for (Vector* output : outputs) output->resize(shape.scores);
+  team_.split(shape.scores, 1 << 12, [&](Index begin, Index length) {
+    float* const total = cells_.data() + 2 * Width * begin;
     for (Index l = 1; l < lanes; ++l) {
-      hot::loops<float>().add(total + l * stride, width * length, total);
+      hot::loops<float>().add(total + l * stride, 2 * Width * length, total);
     }
-    for (Index w = 0; w < width; ++w) {
-      double* column = &out(begin, w);
-      for (Index k = 0; k < length; ++k) column[k] = total[width * k + w];
+    for (int w = 0; w < Width; ++w) {
+      double* const output = outputs[w]->data() + begin;
+      for (Index k = 0; k < length; ++k) output[k] = total[2 * Width * k + Width + w];
     }
   });
-  return out;
-}
-
-const float* TimelineLoss::in_floats(VectorIn x, Index slot) {
-  float* const out = inputs_.data() + slot * shape.scores;
-  team_.split(x.size(), 1 << 16, [&](Index begin, Index length) {
-    Eigen::VectorXf::Map(out + begin, length) = x.segment(begin, length).cast<float>();
-  });
-  return x.size() ? out : nullptr;
 }
 
 Vector TimelineLoss::by_effect(bool information) const {
@@ -68,42 +64,47 @@ Vector TimelineLoss::by_effect(bool information) const {
 }
 
 void TimelineLoss::evaluate(const Point& point) {
-  const float *scores = in_floats(point.scores, 0), *variance = in_floats(point.variance, 1);
-  const Matrix by_score = sweep(2, [&](const Span& span, float* sums, hot::SpanSums& totals) {
-    const hot::LossPoint<float> at{scores, variance, homes_ ? float(point.effects[span.home]) : 0,
-                                   float(point.flip), point.expected};
+  const double* const variance = point.variance.size() ? point.variance.data() : nullptr;
+  const auto visit = [&](const Span& span, float* cells, hot::SpanSums& totals) {
+    const hot::LossPoint<float> at{cells, variance ? cells + 1 : nullptr,
+                                   homes_ ? float(point.effects[span.home]) : 0, float(point.flip),
+                                   point.expected};
     hot::loops().span_loss(arrays_, span, at, point.effects.data() + homes_, curvature_.data(),
-                           sums, totals);
-  });
+                           cells, totals);
+  };
+  sweep<2>({point.scores.data(), variance}, {&gradient.scores, &information}, visit);
   value = 0;
   for (const hot::SpanSums& sums : sums_) value += sums.value;
-  gradient = {by_score.col(0), by_effect(false)};
-  information = by_score.col(1);
+  gradient.effects = by_effect(false);
   effect_information = by_effect(true).asDiagonal();
 }
 
-Pull TimelineLoss::hessian_times(const Vector& scores, VectorIn effects) {
-  const float* x = in_floats(scores, 0);
-  const Matrix by_score = sweep(1, [&](const Span& span, float* sums, hot::SpanSums& totals) {
-    hot::loops().span_product(arrays_, span, x, homes_ ? float(effects[span.home]) : 0,
-                              effects.data() + homes_, curvature_.data(), sums, totals);
-  });
-  return {by_score.col(0), by_effect(false)};
+Pull TimelineLoss::hessian_times(VectorIn scores, VectorIn effects) {
+  Pull out;
+  sweep<1>({scores.data()}, {&out.scores},
+           [&](const Span& span, float* cells, hot::SpanSums& totals) {
+             hot::loops().span_product(arrays_, span, homes_ ? float(effects[span.home]) : 0,
+                                       effects.data() + homes_, curvature_.data(), cells, totals);
+           });
+  out.effects = by_effect(false);
+  return out;
 }
 
 Pull TimelineLoss::noise(std::uint64_t stream) {
-  const Matrix by_score = sweep(1, [&](const Span& span, float* sums, hot::SpanSums& totals) {
+  Pull out;
+  sweep<1>({nullptr}, {&out.scores}, [&](const Span& span, float* cells, hot::SpanSums& totals) {
     for (Index k = span.begin; k < span.end; ++k) {
       const float kick = float(coin(stream, k)) * std::sqrt(curvature_[k]);
-      sums[arrays_.a[k]] += kick;
-      sums[arrays_.b[k]] -= kick;
+      cells[2 * Index(arrays_.a[k]) + 1] += kick;
+      cells[2 * Index(arrays_.b[k]) + 1] -= kick;
       if (arrays_.venues) totals.pull[0] += kick * arrays_.venues[k];
       for (Index j = 0; j < arrays_.context.columns; ++j) {
         totals.pull[1 + j] += kick * arrays_.context(k, j);
       }
     }
   });
-  return {by_score.col(0), by_effect(false)};
+  out.effects = by_effect(false);
+  return out;
 }
 
 }  // namespace specrank

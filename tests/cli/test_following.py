@@ -103,7 +103,7 @@ def test_a_league_that_starts_after_the_date_spares_the_others(write):
     path = write("cup,winner,loser,date\nold,A,B,2020-01-05\nnew,C,D,2023-02-01\n")
     done = run("rank", path, "--by", "cup", "--at", "2021-01-01", status=1)
     assert [row["player"] for row in rows(done.stdout)] == ["A", "B"]
-    assert "Error in league 'new': at is '2021-01-01', before the first match" in done.stderr
+    assert "Error in league 'new': --at is '2021-01-01', before the first match" in done.stderr
 
 
 @pytest.mark.parametrize(("asked", "meant"), [("2022", "2022-12-31"), ("2024-02", "2024-02-29")])

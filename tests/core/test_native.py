@@ -151,7 +151,7 @@ def test_entry_points_check_sizes_and_bounds():
             _core.DatedArrays(two, np.array([1.0, 0]), np.empty((0, 2), np.float32)), 0, 1, 1
         ),
         lambda: timeline.nearest(np.array([0, 0]), np.array([9, 9]), three),
-        lambda: timeline.differences(np.eye(3)),
+        lambda: timeline.differences(np.eye(3), 1),
         lambda: timeline.move_places(np.eye(3), 1, 1, 1),
         lambda: dated.follow(np.ones((4, 8)), nothing, three, three, nothing, 1, 0),
         lambda: dated.glicko2(three, three, three, 0.5, 0, 0, False),

@@ -10,6 +10,7 @@ from specrank import _core
 from specrank.data.matches import native
 from specrank.fitting import likelihood
 from specrank.fitting.dated.chronicle import Chronicle
+from specrank.fitting.hybrid import pace
 from specrank.rankers.base import fit_of
 from tests.helpers import league
 from tests.reference import drift as dense
@@ -107,6 +108,37 @@ def test_the_filters_derivatives_are_those_of_its_loss():
     assert not gaps[chronicle.times == chronicle.times[0]].any()
     changes = [follow(np.tile(lanes[:, [lane]], 8))[1] - loss for lane in range(8)]
     np.testing.assert_allclose(gradient, changes, atol=2e-3, rtol=0.05)
+
+
+def test_the_filter_learns_from_a_days_matches_in_turn():
+    played = sr.simulate(40, 600).matches
+    days = np.arange(600) // 100
+    chronicle = Chronicle(sr.Matches(played.a, played.b, played.outcome, date=days))
+    lanes, start = np.tile([[0], [0], [1], [1.0]], 8), (np.zeros(41), np.ones(41))
+    gaps = chronicle.arrays(played.outcome).follow(
+        lanes, *start, np.full(41, np.nan), np.empty(0), 1, 0
+    )[0]
+    mean, variance, expected = np.zeros(40), np.ones(40), []
+    for day in range(6):
+        a, b, won = (x[days == day] for x in (played.a, played.b, played.outcome > 0))
+        expected += list((mean[a] - mean[b]) / np.sqrt(1 + np.pi / 8 * (variance[a] + variance[b])))
+        for pair, y in zip(np.column_stack([a, b]), won, strict=True):
+            doubt = variance[pair].sum()
+            kappa = (1 + np.pi / 8 * doubt) ** -0.5
+            p = expit(kappa * (mean[pair] @ [1, -1]))
+            damping = 1 / (1 + doubt * kappa * p * (1 - p))
+            mean[pair] += [1, -1] * variance[pair] * damping * (y - p)
+            variance[pair] *= 1 - variance[pair] * damping * kappa * p * (1 - p)
+    np.testing.assert_allclose(gaps, expected, atol=1e-3)
+
+
+def test_a_large_leagues_shortcuts_find_the_same_pace(monkeypatch):
+    matches = sr.simulate(1_500, 60_000, drift=0.5).matches
+    careful = sr.rank(matches).info_["drift"]
+    monkeypatch.setattr(pace, "_MANY_MATCHES", 10_000)
+    hasty = sr.rank(matches).info_["drift"]
+    assert hasty != careful
+    assert hasty == pytest.approx(careful, rel=0.05)
 
 
 def test_elo():

@@ -2,6 +2,8 @@
 
 import numpy as np
 import pytest
+from scipy import sparse
+from scipy.sparse.linalg import eigsh
 from scipy.stats import kendalltau
 
 import specrank as sr
@@ -31,6 +33,31 @@ def test_places_are_the_top_eigenvectors(n):
     for ours, theirs, rough in zip(values.T, expected.T, roughness, strict=True):
         assert abs(np.corrcoef(ours, theirs)[0, 1]) > 1 - 1e-4
         assert rough == pytest.approx(1 - ours @ W @ ours / (degree @ ours**2), abs=1e-5)
+
+
+@pytest.mark.parametrize("shape", ["ladder", "narrow", "two camps", "two leagues"])
+def test_a_large_leagues_places_span_the_top_eigenvectors(shape):
+    n, rng = 21_000, np.random.default_rng(0)
+    a = rng.integers(n, size=10 * n)
+    steps = rng.integers(1, 300 if shape == "narrow" else 1_500, size=len(a))
+    b = a + {"two camps": steps | 1, "two leagues": 2 * steps}.get(shape, steps)
+    a, b = a[b < n], b[b < n]
+    table = _core.PairTable(native(sr.Matches(a, b, players=n)), False, True, 2)
+    values = _core.find_places(table, 12, 2)[0]
+    W = sparse.csr_array((np.ones(2 * len(a)), (np.append(a, b), np.append(b, a))), (n, n))
+    W.data = np.log2(1 + W.data)
+    scale = (W.sum(axis=1) + W.sum() / n / 15) ** -0.5
+    top = eigsh(W * scale * scale[:, None], 4, which="LA", tol=1e-5, v0=rng.random(n))[1]
+    basis, expected = np.column_stack([np.ones(n), values]), scale[:, None] * top
+    missed = np.linalg.lstsq(basis, expected, rcond=None)[1] / (expected**2).sum(axis=0)
+    assert missed[:3].max() < 0.01
+    assert np.array_equal(values, _core.find_places(table, 12, 1)[0])
+
+
+def test_a_large_drifting_ladder_keeps_its_places():
+    """With enough matches, any loss on those between neighbours is significant."""
+    truth = sr.simulate(6_000, 240_000, kind="like-plays-like", drift=1.0)
+    assert kendalltau(sr.rank(truth.matches).scores_, truth.skill).statistic > 0.75
 
 
 @pytest.mark.parametrize("kind", ["like-plays-like", "divisions"])

@@ -180,7 +180,7 @@ def test_the_axis_fits_the_rows_shown(browser, tmp_path):
 def test_namesakes_and_players_whom_nothing_links(browser, tmp_path):
     matches = sr.Matches([1, 1, 2, 3, 3], [2, 2, 1, 4, 4])
     names = {"id": [1, 2, 3, 4], "name": ["J Smith", "Bo", "J Smith", "Di"]}
-    show(browser, sr.rank(matches, names), tmp_path)
+    show(browser, sr.rank(matches, names, "bt"), tmp_path)
     assert players(browser)[:2] == ["J Smith (3)", "J Smith (1)"]
     assert texts(browser, "#match-ups .note") == [
         "No chain of results links them, so this is only a guess."

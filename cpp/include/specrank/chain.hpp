@@ -19,11 +19,11 @@ class Chain : public Prior {
   Vector lasts(Vector by_term) const override;
 
   void set_precision(double alpha) override;
-  Vector times(VectorIn u) const override;
+  void times(VectorIn u, VectorOut out) const override;
   Vector noise(std::uint64_t stream) const override;
 
   void factor(const Vector& information) override;
-  Vector solve(VectorIn x) const override;
+  void solve(VectorIn x, VectorOut out) const override;
   Vector variances() const override;
   double log_ratio() const override;
   Vector first_information() const override { return first_information_; }

@@ -24,9 +24,12 @@ struct Eigenpair {
 Eigenpair top_eigenpair(const Operator& op, Vector guess, const Vector& excluded, double tolerance,
                         Team& team, const Vector& diagonal = {});
 
-// The eigenvectors of `op` whose eigenvalues are above `floor`, at most `most` and the largest
-// first, among vectors orthogonal to `excluded`. The eigenvalues must lie in [-1, 1]. Finding that
-// there are none takes a dozen products. Those that are slow to converge are left out.
+// Whether a dozen products find an eigenvalue above `floor`, among vectors orthogonal to
+// `excluded`.
+bool has_eigenvalue_above(const Operator& op, double floor, const Vector& excluded, Team& team);
+
+// The eigenvectors of such eigenvalues, at most `most` and the largest first. The eigenvalues must
+// lie in [-1, 1]. Those that are slow to converge are left out.
 Matrix eigenvectors_above(const Operator& op, double floor, Index most, const Vector& excluded,
                           Team& team);
 

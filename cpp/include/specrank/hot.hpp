@@ -7,6 +7,7 @@
 #include <type_traits>
 
 #include "specrank/dated.hpp"
+#include "specrank/line.hpp"
 #include "specrank/tile.hpp"
 
 namespace specrank::hot {
@@ -92,12 +93,17 @@ struct Loops {
                      Index begin, Index end, const Derivatives&);
   // timeline.hpp
   void (*span_loss)(const TimelineArrays&, const Span&, const LossPoint<float>&,
-                    const double* effects, float* curvature, float* by_score, SpanSums&);
-  void (*span_product)(const TimelineArrays&, const Span&, const float* x, float home,
-                       const double* effects, const float* curvature, float* y, SpanSums&);
+                    const double* effects, float* curvature, float* cells, SpanSums&);
+  void (*span_product)(const TimelineArrays&, const Span&, float home, const double* effects,
+                       const float* curvature, float* cells, SpanSums&);
   // filter.hpp
   void (*filter)(const DatedMatches&, Index begin, Index end, Index first_scored,
                  const FilterSettings&, const FilterState&, float* forecasts, FilterSums&);
+  // lines.hpp
+  void (*mix_rows)(const GraphArrays&, Index begin, Index end, const Line* x, Mix, Line* y);
+  void (*add_moments)(const Line* x, const Line* y, const float* weights, Index count, double*);
+  void (*turn_lines)(Line* x, Index count, const Line* rows);
+  void (*solve_chains)(Line* x, Index count, const ChainStep*);
   // vectors.hpp
   void (*take_log)(float* x, Index size);
   // orthogonal.hpp

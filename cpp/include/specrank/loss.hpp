@@ -38,7 +38,7 @@ class Loss {
 
   // Fills in the fields below, and fixes the Hessian that the other two use.
   virtual void evaluate(const Point& point) = 0;
-  virtual Pull hessian_times(const Vector& scores, VectorIn effects) = 0;
+  virtual Pull hessian_times(VectorIn scores, VectorIn effects) = 0;
   // A random vector whose covariance is the Hessian.
   virtual Pull noise(std::uint64_t stream) = 0;
 

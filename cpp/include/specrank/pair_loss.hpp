@@ -13,7 +13,7 @@ class PairLoss : public Loss {
   PairLoss(const PairTable& table, Team& team);
 
   void evaluate(const Point& point) override;
-  Pull hessian_times(const Vector& scores, VectorIn effects) override;
+  Pull hessian_times(VectorIn scores, VectorIn effects) override;
   Pull noise(std::uint64_t stream) override;
 
  private:

@@ -86,7 +86,7 @@ class Posterior {
   void evaluate();
   double objective() const;
   Vector prior_times(VectorIn parameters) const;
-  void add_pull(Pull pull, Vector& parameters) const;  // the transpose of scores_of
+  void add_pull(const Pull& pull, Vector& parameters) const;  // the transpose of scores_of
   void prepare_preconditioner();
   double first_stride(const Vector& gradient, const Vector& direction) const;
   Vector precondition(const Vector& residual) const;

@@ -19,16 +19,16 @@ class Prior {
   virtual Vector lasts(Vector by_term) const = 0;
 
   virtual void set_precision(double alpha) = 0;
-  virtual Vector times(VectorIn u) const = 0;            // Qu
-  virtual Vector noise(std::uint64_t stream) const = 0;  // with covariance Q
+  virtual void times(VectorIn u, VectorOut out) const = 0;  // Qu
+  virtual Vector noise(std::uint64_t stream) const = 0;     // with covariance Q
   // Removes a common shift, if the mode is known to have none.
-  virtual void level(Eigen::Ref<Vector>) const {}
+  virtual void level(VectorOut) const {}
 
   // Fixes M for the rest.
   virtual void factor(const Vector& information) = 0;
-  virtual Vector solve(VectorIn x) const = 0;  // M⁻¹x
-  virtual Vector variances() const = 0;        // diag(M⁻¹)
-  virtual double log_ratio() const = 0;        // log det M - log det Q
+  virtual void solve(VectorIn x, VectorOut out) const = 0;  // M⁻¹x
+  virtual Vector variances() const = 0;                     // diag(M⁻¹)
+  virtual double log_ratio() const = 0;                     // log det M - log det Q
   // By player: the precision that the data add to the first term.
   virtual Vector first_information() const = 0;
 };
@@ -45,7 +45,7 @@ class Independent : public Prior {
   Vector lasts(Vector by_term) const override { return by_term; }
 
   void set_precision(double alpha) override { alpha_ = alpha; }
-  Vector times(VectorIn u) const override { return alpha_ * u; }
+  void times(VectorIn u, VectorOut out) const override { out = alpha_ * u; }
   Vector noise(std::uint64_t stream) const override {
     Vector out(players_);
     for (Index i = 0; i < players_; ++i) out[i] = coin(stream, i) * std::sqrt(alpha_);
@@ -53,13 +53,13 @@ class Independent : public Prior {
   }
   // Shifting every score changes no match, and M is a poor model of that direction. The mode has
   // Σu = 0, so the search stays there.
-  void level(Eigen::Ref<Vector> u) const override { u.array() -= u.mean(); }
+  void level(VectorOut u) const override { u.array() -= u.mean(); }
 
   void factor(const Vector& information) override {
     information_ = information;
     inverse_ = (information.array() + alpha_ + 1e-200).inverse();
   }
-  Vector solve(VectorIn x) const override { return inverse_.cwiseProduct(x); }
+  void solve(VectorIn x, VectorOut out) const override { out = inverse_.cwiseProduct(x); }
   Vector variances() const override { return inverse_; }
   double log_ratio() const override { return -(alpha_ * inverse_.array()).log().sum(); }
   Vector first_information() const override { return information_; }

@@ -18,12 +18,15 @@ class Timeline : public Periods {
   // `rate` and `longest` are as in periods.hpp. The arrays must outlive this.
   Timeline(const DatedMatches& dated, double rate, double longest, Team& team);
 
+  // Takes the context of another view of the same matches, which must outlive this.
+  void set_context(const DatedMatches& dated);
+
   Index matches() const { return count_; }
   TimelineArrays arrays() const;
   const std::vector<Span>& spans() const { return spans_; }
 
   // Writes each match's difference in the values of its two periods, one column of `out` a column.
-  void differences(RowsIn by_period, Grid<float> out) const;
+  void differences(RowsIn by_period, Grid<float> out, Team& team) const;
 
   Vector home_times;  // of each home advantage
 

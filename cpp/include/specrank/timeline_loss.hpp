@@ -1,6 +1,8 @@
 // The loss of a Timeline. Its effects are the home advantages, then one for each column of context.
 #pragma once
 
+#include <array>
+
 #include "specrank/hot.hpp"
 #include "specrank/loss.hpp"
 #include "specrank/timeline.hpp"
@@ -12,15 +14,16 @@ class TimelineLoss : public Loss {
   TimelineLoss(const Timeline& timeline, Team& team);
 
   void evaluate(const Point& point) override;
-  Pull hessian_times(const Vector& scores, VectorIn effects) override;
+  Pull hessian_times(VectorIn scores, VectorIn effects) override;
   Pull noise(std::uint64_t stream) override;
 
  private:
-  // As in Sweep, each lane adds into an array of its own. visit(span, by_score, sums) adds `width`
-  // numbers a score; this returns their totals, one column each, and each span's sums in `sums_`.
-  template <class Visit>
-  Matrix sweep(Index width, const Visit& visit);
-  const float* in_floats(VectorIn x, Index slot);  // null if x is empty
+  // As in Sweep, each lane adds into an array of its own. A score's cell there holds its inputs,
+  // which may be null, and then as many sums. visit(span, cells, sums) adds to those, which end in
+  // `outputs`, and to the span's sums, which stay in `sums_`.
+  template <int Width, class Visit>
+  void sweep(std::array<const double*, Width> inputs, std::array<Vector*, Width> outputs,
+             const Visit& visit);
   Vector by_effect(bool information) const;
 
   TimelineArrays arrays_;
@@ -29,7 +32,7 @@ class TimelineLoss : public Loss {
   std::vector<Span> spans_;  // cut at the lanes' ends too
   std::vector<Index> lanes_;
   std::vector<hot::SpanSums> sums_;
-  Buffer<float> curvature_, inputs_, partial_;
+  Buffer<float> curvature_, cells_;
 };
 
 }  // namespace specrank

@@ -14,6 +14,7 @@ using Matrix = Eigen::MatrixXd;
 using RowMatrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 
 using VectorIn = const Eigen::Ref<const Vector>&;
+using VectorOut = Eigen::Ref<Vector>;
 using MatrixIn = const Eigen::Ref<const Matrix>&;
 using RowsIn = const Eigen::Ref<const RowMatrix>&;
 

@@ -64,8 +64,9 @@ class Table:
         loose = [c for c in self.columns if c.strip().casefold() == str(name).strip().casefold()]
         if len(loose) == 1:
             return loose[0]
+        role = f"{setting}=" if setting.isidentifier() else setting
         raise InputError(
-            f"{self.source} has no column {quoted(name)}, given as {setting}{'=' * setting.isidentifier()}."
+            f"{self.source} has no column {quoted(name)}, given as {role}."
             f"{suggestion(name, self.columns)} {self.found()}"
         )
 
@@ -181,7 +182,7 @@ def from_frame(frame: Any) -> Table:
 
     index = None
     if nw.dependencies.is_pandas_dataframe(frame):
-        frame = _without_periods(frame)
+        frame = _in_plain_types(frame)
         if frame.index.names == [None] and frame.index.dtype.kind in "iu":
             index = pl.Series(frame.index.to_numpy())
         else:
@@ -197,12 +198,15 @@ def from_frame(frame: Any) -> Table:
     return Table(pl.DataFrame(columns), "the data frame", frame_kind=kind, index=index)
 
 
-def _without_periods(frame: Any) -> Any:
-    """A period counts as its first moment."""
-    periods = [i for i, dtype in enumerate(frame.dtypes) if str(dtype).startswith("period")]
-    frame = frame.copy(deep=False) if periods else frame
-    for position in periods:
-        frame.isetitem(position, frame.iloc[:, position].dt.start_time)
+def _in_plain_types(frame: Any) -> Any:
+    """A period counts as its first moment, and an interval as text."""
+    frame = frame.copy(deep=False)
+    for position, dtype in enumerate(frame.dtypes):
+        kind = str(dtype.categories.dtype if dtype == "category" else dtype)
+        if kind.startswith(("period", "interval")):
+            column = frame.iloc[:, position].astype(kind)
+            is_period = kind.startswith("period")
+            frame.isetitem(position, column.dt.start_time if is_period else column.astype("string"))
     return frame
 
 

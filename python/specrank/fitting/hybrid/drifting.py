@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from specrank import _core
-from specrank.data.arrays import NOTHING, Floats, Rows, product
+from specrank.data.arrays import NOTHING, Floats, Rows, product, thinned
 from specrank.data.contests import conditions_of, duels_of, leads
 from specrank.data.matches import Matches, kind_of
 from specrank.errors import InputError
@@ -67,7 +67,8 @@ class DriftingPosterior(Posterior):
             if self.has_teams:  # the own terms are not centred
                 effects[self.first_place - 1] -= course.level
         if places.size:  # the share of the scores that the places explain goes to their effects
-            gram, moments = np.einsum("ki,kj->ij", places, places), product(places.T, scores)
+            some = places[rows := thinned(len(places), 100_000)]
+            gram, moments = np.einsum("ki,kj->ij", some, some), product(some.T, scores[rows])
             effects[self.first_place :] = np.linalg.solve(gram + 1e-6 * np.eye(len(gram)), moments)
             scores -= product(places, effects[self.first_place :])
         return _core.Position(scores / self.unit, effects / self.unit, variance / self.unit**2)

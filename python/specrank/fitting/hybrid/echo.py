@@ -25,11 +25,11 @@ def winners_move_up(problem: Problem, scores: Floats) -> bool:
     """Whether opponents are stronger after a win than before it. Drift looks alike both ways."""
     matches = problem.matches if problem.matches.date is None else problem.chronicle.matches
     matches = as_pairs(duels_of(matches))
-    stride = len(matches) // _MOST_MATCHES + 1
-    matches = matches[(matches.a % stride == 0) | (matches.b % stride == 0)]
+    is_followed = np.arange(problem.size) % (len(matches) // _MOST_MATCHES + 1) == 0
+    matches = matches[np.flatnonzero(is_followed[matches.a] | is_followed[matches.b])]
     sides, results = np.stack([matches.a, matches.b], axis=1), results_of(matches)
     who, rival, won = sides.ravel(), sides[:, ::-1].ravel(), np.outer(results, [1, -1]).ravel()
-    kept = np.flatnonzero(who % stride == 0)
+    kept = np.flatnonzero(is_followed[who])
     kept = kept[np.argsort(who[kept], kind="stable")]
     who, won, sums = who[kept], won[kept], np.append(0, scores[rival[kept]].cumsum())
     at = np.arange(len(who))

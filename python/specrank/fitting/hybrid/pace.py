@@ -6,7 +6,7 @@ sweep so gives the log loss and its derivatives, and a few Gauss–Newton steps 
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -27,6 +27,7 @@ _UPPER = np.array([np.inf, np.inf, 3, np.log(8), np.inf, np.inf, 0])
 _STEP = 0.01  # from the first lane to each other
 
 _WARM_UP = 0.3  # the share of the matches that is played but not scored
+_MANY_MATCHES = 200_000
 _CLEAR_GAIN = 2.5  # in log-likelihood, for each setting that is added
 _BEYOND_DOUBT = 10.0  # standard errors, from which no fit without drift is needed to compare with
 
@@ -41,6 +42,19 @@ class _Sweep:
     gradient: Floats
     hessian: Floats
     forecasts: Floats
+
+    def step_to(self, point: Floats) -> Floats:
+        """No drift is a coordinate of -inf."""
+        step: Floats = np.subtract(point, self.point, out=np.zeros(7), where=point != self.point)
+        return step
+
+    def foreseen(self, point: Floats, free: Mask) -> _Sweep:
+        """At a point nearby, by the quadratic model."""
+        step = self.step_to(point)
+        gradient = self.gradient + self.hessian @ step
+        change = float(step @ (self.gradient + gradient)) / 2
+        loss, cost = self.loss + change, self.cost + change
+        return replace(self, point=point, free=free, loss=loss, cost=cost, gradient=gradient)
 
     def drift_in_errors(self) -> float:
         """How many standard errors the rate, which is e to twice the coordinate, lies above 0."""
@@ -76,6 +90,7 @@ class PaceSearch:
         effects of the matches' own. Either may be empty.
         """
         self.chronicle, self.wanted, self.offsets = chronicle, wanted, offsets
+        self.conditions = conditions
         self.edges = (
             product(conditions_of(chronicle.duels), conditions) if len(conditions) else None
         )
@@ -99,9 +114,8 @@ class PaceSearch:
             return {"reversion": reversion, "idle_scale": self.idle_scale * activity}
         best = min(map(self.fullest, forms), key=lambda sweep: sweep.loss)
         for _ in range(2 * best.form["margins"]):
-            best = self.fit(
-                {**best.form, "dispersion": self.dispersion(best)}, best.point, best.free
-            )
+            form = {**best.form, "dispersion": self.dispersion(best)}
+            best = self.improved(self.sweep(form, best.point, best.free))
         needless = []
         if best.gain_from([_REVERSION]) < _CLEAR_GAIN:
             needless.append(_REVERSION)
@@ -135,7 +149,16 @@ class PaceSearch:
             free[_REVERSION] = False
         point[_UNIT], free[_UNIT] = point[_UNIT] * form["margins"], form["margins"]
         free[_EXPERIENCE] = wanted["activity"] is not False
-        return self.fit(form, point, free)
+        if len(self.chronicle.duels) >= 5 * _MANY_MATCHES:
+            point = self.of_first_quarter().fullest(form).point
+        return self.improved(self.sweep(form, point, free))
+
+    def of_first_quarter(self) -> PaceSearch:
+        """Whose answer is a start that saves the whole league several sweeps."""
+        early = Chronicle(self.chronicle.matches[: len(self.chronicle.matches) // 4])
+        search = PaceSearch(early, self.wanted, self.offsets, self.conditions)
+        search.idle_scale, search.horizon, search.prior = self.idle_scale, self.horizon, self.prior
+        return search
 
     def without(self, sweep: _Sweep, coordinates: list[int]) -> _Sweep:
         dropped = np.isin(np.arange(7), coordinates) & sweep.free
@@ -143,10 +166,18 @@ class PaceSearch:
             return sweep
         point = np.where(dropped, 0, sweep.point)
         point[_DRIFT] = -np.inf if dropped[_DRIFT] else point[_DRIFT]
-        return self.fit(sweep.form, point, sweep.free & ~dropped)
+        free = sweep.free & ~dropped
+        if self.can_foresee(sweep, point):
+            return self.improved(sweep.foreseen(point, free))
+        return self.improved(self.sweep(sweep.form, point, free))
 
-    def fit(self, form: Settings, point: Floats, free: Mask) -> _Sweep:
-        best, length = self.sweep(form, point, free), 1.0
+    def can_foresee(self, sweep: _Sweep, point: Floats) -> bool:
+        """In a large league a sweep is slow, and its derivatives hold over a short step."""
+        is_short = np.abs(sweep.step_to(point) / _DOUBT).max() < 0.15
+        return bool(is_short) and len(self.chronicle.duels) >= _MANY_MATCHES
+
+    def improved(self, best: _Sweep) -> _Sweep:
+        form, free, length = best.form, best.free, 1.0
         for _ in range(12):
             at, gradient = best.point, best.gradient
             moving = free & ~((at <= _LOWER) & (gradient > 0)) & ~((at >= _UPPER) & (gradient < 0))
@@ -155,7 +186,10 @@ class PaceSearch:
             if -length * (gradient @ step) < max(0.2, 4e-5 * best.loss):
                 break
             step *= length / max(np.abs(step / _DOUBT).max(), 1)
-            trial = self.sweep(form, (at + step).clip(_LOWER, _UPPER), free)
+            point = (at + step).clip(_LOWER, _UPPER)
+            if self.can_foresee(best, point):
+                return best.foreseen(point, free)
+            trial = self.sweep(form, point, free)
             best, length = (trial, 1.0) if trial.cost < best.cost else (best, length / 3)
         return best
 

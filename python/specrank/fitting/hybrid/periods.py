@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -28,7 +29,7 @@ HOME_SCALE = 1.0
 CONDITION_SCALE = 2.5  # for a condition of its usual size
 
 _MOST_PERIODS = 1_000_000  # for places that move; a larger league gets longer ones
-_ROUNDS, _MOST_MOVING = 12, 5
+_MOST_MOVING = 5
 _SOME_MOVEMENT = 0.5  # standard errors; letting places move costs a still ladder little
 
 
@@ -96,14 +97,17 @@ def _cut(problem: Problem, settings: Settings) -> Periods:
     rate = (settings["drift"] / settings["unit"]) ** 2 / YEAR
     longest = (settings["place_period"] - 1e-6) / dispersion if settings["place_period"] else np.inf
 
-    def cut(context: Context) -> _core.Timeline:
-        dated = _core.DatedArrays(native(matches), chronicle.times, context)
-        return _core.Timeline(dated, rate, longest, problem.threads)
+    def dated(context: Context) -> _core.DatedArrays:
+        return _core.DatedArrays(native(matches), chronicle.times, context)
+
+    @cache
+    def of_pairs() -> _core.Timeline:
+        return _core.Timeline(dated(experience[:0]), rate, longest, problem.threads)
 
     experience, scales = chronicle.experience(settings["idle_scale"]), condition_scales(matches)
     places, moves = None, np.empty((0, len(matches)), np.float32)
     if settings["place_period"] and kind_of(matches) == "pairs" and len(fixed_places(problem)[1]):
-        places, moves = _moving_places(problem, cut(experience[:0]))
+        places, moves = _moving_places(problem, of_pairs())
     information = 0.2 * np.einsum("jk,jk,k->j", moves, moves, weights_of(matches))
     timeline: _core.Periods
     if needs_design(matches):
@@ -113,7 +117,8 @@ def _cut(problem: Problem, settings: Settings) -> Periods:
         contests = design_of(matches, False, periods, around, settings["attrition"])
         home_times = times[-1:] if has_home(matches) else NOTHING
     else:
-        timeline = plain = cut(np.vstack([experience, moves]) if len(moves) else experience)
+        timeline = plain = of_pairs()
+        plain.set_context(dated(np.vstack([experience, moves]) if len(experience) else moves))
         contests, home_times = None, plain.home_times
     places = np.empty((len(timeline.times), 0)) if places is None else places
     return Periods(timeline, contests, home_times, scales, places, information)
@@ -122,10 +127,11 @@ def _cut(problem: Problem, settings: Settings) -> Periods:
 def _moving_places(problem: Problem, timeline: _core.Timeline) -> tuple[Floats, Context]:
     """By period, and a's less b's by match."""
     fixed = fixed_places(problem)[0]
-    places, roughness = timeline.move_places(fixed, _ROUNDS, _MOST_MOVING, problem.threads)[:2]
+    rounds = 12 if problem.size <= 20_000 else 8  # many players' fixed places are a better start
+    places, roughness = timeline.move_places(fixed, rounds, _MOST_MOVING, problem.threads)[:2]
     widths = place_widths(roughness)
     places *= widths / (np.linalg.norm(widths) or 1)
-    return places, timeline.differences(places)
+    return places, timeline.differences(places, problem.threads)
 
 
 def place_period(problem: Problem) -> float:

@@ -19,7 +19,8 @@ _FEWEST_FOR_ACTIVITY = 50
 # A ladder ranked without its schedule loses far more than a league wrongly given one. So the
 # schedule is left out only on evidence against it.
 _EVIDENCE_AGAINST, _EVIDENCE_FOR = 4.0, 5.0
-_MUCH_NEWS = 0.3
+_MUCH_NEWS, _NEARLY_ALL_NEWS = 0.3, 0.75
+_AFFORDABLE = 0.01  # in log loss; a large league would find any loss significant
 _WORTHWHILE = 0.001  # in log loss, on a dated league: finding places slows every update
 
 
@@ -132,7 +133,10 @@ class ScheduleChoice:
         return trial.forecasts_on(self.latest).losses(trial.link_on(self.latest))
 
     def _loses(self, trial: Trial, standard_errors: float) -> bool:
-        return clearly_positive(self._losses(trial) - self._losses(self.plain), standard_errors)
+        """Where nearly all of the ranking is news, it is worth slightly worse forecasts."""
+        allowed = _AFFORDABLE if self._news(trial) > _NEARLY_ALL_NEWS else 0.0
+        excess = self._losses(trial) - self._losses(self.plain) - allowed
+        return clearly_positive(excess, standard_errors)
 
 
 def link_ahead(trial: Trial, latest: list[Fold]) -> Link:

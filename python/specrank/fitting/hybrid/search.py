@@ -10,15 +10,14 @@ from functools import cached_property
 
 import numpy as np
 
-from specrank.data.arrays import NOTHING, mean, median, thinned
+from specrank.data.arrays import NOTHING
 from specrank.data.contests import condition_names, everyone_in
 from specrank.data.counts import total_count
-from specrank.data.matches import kind_of, times_of, weights_of
+from specrank.data.matches import kind_of, times_of
 from specrank.errors import InputError
 from specrank.fitting.design import needs_design, tie_handicap
 from specrank.fitting.folds import Fold, Solve, last_date_folds, later_folds, random_folds
-from specrank.fitting.forecasts import Forecasts, tempering, typical_tempering
-from specrank.fitting.hybrid import echo, playing
+from specrank.fitting.hybrid import echo, outcomes, playing
 from specrank.fitting.hybrid.drifting import follows_time
 from specrank.fitting.hybrid.pace import PaceSearch, usual_drift
 from specrank.fitting.hybrid.parts import fixed_places
@@ -29,14 +28,13 @@ from specrank.fitting.hybrid.screens import (
     can_screen_kernels,
     may_bend,
 )
-from specrank.fitting.hybrid.trial import Trial, scaled
-from specrank.fitting.likelihood import draw_share, resolved_draws
+from specrank.fitting.hybrid.simplest import is_first_outing, simplest
+from specrank.fitting.hybrid.trial import Trial
+from specrank.fitting.hybrid.units import rescaled, stretch_of, unit_of
 from specrank.fitting.method import Tuned
 from specrank.fitting.problem import Problem
 from specrank.fitting.settings import Settings
 
-_PARTS = ("own", "linear", "kernel")
-_LEAST_DISPERSION = 0.01
 _NEARLY_CERTAIN = 0.88  # with fewer upsets, one match moves the scores too far to approximate
 _FOR_ATTRITION = 4.0  # in log evidence
 _FEWEST_MIXED, _FEWEST_EACH = 16, 6  # players, and their matches
@@ -45,16 +43,9 @@ _FEWEST_MIXED, _FEWEST_EACH = 16, 6  # players, and their matches
 class HybridSearch:
     def __init__(self, solve: Solve, problem: Problem, wanted: Settings) -> None:
         self.solve, self.problem, self.wanted = solve, problem, wanted
-        self.has_margins, self.margin_scale = False, 1.0
+        self.margins = outcomes.Margins.of(problem.matches)
         self.echoes = self.is_ladder = False
         self.has_races = kind_of(problem.matches) == "races"
-        if (outcome := problem.matches.outcome) is not None:
-            weights = weights_of(problem.matches)
-            decided = (outcome != 0) & (weights > 0)
-            sizes = np.abs(outcome[decided])
-            self.has_margins = bool(len(sizes) and sizes.min() < sizes.max())
-            if self.has_margins:
-                self.margin_scale = 2 * mean(sizes, weights[decided])
         dated = problem.matches.date is not None
         self.dated = bool(dated and np.ptp(times_of(problem.matches, "drift")) > 0)
         if wanted["half_life"] is not None:
@@ -63,7 +54,7 @@ class HybridSearch:
     @cached_property
     def first(self) -> Settings:
         """The simplest form, but for whether scores move, which the filter settles on its own."""
-        settings = self.simplest()
+        settings = simplest(self.problem, self.wanted, self.margins.scale if self.margins else 1.0)
         return {**settings, **(self.choose_pace(settings) or {})}
 
     @cached_property
@@ -89,7 +80,7 @@ class HybridSearch:
         wanted, moving = self.wanted, follows_time(self.first)
         weighing = [
             (
-                wanted["margins"] is not False and self.has_margins and not moving,
+                wanted["margins"] is not False and bool(self.margins) and not moving,
                 self.choose_margins,
             ),
             (self.first["draws"] == "davidson", self.measure_draws),
@@ -138,8 +129,12 @@ class HybridSearch:
     def misfits(self) -> bool:
         """Whether results are flipped, or the gaps are not worth what the model takes them for."""
         settings, slope = self.best.settings, self.best.link.slope
-        unit = _unit(settings, slope)
-        return bool(settings["epsilon"] or slope < 0.6 * unit or self.stretch(slope / unit) != 1)
+        unit = unit_of(settings, slope)
+        return bool(
+            settings["epsilon"]
+            or slope < 0.6 * unit
+            or stretch_of(self.best, self.wanted, slope / unit) != 1
+        )
 
     def concluded(self) -> Tuned:
         settings, start, link = self.best.settings, self.best.estimate, self.best.link
@@ -151,80 +146,17 @@ class HybridSearch:
         tuned = Tuned(settings, start, link=link, notes={"folds": len(self.best.folds)})
         if not follows_time(settings):
             # From shares of a win, or from scores that have run apart, back to the odds of winning.
-            unit = _unit(settings, link.slope)
+            unit = unit_of(settings, link.slope)
             # On later matches the slope also says how stale the scores went, not just their scale.
-            stretch = self.stretch(1.0 if self.dated else link.slope / unit)
+            stretch = stretch_of(self.best, self.wanted, 1.0 if self.dated else link.slope / unit)
             stretch = echo.shrinkage(link.slope / unit) if self.echoes else stretch
-            return _rescaled(tuned, unit * stretch, unit=unit, stretch=stretch)
+            return rescaled(tuned, unit * stretch, unit=unit, stretch=stretch)
         if not self.echoes or self.wanted["drift"] != "auto":
             return tuned
         factor = echo.shrinkage(link.slope)
-        return _rescaled(tuned, factor, **{n: factor * settings[n] for n in ("unit", "drift")})
+        return rescaled(tuned, factor, **{n: factor * settings[n] for n in ("unit", "drift")})
 
-    @cached_property
-    def usual_record(self) -> float:
-        return median(self.problem.played[self.problem.played > 0])
-
-    def stretch(self, slope: float) -> float:
-        """What scores are multiplied by, so that their gaps are worth what log-odds should be.
-
-        Results without an upset push the scores apart and widen the doubt with them, until a gap
-        says little about the chance. The tempering that thin records usually bring is left alone.
-        """
-        played = self.problem.played
-        fixed = any(self.wanted[f"{part}_scale"] not in ("cv", 0) for part in _PARTS)
-        is_plain = kind_of(self.problem.matches) == "pairs" and not self.best.settings["schedule"]
-        if fixed or not (is_plain and played.any()):
-            return 1.0
-        worth = 1 if self.best.settings["margins"] else 1 / self.best.settings["dispersion"]
-        known = 1 / 4 + worth * self.usual_record / 5  # a prior of 2², and 1/5 a match
-        usual = tempering(2 / known)
-        ratio = slope * typical_tempering(self.best.estimate, played) / float(usual)
-        return 1.0 if 0.75 < ratio < 1.33 else min(max(ratio, 0.05), 20.0)
-
-    def simplest(self) -> Settings:
-        """The wanted settings, with each open question answered the plainest way."""
-        settings = {
-            **self.wanted,
-            "activity_scale": "cv",
-            "schedule_scale": "cv",
-            "idle_scale": 0.0,
-        }
-        settings.update(unit=1.0, stretch=1.0, dispersion=1.0, reversion=0.0, place_period=0.0)
-        settings.update(margins=False, margin_scale=self.margin_scale, echo=False, ladder=False)
-        plainest = {
-            "epsilon": 0.0,
-            "activity": False,
-            "half_life": None,
-            "drift": 0.0,
-            "schedule": False,
-            "attrition": False,
-        }
-        for name, plain in plainest.items():
-            if settings[name] in ("cv", "auto"):
-                settings[name] = plain
-        if settings["epsilon"] and self.has_races:
-            raise InputError(
-                "A finishing order cannot be flipped. Leave epsilon out, or set it to 0."
-            )
-        if settings["own_scale"] != "cv" and settings["draws"] == "auto":
-            settings["draws"] = "half"  # a prior that was set by hand keeps its weight
-        if settings["own_scale"] == "cv" and self.has_races and _is_first_outing(self.problem):
-            settings["own_scale"] = 1.0
-        settings["draws"] = resolved_draws(self.problem.matches, settings["draws"])
-        if settings["draws"] == "davidson":
-            settings["dispersion"] = max(1 - draw_share(self.problem.matches), _LEAST_DISPERSION)
-        if self.problem.covariates is None:
-            if settings["own_scale"] == 0:
-                raise InputError("own_scale is 0 and there are no covariates. Set it above 0.")
-            settings.update(linear_scale=0.0, kernel_scale=0.0, length_scale=None)
-        elif isinstance(settings["length_scale"], str):
-            settings["length_scale"] = self.problem.space.median
-        if settings["kernel_scale"] == "cv":
-            settings["kernel_scale"] = 0.0
-        return settings
-
-    def choose_pace(self, simplest: Settings) -> Settings | None:
+    def choose_pace(self, start: Settings) -> Settings | None:
         wanted, drift = self.wanted, self.wanted["drift"]
         barred = (
             "half_life"
@@ -240,13 +172,13 @@ class HybridSearch:
                 )
         elif barred or not self.dated or (drift == 0 and wanted["activity"] is not True):
             return None
-        plain = {name: simplest[name] for name in ("margins", "margin_scale", "dispersion")}
-        forms = [] if wanted["margins"] is True and self.has_margins else [plain]
-        if wanted["margins"] is not False and self.has_margins:
-            forms.append({**plain, "margins": True, "dispersion": self.first_dispersion()})
+        plain = {name: start[name] for name in ("margins", "margin_scale", "dispersion")}
+        forms = [] if wanted["margins"] is True and self.margins else [plain]
+        if wanted["margins"] is not False and self.margins:
+            forms.append({**plain, "margins": True, "dispersion": self.margins.dispersion})
         offsets = conditions = NOTHING
-        if simplest["linear_scale"] != 0 or condition_names(self.problem.matches):
-            still = {**simplest, "drift": 0.0, "activity": False, "schedule": False, "epsilon": 0.0}
+        if start["linear_scale"] != 0 or condition_names(self.problem.matches):
+            still = {**start, "drift": 0.0, "activity": False, "schedule": False, "epsilon": 0.0}
             found = self.solve(self.problem.roughly, still, None)
             conditions = found.conditions
             if found.predictor:
@@ -304,7 +236,7 @@ class HybridSearch:
             settings["drift"] = max(settings["drift"], usual_drift(self.problem.chronicle) / 2)
         if follows_time(plain.settings) or not settings["margins"]:
             return replace(fixed, settings=settings, by_fold={})
-        unit = _unit(settings, plain.link.slope)
+        unit = unit_of(settings, plain.link.slope)
         return replace(fixed, settings={**settings, "unit": unit}, gain=unit, by_fold={})
 
     def direction_is_open(self) -> bool:
@@ -313,7 +245,7 @@ class HybridSearch:
             return False
         fields = everyone_in(self.problem.matches)
         is_placed = (fields.tied_with(fields.starts[1:] - 1) - 1).sum() < 0.4 * len(fields.players)
-        return bool(is_placed) and not _is_first_outing(self.problem)
+        return bool(is_placed) and not is_first_outing(self.problem)
 
     def choose_direction(self) -> None:
         trial = self.best.vary(attrition=True)
@@ -332,53 +264,18 @@ class HybridSearch:
             if misses >= 2 and halvings >= 6:
                 break
 
-    def first_dispersion(self) -> float:
-        """A share of a win is less noisy than a win, so it weighs at least this much more."""
-        matches = self.problem.matches
-        assert matches.outcome is not None
-        squares = np.tanh(matches.outcome / self.margin_scale) ** 2
-        return mean(squares, weights_of(matches))
-
     def choose_margins(self) -> None:
-        dispersion = self.first_dispersion()
-        trial = self.best.vary(margins=True, dispersion=dispersion)
-        if self.wanted["margins"] is not True and not trial.beats(self.best, 0):
-            return
-        self.best, held_out = trial, trial.forecasts
-        if len(held_out.gap):  # Pearson's estimate, less what doubt about the scores explains
-            expected = np.tanh(held_out.gap / 2)
-            errors = (np.tanh(held_out.outcome / self.margin_scale) - expected) ** 2
-            measured = float(errors.mean() / max((1 - expected**2).mean(), 1e-9))
-            if measured < 0.8 * dispersion:
-                self.best = self.best.vary(dispersion=max(measured, _LEAST_DISPERSION))
+        assert self.margins
+        self.best = outcomes.with_margins(self.best, self.margins, self.wanted["margins"] is True)
 
     def measure_draws(self) -> None:
-        """A result worth p has the variance p(1 - p) less a quarter of the chance of a draw."""
-        best, matches = self.best, self.problem.matches
-        if best.settings["margins"]:  # their dispersion has allowed for draws
-            return
-        fitted = Forecasts.of(best.estimate, matches[thinned(len(matches), 100_000)])
-        allowed = np.average(1 - np.tanh(fitted.gap / 2) ** 2, weights=fitted.weight + 1e-300)
-        measured = max(
-            1 - draw_share(matches) / max(allowed, 1e-9), best.settings["dispersion"] / 2
-        )
-        if measured < 0.93 * best.settings["dispersion"]:
-            self.best = best.vary(dispersion=max(float(measured), _LEAST_DISPERSION))
+        self.best = outcomes.with_measured_draws(self.best)
 
     def epsilon_is_open(self) -> bool:
         return self.wanted["epsilon"] == "cv" and not self.has_races
 
     def choose_epsilon(self) -> None:
-        """The loss is not convex with ε above 0, so each trial starts from the last answer."""
-        for _ in range(0 if self.best.settings["place_period"] else 4):  # stale places mimic flips
-            best = self.best
-            link = best.forecasts.calibrate(slope_doubt=2.0)
-            if link.flip in (0, best.settings["epsilon"]):
-                return
-            trial = replace(self.best.vary(epsilon=link.flip), gain=link.slope)
-            if not trial.beats(best, 0 if best.settings["epsilon"] else 2):
-                return
-            self.best = trial
+        self.best = outcomes.with_flips(self.best)
 
     def kernel_is_open(self) -> bool:
         scale, length = self.wanted["kernel_scale"], self.wanted["length_scale"]
@@ -408,25 +305,3 @@ def _answer(questions: list[tuple[bool, Callable[[], None]]]) -> None:
     for is_open, choose in questions:
         if is_open:
             choose()
-
-
-def _is_first_outing(problem: Problem) -> bool:
-    """One order is as likely at any spread of skill. It takes second races to show that."""
-    return bool((problem.played > 1).sum() < (problem.played > 0).sum() / 5)
-
-
-def _unit(settings: Settings, slope: float) -> float:
-    return min(max(slope, 0.25), 8.0) if settings["margins"] else 1.0
-
-
-def _rescaled(tuned: Tuned, factor: float, **changes: float) -> Tuned:
-    """With scores that many times as far apart, and the same chances."""
-    start, link, settings = tuned.start, tuned.link, {**tuned.settings, **changes}
-    assert start is not None
-    assert link is not None
-    scales = {name: factor * scale for name, scale in start.settings.items()}
-    start = replace(scaled(start, factor), home=factor * start.home, settings=scales)
-    for name in ("activity_scale", "schedule_scale"):
-        settings[name] = "cv" if settings[name] == "cv" else factor * settings[name]
-    link = replace(link, slope=link.slope / factor)
-    return replace(tuned, settings=settings, start=start, link=link)
