@@ -18,8 +18,8 @@ if [ "$kind" = thread ]; then
 else
   runtime=libasan.so
   select=(tests/core/test_{native,dense}.py tests/rankers/test_{contract,reference,many}.py
-    tests/dated/test_{reference,drift}.py tests/rankers/test_schedule.py
-    -k "not (memory or 700 or mid_sized)")  # distorted, or too slow
+    tests/dated/test_{reference,drift}.py tests/rankers/test_schedule.py tests/contests/test_reference.py
+    -k "not (memory or 700 or mid_sized or keeps_its_places)")  # distorted, or too slow
 fi
 # Python itself is not instrumented: the runtime is preloaded, and only our module is watched.
 # -S keeps out the editable install, and -R the address randomisation that the runtime cannot map.

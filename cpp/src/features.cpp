@@ -118,6 +118,17 @@ const Matrix& Features::gram(Team& team) const {
   return gram_;
 }
 
+double Features::top_eigenvalue(Team& team) const {
+  const Matrix& g = gram(team);
+  const Operator op = [&](VectorIn x) -> Vector {
+    team.poll();
+    return g * x;
+  };
+  const std::lock_guard lock(gram_mutex_);
+  if (top_eigenvalue_ == 0) top_eigenvalue_ = top_eigenpair(op, g.diagonal(), {}, 1e-8, team).value;
+  return top_eigenvalue_;
+}
+
 Matrix Features::sum_gram(const double* weights, Team& team) const {
   const auto add = [&](Index at, auto panel, Matrix& sum) {
     hot::loops_for(panel.data())
@@ -140,13 +151,7 @@ Matrix Features::whitener(double ridge, Team& team) const {
   require(ridge >= 0, "the ridge must not be negative");
   Matrix g = gram(team);
   if (!(g.trace() > 0)) return Matrix(columns_, 0);
-  if (ridge > 0) {
-    const Operator op = [&](VectorIn x) -> Vector {
-      team.poll();
-      return g * x;
-    };
-    g.diagonal().array() += ridge * top_eigenpair(op, g.diagonal(), {}, 1e-8, team).value;
-  }
+  if (ridge > 0) g.diagonal().array() += ridge * top_eigenvalue(team);
   const double rounding = single_ ? 1e-6 : 1e-13;
   return inverse_root(g, team, ridge > 10 * rounding ? 0 : rounding);
 }

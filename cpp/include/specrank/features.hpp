@@ -56,6 +56,7 @@ class Features {
 
  private:
   void centre(Team& team);
+  double top_eigenvalue(Team& team) const;                   // of G, computed once
   Matrix sum_gram(const double* weights, Team& team) const;  // `weights` may be null
 
   // Enough rows for a task to outweigh its start, and few enough tasks to keep their partial sums.
@@ -95,6 +96,7 @@ class Features {
   Vector mean_, variance_;
   mutable std::mutex gram_mutex_;
   mutable Matrix gram_;
+  mutable double top_eigenvalue_ = 0;
 };
 
 }  // namespace specrank

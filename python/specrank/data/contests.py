@@ -65,7 +65,7 @@ def groups_of(matches: Matches) -> Ids:
 def leads(duels: Matches, by_player: NDArray[Any]) -> Floats:
     """a's less b's."""
     if (entries := entries_of(duels)) is None:
-        lead: Floats = by_player[duels.a] - by_player[duels.b]
+        lead: Floats = by_player.take(duels.a) - by_player.take(duels.b)
         return lead
     return entries.sums(entries.values * by_player[entries.players])
 
@@ -73,7 +73,7 @@ def leads(duels: Matches, by_player: NDArray[Any]) -> Floats:
 def doubts(duels: Matches, variance: Floats) -> Floats:
     """The variance of that lead."""
     if (entries := entries_of(duels)) is None:
-        return variance[duels.a] + variance[duels.b]
+        return variance.take(duels.a) + variance.take(duels.b)
     return entries.sums(entries.values**2 * variance[entries.players])
 
 
