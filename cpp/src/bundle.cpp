@@ -25,9 +25,10 @@ class Subspace {
     multiply({});
   }
 
-  // Damps the eigenvalues in [low, high], for as long as floats can tell the vectors apart.
-  void filter(double low, double high) {
-    const double centre = (low + high) / 2, radius = (high - low) / 2;
+  // Damps the eigenvalues up to `high`, for as long as floats can tell the vectors apart. They may
+  // reach down to -1, as where two players only meet each other.
+  void filter(double high) {
+    const double centre = (high - 1) / 2, radius = (high + 1) / 2;
     const double growth = std::acosh(std::max((1 - centre) / radius, 1.0));  // at 1, each degree
     const int degree = int(std::clamp(10 / (growth + 1e-9), 3.0, 24.0));
     const auto stretch = float(1 / radius), shift = float(-centre / radius);
@@ -100,7 +101,7 @@ bool has_converged(const Vector& values, const Vector& residuals, double floor, 
     const double allowed = std::clamp(0.1 * (values[j] - last), 1e-3, 1e-2);
     if (values[j] > (floor + values[0]) / 2 && residuals[j] > allowed) return false;
   }
-  return true;
+  return values[0] > floor;
 }
 
 }  // namespace
@@ -137,17 +138,12 @@ Matrix eigenvectors_above(const Graph& graph, double floor, Index most, const Ve
                           Team& team) {
   Subspace subspace(graph, team);
   Vector values;
-  for (double low = -floor, high = floor; subspace.products < 150;) {
-    subspace.filter(low, high);
+  for (double high = floor; subspace.products < 150;) {
+    subspace.filter(high);
     values = subspace.settle();
     if (values.size() < 2) return Matrix(graph.size(), 0);
-    const double last = values[values.size() - 1];
-    if (last < low) {  // as where two camps only play each other
-      low = -1.001;
-    } else if (has_converged(values, subspace.residuals(values), floor, most)) {
-      break;
-    }
-    high = std::clamp(last, floor, 0.999);
+    if (has_converged(values, subspace.residuals(values), floor, most)) break;
+    high = std::clamp(values[values.size() - 1], floor, 0.999);
   }
 
   // Of the vectors above the floor, those combinations that are orthogonal to `excluded`.

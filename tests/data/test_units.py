@@ -87,7 +87,7 @@ def test_pandas_periods_and_intervals():
         dt.datetime(2021, 1, 1),
         dt.datetime(2021, 2, 1),
     ]
-    table = pd.DataFrame({"id": range(40), "joined": months, "band": pd.cut(X[:, 0], 2)})
+    table = pd.DataFrame({"id": range(40), "joined": months, "band": pd.cut(X[:, 0], [-1, 0, 9])})
     model = fixed("btlr").fit(MATCHES, table)
     assert len(model.feature_names_) == 3
     np.testing.assert_allclose(model.predict(table), model.scores_, atol=1e-9)

@@ -133,7 +133,7 @@ def test_the_filter_learns_from_a_days_matches_in_turn():
 
 
 def test_a_large_leagues_shortcuts_find_the_same_pace(monkeypatch):
-    matches = sr.simulate(1_500, 60_000, drift=0.5).matches
+    matches = sr.simulate(1_500, 60_000, drift=0.5).matches[::-1]
     careful = sr.rank(matches).info_["drift"]
     monkeypatch.setattr(pace, "_MANY_MATCHES", 10_000)
     hasty = sr.rank(matches).info_["drift"]

@@ -277,3 +277,11 @@ def test_a_saved_model_knows_its_players_by_name_and_alias(write, tmp_path):
     sr.rank(matches).save(tmp_path / "model")
     model = sr.load(tmp_path / "model").update(sr.Matches(["I. Marsh"], ["Pim"]))
     assert model.leaderboard().sort("name")["wins"].to_list() == [2, 1, 1]
+
+
+@pytest.mark.filterwarnings("always::specrank.RankingWarning")
+def test_neutral_grounds_without_a_home_side_get_advice(write):
+    path = write("team1,team2,score1,score2,neutral\nA,B,2,1,False\nB,C,0,1,True\nC,A,3,1,False\n")
+    with pytest.warns(sr.RankingWarning, match="say neutral='neutral'"):
+        assert sr.read_matches(path).home is None
+    assert sr.read_matches(path, neutral="neutral").home.tolist() == [1, 0, 1]

@@ -54,6 +54,19 @@ def test_a_large_leagues_places_span_the_top_eigenvectors(shape):
     assert np.array_equal(values, _core.find_places(table, 12, 1)[0])
 
 
+@pytest.mark.parametrize(("pairs", "step"), [(100, 1), (0, 2)])
+def test_a_large_ladder_is_found_among_negative_eigenvalues(pairs, step):
+    """Isolated pairs have them, and so do two camps that only play each other."""
+    n, rng = 21_000, np.random.default_rng(0)
+    a = rng.integers(n, size=3 * n)
+    b = a + 1 + step * rng.integers(1_000 if pairs else 25, size=len(a))
+    alone = np.repeat(n + 2 * np.arange(pairs), 20)
+    matches = sr.Matches(np.append(a[b < n], alone), np.append(b[b < n], alone + 1))
+    values, roughness = _core.find_places(_core.PairTable(native(matches), False, True, 2), 12, 2)
+    assert values.shape[1] >= 5
+    assert roughness[0] < 0.02
+
+
 def test_a_large_drifting_ladder_keeps_its_places():
     """With enough matches, any loss on those between neighbours is significant."""
     truth = sr.simulate(6_000, 240_000, kind="like-plays-like", drift=1.0)

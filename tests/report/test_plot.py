@@ -55,3 +55,12 @@ def test_a_category_shows_its_whole_effect():
     model = sr.rank(played, {"player": played.players, "hand": hands})
     whole = model.effects().filter(pl.col("effect") != 0)["effect"]
     np.testing.assert_allclose(sr.plot.effects(model).lines[0].get_xdata(), whole)
+
+
+def test_held_out_figures_are_those_of_daily_forecasts():
+    matches = sr.simulate(30, 6_000, drift=1.0, years=20).matches
+    daily = sr.backtest(matches, since=matches.date[4_800])
+    chance = daily["probability"].to_numpy()
+    expected = -np.log(np.where(matches.outcome[daily["row"]] > 0, chance, 1 - chance)).mean()
+    title = sr.plot.calibration(sr.rank(matches)).get_title()
+    assert float(title.split()[-1]) == pytest.approx(expected, abs=0.01)

@@ -51,8 +51,8 @@ struct Moments {
 // X becomes X·by, with zeros in any columns that are left over.
 void turn(Bundle& x, Index size, const Matrix& by, Team& team);
 
-// As eigenvectors_above in eigensolver.hpp, for a large graph, to about 1 %. Chance is thought to
-// put the other eigenvalues within ±floor.
+// As eigenvectors_above in eigensolver.hpp, for a large graph, to about 1 %. It must have an
+// eigenvalue above `floor`, besides one whose vector is near `excluded`.
 Matrix eigenvectors_above(const Graph& graph, double floor, Index most, const Vector& excluded,
                           Team& team);
 

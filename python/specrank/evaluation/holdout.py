@@ -10,11 +10,12 @@ from specrank.data.counts import divide, one_by_one, singles, total_count, witho
 from specrank.data.covariates import Aligned
 from specrank.data.matches import Matches
 from specrank.errors import ConvergenceError, InputError
-from specrank.evaluation.scoring import verdicts
+from specrank.evaluation.scoring import Scored, verdicts
 from specrank.evaluation.splits import Split
 from specrank.fitting.fitted import Fit
 from specrank.fitting.folds import last_date_folds, periods
 from specrank.fitting.forecasts import Forecasts, log_losses
+from specrank.fitting.hybrid.drifting import rolled_forward
 from specrank.rankers import registry
 from specrank.rankers.base import fit_of
 
@@ -48,7 +49,7 @@ def held_out(fit: Fit) -> HeldOut | None:
         split = Split(train, one_by_one(test, fit.settings["random_state"]))
         with collect_notices():
             try:
-                parts.append(verdicts(fit_of(ranker.fit(split.train, Aligned(fit.x))), split))
+                parts.append(_verdicts(fit_of(ranker.fit(split.train, Aligned(fit.x))), split))
             except (InputError, ConvergenceError):  # such as alpha=0 on a thinner league
                 return None
     forecasts = Forecasts.join([part.forecasts for part in parts])
@@ -59,12 +60,22 @@ def held_out(fit: Fit) -> HeldOut | None:
     return HeldOut(len(probability), accuracy, log_loss, _bins(probability, forecasts), later)
 
 
+def _verdicts(refit: Fit, split: Split) -> Scored:
+    """Scores that drift are carried on from date to date, as they would be in use."""
+    estimate = refit.estimate
+    if estimate.course is None:
+        return verdicts(refit, split)
+    ahead = rolled_forward(estimate, split.test, refit.settings)
+    return Scored(estimate.scores, ahead, refit.link()(ahead.gap, ahead.venue, ahead.debut), 0.0)
+
+
 def _fifths(fit: Fit) -> tuple[list[tuple[Matches, Matches]], bool]:
     """Each random fifth, or one for a larger league. With dates, the latest fifth, and True."""
     matches, total = fit.matches, total_count(fit.matches)
     if fit.params.get("half_life") is not None and (season := last_date_folds(fit.problem())):
         return [(fold.train.matches, fold.test) for fold in season[:5]], False
-    if matches.date is not None and (later := periods(matches, 0.2, 5)):
+    steps = 1 if fit.estimate.course and total > 5_000 else 5
+    if matches.date is not None and (later := periods(matches, 0.2, steps)):
         return later, True
     rng = np.random.default_rng([fit.settings["random_state"], 5])
     if total > 5_000:

@@ -178,6 +178,11 @@ class Reader:
             return matches
         example = f" For example, {extraction.sentences(1, decided=True)[0]}." if extraction else ""
         say(f"{self.summary(matches)}{example}")
+        if isinstance(extraction, Extraction) and (neutral := extraction.unused_neutral):
+            notice(
+                "No side is marked as at home, so there is no home advantage. If the first side "
+                f"is, except on neutral ground, say {settings_text(neutral=neutral)}."
+            )
         is_checked = len(matches.players) <= _MOST_SPELL_CHECKED and not self._keep_case
         is_plain = extraction and kind_of(matches) == "pairs" and self._given.separator is None
         if is_checked and is_plain and extraction and (joint := likely_separator(extraction.keys)):

@@ -203,10 +203,10 @@ def _in_plain_types(frame: Any) -> Any:
     frame = frame.copy(deep=False)
     for position, dtype in enumerate(frame.dtypes):
         kind = str(dtype.categories.dtype if dtype == "category" else dtype)
-        if kind.startswith(("period", "interval")):
-            column = frame.iloc[:, position].astype(kind)
-            is_period = kind.startswith("period")
-            frame.isetitem(position, column.dt.start_time if is_period else column.astype("string"))
+        if kind.startswith("period"):
+            frame.isetitem(position, frame.iloc[:, position].astype(kind).dt.start_time)
+        elif kind.startswith("interval"):
+            frame.isetitem(position, frame.iloc[:, position].astype(object).astype("string"))
     return frame
 
 

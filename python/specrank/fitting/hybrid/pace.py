@@ -13,7 +13,7 @@ import numpy as np
 from specrank import _core
 from specrank.data.arrays import Floats, Mask, product, thinned
 from specrank.data.contests import conditions_of
-from specrank.data.matches import weights_of
+from specrank.data.matches import altered, weights_of
 from specrank.fitting.dated.chronicle import YEAR, Chronicle
 from specrank.fitting.hybrid.periods import EXPERIENCE_SCALE, HOME_SCALE, shares_of
 from specrank.fitting.settings import Settings
@@ -149,13 +149,14 @@ class PaceSearch:
             free[_REVERSION] = False
         point[_UNIT], free[_UNIT] = point[_UNIT] * form["margins"], form["margins"]
         free[_EXPERIENCE] = wanted["activity"] is not False
-        if len(self.chronicle.duels) >= 5 * _MANY_MATCHES:
+        if len(self.chronicle.times) >= 5 * _MANY_MATCHES:
             point = self.of_first_quarter().fullest(form).point
         return self.improved(self.sweep(form, point, free))
 
     def of_first_quarter(self) -> PaceSearch:
         """Whose answer is a start that saves the whole league several sweeps."""
-        early = Chronicle(self.chronicle.matches[: len(self.chronicle.matches) // 4])
+        rows = slice(len(self.chronicle.times) // 4 + 1)
+        early = Chronicle(altered(self.chronicle.matches[rows], date=self.chronicle.times[rows]))
         search = PaceSearch(early, self.wanted, self.offsets, self.conditions)
         search.idle_scale, search.horizon, search.prior = self.idle_scale, self.horizon, self.prior
         return search

@@ -48,6 +48,8 @@ class Extraction:
         self._tallies = tallies_of(self.ledger, layout, self._outcome)
         self._conditions = Conditions(self.ledger, layout, named, leniency.day_first)
         self.layout = self._conditions.layout
+        is_unused = not (self.layout.neutral or layout.decided or "home" in named)
+        self.unused_neutral = layout.neutral if is_unused else None
 
     def fixtures(self) -> tuple[Labels, Labels, NDArray[np.int8] | None]:
         """The two players and the home side of each row, for a layout without results."""
