@@ -14,8 +14,9 @@ from scipy.optimize import minimize_scalar
 import specrank as sr
 from bench import datasets
 from bench.harness import duration, header, medians, row, run_sections
+from specrank.data.columns import results_of
 from specrank.data.contests import everyone_in
-from specrank.data.matches import altered, kind_of, results_of
+from specrank.data.matches import altered, kind_of
 from specrank.evaluation.scoring import kendall_tau
 from tests.contests import leagues
 

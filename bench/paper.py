@@ -13,8 +13,8 @@ from matplotlib.figure import Figure
 import specrank as sr
 from bench import datasets
 from bench.harness import DOCS, RESULTS, header, row, run_sections, with_error
+from specrank.data.columns import results_of
 from specrank.data.covariates import Aligned
-from specrank.data.matches import results_of
 from specrank.evaluation import significance
 from specrank.evaluation.scoring import kendall_tau
 from specrank.evaluation.splits import split

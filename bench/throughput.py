@@ -17,7 +17,8 @@ import specrank as sr
 from bench.defaults import small_leagues
 from bench.harness import duration, header, medians, row, run_sections
 from specrank import _core
-from specrank.data.matches import among, native
+from specrank.data.contests import native
+from specrank.data.rosters import among
 
 
 def product():

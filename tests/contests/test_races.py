@@ -3,7 +3,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import specrank as sr
-from specrank.data.matches import as_pairs, entries_of
+from specrank.data.contests import as_pairs
+from specrank.data.matches import entries_of
 from tests.contests.leagues import covered, races
 
 

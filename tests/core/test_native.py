@@ -14,7 +14,7 @@ from scipy.special import expit
 
 import specrank as sr
 from specrank import _core
-from specrank.data.matches import native
+from specrank.data.contests import native
 from tests.helpers import FIXED, assert_same_direction, league, run_python
 
 IDS = np.array([0, 1], np.int32)
@@ -169,7 +169,7 @@ def test_ctrl_c_stops_native_work_and_the_gil_is_released():
     code = """
 import os, signal, threading, numpy as np, specrank as sr
 from specrank import _core
-from specrank.data.matches import native
+from specrank.data.contests import native
 signal.signal(signal.SIGINT, signal.default_int_handler)
 matches = sr.simulate(3_000).matches
 table = _core.PairTable(native(matches), False, False, 2)

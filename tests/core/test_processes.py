@@ -11,7 +11,7 @@ pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX sig
 SETUP = """
 import os, signal, sys, threading, time, numpy as np, specrank as sr
 from specrank import _core
-from specrank.data.matches import native
+from specrank.data.contests import native
 signal.signal(signal.SIGINT, signal.default_int_handler)
 normal = np.random.default_rng(0).normal
 """

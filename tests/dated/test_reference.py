@@ -7,7 +7,7 @@ from scipy.special import expit
 
 import specrank as sr
 from specrank import _core
-from specrank.data.matches import native
+from specrank.data.contests import native
 from specrank.fitting import likelihood
 from specrank.fitting.dated.chronicle import Chronicle
 from specrank.fitting.hybrid import pace

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from sklearn.base import clone
 
 import specrank as sr
-from specrank.data.matches import among
+from specrank.data.rosters import among
 from tests.helpers import FIXED, PREDICTING, SEQUENTIAL, fixed, league
 
 MATCHES, X = league()

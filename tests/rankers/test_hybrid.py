@@ -7,7 +7,7 @@ import pytest
 from scipy.stats import kendalltau
 
 import specrank as sr
-from specrank.data.matches import among
+from specrank.data.rosters import among
 from specrank.fitting import likelihood
 from specrank.fitting.hybrid.model import Hybrid
 from specrank.rankers.base import fit_of

@@ -8,7 +8,8 @@ from scipy.stats import kendalltau
 
 import specrank as sr
 from specrank import _core
-from specrank.data.matches import among, native
+from specrank.data.contests import native
+from specrank.data.rosters import among
 from tests.rated_ladder import rated_ladder
 
 

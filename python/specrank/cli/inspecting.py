@@ -6,7 +6,8 @@ from specrank._messages import printable, quoted
 from specrank._progress import progress
 from specrank.cli import inputs, outputs
 from specrank.cli.options import LeagueOptions, MatchFile, OutputOptions, grouped, option
-from specrank.data.matches import Matches, kind_of, results_of, times_of, weights_of
+from specrank.data.columns import results_of, times_of, weights_of
+from specrank.data.matches import Matches, kind_of
 from specrank.results.history import spelled
 
 _MOST_LISTED = 30

@@ -5,26 +5,50 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from specrank import _core
 from specrank.data.arrays import Floats, Ids
+from specrank.data.columns import results_of, weights_of
 from specrank.data.entries import Entries
-from specrank.data.matches import (
-    Matches,
-    as_pairs,
-    entries_of,
-    kind_of,
-    native,
-    results_of,
-    unchecked,
-    weights_of,
-)
+from specrank.data.matches import Matches, columns_of, entries_of, kind_of, unchecked
 
 EXTRA_PLAYER = "one more player"
 DUEL_OPPONENTS = 16
+_MOST_OPPONENTS = 48  # that a finisher is paired with
 
 
 def everyone_in(matches: Matches) -> Entries:
     entries = entries_of(matches)
     return Entries.of_pairs(matches.a, matches.b) if entries is None else entries
+
+
+def as_pairs(matches: Matches, most_opponents: int = _MOST_OPPONENTS) -> Matches:
+    """Teams and races as weighted matches between two players."""
+    if (entries := entries_of(matches)) is None:
+        return matches
+    first, second, weight = entries.pairs(most_opponents)
+    rows = entries.contests[first]
+    columns = {n: c[rows] for n, c in columns_of(matches).items() if n != "context"}
+    columns["weight"] = np.minimum(weight * columns.get("weight", 1), _core.MAX_WEIGHT)
+    if (columns["weight"] == 1).all():
+        del columns["weight"]
+    if entries.kind == "races":
+        columns["outcome"] = 1.0 * (entries.values[first] < entries.values[second])
+    return unchecked(
+        matches.players, a=entries.players[first], b=entries.players[second], **columns
+    )
+
+
+def native(matches: Matches) -> _core.MatchArrays:
+    """The arrays, as the core borrows them. Teams and races go as pairs."""
+    matches = as_pairs(matches)
+    return _core.MatchArrays(
+        len(matches.players), matches.a, matches.b, matches.outcome, matches.weight, matches.home
+    )
+
+
+def native_entries(matches: Matches) -> _core.EntryArrays:
+    entries = everyone_in(matches)
+    return _core.EntryArrays(len(matches.players), entries.starts, entries.players, entries.values)
 
 
 def duels_of(matches: Matches) -> Matches:

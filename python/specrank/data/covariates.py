@@ -20,7 +20,8 @@ from specrank.data.encoding import (
     tick_of,
     tick_unit,
 )
-from specrank.data.matches import Matches, altered, known_as, origin_of
+from specrank.data.matches import Matches, altered, origin_of
+from specrank.data.rosters import known_as
 from specrank.errors import InputError
 
 if TYPE_CHECKING:

@@ -7,20 +7,13 @@ import numpy as np
 from specrank._messages import count, listing, notice, quoted, settings_text
 from specrank.data import labels
 from specrank.data.arrays import Floats, Labels, Rows, read_only
+from specrank.data.columns import same_kind_of_date
 from specrank.data.contests import everyone_in
 from specrank.data.covariates import Aligned, as_matrix, as_players, is_table, newcomers
 from specrank.data.encoding import Encoding
-from specrank.data.matches import (
-    Matches,
-    altered,
-    kind_of,
-    known_as,
-    origin_of,
-    renumbered,
-    same_kind_of_date,
-    unchecked,
-)
+from specrank.data.matches import Matches, altered, kind_of, origin_of, unchecked
 from specrank.data.races import with_the_unlisted
+from specrank.data.rosters import known_as, renumbered
 from specrank.errors import InputError
 
 

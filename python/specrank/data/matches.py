@@ -30,7 +30,6 @@ from specrank.data.teams import team_entries
 from specrank.errors import InputError
 
 COLUMNS = ("a", "b", "outcome", "weight", "home", "date", "context")
-_MOST_OPPONENTS = 48  # that a finisher is paired with
 _MOST_COPIED = 1_000_000  # matches
 
 
@@ -255,7 +254,8 @@ class Matches:
             refuse(~valid, "weight", self.weight, f"it must be from 0 to {_core.MAX_WEIGHT:g}")
 
     def _check_values(self, first: Labels, second: Labels) -> None:
-        if native(self).first_fault(thread_count()) < 0:
+        columns = self.a, self.b, self.outcome, self.weight, self.home
+        if _core.MatchArrays(len(self.players), *columns).first_fault(thread_count()) < 0:
             return
         last = len(self.players) - 1
         for name, ids, given in (("a", self.a, first), ("b", self.b, second)):
@@ -272,8 +272,8 @@ class Matches:
         vars(self).update(vars(self[~alone]))
 
 
-# What the rest of the package needs of Matches. These are functions, so that the class shows users
-# only what is theirs.
+# The package's own ways into Matches. They are functions, so that the class shows users only what
+# is theirs.
 
 
 def altered(matches: Matches, origin: Origin | None = None, /, **fields: Any) -> Matches:
@@ -292,17 +292,6 @@ def unchecked(players: Labels, entries: Entries | None = None, /, **columns: Any
     return matches
 
 
-def with_entries(matches: Matches, entries: Entries, roster: Labels) -> Matches:
-    """The same results, between these teams or fields. Teams of one are plain players."""
-    columns = columns_of(matches) | {"context_names": matches.context_names}
-    columns = {name: column for name, column in columns.items() if name not in ("a", "b")}
-    if entries.are_pairs:
-        return unchecked(
-            roster, a=entries.players[::2].copy(), b=entries.players[1::2].copy(), **columns
-        )
-    return unchecked(roster, entries, **columns)
-
-
 def columns_of(matches: Matches) -> dict[str, NDArray[Any]]:
     return {name: c for name in COLUMNS if (c := getattr(matches, name, None)) is not None}
 
@@ -316,42 +305,6 @@ def kind_of(matches: Matches) -> Literal["pairs", "teams", "races"]:
     return "pairs" if (entries := entries_of(matches)) is None else entries.kind
 
 
-def renumbered(matches: Matches, ids: NDArray[np.integer[Any]], roster: Labels) -> Matches:
-    """On another roster, in which each player has the position `ids` gives."""
-    ids, entries = ids.astype(np.int32), entries_of(matches)
-    if entries is None:
-        return altered(matches, players=roster, a=ids[matches.a], b=ids[matches.b])
-    return altered(matches, players=roster, _entries=replace(entries, players=ids[entries.players]))
-
-
-def among(matches: Matches, kept: NDArray[np.integer[Any]]) -> Matches:
-    """The matches between the players at these positions, who become the roster."""
-    ids = np.full(len(matches.players), -1, np.int32)
-    ids[kept] = np.arange(len(kept))
-    moved = renumbered(matches, ids, matches.players[kept])
-    if (entries := entries_of(moved)) is None:
-        return moved[(moved.a >= 0) & (moved.b >= 0)]
-    entries, remain = entries.only(entries.players >= 0)
-    return altered(moved[remain], _entries=entries)
-
-
-def as_pairs(matches: Matches, most_opponents: int = _MOST_OPPONENTS) -> Matches:
-    """Teams and races as weighted matches between two players."""
-    if (entries := entries_of(matches)) is None:
-        return matches
-    first, second, weight = entries.pairs(most_opponents)
-    rows = entries.contests[first]
-    columns = {n: c[rows] for n, c in columns_of(matches).items() if n != "context"}
-    columns["weight"] = np.minimum(weight * columns.get("weight", 1), _core.MAX_WEIGHT)
-    if (columns["weight"] == 1).all():
-        del columns["weight"]
-    if entries.kind == "races":
-        columns["outcome"] = 1.0 * (entries.values[first] < entries.values[second])
-    return unchecked(
-        matches.players, a=entries.players[first], b=entries.players[second], **columns
-    )
-
-
 def snapshot(matches: Matches) -> Matches:
     """Matches that no later edit reaches. Only a large league's NumPy arrays stay shared."""
     if len(matches) > _MOST_COPIED and origin_of(matches).frame_kind is None:
@@ -362,83 +315,3 @@ def snapshot(matches: Matches) -> Matches:
 
 def origin_of(matches: Matches) -> Origin:
     return matches._origin  # noqa: SLF001
-
-
-def names_of(matches: Matches) -> Labels | None:
-    """What to show beside each id, if the matches were read with both."""
-    names = origin_of(matches).names
-    return (
-        None if names is None else np.array([*map(names.get, matches.players.tolist()), None])[:-1]
-    )
-
-
-def completed_names(names: Labels | None, matches: Matches) -> Labels | None:
-    """These names of the roster, with the matches' own wherever they lack one."""
-    own = names_of(matches)
-    if names is None or own is None:
-        return own if names is None else names
-    return np.where(np.equal(names, np.array(None)), own, names)
-
-
-def known_as(matches: Matches, keys: Labels) -> Labels:
-    """The roster as ids or as names, whichever finds more of its players among these keys."""
-    names = names_of(matches)
-    if names is None:
-        return matches.players
-    names = np.where(np.equal(names, np.array(None)), matches.players, names)
-    return max((matches.players, names), key=lambda own: (labels.locate(own, keys) >= 0).sum())
-
-
-def native(matches: Matches) -> _core.MatchArrays:
-    """The arrays, as the core borrows them. Teams and races go as pairs."""
-    matches = as_pairs(matches)
-    return _core.MatchArrays(
-        len(matches.players), matches.a, matches.b, matches.outcome, matches.weight, matches.home
-    )
-
-
-def native_entries(matches: Matches) -> _core.EntryArrays:
-    entries = entries_of(matches)
-    entries = Entries.of_pairs(matches.a, matches.b) if entries is None else entries
-    return _core.EntryArrays(len(matches.players), entries.starts, entries.players, entries.values)
-
-
-def weights_of(matches: Matches) -> Floats:
-    return np.ones(len(matches)) if matches.weight is None else matches.weight
-
-
-def results_of(matches: Matches) -> Floats:
-    """+1 where a won, 0 for a draw, -1 where b won."""
-    return np.ones(len(matches)) if matches.outcome is None else np.sign(matches.outcome)
-
-
-def times_of(matches: Matches, purpose: str) -> Floats:
-    """The dates as numbers, in days if they are real dates. A missing one counts as oldest."""
-    if matches.date is None:
-        raise InputError(f"{purpose} needs dated matches. Give date=.")
-    times = as_times(matches.date)
-    known = np.isfinite(times)
-    return (
-        times if known.all() else np.where(known, times, times[known].min() if known.any() else 0)
-    )
-
-
-def as_times(dates: NDArray[Any]) -> Floats:
-    if dates.dtype.kind != "M":
-        return dates
-    times: Floats = dates.astype("datetime64[s]", copy=False).view(np.int64) / 86_400
-    times[np.isnat(dates)] = np.nan
-    return times
-
-
-def has_home(matches: Matches) -> bool:
-    return matches.home is not None and bool(np.any(matches.home))
-
-
-def same_kind_of_date(first: Matches, second: Matches) -> bool:
-    """Whether both have dates, or both have numbers for them."""
-    return (
-        first.date is not None
-        and second.date is not None
-        and first.date.dtype.kind == second.date.dtype.kind
-    )

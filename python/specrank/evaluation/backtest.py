@@ -11,9 +11,10 @@ from specrank._forking import require_polars_threads
 from specrank._messages import collect_notices
 from specrank._progress import progress
 from specrank.data.arrays import NOTHING, Floats, Labels, Rows
+from specrank.data.columns import results_of, times_of, weights_of
 from specrank.data.contests import everyone_in
 from specrank.data.covariates import Aligned
-from specrank.data.matches import Matches, entries_of, kind_of, results_of, times_of, weights_of
+from specrank.data.matches import Matches, entries_of, kind_of
 from specrank.errors import InputError
 from specrank.fitting.folds import period_starts
 from specrank.fitting.updating import refitted

@@ -8,7 +8,7 @@ import numpy as np
 from specrank.data.arrays import NOTHING, Floats
 from specrank.data.contests import duels_of
 from specrank.data.covariates import Aligned
-from specrank.data.matches import renumbered
+from specrank.data.rosters import renumbered
 from specrank.evaluation.splits import Split
 from specrank.fitting.fitted import Fit
 from specrank.fitting.forecasts import Forecasts, log_losses

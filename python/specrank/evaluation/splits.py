@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from specrank.data.arrays import Rows
+from specrank.data.columns import results_of, times_of, weights_of
 from specrank.data.counts import divide, held_out_size
-from specrank.data.matches import Matches, among, results_of, times_of, weights_of
+from specrank.data.matches import Matches
+from specrank.data.rosters import among
 from specrank.errors import InputError
 from specrank.fitting.folds import period_starts
 

@@ -7,8 +7,9 @@ from numpy.typing import NDArray
 
 from specrank import _core
 from specrank.data.arrays import NOTHING, Floats, Ids, mean
+from specrank.data.columns import has_home, weights_of
 from specrank.data.contests import conditions_of, everyone_in
-from specrank.data.matches import Matches, has_home, kind_of, weights_of
+from specrank.data.matches import Matches, kind_of
 
 
 def needs_design(matches: Matches) -> bool:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from specrank.data.arrays import Rows
+from specrank.data.columns import times_of
 from specrank.data.contests import everyone_in
 from specrank.data.counts import (
     MOST_HELD_OUT,
@@ -17,7 +18,7 @@ from specrank.data.counts import (
     total_count,
     without,
 )
-from specrank.data.matches import Matches, times_of
+from specrank.data.matches import Matches
 from specrank.fitting.forecasts import Forecasts
 from specrank.fitting.problem import Estimate, Problem
 from specrank.fitting.settings import Settings

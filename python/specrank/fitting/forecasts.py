@@ -11,8 +11,9 @@ from numpy.typing import ArrayLike
 
 from specrank import _core
 from specrank.data.arrays import Floats, Mask, Rows, median, product, thinned
+from specrank.data.columns import results_of, weights_of
 from specrank.data.contests import conditions_of, doubts, duels_of, leads
-from specrank.data.matches import Matches, results_of, weights_of
+from specrank.data.matches import Matches
 from specrank.fitting.problem import Estimate
 
 _FLIPS = (0.0, 0.005, 0.01, 0.02, 0.03, 0.04, 0.05, 0.065, 0.08, 0.1, 0.13, 0.16, 0.2, 0.25, 0.3)

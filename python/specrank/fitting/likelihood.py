@@ -6,15 +6,9 @@ import numpy as np
 
 from specrank import _core
 from specrank.data.arrays import NOTHING, Floats
-from specrank.data.matches import (
-    Matches,
-    altered,
-    has_home,
-    kind_of,
-    native,
-    results_of,
-    weights_of,
-)
+from specrank.data.columns import has_home, results_of, weights_of
+from specrank.data.contests import native
+from specrank.data.matches import Matches, altered, kind_of
 from specrank.fitting.forecasts import Forecasts, Link
 from specrank.fitting.method import Method
 from specrank.fitting.problem import Estimate, Problem, Spread

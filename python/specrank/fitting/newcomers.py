@@ -11,7 +11,7 @@ import numpy as np
 from specrank.data.arrays import Floats, Mask
 from specrank.data.contests import duels_of
 from specrank.data.counts import one_by_one, total_count
-from specrank.data.matches import among
+from specrank.data.rosters import among
 from specrank.errors import ConvergenceError
 from specrank.fitting.basis import Predictor
 from specrank.fitting.forecasts import Forecasts, Link

@@ -12,8 +12,8 @@ import numpy as np
 from specrank import _core
 from specrank._system import thread_count
 from specrank.data.arrays import NOTHING, Floats
-from specrank.data.contests import records_of, simplified
-from specrank.data.matches import Matches, as_pairs, native
+from specrank.data.contests import as_pairs, native, records_of, simplified
+from specrank.data.matches import Matches
 from specrank.fitting.basis import Basis, Predictor, Space
 from specrank.fitting.dated.chronicle import Chronicle
 from specrank.fitting.dated.course import Course

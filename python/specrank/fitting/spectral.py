@@ -6,7 +6,8 @@ import numpy as np
 
 from specrank import _core
 from specrank.data.arrays import Floats, product
-from specrank.data.matches import Matches, altered, weights_of
+from specrank.data.columns import weights_of
+from specrank.data.matches import Matches, altered
 from specrank.fitting.basis import Predictor
 from specrank.fitting.hybrid.model import Hybrid
 from specrank.fitting.method import Method

@@ -7,9 +7,12 @@ import numpy as np
 
 from specrank._messages import notice
 from specrank.data.arrays import Floats
+from specrank.data.columns import results_of
+from specrank.data.contests import as_pairs
 from specrank.data.covariates import as_matrix
 from specrank.data.joining import joined, joined_covariates
-from specrank.data.matches import Matches, altered, as_pairs, completed_names, origin_of, results_of
+from specrank.data.matches import Matches, altered, origin_of
+from specrank.data.rosters import completed_names
 from specrank.errors import InputError
 from specrank.fitting.basis import check_similarity
 from specrank.fitting.fitted import Fit

@@ -10,11 +10,12 @@ import numpy as np
 import polars as pl
 
 from specrank._messages import quoted
-from specrank.data.contests import records_of
+from specrank.data.contests import as_pairs, records_of
 from specrank.data.frames.spelling import stripped
 from specrank.data.frames.table import tidy, words
 from specrank.data.labels import as_text
-from specrank.data.matches import Matches, as_pairs, names_of
+from specrank.data.matches import Matches
+from specrank.data.rosters import names_of
 from specrank.errors import InputError
 from specrank.io.tables.formats import read_table
 from specrank.io.tables.grid import Form

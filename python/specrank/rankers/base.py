@@ -14,7 +14,8 @@ from specrank._system import FilePath
 from specrank.data.arrays import Floats, Labels, read_only
 from specrank.data.covariates import Aligned
 from specrank.data.encoding import Encoding
-from specrank.data.matches import Matches, completed_names, kind_of, origin_of, snapshot
+from specrank.data.matches import Matches, kind_of, origin_of, snapshot
+from specrank.data.rosters import completed_names
 from specrank.errors import InputError
 from specrank.fitting.basis import check_similarity
 from specrank.fitting.fitted import Fit

@@ -7,17 +7,9 @@ import numpy as np
 
 from specrank import _core
 from specrank._messages import count, listing
-from specrank.data.contests import conditions_of
-from specrank.data.matches import (
-    Matches,
-    altered,
-    as_pairs,
-    has_home,
-    kind_of,
-    native,
-    results_of,
-    weights_of,
-)
+from specrank.data.columns import has_home, results_of, weights_of
+from specrank.data.contests import as_pairs, conditions_of, native
+from specrank.data.matches import Matches, altered, kind_of
 from specrank.errors import ConvergenceError, InputError
 from specrank.fitting.basis import Basis
 from specrank.fitting.design import condition_scales, design_of, needs_design

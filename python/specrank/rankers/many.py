@@ -11,19 +11,10 @@ from specrank import _core
 from specrank._messages import collect_notices, count, listing, notice, quoted
 from specrank._system import thread_count
 from specrank.data.arrays import Ids
-from specrank.data.contests import everyone_in
+from specrank.data.contests import everyone_in, native
 from specrank.data.covariates import Aligned
-from specrank.data.matches import (
-    Matches,
-    altered,
-    among,
-    columns_of,
-    kind_of,
-    names_of,
-    native,
-    origin_of,
-    snapshot,
-)
+from specrank.data.matches import Matches, altered, columns_of, kind_of, origin_of, snapshot
+from specrank.data.rosters import among, names_of
 from specrank.errors import ConvergenceError, InputError
 from specrank.fitting.fitted import Fit
 from specrank.fitting.parallel import run_jobs, threads_per_job

@@ -7,18 +7,10 @@ import numpy as np
 
 from specrank import _core
 from specrank.data.arrays import Floats, Rows
-from specrank.data.contests import everyone_in
+from specrank.data.columns import has_home, results_of, weights_of
+from specrank.data.contests import as_pairs, everyone_in, native
 from specrank.data.counts import counts_of, singles, total_count
-from specrank.data.matches import (
-    Matches,
-    altered,
-    as_pairs,
-    has_home,
-    kind_of,
-    native,
-    results_of,
-    weights_of,
-)
+from specrank.data.matches import Matches, altered, kind_of
 from specrank.fitting.dated.appearances import Appearances
 from specrank.fitting.dated.chronicle import Chronicle
 from specrank.fitting.dated.course import Course, Drift

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from specrank.data.arrays import Floats, Rows
+from specrank.data.columns import results_of, weights_of
 from specrank.data.contests import everyone_in
-from specrank.data.matches import kind_of, results_of, weights_of
+from specrank.data.matches import kind_of
 from specrank.fitting.fitted import Fit
 from specrank.results import history as past
 from specrank.results.forecasting import draw_odds

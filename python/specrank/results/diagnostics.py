@@ -7,18 +7,10 @@ import numpy as np
 
 from specrank._messages import count, listing, notice
 from specrank.data.arrays import Floats, Ids, Mask, Rows
-from specrank.data.contests import groups_of, records_of
+from specrank.data.columns import results_of, times_of, weights_of
+from specrank.data.contests import as_pairs, groups_of, records_of
 from specrank.data.counts import total_count
-from specrank.data.matches import (
-    Matches,
-    altered,
-    as_pairs,
-    entries_of,
-    kind_of,
-    results_of,
-    times_of,
-    weights_of,
-)
+from specrank.data.matches import Matches, altered, entries_of, kind_of
 from specrank.fitting.fitted import Fit
 from specrank.fitting.forecasts import Forecasts
 from specrank.results import graph

@@ -6,9 +6,10 @@ import numpy as np
 import polars as pl
 
 from specrank.data.arrays import NOTHING, Floats, thinned
+from specrank.data.columns import results_of, weights_of
 from specrank.data.contests import duels_of
 from specrank.data.entries import Entries
-from specrank.data.matches import Matches, entries_of, origin_of, results_of, weights_of
+from specrank.data.matches import Matches, entries_of, origin_of
 from specrank.fitting.fitted import Fit
 from specrank.fitting.forecasts import tempering
 from specrank.results.leaderboard import label_series

@@ -5,7 +5,10 @@ from typing import Any
 import numpy as np
 
 from specrank.data.arrays import Floats, Ids
-from specrank.data.matches import Matches, among, native, results_of, weights_of
+from specrank.data.columns import results_of, weights_of
+from specrank.data.contests import native
+from specrank.data.matches import Matches
+from specrank.data.rosters import among
 
 
 def victories(matches: Matches, draws: bool) -> tuple[Ids, Ids]:

@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 
 from specrank._messages import quoted
 from specrank.data.arrays import Floats, Mask, Rows
+from specrank.data.columns import as_times, times_of
 from specrank.data.conversion import as_dates
-from specrank.data.matches import Matches, as_times, times_of
+from specrank.data.matches import Matches
 from specrank.errors import InputError
 from specrank.fitting.dated.chronicle import YEAR
 from specrank.fitting.fitted import Fit

@@ -12,8 +12,9 @@ import polars as pl
 
 from specrank._messages import notice, quoted
 from specrank.data.arrays import Floats, Labels, Mask, Rows
+from specrank.data.columns import times_of
 from specrank.data.contests import records_of
-from specrank.data.matches import Matches, times_of
+from specrank.data.matches import Matches
 from specrank.errors import InputError
 from specrank.fitting.fitted import Fit
 from specrank.results import history as past

@@ -11,24 +11,13 @@ from numpy.typing import NDArray
 from specrank._messages import count, listing, notice, quoted, suggestion
 from specrank.data import labels
 from specrank.data.arrays import NOTHING, Floats, Labels, Rows, product
-from specrank.data.contests import everyone_in, records_of
+from specrank.data.columns import results_of, same_kind_of_date, times_of, weights_of
+from specrank.data.contests import as_pairs, everyone_in, native, records_of
 from specrank.data.conversion import as_sides
 from specrank.data.covariates import Aligned, as_players, is_table
 from specrank.data.joining import context_like, positions_in
-from specrank.data.matches import (
-    Matches,
-    altered,
-    as_pairs,
-    kind_of,
-    known_as,
-    native,
-    renumbered,
-    results_of,
-    same_kind_of_date,
-    times_of,
-    unchecked,
-    weights_of,
-)
+from specrank.data.matches import Matches, altered, kind_of, unchecked
+from specrank.data.rosters import known_as, renumbered
 from specrank.data.teams import is_lineup, team_entries
 from specrank.errors import InputError
 from specrank.fitting.design import needs_design

@@ -11,7 +11,8 @@ from specrank.data.contests import condition_names
 from specrank.data.conversion import as_roster
 from specrank.data.encoding import UNITS, Encoding, Source
 from specrank.data.entries import Entries
-from specrank.data.matches import Matches, Origin, altered, with_entries
+from specrank.data.matches import Matches, Origin, altered
+from specrank.data.rosters import with_entries
 from specrank.fitting.basis import Predictor
 from specrank.fitting.dated.chronicle import Chronicle
 from specrank.fitting.dated.course import Course, Drift

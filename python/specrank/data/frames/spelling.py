@@ -11,7 +11,8 @@ import polars as pl
 from specrank._messages import listing, notice, quoted
 from specrank.data.arrays import Ids, Labels
 from specrank.data.contests import everyone_in, records_of
-from specrank.data.matches import Matches, altered, kind_of, origin_of, renumbered
+from specrank.data.matches import Matches, altered, kind_of, origin_of
+from specrank.data.rosters import renumbered
 
 
 def folded(text: str) -> str:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from specrank.data.arrays import Floats, Rows
+from specrank.data.columns import weights_of
 from specrank.data.contests import everyone_in
-from specrank.data.matches import weights_of
 from specrank.fitting.dated.chronicle import Chronicle
 
 

@@ -11,18 +11,9 @@ from numpy.typing import NDArray
 
 from specrank import _core
 from specrank.data.arrays import Floats, Rows
-from specrank.data.contests import DUEL_OPPONENTS, duels_of
-from specrank.data.matches import (
-    Matches,
-    altered,
-    entries_of,
-    has_home,
-    native,
-    native_entries,
-    times_of,
-    unchecked,
-    weights_of,
-)
+from specrank.data.columns import has_home, times_of, weights_of
+from specrank.data.contests import DUEL_OPPONENTS, duels_of, native, native_entries
+from specrank.data.matches import Matches, altered, entries_of, unchecked
 
 YEAR = 365.25  # days; where dates are plain numbers, this many of them
 EXPERIENCE = ("log(1 + matches played)", "first appearance", "log(1 + time idle)")

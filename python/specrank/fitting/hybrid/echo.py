@@ -9,8 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 from specrank.data.arrays import Floats
-from specrank.data.contests import duels_of
-from specrank.data.matches import as_pairs, results_of
+from specrank.data.columns import results_of
+from specrank.data.contests import as_pairs, duels_of
 from specrank.fitting.hybrid.trial import Trial
 from specrank.fitting.problem import Estimate, Problem, Spread
 

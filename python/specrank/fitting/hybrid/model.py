@@ -8,7 +8,8 @@ import numpy as np
 
 from specrank import _core
 from specrank.data.arrays import Floats, product
-from specrank.data.matches import Matches, altered, has_home, kind_of, times_of, weights_of
+from specrank.data.columns import has_home, times_of, weights_of
+from specrank.data.matches import Matches, altered, kind_of
 from specrank.fitting.basis import Predictor
 from specrank.fitting.dated.chronicle import YEAR, experience_of
 from specrank.fitting.design import condition_scales, design_of, needs_design

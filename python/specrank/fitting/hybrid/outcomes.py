@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from specrank.data.arrays import mean, thinned
-from specrank.data.matches import Matches, weights_of
+from specrank.data.columns import weights_of
+from specrank.data.matches import Matches
 from specrank.fitting.forecasts import Forecasts
 from specrank.fitting.hybrid.trial import Trial
 from specrank.fitting.likelihood import draw_share

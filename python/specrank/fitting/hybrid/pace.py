@@ -12,8 +12,9 @@ import numpy as np
 
 from specrank import _core
 from specrank.data.arrays import Floats, Mask, product, thinned
+from specrank.data.columns import weights_of
 from specrank.data.contests import conditions_of
-from specrank.data.matches import altered, weights_of
+from specrank.data.matches import altered
 from specrank.fitting.dated.chronicle import YEAR, Chronicle
 from specrank.fitting.hybrid.periods import EXPERIENCE_SCALE, HOME_SCALE, shares_of
 from specrank.fitting.settings import Settings

@@ -8,16 +8,10 @@ import numpy as np
 
 from specrank import _core
 from specrank.data.arrays import NOTHING, Floats
+from specrank.data.columns import has_home, weights_of
+from specrank.data.contests import native, native_entries
 from specrank.data.counts import total_count
-from specrank.data.matches import (
-    Matches,
-    altered,
-    has_home,
-    kind_of,
-    native,
-    native_entries,
-    weights_of,
-)
+from specrank.data.matches import Matches, altered, kind_of
 from specrank.fitting.dated.chronicle import YEAR, Context
 from specrank.fitting.design import condition_scales, design_of, needs_design
 from specrank.fitting.hybrid.parts import fixed_places, place_widths

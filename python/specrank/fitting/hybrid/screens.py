@@ -6,8 +6,8 @@ import numpy as np
 
 from specrank import _core
 from specrank.data.arrays import Floats, thinned
+from specrank.data.columns import results_of, weights_of
 from specrank.data.counts import singles, total_count
-from specrank.data.matches import results_of, weights_of
 from specrank.fitting.basis import Space
 from specrank.fitting.forecasts import Forecasts, tempering, venues_of
 from specrank.fitting.hybrid.periods import shares_of

@@ -11,9 +11,10 @@ from functools import cached_property
 import numpy as np
 
 from specrank.data.arrays import NOTHING
+from specrank.data.columns import times_of
 from specrank.data.contests import condition_names, everyone_in
 from specrank.data.counts import total_count
-from specrank.data.matches import kind_of, times_of
+from specrank.data.matches import kind_of
 from specrank.errors import InputError
 from specrank.fitting.design import needs_design, tie_handicap
 from specrank.fitting.folds import Fold, Solve, last_date_folds, later_folds, random_folds

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from specrank.data.arrays import Ids, Labels, Rows
 from specrank.data.frames.table import Table
-from specrank.data.matches import Matches, altered, among
+from specrank.data.matches import Matches, altered
+from specrank.data.rosters import among
 from specrank.errors import InputError
 from specrank.io.layouts.layout import Layout
 from specrank.io.layouts.sentences import sentence

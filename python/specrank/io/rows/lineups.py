@@ -11,7 +11,8 @@ from specrank.data.entries import Entries
 from specrank.data.frames.coded import Coded
 from specrank.data.frames.spelling import merged_aliases
 from specrank.data.frames.table import tidy
-from specrank.data.matches import Matches, among, with_entries
+from specrank.data.matches import Matches
+from specrank.data.rosters import among, with_entries
 from specrank.io.layouts.layout import Layout
 from specrank.io.rows.ledger import Ledger
 from specrank.io.rows.roster import Roster

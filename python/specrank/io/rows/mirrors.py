@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from specrank._messages import count, notice, settings_text
 from specrank.data.arrays import Floats, Ids, Mask, Rows
-from specrank.data.matches import as_times
+from specrank.data.columns import as_times
 from specrank.io.rows.conditions import Conditions
 from specrank.io.rows.ledger import Ledger
 from specrank.io.winners.decoding import decode

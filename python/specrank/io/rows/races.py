@@ -12,7 +12,8 @@ from specrank.data.contests import everyone_in
 from specrank.data.frames.coded import Coded
 from specrank.data.frames.spelling import merged_aliases
 from specrank.data.frames.table import Table, tidy
-from specrank.data.matches import Matches, altered, among, with_entries
+from specrank.data.matches import Matches, altered
+from specrank.data.rosters import among, with_entries
 from specrank.io.layouts.layout import Layout
 from specrank.io.layouts.races import RaceLayout, places_of
 from specrank.io.rows.conditions import Conditions
