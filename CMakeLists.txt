@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.20...4.1)
 project(specrank LANGUAGES CXX)
 
-option(SPECRANK_WERROR "Treat compiler warnings as errors" OFF)
+option(SPECRANK_WERROR "Turn on compiler warnings, as errors" OFF)
 option(SPECRANK_PYTHON "Build the Python module" ON)
 set(SPECRANK_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 set(SPECRANK_INSTRUCTION_SETS "" CACHE STRING "Beside the baseline: avx2, avx512 or none; default: all")

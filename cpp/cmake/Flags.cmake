@@ -11,8 +11,11 @@ if(MSVC)
   set(flags_avx512 /arch:AVX512)
 else()
   # Nothing reads errno or traps on floating point, and saying so lets more loops vectorise.
-  target_compile_options(specrank_flags INTERFACE -Wall -Wextra -fno-math-errno -fno-trapping-math
-                                                  $<$<BOOL:${SPECRANK_WERROR}>:-Werror>)
+  target_compile_options(specrank_flags INTERFACE -fno-math-errno -fno-trapping-math)
+  # Looking for warnings slows the compiler, and they are of no use to someone who is installing.
+  if(SPECRANK_WERROR)
+    target_compile_options(specrank_flags INTERFACE -Wall -Wextra -Werror)
+  endif()
   # Only the hot loops repay the time that -O3 takes to compile.
   if(CMAKE_BUILD_TYPE STREQUAL "Release")
     set(flags_solvers -O2)
@@ -23,6 +26,8 @@ else()
   if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
     # GCC 12 warns about its own AVX-512 intrinsics (bug 105593). The other builds keep the check.
     list(APPEND flags_avx512 -Wno-maybe-uninitialized -Wno-uninitialized)
+    # Nearly all that the templates allocate stays in use, so collecting it early is wasted time.
+    target_compile_options(specrank_flags INTERFACE --param=ggc-min-heapsize=1000000)
   endif()
 endif()
 
