@@ -18,6 +18,7 @@ from specrank.data.matches import kind_of
 from specrank.errors import InputError
 from specrank.fitting.design import needs_design, tie_handicap
 from specrank.fitting.folds import Fold, Solve, last_date_folds, later_folds, random_folds
+from specrank.fitting.forecasts import Link
 from specrank.fitting.hybrid import echo, outcomes, playing
 from specrank.fitting.hybrid.drifting import follows_time
 from specrank.fitting.hybrid.pace import PaceSearch, usual_drift
@@ -38,6 +39,7 @@ from specrank.fitting.settings import Settings
 
 _NEARLY_CERTAIN = 0.88  # with fewer upsets, one match moves the scores too far to approximate
 _FOR_ATTRITION = 4.0  # in log evidence
+_FINISHERS_REFITTED = 500_000  # in all the fits that serve only the link
 _FEWEST_MIXED, _FEWEST_EACH = 16, 6  # players, and their matches
 
 
@@ -64,10 +66,13 @@ class HybridSearch:
             return random_folds(self.problem)
         if self.wanted["half_life"] is not None and (season := last_date_folds(self.problem)):
             return season
-        enough = 3_000 if self.wanted["half_life"] is None else 100  # faded scores soon go stale
-        share = float(np.clip(enough / max(total_count(self.problem.matches), 1), 0.1, 0.3))
         periods = 1 if follows_time(self.first) else 5  # moving scores are rolled through theirs
-        return later_folds(self.problem, share, periods)
+        return later_folds(self.problem, self.later_share, periods)
+
+    @property
+    def later_share(self) -> float:
+        enough = 3_000 if self.wanted["half_life"] is None else 100  # faded scores soon go stale
+        return float(np.clip(enough / max(total_count(self.problem.matches), 1), 0.1, 0.3))
 
     @cached_property
     def latest(self) -> list[Fold]:
@@ -141,6 +146,8 @@ class HybridSearch:
         settings, start, link = self.best.settings, self.best.estimate, self.best.link
         if settings["schedule"] and not self.dated:
             link = playing.link_ahead(self.best, self.latest)
+        if self.has_races and self.best.estimate.course:
+            link = self.link_for_races()
         if settings["place_period"] and link.slope < 1 and not self.echoes:
             link = replace(link, reach=1.5 * float(np.sqrt(np.mean(self.best.forecasts.gap**2))))
         settings = {**settings, "echo": self.echoes, "ladder": self.is_ladder}
@@ -156,6 +163,14 @@ class HybridSearch:
             return tuned
         factor = echo.shrinkage(link.slope)
         return rescaled(tuned, factor, **{n: factor * settings[n] for n in ("unit", "drift")})
+
+    def link_for_races(self) -> Link:
+        """The filter plays a race as duels, and so soon hides how sure the model is of whole
+        orders. Starting it again from a fresh fit, several times over, keeps it close to the model.
+        """
+        fits = min(_FINISHERS_REFITTED // len(everyone_in(self.problem.matches).players), 10)
+        folds = later_folds(self.problem, self.later_share, fits) if fits > 1 else []
+        return self.best.link_on(folds if len(folds) > 1 else self.folds)
 
     def choose_pace(self, start: Settings) -> Settings | None:
         wanted, drift = self.wanted, self.wanted["drift"]
