@@ -22,11 +22,13 @@ from specrank.results.pairings import positions_of
 __all__ = ["calibration", "effects", "head_to_head", "history", "leaderboard"]
 
 
-def leaderboard(model: Ranker, top: int = 20, interval: float = 0.95, ax: Any = None) -> Any:
-    """The scores of the best who still play, with their intervals."""
+def leaderboard(
+    model: Ranker, top: int = 20, interval: float = 0.95, ax: Any = None, *, retired: bool = False
+) -> Any:
+    """The best players' scores, with their intervals. `retired` keeps those who no longer play."""
     fit = fit_of(model)
-    board = standings(fit, interval, selection=Selection(retired=False)).head(_checked(top))
-    names = pl.Series(fit.shown_names(figures.leaders(fit, top)))
+    board = standings(fit, interval, selection=Selection(retired=retired)).head(_checked(top))
+    names = pl.Series(fit.shown_names(figures.leaders(fit, top, retired)), dtype=pl.String)
     label = f"{_score_label(model, interval)}\n{textwrap.fill(scales.guide(fit), 60)}"
     return _dots(names, board["score"], board["lower"], board["upper"], label, ax)
 
@@ -68,7 +70,10 @@ def effects(model: Ranker, top: int = 20, interval: float = 0.95, ax: Any = None
 
 def head_to_head(model: Ranker, top: int = 10, ax: Any = None) -> Any:
     """The chance that each of the best players beats each other."""
-    names, chances = figures.head_to_head(fit_of(model), _checked(top))
+    fit = fit_of(model)
+    if not len(figures.leaders(fit, _checked(top))):
+        raise InputError(f"top is {top}, which leaves nobody to compare. Give 2 or more.")
+    names, chances = figures.head_to_head(fit, top)
     ax, labels = (
         axes(ax, (3 + 0.4 * len(names), 2.5 + 0.4 * len(names))),
         [literal(n) for n in names],
@@ -98,8 +103,9 @@ def calibration(model: Ranker, ax: Any = None) -> Any:
 
 
 def _checked(top: int) -> int:
-    if not is_integer(top) or top < 1:
-        raise InputError(f"top is {quoted(top)}; it must be a whole number from 1 up.")
+    """As in a slice, a negative one leaves out that many of the last."""
+    if top is not None and not is_integer(top):
+        raise InputError(f"top is {quoted(top)}; it must be a whole number.")
     return top
 
 

@@ -47,6 +47,9 @@ def test_the_board_is_of_those_who_still_play():
     assert "99.7% interval" in chart.get_xlabel()
     with pytest.raises(sr.InputError, match="top is 0"):
         sr.plot.head_to_head(model, top=0)
+    for top, names in {20: ["Old", "A", "B", "C"], -1: ["Old", "A", "B"]}.items():
+        chart = sr.plot.leaderboard(model, top, retired=True)
+        assert [text.get_text() for text in chart.get_yticklabels()] == names
 
 
 def test_a_category_shows_its_whole_effect():

@@ -79,6 +79,15 @@ class Fit:
         return predictor.linear / self.encoding.scale
 
     @property
+    def uses_covariates(self) -> bool:
+        return self.x is not None and self.method.covariates != "ignored"
+
+    @cached_property
+    def _holders(self) -> Counter[str | None]:
+        """How many players have each name."""
+        return Counter(() if self.names is None else self.names)
+
+    @property
     def threads(self) -> int:
         return thread_count(self.settings["n_threads"])
 
@@ -87,7 +96,7 @@ class Fit:
         labels = self.matches.players[players]
         if self.names is None:
             return [str(label) for label in labels]
-        holders = Counter(self.names)
+        holders = self._holders
         return [
             str(label) if not name else f"{name} ({label})" if holders[name] > 1 else str(name)
             for name, label in zip(self.names[players], labels, strict=True)

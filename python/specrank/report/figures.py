@@ -18,10 +18,10 @@ from specrank.results.scales import View
 _COUNTED_WHOLE = [EXTRA_PLAYER, EXPERIENCE[1]]
 
 
-def leaders(fit: Fit, top: int) -> Rows:
-    """The best of those who still play."""
+def leaders(fit: Fit, top: int, retired: bool = False) -> Rows:
+    """The best of those who still play, or with `retired`, of everyone."""
     order = ranks(fit.estimate.scores)[0]
-    return order[~has_retired(fit)[order]][:top]
+    return order[retired | ~has_retired(fit)[order]][:top]
 
 
 def head_to_head(fit: Fit, top: int) -> tuple[list[str], Floats]:
