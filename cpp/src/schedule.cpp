@@ -14,15 +14,11 @@ constexpr Index kBundledAbove = 20'000;  // players
 // diag(scale)·W·diag(scale).
 Graph scaled_graph(const PairTable& table, const float* meetings, const Vector& scale) {
   Graph graph(table.players());
-  for (const Lane& lane : table.lanes()) {
-    table.each_pair(lane, [&](Index, Index i, Index j) { graph.count(i, j); });
-  }
+  table.each_pair([&](Index, Index i, Index j) { graph.count(i, j); });
   graph.allot();
-  for (const Lane& lane : table.lanes()) {
-    table.each_pair(lane, [&](Index k, Index i, Index j) {
-      graph.add(i, j, float(scale[i] * scale[j]) * meetings[k]);
-    });
-  }
+  table.each_pair([&](Index k, Index i, Index j) {
+    graph.add(i, j, float(scale[i] * scale[j]) * meetings[k]);
+  });
   return graph;
 }
 

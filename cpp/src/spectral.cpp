@@ -112,11 +112,9 @@ RowMatrix match_profiles(const PairTable& c, Index rank, VectorIn seed, Team& te
   if ((rank <= 0 || rank >= n) && n > 1'000) return to_dense(a, n);
   if (rank <= 0 || rank >= n) {
     Matrix dense = Matrix::Zero(n, n);
-    for (const Lane& lane : c.lanes()) {
-      c.each_pair(lane, [&](Index k, Index i, Index j) {
-        dense(i, j) += c.pairs()[k].net, dense(j, i) -= c.pairs()[k].net;
-      });
-    }
+    c.each_pair([&](Index k, Index i, Index j) {
+      dense(i, j) += c.pairs()[k].net, dense(j, i) -= c.pairs()[k].net;
+    });
     for (Index j = 0; j < n; ++j) dense.col(j) = centred(dense.col(j));
     return Matrix(dense * dense.transpose());
   }

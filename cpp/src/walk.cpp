@@ -8,11 +8,6 @@
 namespace specrank {
 namespace {
 
-template <class Visit>
-void each_pair(const PairTable& c, const Visit& visit) {
-  for (const Lane& lane : c.lanes()) c.each_pair(lane, visit);
-}
-
 // (CCᵀ)_ij for each pair that met: a sum over common opponents, which needs whole rows of C.
 Buffer<float> common_results(const PairTable& c, Team& team) {
   struct Link {
@@ -21,11 +16,11 @@ Buffer<float> common_results(const PairTable& c, Team& team) {
     Index slot;
   };
   std::vector<Index> begin(c.players() + 1);
-  each_pair(c, [&](Index, Index i, Index j) { ++begin[i + 1], ++begin[j + 1]; });
+  c.each_pair([&](Index, Index i, Index j) { ++begin[i + 1], ++begin[j + 1]; });
   std::partial_sum(begin.begin(), begin.end(), begin.begin());
   const Buffer<Link> links(begin.back());
   std::vector<Index> cursor = begin;
-  each_pair(c, [&](Index k, Index i, Index j) {
+  c.each_pair([&](Index k, Index i, Index j) {
     links[cursor[i]++] = {std::int32_t(j), c.pairs()[k].net, k};
     links[cursor[j]++] = {std::int32_t(i), -c.pairs()[k].net, k};
   });

@@ -55,6 +55,12 @@ class PairTable {
     }
   }
 
+  // The same for all lanes, on this thread.
+  template <class Visit>
+  void each_pair(const Visit& visit) const {
+    for (const Lane& lane : lanes_) each_pair(lane, visit);
+  }
+
  private:
   std::vector<Tile> scatter(const Matches& matches, bool margins, Team& team);
   void share_out(const std::vector<Tile>& tiles);

@@ -28,6 +28,11 @@ def read_only(array: NDArray[Any]) -> NDArray[Any]:
     return view
 
 
+def require_whole(name: str, value: Any, least: int) -> None:
+    if not is_integer(value) or value < least:
+        raise InputError(f"{name} is {quoted(value)}; it must be a whole number from {least} up.")
+
+
 def as_floats(values: Any, name: str) -> Floats:
     """Contiguous doubles, copied only if they are not that already. Masked entries become NaN."""
     if hasattr(values, "toarray"):

@@ -12,7 +12,7 @@ import polars as pl
 from specrank._forking import require_polars_threads
 from specrank._messages import collect_notices, listing, notice, quoted
 from specrank._progress import progress
-from specrank.data.arrays import Floats, as_floats, is_integer
+from specrank.data.arrays import Floats, as_floats, require_whole
 from specrank.data.covariates import Aligned, is_table
 from specrank.data.labels import as_labels, locate
 from specrank.data.matches import Matches, origin_of
@@ -113,8 +113,7 @@ def run_comparison(
     require_polars_threads()
     if task not in TASKS:
         raise InputError(f"task is {quoted(task)}; it must be one of {listing(TASKS)}.")
-    if not is_integer(n_splits) or n_splits < 1:
-        raise InputError(f"n_splits is {quoted(n_splits)}; it must be a whole number from 1 up.")
+    require_whole("n_splits", n_splits, 1)
     if not (isinstance(test_size, numbers.Real) and 0 < float(test_size) < 1):
         raise InputError(f"test_size is {quoted(test_size)}; it must be between 0 and 1.")
     checked({"random_state": seed})

@@ -8,7 +8,7 @@ import numpy as np
 
 from specrank._messages import quoted
 from specrank._system import require_memory
-from specrank.data.arrays import Floats, Ids, is_integer
+from specrank.data.arrays import Floats, Ids, require_whole
 from specrank.data.matches import Matches
 from specrank.errors import InputError
 
@@ -74,13 +74,10 @@ def simulate(
     """
     if kind not in KINDS:
         raise InputError(f"kind is {quoted(kind)}; it must be one of {', '.join(KINDS)}.")
-    whole = {"n_players": (n_players, 2), "n_matches": (1 if n_matches is None else n_matches, 1),
-             "n_covariates": (n_covariates, 0), "random_state": (random_state, 0)}  # fmt: skip
-    for name, (value, least) in whole.items():
-        if not is_integer(value) or value < least:
-            raise InputError(
-                f"{name} is {quoted(value)}; it must be a whole number from {least} up."
-            )
+    require_whole("n_players", n_players, 2)
+    require_whole("n_matches", 1 if n_matches is None else n_matches, 1)
+    require_whole("n_covariates", n_covariates, 0)
+    require_whole("random_state", random_state, 0)
     shares = {
         "explained": (explained, 1),
         "sparsity": (sparsity, 1),

@@ -54,6 +54,7 @@ class Sequential(Spectral):
     """Plays the matches in order: by date, or else by row."""
 
     scale = "log-odds"
+    plays_in_order = True
 
     def play(
         self, chronicle: Chronicle, settings: Settings, first_scored: int, trail: bool = False

@@ -37,9 +37,7 @@ def parts(fit: Fit, order: Rows, shown: View) -> dict[str, list[float]]:
     """They add up to the score, less the average player's."""
     found = fit.method.parts(fit.problem(), fit.settings, fit.estimate)
     found = {name: part - part.mean() for name, part in found.items()}
-    is_mixed = (
-        fit.x is not None and fit.method.covariates != "ignored" and "covariates" not in found
-    )
+    is_mixed = fit.uses_covariates and "covariates" not in found
     found["results and covariates" if is_mixed else "results"] = fit.estimate.scores - sum(
         found.values()
     )

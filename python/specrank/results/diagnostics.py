@@ -166,8 +166,8 @@ def _is_insular(matches: Matches) -> bool:
 
 
 def _linked(fit: Fit) -> bool:
-    uses_covariates = fit.method.covariates != "ignored" and fit.x is not None
-    return uses_covariates and 0 not in (fit.settings.get("lam"), fit.settings.get("length_scale"))
+    reaches = fit.settings.get("lam"), fit.settings.get("length_scale")
+    return fit.uses_covariates and 0 not in reaches
 
 
 def _effective_players(scores: Floats) -> float:

@@ -4,11 +4,12 @@ from specrank._messages import listing
 from specrank.fitting.fitted import Fit
 from specrank.results.history import as_of
 
+_BY_TABLE = "which scores players by what the player table says"
 _PRINCIPLES = {
     name: principle
     for names, principle in {
         "hybrid bt": "in which a win counts for more the stronger the opponent",
-        "btlr btgp svdc svdk": "which scores players by what the player table says",
+        "btlr btgp svdc svdk": _BY_TABLE,
         "elo glicko2": "which moves two ratings after each match",
         "svd": "which finds the order that best fits the margins",
         "serial cserial cc kcc": "which puts players with like results side by side",
@@ -40,9 +41,8 @@ def _rivalry(fit: Fit) -> str:
 def _allowances(fit: Fit) -> list[str]:
     settings = fit.settings if fit.name == "hybrid" else {}
     activity = "experience" if settings.get("idle_scale") else "how much each has played"
-    reads_table = fit.x is not None and fit.method.covariates != "ignored"
     used = {
-        "what the player table says": reads_table and "table" not in _PRINCIPLES[fit.name],
+        "what the player table says": fit.uses_covariates and _PRINCIPLES[fit.name] != _BY_TABLE,
         "winning margins": settings.get("margins"),
         "home advantage": fit.estimate.home,
         listing(fit.matches.context_names): fit.matches.context_names,

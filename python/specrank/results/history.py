@@ -85,7 +85,7 @@ def spelled(matches: Matches, time: float) -> str:
 
 def as_of(fit: Fit) -> str | None:
     """The date that the scores are for, if they move."""
-    if fit.name in ("elo", "glicko2") and fit.matches.date is not None:
+    if fit.method.plays_in_order and fit.matches.date is not None:
         return spelled(fit.matches, fit.chronicle.times[-1])
     course = fit.estimate.course
     return spelled(fit.matches, course.now) if course else None

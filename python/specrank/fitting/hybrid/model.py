@@ -18,6 +18,7 @@ from specrank.fitting.hybrid.echo import widened
 from specrank.fitting.hybrid.parts import counts_activity, parts_of, side_by_side
 from specrank.fitting.hybrid.periods import CONDITION_SCALE, HOME_SCALE, periods_of, shares_of
 from specrank.fitting.hybrid.search import HybridSearch
+from specrank.fitting.hybrid.units import SCALES
 from specrank.fitting.likelihood import Likelihood, Posterior, likelihood_table, result_sums
 from specrank.fitting.method import Tuned
 from specrank.fitting.problem import Estimate, Problem, Spread
@@ -32,7 +33,6 @@ _TYPICAL = {
     "kernel_scale": 0.5,
     "schedule_scale": 2.0,
 }
-_SCALES = ("kernel_scale", "linear_scale", "own_scale")
 
 
 class Hybrid(Likelihood):
@@ -57,7 +57,7 @@ class Hybrid(Likelihood):
         self, problem: Problem, wanted: Settings, settings: Settings
     ) -> tuple[Settings, dict[str, Axis]]:
         """A newcomer has only covariates, so a fit to nothing else may serve best."""
-        tuned = [name for name in _SCALES if wanted.get(name, "cv") == "cv" and settings[name]]
+        tuned = [name for name in SCALES if wanted.get(name, "cv") == "cv" and settings[name]]
         base = {**settings, "activity": False, "schedule": False}
         if "linear_scale" not in tuned:
             return base, {}

@@ -9,7 +9,7 @@ from specrank.fitting.hybrid.trial import Trial, scaled
 from specrank.fitting.method import Tuned
 from specrank.fitting.settings import Settings
 
-_SCALES = ("own_scale", "linear_scale", "kernel_scale")
+SCALES = ("kernel_scale", "linear_scale", "own_scale")
 
 
 def unit_of(settings: Settings, slope: float) -> float:
@@ -24,7 +24,7 @@ def stretch_of(trial: Trial, wanted: Settings, slope: float) -> float:
     says little about the chance. The tempering that thin records usually bring is left alone.
     """
     played, settings = trial.problem.played, trial.settings
-    fixed = any(wanted[name] not in ("cv", 0) for name in _SCALES)
+    fixed = any(wanted[name] not in ("cv", 0) for name in SCALES)
     is_plain = kind_of(trial.problem.matches) == "pairs" and not settings["schedule"]
     if fixed or not (is_plain and played.any()):
         return 1.0

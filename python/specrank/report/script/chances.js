@@ -18,11 +18,12 @@ function matchUp(a, b) {
   const [win, draw, loss] = threeWays(a, b), verb = data.kind === "races" ? "ahead" : "to win";
   const side = (players, chance) => make("span", {},
     make("bdi", {}, players.map((i) => label[i]).join(" + ")), ` ${percent(chance)} ${verb}`);
-  const colours = [a, [], b].map((players, k) => (data.kind === "teams" ? k / 2 : chosen.get(players[0])?.colour));
+  const colour = (players, ofTeam) => `colour-${data.kind === "teams" ? ofTeam : chosen.get(players[0])?.colour}`;
+  const classes = [colour(a, 0), "", colour(b, 1)];
   return make("li", {},
     make("div", { class: "sides" }, side(a, win), draw > 5e-4 ? make("span", {}, `draw ${percent(draw)}`) : "", side(b, loss)),
     make("div", { class: "shares" }, ...[win, draw, loss].map(
-      (chance, k) => make("span", { class: k === 1 ? "" : `colour-${colours[k]}`, style: `flex:${chance}` }))),
+      (chance, k) => make("span", { class: classes[k], style: `flex:${chance}` }))),
     make("p", { class: "note" }, caveat([...a, ...b])));
 }
 
