@@ -16,9 +16,9 @@ touch bounds.txt
 if [ "${1:-}" = --oldest ]; then
   sed -n '/^dependencies/,/^test = /p' pyproject.toml | grep -oE '[a-z-]+>=[0-9.]+' | sed 's/>=/==/' >bounds.txt
 fi
-pip install -q --no-compile -c bounds.txt "$wheel"
+pip install -q -c bounds.txt "$wheel"
 specrank demo  # before the extras, which must not be needed
-pip install -q --no-compile -c bounds.txt "${wheel}[test]" pybind11 cmake ninja
+pip install -q -c bounds.txt "${wheel}[test]" pybind11 cmake ninja
 
 cmake -S examples -B built -G Ninja -DCMAKE_BUILD_TYPE=Release -DCMAKE_CXX_FLAGS="-Wall -Wextra -Werror" \
   -DPython_EXECUTABLE="$(command -v python)" -Dpybind11_DIR="$(python -m pybind11 --cmakedir)" \
