@@ -1,4 +1,5 @@
 #include "bindings.hpp"
+#include "specrank/dense.hpp"
 #include "specrank/kernel.hpp"
 
 namespace specrank::bindings {
@@ -37,8 +38,7 @@ void bind_features(py::module_& module) {
            [](const Features& f, MatrixIn whitener, VectorIn x, int threads) {
              require(whitener.rows() == f.columns(), "the whitener does not fit the covariates");
              return released(threads, [&](Team& team) {
-               return f.times(whitener * (whitener.transpose() * f.transposed_times(x, team)),
-                              team);
+               return f.times(squared_times(whitener, f.transposed_times(x, team)), team);
              });
            })
       .def("cross", [](const Features& f, const Features& other, int threads) {

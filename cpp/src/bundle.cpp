@@ -120,9 +120,9 @@ void Moments::add(const Line* x, const Line* image, const float* weights, Index 
 Spectrum Moments::ritz(double floor, Team& team) const {
   const Matrix root = inverse_root(own, team, floor);
   if (root.cols() == 0) return {Vector(), root};
-  const Matrix projected = (shared + Matrix(shared.transpose())) / 2 * root;
-  const Spectrum found = decompose(root.transpose() * projected, team);
-  return {found.values.reverse(), Matrix(root * found.vectors).rowwise().reverse()};
+  const Matrix projected = multiplied((shared + Matrix(shared.transpose())) / 2, root);
+  const Spectrum found = decompose(crossed(root, projected), team);
+  return {found.values.reverse(), multiplied(root, found.vectors).rowwise().reverse()};
 }
 
 void turn(Bundle& x, Index size, const Matrix& by, Team& team) {
@@ -152,9 +152,9 @@ Matrix eigenvectors_above(const Graph& graph, double floor, Index most, const Ve
   const Matrix found = subspace.vectors(count);
   const Vector along = Vector(found.transpose() * excluded).normalized();
   Matrix within = Matrix::Identity(count, count) - along * along.transpose();
-  within = within * Matrix(values.head(count).asDiagonal() * within);
+  within = multiplied(within, Matrix(values.head(count).asDiagonal() * within));
   const Matrix rest = decompose(within, team).vectors.rowwise().reverse();
-  return found * rest.leftCols(std::min(most, count - 1));
+  return multiplied(found, rest.leftCols(std::min(most, count - 1)));
 }
 
 }  // namespace specrank

@@ -1,5 +1,6 @@
 #include "specrank/dense.hpp"
 
+#include "specrank/hot.hpp"
 #include "specrank/spectrum.hpp"
 
 namespace specrank {
@@ -7,6 +8,13 @@ namespace {
 
 // Columns are finished in blocks this wide, so that most of the work is in matrix products.
 constexpr Index kBlockColumns = 32;
+
+// C += α·AB, with either factor transposed.
+void add_product(double alpha, MatrixIn a, bool transpose_a, MatrixIn b, bool transpose_b,
+                 Eigen::Ref<Matrix> c) {
+  if (a.size() == 0 || b.size() == 0) return;
+  hot::loops<double>().gemm(alpha, grid_of(a), transpose_a, grid_of(b), transpose_b, grid_of(c));
+}
 
 // Solves XLᵀ = B in place, from left to right. With `factorize`, B is a symmetric matrix and L is
 // X itself, which makes this Cholesky's method; it returns false unless B is positive definite.
@@ -16,7 +24,7 @@ bool substitute(Eigen::Ref<Matrix> x, MatrixIn lower, bool factorize, Team& team
     const auto done = x.block(top, 0, x.rows() - top, at);
     auto block = x.block(top, at, x.rows() - top, width);
     if (at > 0) {
-      block.noalias() -= done * lower.block(at, 0, width, at).transpose();
+      add_product(-1, done, false, lower.block(at, 0, width, at), true, block);
       team.poll();
     }
     for (Index j = 0; j < width; ++j) {
@@ -30,6 +38,23 @@ bool substitute(Eigen::Ref<Matrix> x, MatrixIn lower, bool factorize, Team& team
 }
 
 }  // namespace
+
+Matrix multiplied(MatrixIn a, MatrixIn b) {
+  Matrix out = Matrix::Zero(a.rows(), b.cols());
+  add_product(1, a, false, b, false, out);
+  return out;
+}
+
+Matrix crossed(MatrixIn a, MatrixIn b) {
+  Matrix out = Matrix::Zero(a.cols(), b.cols());
+  add_product(1, a, true, b, false, out);
+  return out;
+}
+
+Vector squared_times(MatrixIn root, VectorIn x) {
+  const Vector inner = root.transpose() * x;
+  return root * inner;
+}
 
 Matrix inverse_transpose(const Matrix& lower, Team& team) {
   const Index n = lower.rows();

@@ -4,6 +4,7 @@
 
 #include <optional>
 
+#include "specrank/dense.hpp"
 #include "specrank/spectrum.hpp"
 
 namespace specrank {
@@ -208,7 +209,7 @@ Eigenpair solve_dense(const Operator& op, const Vector& guess, const Vector& exc
   const auto [values, vectors] = decompose(a, team);
   const double top = values[size - 1];
   const auto top_space = vectors.rightCols((values.array() > top - 1e-11).count());
-  Vector v = top_space * (top_space.transpose() * guess);
+  Vector v = squared_times(top_space, guess);
   v = v.norm() > 1e-6 ? Vector(v.normalized()) : Vector(vectors.col(size - 1));
   const double residual = (a * v - top * v).norm();
   return {std::move(v), top * scale, int(size), residual};

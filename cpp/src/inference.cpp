@@ -140,7 +140,7 @@ Spread laplace(Posterior& posterior, int samples, std::uint64_t seed) {
   if (solved) {
     const Matrix covariance = root.bottomRows(solved);
     whitener = inverse_root((covariance + Matrix(covariance.transpose())) / 2, posterior.team());
-    root = root * whitener;
+    root = multiplied(root, whitener);
   }
   for (Index j = 0; j < root.cols(); ++j) scores += centred_scores(root.col(j)).cwiseAbs2();
   if (own) scores += prior.variances();

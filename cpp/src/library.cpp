@@ -1,4 +1,5 @@
 // The installed library's methods with covariates. They put the same parts together as Python does.
+#include "specrank/dense.hpp"
 #include "specrank/eigensolver.hpp"
 #include "specrank/inference.hpp"
 #include "specrank/kernel.hpp"
@@ -137,7 +138,7 @@ class CovariateFit {
     Vector seed;
     if (!is_exact()) {
       const Matrix w = features.whitener(1e-3, team_);
-      seed = features.times(w * (w.transpose() * features.transposed_times(balance, team_)), team_);
+      seed = features.times(squared_times(w, features.transposed_times(balance, team_)), team_);
     }
     RowMatrix rows = match_profiles(c, is_exact() ? 0 : 8, seed, team_);
     if (balance.isZero(0)) rows.setZero();

@@ -98,7 +98,7 @@ void Posterior::start_from(VectorIn scores, VectorIn effects) {
     normal.diagonal() = normal.diagonal() * (1 + 1e-6) + feature_precisions_;
     const Matrix root = inverse_root(normal, team_);
     const Vector moments = trust * features_->transposed_times(prior_.firsts(scores), team_);
-    theta_.segment(own_size_, feature_size_) = root * (root.transpose() * moments);
+    theta_.segment(own_size_, feature_size_) = squared_times(root, moments);
   }
   scores_ = scores_of(theta_);
   if (own_size_) {
@@ -138,7 +138,8 @@ Vector Posterior::hessian_noise(std::uint64_t stream) {
   for (Index i = own_size_; i < size(); ++i) out[i] = coin(~stream, i);
   out.segment(own_size_, feature_size_).array() *= feature_precisions_.array().sqrt();
   // With WᵀAW = I, AW is a root of A.
-  const Matrix root = model.effect_precision * inverse_root(model.effect_precision, team_);
+  const Matrix root =
+      multiplied(model.effect_precision, inverse_root(model.effect_precision, team_));
   out.tail(effect_size_) = root * Vector(out.tail(root.cols()));
   add_pull(loss_.noise(stream), out);
   return out;
@@ -196,7 +197,7 @@ Vector Posterior::precondition(const Vector& residual) const {
       const Vector taken = prior_.gather(loss_.information.cwiseProduct(own));
       beta -= roughness_.cwiseProduct(features_->transposed_times(taken, team_));
     }
-    beta = schur_root_ * (schur_root_.transpose() * beta);
+    beta = squared_times(schur_root_, beta);
     out.segment(own_size_, feature_size_) = beta;
     if (own_size_) {
       own -= following_.cwiseProduct(
@@ -204,8 +205,7 @@ Vector Posterior::precondition(const Vector& residual) const {
     }
   }
   if (effect_size_) {
-    out.tail(effect_size_) =
-        effect_root_ * (effect_root_.transpose() * residual.tail(effect_size_));
+    out.tail(effect_size_) = squared_times(effect_root_, residual.tail(effect_size_));
   }
   if (own_size_) prior_.level(own);
   return out;

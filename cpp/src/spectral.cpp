@@ -1,5 +1,6 @@
 #include "specrank/spectral.hpp"
 
+#include "specrank/dense.hpp"
 #include "specrank/eigensolver.hpp"
 #include "specrank/product.hpp"
 
@@ -99,7 +100,7 @@ Solution covariate_svd_rank(const PairTable& c, const Features& features, Matrix
     for (Index j = 0; j < images.cols(); ++j) {
       images.col(j) = product.skew(features.times(whitener.col(j), team));
     }
-    op = [small = Matrix(images.transpose() * images)](VectorIn x) -> Vector { return small * x; };
+    op = [small = crossed(images, images)](VectorIn x) -> Vector { return small * x; };
   }
   const Eigenpair top = top_eigenpair(op, lower(guess), {}, tolerance, team);
   return {lift(top.vector), whitener * top.vector, top.products, top.residual};
@@ -116,7 +117,7 @@ RowMatrix match_profiles(const PairTable& c, Index rank, VectorIn seed, Team& te
       dense(i, j) += c.pairs()[k].net, dense(j, i) -= c.pairs()[k].net;
     });
     for (Index j = 0; j < n; ++j) dense.col(j) = centred(dense.col(j));
-    return Matrix(dense * dense.transpose());
+    return multiplied(dense, Matrix(dense.transpose()));
   }
 
   Matrix basis(n, rank), images = Matrix::Zero(n, rank);
@@ -124,7 +125,7 @@ RowMatrix match_profiles(const PairTable& c, Index rank, VectorIn seed, Team& te
   for (Index j = 0; j < rank; ++j) {
     const double before = next.norm();
     for (int pass = 0; pass < 2; ++pass) {
-      next -= basis.leftCols(j) * (basis.leftCols(j).transpose() * next);
+      next -= squared_times(basis.leftCols(j), next);
     }
     if (!(next.norm() > 1e-6 * before)) break;  // the space is complete
     basis.col(j) = next.normalized();

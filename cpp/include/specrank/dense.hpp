@@ -1,4 +1,5 @@
-// Dense factorisations. Unlike Eigen's, they work in pieces, and so can be interrupted.
+// Dense products and factorisations. Unlike Eigen's, the latter work in pieces, and so can be
+// interrupted.
 #pragma once
 
 #include <functional>
@@ -7,6 +8,11 @@
 #include "specrank/team.hpp"
 
 namespace specrank {
+
+// AB, AᵀB and RRᵀx. Eigen compiles a product anew for each kind of operand, which these spare.
+Matrix multiplied(MatrixIn a, MatrixIn b);
+Matrix crossed(MatrixIn a, MatrixIn b);
+Vector squared_times(MatrixIn root, VectorIn x);
 
 // L⁻ᵀ for a lower triangular L.
 Matrix inverse_transpose(const Matrix& lower, Team& team);
