@@ -1,11 +1,13 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.optimize import minimize_scalar
+from scipy.special import logit
 
 import specrank as sr
 from specrank.data.contests import as_pairs
 from specrank.data.matches import entries_of
-from tests.contests.leagues import covered, races
+from tests.contests.leagues import covered, fields, races, skills
 
 
 def scores(*columns, **options):
@@ -122,3 +124,25 @@ def test_a_new_list_leaves_out_the_models_players():
     model.update(sr.Matches.from_rankings([0, 0], list("BA"), [1, 2], top_k=True))
     whole = scores([0, 0, 1, 1, 2, 2], list("ABCDBA"), [1, 2] * 3, top_k=True)
     assert_allclose(model.scores_, whole, atol=1e-6)
+
+
+def test_the_link_suits_the_model_as_it_is_updated_race_by_race():
+    """Luck with heavy tails is not Plackett–Luce's, so the link has something to correct."""
+    rng = np.random.default_rng(1)
+    skill, dates = skills(rng, 30, 160, drift=0.6)
+    field = fields(rng, 30, 160, 24)
+    luck = rng.normal(size=field.shape) * rng.choice([0.3, 4], field.shape, p=[0.7, 0.3])
+    shown = np.take_along_axis(skill, field, axis=1) + luck
+    matches = sr.Matches.from_rankings(
+        np.arange(160).repeat(24), field.ravel(), -shown.ravel(), date=dates.repeat(24), players=30
+    )
+    model = sr.rank(matches).set_params(warm_start=True).fit(matches[:112])
+    ahead, behind = np.triu_indices(24, 1)
+    chances = []
+    for race in range(112, 160):
+        order = field[race, np.argsort(-shown[race])]
+        chances.append(model.win_probability(order[ahead], order[behind], date=dates[race]))
+        model.update(matches[race : race + 1])
+    odds = logit(np.concatenate(chances))
+    best = minimize_scalar(lambda k: np.logaddexp(0, -k * odds).mean(), bounds=(0, 3)).x
+    assert best == pytest.approx(1, abs=0.07)
