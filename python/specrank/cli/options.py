@@ -96,8 +96,8 @@ class LeagueOptions(FileOptions):
     coding: Annotated[
         str | None,
         _reading(
-            "How the outcome is written: name, verdict, margin, share, side, points or scale. "
-            "For two columns: scores or counts.",
+            "How the outcome is written: name, verdict, margin, share, side, index, points or "
+            "scale. For two columns: scores or counts.",
             metavar="NAME",
         ),
     ] = None
