@@ -19,6 +19,13 @@ using namespace py::literals;
 template <class T>
 using Array = py::array_t<T, py::array::c_style>;
 
+template <class T>
+const T* column_data(const std::optional<Array<T>>& column, Index count) {
+  if (!column) return nullptr;
+  require(column->ndim() == 1 && column->size() == count, "the arrays differ in length");
+  return column->data();
+}
+
 // Keeps NumPy's arrays alive for as long as the core borrows them.
 struct MatchArrays {
   Array<std::int32_t> a, b;

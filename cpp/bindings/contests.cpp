@@ -21,14 +21,11 @@ EntryArrays borrow_entries(Index scores, Array<std::int64_t> starts, Array<std::
 
 std::unique_ptr<Loss> ContestArrays::loss(Team& team) const {
   const Index count = events ? events->view.count : rows.view.count;
-  const auto data = [&](const std::optional<Array<double>>& column) {
-    require(!column || column->size() == count, "the arrays differ in length");
-    return column ? column->data() : nullptr;
-  };
+  const double *won = column_data(outcomes, count), *weight = column_data(weights, count);
   require(count > 0 && context.ndim() == 2, "there are no contests");
-  auto observed = events  ? observe_orders(events->view, data(weights))
-                  : draws ? observe_draws(count, data(outcomes), data(weights))
-                          : observe_wins(count, data(outcomes), data(weights));
+  auto observed = events  ? observe_orders(events->view, weight)
+                  : draws ? observe_draws(count, won, weight)
+                          : observe_wins(count, won, weight);
   const Grid<const float> grid{context.data(), context.shape(1), context.shape(0),
                                context.shape(1)};
   return std::make_unique<ContestLoss>(Design{rows.scores, rows.view, grid}, std::move(observed),

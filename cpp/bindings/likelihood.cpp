@@ -19,7 +19,7 @@ struct Mode {
   Position position;  // with uncentred scores
   Vector coefficients;
   Model model;
-  int steps = 0, products = 0;
+  int steps = 0;
   double residual = 0;
   double evidence = 0;  // for an averaged model only
 };
@@ -62,13 +62,9 @@ Mode find_mode(const Comparisons& compared, const Features* features, const Mode
                const Position& start, double tolerance, bool with_evidence, int threads) {
   return with_posterior(compared, features, model, start, threads, [&](Posterior& p) {
     fit(p, tolerance);
-    return Mode{{p.scores(), p.effects(), p.variance},
-                p.coefficients(),
-                p.model,
-                p.steps,
-                p.products,
-                p.last_change,
-                with_evidence ? p.evidence() : 0};
+    return Mode{
+        {p.scores(), p.effects(), p.variance}, p.coefficients(), p.model, p.steps, p.last_change,
+        with_evidence ? p.evidence() : 0};
   });
 }
 
@@ -120,7 +116,6 @@ void bind_likelihood(py::module_& module) {
       .def_readonly("coefficients", &Mode::coefficients)
       .def_readonly("model", &Mode::model)
       .def_readonly("steps", &Mode::steps)
-      .def_readonly("products", &Mode::products)
       .def_readonly("residual", &Mode::residual)
       .def_readonly("evidence", &Mode::evidence);
 

@@ -4,13 +4,6 @@
 namespace specrank::bindings {
 namespace {
 
-template <class T>
-const T* column_data(const std::optional<Array<T>>& column, Index count) {
-  if (!column) return nullptr;
-  require(column->ndim() == 1 && column->size() == count, "the arrays differ in length");
-  return column->data();
-}
-
 MatchArrays borrow(Index players, Array<std::int32_t> a, Array<std::int32_t> b,
                    std::optional<Array<double>> outcome, std::optional<Array<double>> weight,
                    std::optional<Array<std::int8_t>> home) {

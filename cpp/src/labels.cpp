@@ -47,8 +47,7 @@ class KeyIndex {
   void rebuild(int bits) {
     bits_ = bits;
     mask_ = (std::size_t{1} << bits) - 1;
-    slots_ = Buffer<Slot>(mask_ + 1);
-    std::fill_n(slots_.data(), mask_ + 1, Slot{0, -1});
+    slots_ = Buffer<Slot>(mask_ + 1, Slot{0, -1});
     for (std::size_t code = 0; code < keys.size(); ++code) {
       find(keys[code]) = {keys[code], std::int32_t(code)};
     }

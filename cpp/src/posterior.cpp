@@ -123,7 +123,6 @@ void Posterior::evaluate() {
 double Posterior::objective() const { return loss_.value + theta_.dot(prior_times(theta_)) / 2; }
 
 Vector Posterior::hessian_times(VectorIn direction) {
-  ++products;
   Vector out = prior_times(direction);
   const auto effects = direction.tail(effect_size_);
   add_pull(own_size_ && !features_ ? loss_.hessian_times(direction.head(own_size_), effects)

@@ -21,7 +21,7 @@ from specrank.rankers.many import Rankings, batch_options, own_matches, rank_bat
 
 if TYPE_CHECKING:
     from specrank.evaluation.comparison import Comparison
-    from specrank.io.reader import Leagues
+    from specrank.io.reader import Reader
 
 
 def rank(
@@ -149,7 +149,7 @@ def rank_many(
     if by is not None:
         from specrank.io.reader import Reader
 
-        return rank_table(Reader(leagues).leagues(by), players, by, ranker, n_jobs)
+        return rank_table(Reader(leagues), players, by, ranker, n_jobs)
     if not isinstance(leagues, Mapping):
         raise InputError(
             "leagues must map names to matches. For one table, name its league column with by=."
@@ -165,13 +165,14 @@ def rank_many(
 
 
 def rank_table(
-    leagues: Leagues, players: Any, by: str, ranker: Ranker, n_jobs: int | None
+    reader: Reader, players: Any, by: str, ranker: Ranker, n_jobs: int | None
 ) -> Rankings:
     from specrank.data.frames.players import split_by
 
-    names, errors = leagues.names.tolist(), leagues.errors
     if players is not None and not is_table(players):
         raise InputError("With by=, players must be a table keyed by player.")
+    leagues = reader.leagues(by, None if players is None else as_players(players).ids)
+    names, errors = leagues.names.tolist(), leagues.errors
     if players is None and not needs_design(leagues.matches) and batch_options(ranker):
         return rank_batch(ranker, leagues.matches, leagues.league, names, errors, n_jobs)
     order = np.argsort(leagues.league, kind="stable")

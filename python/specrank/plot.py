@@ -27,7 +27,7 @@ def leaderboard(
 ) -> Any:
     """The best players' scores, with their intervals. `retired` keeps those who no longer play."""
     fit = fit_of(model)
-    board = standings(fit, interval, selection=Selection(retired=retired)).head(_checked(top))
+    board = standings(fit, interval, selection=Selection(retired=retired))[: _checked(top)]
     names = pl.Series(fit.shown_names(figures.leaders(fit, top, retired)), dtype=pl.String)
     label = f"{_score_label(model, interval)}\n{textwrap.fill(scales.guide(fit), 60)}"
     return _dots(names, board["score"], board["lower"], board["upper"], label, ax)

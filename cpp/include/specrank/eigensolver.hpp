@@ -24,7 +24,7 @@ struct Eigenpair {
 Eigenpair top_eigenpair(const Operator& op, Vector guess, const Vector& excluded, double tolerance,
                         Team& team, const Vector& diagonal = {});
 
-// Whether a dozen products find an eigenvalue above `floor`, among vectors orthogonal to
+// Whether 12 to 20 products find an eigenvalue above `floor`, among vectors orthogonal to
 // `excluded`.
 bool has_eigenvalue_above(const Operator& op, double floor, const Vector& excluded, Team& team);
 

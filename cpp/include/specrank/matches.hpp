@@ -23,7 +23,7 @@ void require_sound(const Matches& matches, Team& team);  // or throws, naming th
 
 // How well scores fit results.
 Agreement agreement(const Matches& matches, VectorIn scores, double home_advantage, Team& team,
-                    Index stride = 1);  // looks at one match in `stride`
+                    Index stride = 1);  // looks at one batch of matches in `stride`
 
 // Turns a spectral solution to the side with fewer upsets, centres it, and scales it to unit
 // standard deviation. Returns the share of decided matches that remain upsets.

@@ -78,7 +78,7 @@ class Posterior {
   Model model;
   Vector variance;  // of each u, where the model is averaged
   bool expected_curvature = false;
-  int steps = 0, products = 0;
+  int steps = 0;
   double last_change = 0;
 
  private:

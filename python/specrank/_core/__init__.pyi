@@ -251,7 +251,6 @@ class Mode:
     coefficients: _Floats
     model: Model
     steps: int
-    products: int
     residual: float
     evidence: float
 
@@ -263,6 +262,7 @@ def fit_link(
     start: tuple[float, float, float],
     around: tuple[float, float, float],
     slope_doubt: float,
+    /,
 ) -> tuple[float, float, float]: ...
 def find_mode(
     compared: Comparisons,

@@ -81,7 +81,7 @@ def compare(
         "test_size": test_size,
         "random_state": tuning.random_state,
     }
-    options["methods"] = _rankers(methods, task, players is not None, tuning.settings())
+    options["methods"] = _rankers(methods, task, played, players is not None, tuning.settings())
     options["truth"] = truth and _true_skill(truth, played)
     with inputs.cluster(scheduler, n_jobs) as jobs:
         result = api.compare(played, players, n_jobs=jobs, **options)
@@ -122,14 +122,14 @@ def _figure(path: str) -> Any:
 
 
 def _rankers(
-    methods: list[str] | None, task: str, covariates: bool, settings: dict[str, Any]
+    methods: list[str] | None, task: str, matches: Any, covariates: bool, settings: dict[str, Any]
 ) -> dict[str, Any]:
     from specrank.evaluation.comparison import suitable_methods
 
     names = (
         ",".join(methods).replace(" ", "").split(",")
         if methods
-        else suitable_methods(task, covariates)
+        else suitable_methods(task, matches, covariates)
     )
     rankers = {name: make_ranker(name) for name in names}
     for name, value in settings.items():

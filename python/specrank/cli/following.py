@@ -23,6 +23,7 @@ from specrank.cli.options import (
     grouped,
     option,
 )
+from specrank.data.contests import counted
 from specrank.data.covariates import Aligned
 from specrank.data.matches import origin_of
 from specrank.fitting.forecasts import log_losses
@@ -59,7 +60,7 @@ def update(
         fit = fit_of(ranker.update(more, players))
     joined = len(ranker.players_) - known
     date = f"; players are ranked as of {as_of(fit)}" if as_of(fit) else ""
-    say(f"Added {count(len(more), 'match')} and {count(joined, 'player')}{date}.")
+    say(f"Added {counted(more, len(more))} and {count(joined, 'player')}{date}.")
     board = board_of(fit, shown, output)
     save_model(ranker, save or model)
     show(fit, board, shown, output)

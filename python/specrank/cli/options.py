@@ -66,7 +66,8 @@ class FileOptions:
     ] = None
     sheet: Annotated[str | None, _reading("The workbook's sheet.", metavar="NAME")] = None
     delimiter: Annotated[
-        str | None, _reading("What separates the cells, such as ';' or tab.", metavar="CHARACTER")
+        str | None,
+        _reading("What separates the matches' cells, such as ';' or tab.", metavar="CHARACTER"),
     ] = None
     id: Annotated[str | None, _column("The player table's key.", "--id")] = None
 
@@ -202,7 +203,8 @@ class MethodOptions:
     activity: Annotated[bool | None, _setting("hybrid: reward playing more.", metavar=None)] = None
     standardize: Annotated[bool | None, _setting("Scale numeric covariates.", metavar=None)] = None
     n_threads: Annotated[
-        int | None, _setting("By default, every core.", "--n-threads", "--threads", metavar="N")
+        int | None,
+        _setting("By default, every core, up to 16.", "--n-threads", "--threads", metavar="N"),
     ] = None
     random_state: Seed = 0
 

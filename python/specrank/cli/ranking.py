@@ -74,7 +74,7 @@ def rank(
             return
         ranker = checked_ranker(method, tuning, shown.interval, shown.scale)
         reader, players = inputs.open_league(matches, league)
-        rankings = api.rank_table(reader.leagues(by), players, by, ranker, jobs)
+        rankings = api.rank_table(reader, players, by, ranker, jobs)
         boards, errors = [], dict(rankings.errors)
         for name, model in rankings.items():
             try:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from specrank import _core
+from specrank._messages import count
 from specrank.data.arrays import Floats, Ids
 from specrank.data.columns import results_of, weights_of
 from specrank.data.entries import Entries
@@ -54,6 +55,11 @@ def native_entries(matches: Matches) -> _core.EntryArrays:
 def duels_of(matches: Matches) -> Matches:
     """With two sides to every row, as forecasts are judged: races become pairs."""
     return as_pairs(matches, DUEL_OPPONENTS) if kind_of(matches) == "races" else matches
+
+
+def counted(matches: Matches, number: int) -> str:
+    """Such as "3 matches", or for races "3 events"."""
+    return count(number, "event" if kind_of(matches) == "races" else "match")
 
 
 def simplified(matches: Matches) -> Matches:

@@ -19,6 +19,10 @@ def refuse(bad: NDArray[np.bool_], name: str, values: NDArray[Any], rule: str) -
         raise InputError(f"{name}[{bad.argmax()}] is {quoted(values[bad.argmax()])}; {rule}.")
 
 
+def refuse_strangers(ids: NDArray[Any], size: int, name: str, given: NDArray[Any]) -> None:
+    refuse((ids < 0) | (ids >= size), name, given, f"ids must be from 0 to {size - 1}")
+
+
 def as_margins(outcome: Any) -> Floats:
     margins = as_floats(outcome, "outcome")
     if margins is not outcome and np.asarray(outcome).dtype == bool:
@@ -50,7 +54,7 @@ def as_context(context: Any) -> tuple[Floats | None, tuple[str, ...]]:
             )
         values = np.array(columns).T
     else:
-        values = as_floats(context, "context")
+        values = np.atleast_1d(as_floats(context, "context"))
         name = getattr(context, "name", None)
         names = [name] if name else [f"context{j}" for j in range(values[:1].size)]
     if not names:

@@ -81,11 +81,11 @@ def _spread(raw: Floats, mean: Floats) -> Floats:
     return spread
 
 
-def check_magnitudes(raw: Floats, name: str = "X") -> None:
+def check_magnitudes(raw: Floats) -> None:
     if raw.size and max(np.fmax.reduce(raw, None), -np.fmin.reduce(raw, None)) > 1e100:
         row, column = np.argwhere(np.abs(raw) > 1e100)[0]
         raise InputError(
-            f"{name}[{row}, {column}] is {raw[row, column]}; covariates must be finite and under "
+            f"X[{row}, {column}] is {raw[row, column]}; covariates must be finite and under "
             "1e100. Use NaN for a gap."
         )
 

@@ -48,6 +48,12 @@ class Entries:
         """Each entry's."""
         return np.repeat(np.arange(len(self)), self.sizes)
 
+    @property
+    def source_rows(self) -> Rows:
+        """One row of each race, in what the user gave."""
+        assert self.sources is not None
+        return np.maximum.reduceat(self.sources, self.starts[:-1])
+
     def sums(self, by_entry: NDArray[Any]) -> NDArray[Any]:
         """By contest, along the last axis."""
         return np.add.reduceat(by_entry, self.starts[:-1], axis=-1) if len(self) else by_entry

@@ -137,7 +137,7 @@ def joined_covariates(
     for each new player.
     """
     roster, known = matches.players, len(x)
-    given, names = np.zeros(len(roster), bool), _padded(names, len(roster))
+    given, names = np.zeros(len(roster), bool), padded(names, len(roster))
     x = np.vstack([x, encoding.apply(np.full((len(roster) - known, x.shape[1]), np.nan))])
     if is_table(X):
         table = as_players(X).keyed_for(roster)
@@ -164,5 +164,5 @@ def joined_covariates(
     return x, names
 
 
-def _padded(names: Labels | None, size: int) -> Labels | None:
+def padded(names: Labels | None, size: int) -> Labels | None:
     return None if names is None else np.append(names, np.full(size - len(names), None))

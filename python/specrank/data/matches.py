@@ -22,6 +22,7 @@ from specrank.data.conversion import (
     as_sides,
     encode,
     refuse,
+    refuse_strangers,
 )
 from specrank.data.entries import Entries
 from specrank.data.matrix import matrix_entries
@@ -216,6 +217,8 @@ class Matches:
     def __getitem__(self, rows: slice | ArrayLike) -> Matches:
         """Some of the matches, by slice, mask or positions, with the same roster."""
         index: Any = rows if isinstance(rows, slice) else np.atleast_1d(rows)
+        if not (isinstance(index, slice) or index.size):
+            index = slice(0)  # NumPy takes an empty list for floats
         columns = {name: np.ascontiguousarray(c[index]) for name, c in columns_of(self).items()}
         entries = None if self._entries is None else self._entries[index]
         return altered(self, _entries=entries, **columns)
@@ -257,9 +260,8 @@ class Matches:
         columns = self.a, self.b, self.outcome, self.weight, self.home
         if _core.MatchArrays(len(self.players), *columns).first_fault(thread_count()) < 0:
             return
-        last = len(self.players) - 1
         for name, ids, given in (("a", self.a, first), ("b", self.b, second)):
-            refuse((ids < 0) | (ids > last), name, given, f"ids must be from 0 to {last}")
+            refuse_strangers(ids, len(self.players), name, given)
         self._check_results()
         alone = self.a == self.b
         if alone.all():

@@ -9,7 +9,7 @@ from specrank._messages import count, notice, quoted
 from specrank._system import require_memory
 from specrank.data import labels
 from specrank.data.arrays import Labels, Rows, as_floats
-from specrank.data.conversion import encode, refuse
+from specrank.data.conversion import encode, refuse, refuse_strangers
 from specrank.data.entries import Entries
 from specrank.errors import InputError
 
@@ -29,9 +29,7 @@ def race_entries(
             "Give each one entry a finisher."
         )
     roster, ids, _ = encode(who, who[:0], players, "player")
-    refuse(
-        (ids < 0) | (ids >= len(roster)), "player", who, f"ids must be from 0 to {len(roster) - 1}"
-    )
+    refuse_strangers(ids, len(roster), "player", who)
     order = np.lexsort((places, events))
     starts = np.append(0, np.bincount(events).cumsum())
     entries = Entries("races", starts, ids[order], places[order], order)
@@ -101,11 +99,11 @@ def by_event(
         return None
     if values.shape != (rows,):
         raise InputError(
-            f"{name} has length {len(values)}, but there are {rows} finishers. Give one each."
+            f"{name} has length {values.size}, but there are {rows} finishers. Give one each."
         )
     assert entries.sources is not None
     given = entries.sources >= 0
-    own = values[np.maximum.reduceat(entries.sources, entries.starts[:-1])]
+    own = values[entries.source_rows]
     cells, expected = values[entries.sources[given]], own[entries.contests[given]]
     differs = np.zeros(rows, bool)
     differs[entries.sources[given]] = (cells != expected) & (

@@ -9,7 +9,7 @@ import numpy as np
 from specrank._messages import count, notice, quoted
 from specrank.data import labels
 from specrank.data.arrays import Floats, Labels, Rows, as_floats
-from specrank.data.conversion import encode, refuse
+from specrank.data.conversion import encode, refuse_strangers
 from specrank.data.entries import Entries
 from specrank.errors import InputError
 
@@ -29,12 +29,7 @@ def team_entries(a: Any, b: Any, players: Any) -> tuple[Labels, Entries]:
         raise InputError("There are no matches: a and b are empty. Give at least one.")
     roster, ids_a, ids_b = encode(first, second, players)
     for name, ids, given in (("a's players", ids_a, first), ("b's players", ids_b, second)):
-        refuse(
-            (ids < 0) | (ids >= len(roster)),
-            name,
-            given,
-            f"ids must be from 0 to {len(roster) - 1}",
-        )
+        refuse_strangers(ids, len(roster), name, given)
     is_a = np.repeat(np.tile([True, False], len(on_a)), np.stack([on_a, on_b], axis=1).ravel())
     ids, values = np.empty(len(is_a), np.int32), np.empty(len(is_a))
     ids[is_a], ids[~is_a], values[is_a], values[~is_a] = ids_a, ids_b, shares_a, -shares_b

@@ -152,12 +152,13 @@ def run_comparison(
     return Comparison(task, splits.drop("kendall_tau") if truth is None else splits, errors, kind)
 
 
-def suitable_methods(task: str, covariates: bool) -> list[str]:
+def suitable_methods(task: str, matches: Matches, covariates: bool) -> list[str]:
     names = PREDICTING if task == "prediction" else registry.METHODS
+    methods = {name: method_of(registry.make_ranker(name)) for name in names}
     return [
-        n
-        for n in names
-        if covariates or method_of(registry.make_ranker(n)).covariates != "required"
+        name
+        for name, method in methods.items()
+        if is_suitable(method, matches) and (covariates or method.covariates != "required")
     ]
 
 
@@ -167,8 +168,7 @@ def _rankers(
     if task == "prediction" and not covariates:
         raise InputError("The prediction task scores players from covariates. Give players=.")
     if methods is None:
-        names = suitable_methods(task, bool(covariates))
-        methods = [n for n in names if is_suitable(method_of(registry.make_ranker(n)), matches)]
+        methods = suitable_methods(task, matches, bool(covariates))
     if not isinstance(methods, Mapping):
         listed = [methods] if isinstance(methods, str | Ranker) else methods
         methods = {m if isinstance(m, str) else repr(m): m for m in listed}

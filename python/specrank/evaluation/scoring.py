@@ -11,7 +11,7 @@ from specrank.data.covariates import Aligned
 from specrank.data.rosters import renumbered
 from specrank.evaluation.splits import Split
 from specrank.fitting.fitted import Fit
-from specrank.fitting.forecasts import Forecasts, log_losses
+from specrank.fitting.forecasts import Forecasts, log_losses, without_rounding
 from specrank.rankers import registry
 from specrank.rankers.base import Ranker, fit_of
 from specrank.results.pairings import gaps, own_times, probabilities
@@ -64,8 +64,7 @@ def verdicts(fit: Fit, split: Split, new_scores: Floats = NOTHING, seconds: floa
     if split.new is not None:
         test = renumbered(test, len(fit.matches.players) + np.arange(len(scores)), test.players)
     asked = test, new_scores, own_times(fit, test)
-    gap = gaps(fit, *asked)
-    gap[np.abs(gap) <= 1e-9 * np.abs(scores).max()] = 0  # mere rounding
+    gap = without_rounding(gaps(fit, *asked), scores)
     return Scored(
         scores, Forecasts.from_gaps(gap, test, 0 * gap), probabilities(fit, *asked), seconds
     )

@@ -39,6 +39,11 @@ def expected_log_odds(gap: Floats, nu: float) -> Floats:
     return np.logaddexp(gap / 2, np.log(nu / 2)) - np.logaddexp(-gap / 2, np.log(nu / 2))
 
 
+def without_rounding(gap: Floats, scores: Floats) -> Floats:
+    """Gaps that are mere rounding, beside these scores, become 0."""
+    return np.where(np.abs(gap) <= 1e-9 * np.abs(scores).max(), 0.0, gap)
+
+
 def log_losses(probability: Floats, results: Floats) -> Floats:
     """A draw counts as half a win."""
     p, won = probability.clip(1e-12, 1 - 1e-12), (results + 1) / 2
@@ -89,7 +94,7 @@ class Forecasts:
         gap = leads(matches, estimate.scores) + estimate.home * venues_of(matches)
         if len(estimate.conditions):
             gap += product(conditions_of(matches), estimate.conditions)
-        gap[np.abs(gap) <= 1e-9 * np.abs(estimate.scores).max()] = 0  # mere rounding
+        gap = without_rounding(gap, estimate.scores)
         if estimate.variance is not None:
             gap *= tempering(doubts(matches, estimate.variance))
         gap = expected_log_odds(gap, estimate.nu)

@@ -10,7 +10,7 @@ from specrank.data.arrays import Floats
 from specrank.data.columns import results_of
 from specrank.data.contests import as_pairs
 from specrank.data.covariates import as_matrix
-from specrank.data.joining import joined, joined_covariates
+from specrank.data.joining import joined, joined_covariates, padded
 from specrank.data.matches import Matches, altered, origin_of
 from specrank.data.rosters import completed_names
 from specrank.errors import InputError
@@ -41,8 +41,8 @@ def updated(fit: Fit, more: Matches, X: Any) -> Fit:
             raise InputError(
                 f"X must hold the similarities of all {len(matches.players):,} players."
             )
-    elif names is not None:
-        names = np.append(names, np.full(len(matches.players) - len(names), None))
+    else:
+        names = padded(names, len(matches.players))
     names = completed_names(names, altered(matches, origin_of(more)))
     return replace(refitted(fit, matches, x), names=names)
 

@@ -22,14 +22,15 @@ def read_fixtures(
 ) -> tuple[Labels, Labels, Any]:
     """Each pair's two players and its home side, in the file's order. Results are ignored."""
     table = read_table(source, form)
+    advice = f"Name both sides of {table.source} with --a and --b. {table.found()}"
     if (a is None) != (b is None):
-        raise InputError(f"Name both sides of {table.source} with --a and --b. {table.found()}")
+        raise InputError(advice)
     recognition = Recognition(table, Given.of(table, {} if a is None else {"a": a, "b": b}), roster)
     named = [column for column in table.columns if not is_unnamed(column)]
     candidates = [proposed.layout for proposed in recognition.proposed]
     candidates += [Layout(named[0], named[1])] if len(named) == 2 else []
     if not candidates:
-        raise InputError(f"Name both sides of {table.source} with --a and --b. {table.found()}")
+        raise InputError(advice)
     extras, table = with_extras(recognition.sample, candidates[0]), recognition.table
     layout = Layout(extras.a, extras.b, home=extras.home, neutral=extras.neutral)
     extraction = Extraction(table, layout, set(), Leniency())

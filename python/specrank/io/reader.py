@@ -9,6 +9,7 @@ import polars as pl
 
 from specrank._messages import count, notice, quoted, say, settings_text
 from specrank.data.arrays import Ids, Labels
+from specrank.data.contests import counted
 from specrank.data.frames.coded import Coded
 from specrank.data.frames.spelling import case_variants, merge_case, merged_aliases
 from specrank.data.frames.table import Table
@@ -89,7 +90,7 @@ class Reader:
         """`listed` holds the keys of the player table, if there is one."""
         unguided = self._given == Given({}, reverse=self._given.reverse)
         square = read_square(self.table) if unguided else None
-        found = None if square else self._extraction(self.table, listed)
+        found = None if square else self._extraction(listed)
         if isinstance(found, Extraction | RaceExtraction):
             matches, rows = found.matches()
             matches = self._finish(matches, listed)
@@ -104,7 +105,7 @@ class Reader:
     def leagues(self, by: str, listed: Labels | None = None) -> Leagues:
         by = columns_meant(self.table, {"by": str(by)})["by"]
         reserved = {by} - {*self._given.columns.values(), *self._given.event}
-        extraction = self._extraction(self.table, listed, reserved)
+        extraction = self._extraction(listed, reserved)
         if isinstance(extraction, Recognition):
             raise extraction.failure()
         league, distinct = Coded.of(self.table.frame[by]).into_ids()
@@ -123,14 +124,14 @@ class Reader:
         matches, sources = extraction.matches(league)
         league, entries = league[sources], entries_of(matches)
         if entries is not None and entries.sources is not None:  # a race's rows are its finishers
-            league = league[np.maximum.reduceat(entries.sources, entries.starts[:-1])]
+            league = league[entries.source_rows]
         return Leagues(self._finish(matches, listed), league, names, errors)
 
     def _extraction(
-        self, table: Table, listed: Labels | None, reserved: Collection[str] = ()
+        self, listed: Labels | None, reserved: Collection[str] = ()
     ) -> Extraction | RaceExtraction | Recognition:
         """Or the recognition that found no layout. A `reserved` column may name only an event."""
-        given, named = self._given, set(self._given.columns)
+        table, given, named = self.table, self._given, set(self._given.columns)
         for role in self._switched.keys() - {"home"}:
             if self._switched[role]:
                 raise InputError(f"{role} is True; it must be a column's name, or False.")
@@ -200,7 +201,7 @@ class Reader:
 
     def summary(self, matches: Matches) -> str:
         total = self.extraction.count_of(matches) if self.extraction else len(matches)
-        contests = count(total, "event" if kind_of(matches) == "races" else "match")
+        contests = counted(matches, total)
         players = count(len(matches.players), "player")
         return f"Read {contests} among {players} from {self.table.source}: {self.how}."
 

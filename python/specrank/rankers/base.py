@@ -41,7 +41,7 @@ class Ranker:
     Parameters
     ----------
     n_threads
-        None uses every core. The results do not depend on it.
+        None uses every core, up to 16. The results do not depend on it.
     random_state
         Seeds the folds, the kernel's landmarks and the intervals.
     warm_start
@@ -232,7 +232,9 @@ class Ranker:
 
     def score(self, matches: Matches) -> float:
         """The share of decided matches that the favourite won. Equal scores count half."""
-        return pairings.accuracy(fit_of(self), matches)
+        fit = fit_of(self)
+        _require_matches(matches)
+        return pairings.accuracy(fit, matches)
 
     def win_probability(
         self, a: Any, b: Any, date: Any = None, *, home: Any = 0, newcomers: Any = None

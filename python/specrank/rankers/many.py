@@ -142,7 +142,7 @@ def rank_each(
     leagues: dict[Any, Callable[[], tuple[Matches, Aligned]]],
     errors: dict[Any, str],
     n_jobs: int | None,
-    on_progress: Callable[[], None] | None = None,
+    on_progress: Callable[[], None],
 ) -> Rankings:
     """One job a league. Each is given as a function, so that its reading can fail alone too."""
     from joblib import delayed
@@ -157,8 +157,7 @@ def rank_each(
             results[name] = model
         if notices:
             noticed[name] = notices[0]
-        if on_progress:
-            on_progress()
+        on_progress()
     if noticed:
         name, first = next(iter(noticed.items()))
         notice(

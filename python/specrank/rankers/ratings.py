@@ -7,12 +7,12 @@ import numpy as np
 
 from specrank import _core
 from specrank.data.arrays import Floats, Rows
-from specrank.data.columns import has_home, results_of, weights_of
+from specrank.data.columns import has_home, results_of
 from specrank.data.contests import as_pairs, everyone_in, native
 from specrank.data.counts import counts_of, singles, total_count
 from specrank.data.matches import Matches, altered, kind_of
 from specrank.fitting.dated.appearances import Appearances
-from specrank.fitting.dated.chronicle import Chronicle
+from specrank.fitting.dated.chronicle import Chronicle, first_scored_of
 from specrank.fitting.dated.course import Course, Drift
 from specrank.fitting.forecasts import Link
 from specrank.fitting.method import Tuned
@@ -24,7 +24,6 @@ from specrank.rankers.base import Ranker
 from specrank.results.scales import ELO_PER_LOG_ODDS as POINTS
 
 _MOST_WRITTEN_OUT = 5_000_000  # matches that counts may add as rows
-_WARM_UP = 0.3  # the share of the matches that tuning does not score
 _HOME_BONUSES = Axis([float(points) for points in range(-100, 301, 10)], 15)
 
 
@@ -81,8 +80,7 @@ class Sequential(Spectral):
         if settings["home_bonus"] == "cv" and not has_home(problem.matches):
             settings = {**settings, "home_bonus": 0.0}
         settings, axes = self.open_axes(problem, settings)
-        weights = weights_of(chronicle.matches).cumsum()
-        first_scored, best = int(np.searchsorted(weights, _WARM_UP * weights[-1])), {}
+        first_scored, best = first_scored_of(chronicle.matches), {}
 
         def loss(candidate: Settings) -> float:
             return self.play(chronicle, {**settings, **candidate}, first_scored).loss

@@ -56,4 +56,4 @@ def comparable_effects(fit: Fit, interval: float, top: int, shown: View) -> pl.D
         )
     else:
         return pl.DataFrame(schema={"term": str, "effect": float, "lower": float, "upper": float})
-    return table.sort(pl.col("effect").abs(), descending=True, maintain_order=True).head(top)
+    return table.sort(pl.col("effect").abs(), descending=True, maintain_order=True)[:top]

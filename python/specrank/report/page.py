@@ -14,6 +14,7 @@ import polars as pl
 from specrank._forking import require_polars_threads
 from specrank._messages import count, printable
 from specrank._system import FilePath, atomic_write
+from specrank.data.contests import counted
 from specrank.data.counts import total_count
 from specrank.data.matches import kind_of
 from specrank.evaluation.holdout import held_out
@@ -71,7 +72,7 @@ def _content(fit: Fit, interval: float, scale: str | None) -> dict[str, Any]:
     )
     if fit.names is not None:
         columns = columns.with_columns(name=pl.Series(fit.shown_names(order)))
-    contests = count(total_count(fit.matches), "event" if kind == "races" else "match")
+    contests = counted(fit.matches, total_count(fit.matches))
     return {
         "summary": f"{count(len(board), 'player')} and {contests}",
         "explanation": explanation(fit),

@@ -29,9 +29,9 @@ def write(path: FilePath, header: dict[str, Any], arrays: Arrays) -> None:
 
 def is_archive(path: FilePath) -> bool:
     """Whether the file starts as `write` starts it, which a workbook does not."""
-    if not os.path.isfile(path):
+    if not os.path.isfile(path := os.path.expanduser(path)):
         return False
-    with open(os.path.expanduser(path), "rb") as file:
+    with open(path, "rb") as file:
         start = file.read(30 + len(_HEADER))
     return start.startswith(b"PK") and start.endswith(_HEADER.encode())
 

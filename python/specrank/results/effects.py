@@ -41,7 +41,7 @@ class Contrasts:
         return by_column - padded.take(self.baselines, axis=0)
 
 
-def effects(fit: Fit, interval: float = 0.95) -> pl.DataFrame:
+def effects(fit: Fit, interval: float) -> pl.DataFrame:
     width = standard_errors(interval)
     if not isinstance(fit.method, Likelihood):
         raise InputError(

@@ -10,6 +10,8 @@ from specrank.data.contests import native
 from specrank.data.matches import Matches
 from specrank.data.rosters import among
 
+_MOST_PLAYERS = 1_000  # among whom trios are counted
+
 
 def victories(matches: Matches, draws: bool) -> tuple[Ids, Ids]:
     """Winners and losers. With `draws`, a draw is a victory for both."""
@@ -31,10 +33,10 @@ def strong_components(matches: Matches, draws: bool) -> tuple[Ids, Ids, Ids]:
     return csgraph.connected_components(graph, connection="strong")[1], winners, losers
 
 
-def triangles(matches: Matches, most_players: int = 1_000) -> tuple[int, int]:
+def triangles(matches: Matches) -> tuple[int, int]:
     """Among the busiest players' trios in which each pair has a leader: the cyclic, and all."""
     played = native(matches).records().sum(axis=1)
-    busiest = among(matches, np.argsort(-played, kind="stable")[:most_players])
+    busiest = among(matches, np.argsort(-played, kind="stable")[:_MOST_PLAYERS])
     size = len(busiest.players)
     net = np.bincount(
         busiest.a * size + busiest.b, results_of(busiest) * weights_of(busiest), size * size

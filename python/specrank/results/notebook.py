@@ -6,6 +6,7 @@ from html import escape
 
 from specrank._forking import require_polars_threads
 from specrank._messages import count, printable
+from specrank.data.contests import counted
 from specrank.data.counts import total_count
 from specrank.fitting.fitted import Fit
 from specrank.results import scales
@@ -24,9 +25,8 @@ def summary_html(fit: Fit) -> str:
         return f"<tr>{''.join(f'<{tag}>{escape(printable(text))}</{tag}>' for text in texts)}</tr>"
 
     body = "".join(row("td", list(cells)) for cells in board.rows())
-    size = (
-        f"{count(len(fit.matches.players), 'player')}, {count(total_count(fit.matches), 'match')}"
-    )
+    contests = counted(fit.matches, total_count(fit.matches))
+    size = f"{count(len(fit.matches.players), 'player')}, {contests}"
     size += f", ranked as of {date}" if (date := as_of(fit)) else ""
     reason = (
         f"<p>Chosen because {escape(fit.notes['reason'])}.</p>" if "reason" in fit.notes else ""

@@ -54,8 +54,6 @@ def own_times(fit: Fit, matches: Matches) -> Floats | None:
 
 
 def accuracy(fit: Fit, matches: Matches) -> float:
-    if not isinstance(matches, Matches):
-        raise InputError(f"matches is a {type(matches).__name__}; it must be a Matches.")
     right, wrong, tied = agreement(fit, *on_roster(fit, matches))
     if right + wrong + tied == 0:
         raise InputError("Accuracy leaves draws out, and these matches have no decided one.")

@@ -75,7 +75,7 @@ def _categories(table: Table, column: str) -> pl.Series:
     return text.set(gap.fill_null(False), None)
 
 
-def table_values(table: Table, sources: list[Source], rows: Rows | None = None) -> Floats:
+def table_values(table: Table, sources: list[Source], rows: Rows | None) -> Floats:
     """The table's unscaled covariates, NaN in gaps. A row of -1 is all gaps."""
     blocks = [np.empty((len(table), 0))]
     for name, levels, unit in sources:

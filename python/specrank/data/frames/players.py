@@ -182,7 +182,7 @@ def _is_text(table: Table, column: str) -> bool:
 
 
 def _key_candidates(table: Table) -> list[str]:
-    """Columns in which nearly every row differs; _check reports the few that do not."""
+    """Columns in which nearly every row differs; PlayerTable.check reports the few that do not."""
     return [
         series.name
         for series in table.frame.iter_columns()

@@ -86,7 +86,7 @@ def case_variants(names: pl.Series) -> pl.Series:
 
 
 def merge_case(
-    matches: Matches, listed: Labels | None = None, announced: Matches | None = None
+    matches: Matches, listed: Labels | None, announced: Matches | None = None
 ) -> Matches:
     """Make them one player, unless they meet each other or `listed` has more than one of them.
 

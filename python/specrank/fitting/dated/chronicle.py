@@ -17,6 +17,7 @@ from specrank.data.matches import Matches, altered, entries_of, unchecked
 
 YEAR = 365.25  # days; where dates are plain numbers, this many of them
 EXPERIENCE = ("log(1 + matches played)", "first appearance", "log(1 + time idle)")
+_WARM_UP = 0.3  # the share of the matches that tuning plays but does not score
 
 Context = NDArray[np.float32]  # one row a column, in a's favour
 
@@ -46,6 +47,11 @@ def experience_of(played: Floats, idle: Floats, idle_scale: float) -> Floats:
     return np.array([np.log1p(played), played == 0, np.log1p(np.nan_to_num(idle) / idle_scale)])
 
 
+def first_scored_of(matches: Matches) -> int:
+    weights = weights_of(matches).cumsum()
+    return int(np.searchsorted(weights, _WARM_UP * weights[-1]))
+
+
 class Chronicle:
     def __init__(self, matches: Matches, before: Careers | None = None) -> None:
         """`before` holds the careers from earlier matches."""
@@ -64,7 +70,7 @@ class Chronicle:
         return self._count(0.0)[0]
 
     def experience(self, idle_scale: float) -> Context:
-        """From strictly earlier dates: a's less b's, or each racer's. None at a scale of 0."""
+        """From strictly earlier dates: a's less b's, or each racer's. Empty at a scale of 0."""
         if not idle_scale:
             return np.empty((0, len(self.times)), np.float32)
         if self._experience is None or self._experience[0] != idle_scale:

@@ -15,7 +15,7 @@ from specrank.data.arrays import Floats, Mask, product, thinned
 from specrank.data.columns import weights_of
 from specrank.data.contests import conditions_of
 from specrank.data.matches import altered
-from specrank.fitting.dated.chronicle import YEAR, Chronicle
+from specrank.fitting.dated.chronicle import YEAR, Chronicle, first_scored_of
 from specrank.fitting.hybrid.periods import EXPERIENCE_SCALE, HOME_SCALE, shares_of
 from specrank.fitting.settings import Settings
 
@@ -27,7 +27,6 @@ _LOWER = np.array([-np.inf, 0, -4, np.log(0.25), -np.inf, -np.inf, -np.inf])
 _UPPER = np.array([np.inf, np.inf, 3, np.log(8), np.inf, np.inf, 0])
 _STEP = 0.01  # from the first lane to each other
 
-_WARM_UP = 0.3  # the share of the matches that is played but not scored
 _MANY_MATCHES = 200_000
 _CLEAR_GAIN = 2.5  # in log-likelihood, for each setting that is added
 _BEYOND_DOUBT = 10.0  # standard errors, from which no fit without drift is needed to compare with
@@ -97,8 +96,7 @@ class PaceSearch:
         )
         self.idle_scale = 2 * chronicle.careers.usual_gap or 1.0
         self.horizon = horizon_of(chronicle)
-        weights = weights_of(chronicle.duels).cumsum()
-        self.first_scored = int(np.searchsorted(weights, _WARM_UP * weights[-1]))
+        self.first_scored = first_scored_of(chronicle.duels)
         self.prior = np.zeros(7)
         self.prior[[_DRIFT, _OWN, _UNIT]] = np.log([usual_drift(chronicle), 1.2, 2])
         self._arrays: dict[bool, _core.DatedArrays] = {}

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from specrank._messages import quoted
-from specrank.io.layouts.words import Marks
+from specrank.io.layouts.words import SEAT_KINDS, Marks
 
 JOINT = "\x1f"  # between the players of a side whose columns have been joined
 
@@ -107,7 +107,7 @@ class Layout:
     @property
     def order(self) -> int:
         """+1 if "the first side" is a, as in a result of 1 or 2; else -1."""
-        if self.marks.kind in ("venue", "colour", "corner"):
+        if self.marks.kind in SEAT_KINDS:
             return -1 if self.b_first else 1
         return -1 if self.marks.backwards and self.marks.kind not in ("view", "decided") else 1
 

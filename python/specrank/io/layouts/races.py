@@ -79,7 +79,7 @@ def race_layout(sample: Sample, given: Given) -> RaceLayout | None:
             return _completed(sample, given, event, sample[said["player"]], position, [])
         if racers:
             return _completed(sample, given, event, racers[0], position, racers[1:])
-    if given.event or said.keys() & {"player", "position"}:
+    if given.means_races:
         raise InputError(
             f"{head.source} does not show which columns hold the event, the player and the place. "
             f"{head.found()} Name them with event=, player= and position=."

@@ -84,16 +84,15 @@ class Recognition:
         for other in readings[1:]:
             if not sides.same_players(self.sample, layout, other.layout):
                 raise two_readings(self.sample, layout, other.layout)
-        if not (layout.separator or self.given.separator):
+        separator = layout.separator or self.given.separator
+        if not separator:
             check_sides(self.sample, layout)
-        if layout.as_given and not (layout.separator or self.given.separator):
+        if layout.as_given and not separator:
             teams.check_for_teammates(self.sample, layout)
         self._raise_doubts(readings[0])
         layout = self.given.recoded(self.sample, layout, readings[0].rival)
         context = context_columns(self.sample, layout, self.given.context)
-        layout = replace(
-            layout, context=context, separator=layout.separator or self.given.separator
-        )
+        layout = replace(layout, context=context, separator=separator)
         return with_extras(self.sample, layout.assign(self.given.extras))
 
     def failure(self) -> InputError:

@@ -10,14 +10,11 @@ from specrank.io.winners.decoding import leads_of, scores_of
 from specrank.io.winners.phrases import score_lines
 
 
-def example(sample: Sample, layout: Layout, unlike: Layout | None = None) -> str:
+def example(sample: Sample, layout: Layout, unlike: Layout) -> str:
     """The first decided row; if it can be, one on which the other layout differs."""
     leads = leads_of(sample.table, layout)
     telling = np.abs(leads) > 0
-    if (
-        unlike
-        and (differs := telling & (np.sign(leads_of(sample.table, unlike)) != np.sign(leads))).any()
-    ):
+    if (differs := telling & (np.sign(leads_of(sample.table, unlike)) != np.sign(leads))).any():
         telling = differs
     if not len(leads):
         return "there are no rows"

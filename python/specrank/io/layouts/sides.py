@@ -14,8 +14,7 @@ from specrank.io.layouts.layout import Layout
 from specrank.io.layouts.sample import Column, Sample
 from specrank.io.layouts.words import MARKS, Marks, word_set
 
-_TELLING = {*words.RESULTS, *words.MARGINS, *words.SCORES}
-_NOT_PLAYERS = {*_TELLING, *words.ASIDES} - {"first", "country"}
+_NOT_PLAYERS = {*words.TELLING, *words.ASIDES} - {"first", "country"}
 _MOST_TEXTS, _MOST_IDS = 30, 8  # columns that are tried in pairs, whatever their names
 _MOST_WEIGHED, _MOST_PROPOSED = 40, 8
 _POOLED = 0.3  # the share of one side's cells that turn up on the other
@@ -39,7 +38,7 @@ class Sides:
 
 def looks_like_header(cells: Sequence[str]) -> bool:
     names = [cell.strip() for cell in cells[:500]]
-    has_result = any(word_set(name) & _TELLING for name in names)
+    has_result = any(word_set(name) & words.TELLING for name in names)
     return has_result and Named.PLAINLY in _by_names(names).values()
 
 

@@ -75,6 +75,8 @@ _GLUED = re.compile(
 )
 _CODES = {"gf": "goals for", "ga": "goals against", "pf": "points for", "pa": "points against",
           "hg": "h goals", "ag": "a goals", "fthg": "ft h goals", "ftag": "ft a goals"}  # fmt: skip
+TELLING = {*RESULTS, *MARGINS, *SCORES}
+SEAT_KINDS = ("venue", "colour", "corner")  # kinds of marks that say where a side stands
 
 
 @lru_cache(maxsize=2**15)

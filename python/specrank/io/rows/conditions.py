@@ -31,10 +31,10 @@ def _meanings_of(ledger: Ledger, column: str, meanings: Mapping[str, float]) -> 
     return values
 
 
-def looked_up(ledger: Ledger, column: str, meanings: Mapping[str, float], rule: str) -> Floats:
+def flags_in(ledger: Ledger, column: str, meanings: Mapping[str, float]) -> Mask:
     values = _meanings_of(ledger, column, meanings)
-    ledger.fault(np.isnan(values), column, rule)
-    return np.nan_to_num(values)
+    ledger.fault(np.isnan(values), column, "it must be true or false")
+    return np.equal(values, 1)
 
 
 class Conditions:
@@ -117,8 +117,7 @@ class Conditions:
         meanings = (
             _NEUTRAL if is_flag else {w: side != 1 and w != "" for w, side in _AT_HOME.items()}
         )
-        neutral: Mask = looked_up(self._ledger, column, meanings, "it must be true or false") == 1
-        return neutral
+        return flags_in(self._ledger, column, meanings)
 
     def _dates(self, day_first: bool | None) -> NDArray[Any] | None:
         if (column := self.layout.date) is None:

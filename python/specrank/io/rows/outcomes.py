@@ -9,7 +9,7 @@ from specrank.data.frames.table import tidy
 from specrank.io.layouts.extras import YES_NO, is_about_result, is_finished
 from specrank.io.layouts.layout import Layout, Source
 from specrank.io.layouts.words import FILLERS, RESULTS, word_set
-from specrank.io.rows.conditions import looked_up
+from specrank.io.rows.conditions import flags_in
 from specrank.io.rows.ledger import Ledger
 from specrank.io.winners import phrases
 from specrank.io.winners.decoding import Results, decode, scores_of
@@ -40,7 +40,7 @@ def outcomes_of(ledger: Ledger, layout: Layout) -> Floats | None:
     for check in layout.checks:
         _count_disagreements(ledger, layout, check, margins)
     if result and result.coding not in ("name", "counts"):
-        _check_that_both_sides_win(ledger, layout, margins[ledger.live])
+        _check_that_both_sides_win(layout, margins[ledger.live])
     return margins if result or (margins[ledger.live] != 1).any() else None
 
 
@@ -92,7 +92,7 @@ def _drawn(ledger: Ledger, layout: Layout, stated: Results, sizes: Results | Non
     elif sizes and "tie" in layout.a.casefold():  # as in "Winner/tie"
         drawn |= sizes.margins == 0
     if layout.draws and not (layout.result and layout.result.coding == "counts"):
-        drawn |= looked_up(ledger, layout.draws, YES_NO, "it must be true or false") == 1
+        drawn |= flags_in(ledger, layout.draws, YES_NO)
     return drawn
 
 
@@ -160,7 +160,7 @@ def _count_disagreements(ledger: Ledger, layout: Layout, check: Source, margins:
         )
 
 
-def _check_that_both_sides_win(ledger: Ledger, layout: Layout, margins: Floats) -> None:
+def _check_that_both_sides_win(layout: Layout, margins: Floats) -> None:
     wins, losses = int((margins > 0).sum()), int((margins < 0).sum())
     if wins + losses >= _SUSPECT_RUN and not (wins and losses):
         winner, loser = (layout.a, layout.b) if wins else (layout.b, layout.a)

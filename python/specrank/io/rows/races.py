@@ -149,7 +149,7 @@ def _within_leagues(lists: Matches, league: Ids) -> Matches:
     """Those whom a list leaves out are last on it only if they are of its league."""
     entries = everyone_in(lists)
     assert entries.sources is not None
-    leagues = league[np.maximum.reduceat(entries.sources, entries.starts[:-1])].astype(np.int64)
+    leagues = league[entries.source_rows].astype(np.int64)
     members = leagues[entries.contests] * len(lists.players) + entries.players
     own, remain = entries.only(np.isin(members, members[entries.sources >= 0]))
     return with_entries(lists[remain], own, lists.players)

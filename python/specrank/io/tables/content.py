@@ -70,7 +70,7 @@ class _Replayed:
 class Stream:
     """The decompressed bytes, to be taken once: a piece at a time, or whole."""
 
-    def __init__(self, file: Any, source: str, path: str | None = None) -> None:
+    def __init__(self, file: Any, source: str, path: str | None) -> None:
         self.source, self._file, self._path = source, file, path
         self._packed = self._plain = _Replayed(file)
         if self._packed.head[:2] == b"\x1f\x8b":
@@ -143,9 +143,7 @@ def as_utf8(content: Content, encoding: str | None, thorough: bool = False) -> C
     try:
         return Content(content.data[:].decode(encoding).encode(), content.source)
     except LookupError:
-        raise InputError(
-            f"There is no encoding {quoted(encoding)}. Try 'utf-8' or 'cp1252'."
-        ) from None
+        raise unknown_encoding(encoding) from None
     except ValueError as error:
         raise InputError(
             f"{content.source} is not valid {encoding} text: {error}. "
@@ -184,3 +182,7 @@ def _code_page(content: Content, fault: int) -> str:
         "If names look wrong, give encoding=."
     )
     return encoding
+
+
+def unknown_encoding(name: str | None) -> InputError:
+    return InputError(f"There is no encoding {quoted(name)}. Try 'utf-8' or 'cp1252'.")

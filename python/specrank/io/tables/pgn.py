@@ -7,9 +7,9 @@ from collections.abc import Iterable, Iterator
 import polars as pl
 
 from specrank import _limits as limits
-from specrank._messages import quoted
 from specrank.data.frames.table import Table
 from specrank.errors import InputError
+from specrank.io.tables.content import unknown_encoding
 
 START = re.compile(
     rb"(\xef\xbb\xbf)?\s*(([%;][^\n]*\n|\{[^}]*\})\s*){0,50}"  # comments, and then a tag
@@ -29,9 +29,7 @@ def read(pieces: Iterable[bytes], source: str, encoding: str | None) -> Table:
     try:
         codecs.lookup(encoding or "utf-8")
     except (LookupError, ValueError):
-        raise InputError(
-            f"There is no encoding {quoted(encoding)}. Try 'utf-8' or 'cp1252'."
-        ) from None
+        raise unknown_encoding(encoding) from None
     frames, batch = [], []
     for game in _games(pieces, source):
         if not game.get(b"Date", b"")[:1].isdigit():

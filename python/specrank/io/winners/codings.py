@@ -59,7 +59,7 @@ def coding_of(pairing: Pairing, column: Column) -> Coding:
     return Coding(margin, scale if is_rating else None)
 
 
-def scale_of(column: Column, view: int = 1) -> Source:
+def scale_of(column: Column, view: int) -> Source:
     """From 1, or from 0 if that turns up, to the highest value; or percentages."""
     low, high = column.numbers.min(initial=1), column.numbers.max(initial=1)
     middle = 50.0 if 11 < high <= 100 else float(low + high) / 2

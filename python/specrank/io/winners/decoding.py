@@ -10,16 +10,11 @@ from specrank.data.frames.coded import Coded
 from specrank.data.frames.spelling import respelled, stripped
 from specrank.data.frames.table import TRUTH, Table, as_strings, tidy
 from specrank.io.layouts.layout import Layout, Pivot, Source
-from specrank.io.layouts.words import MARKS
+from specrank.io.layouts.words import MARKS, SEAT_KINDS
 from specrank.io.winners import phrases
 
 SEATS = {
-    **{
-        word: 1 - 2 * i
-        for k in ("venue", "colour", "corner")
-        for i in (0, 1)
-        for word in MARKS[k][i]
-    },
+    **{word: 1 - 2 * i for k in SEAT_KINDS for i in (0, 1) for word in MARKS[k][i]},
     **{"vs": 1, "vs.": 1, "@": -1, "at": -1, "n": np.nan, "neutral": np.nan},
 }
 _WON_BY = r"\s+(won|wins?|beats?|by)\b.*$"  # as in "India won by 5 wickets"

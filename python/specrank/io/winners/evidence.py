@@ -12,7 +12,6 @@ from specrank.io.layouts.sample import Column, Sample
 from specrank.io.layouts.words import word_set
 from specrank.io.winners.decoding import decode
 
-_TELLING = {*words.RESULTS, *words.MARGINS, *words.SCORES}
 _OTHER_MATTERS = {*words.ASIDES, "tie", "draw", "date", "start", "kickoff", "duration", "year"}
 
 
@@ -86,20 +85,20 @@ class Pairing:
         if not self.sample.table.headed:
             return Naming.RESULT if len(self.free) == 1 else Naming.NOTHING
         own = word_set(column.name)
-        unknown = own - _TELLING - self.fillers
+        unknown = own - words.TELLING - self.fillers
         if unknown & _OTHER_MATTERS or any(word.isdigit() for word in unknown):
             return Naming.OTHER
         if self.names_loser(column):
             return Naming.QUALIFIED
-        if own & {"home", "away"} and not own & _TELLING:
+        if own & {"home", "away"} and not own & words.TELLING:
             return Naming.OTHER
         if (
             own >= {"w", "l"}
             or own in ({"response"}, {"answer"})
-            or (own & _TELLING and not unknown)
+            or (own & words.TELLING and not unknown)
         ):
             return Naming.RESULT
-        return Naming.QUALIFIED if own & _TELLING else Naming.NOTHING
+        return Naming.QUALIFIED if own & words.TELLING else Naming.NOTHING
 
     def names_loser(self, column: Column) -> bool:
         own = word_set(column.name) - self.own_words

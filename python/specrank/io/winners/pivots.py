@@ -4,12 +4,11 @@ from dataclasses import replace
 
 from specrank.io.layouts.layout import Pivot, Source
 from specrank.io.layouts.sample import Column
-from specrank.io.layouts.words import MARKS, Marks, word_set
+from specrank.io.layouts.words import MARKS, SEAT_KINDS, Marks, word_set
 from specrank.io.winners.decoding import SEATS
 from specrank.io.winners.evidence import Evidence, Pairing
 from specrank.io.winners.phrases import DRAW, is_chess
 
-_KINDS = ("venue", "colour", "corner")
 _SEAT_NAMES = {
     "venue",
     "loc",
@@ -28,7 +27,7 @@ def pivoted(pairing: Pairing, evidence: Evidence) -> Evidence:
     source = evidence.source
     if pairing.marks.kind not in ("order", "view", "index", "") or source.coding == "name":
         return evidence
-    for kind in _KINDS:
+    for kind in SEAT_KINDS:
         if (view := _view(pairing, source, kind)) and (pivot := _pivot(pairing, source, kind)):
             turned = replace(source, view=view, pivot=pivot)
             return pairing.read(turned, evidence.standing, evidence.sized)
