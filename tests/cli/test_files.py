@@ -114,3 +114,16 @@ def test_standard_output_by_name_is_appended_to(matches, path):
 def test_a_league_column_that_looks_like_a_pattern(write, tmp_path, format):
     path = write("^s$,winner,loser\n1,x,y\n2,y,x\n")
     assert "Wrote" in run("rank", path, "--by", "^s$", "-f", format, "-o", tmp_path / "out").stderr
+
+
+def test_a_model_in_the_home_folder(matches, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    ranked = run("rank", matches, "--save", "m.specrank", "--format", "csv")
+    assert run("rank", "~/m.specrank", "--format", "csv").stdout == ranked.stdout
+
+
+def test_compare_tries_only_the_methods_that_take_teams(write):
+    games = "A,B,C,D\nA,C,B,D\nB,C,A,D\nA,D,B,C\n" * 6
+    result = run("compare", write("winner1,winner2,loser1,loser2\n" + games), "--n-splits", "2")
+    assert "hybrid" in result.stdout
+    assert "failed" not in result.stderr

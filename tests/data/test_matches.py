@@ -79,3 +79,11 @@ def test_from_matrix(kind):
         sr.Matches.from_matrix(wins)
     with pytest.raises(sr.InputError, match=r"M\[1, 0\] is -2"):
         sr.Matches.from_matrix(kind(skew), "wins")
+
+
+def test_a_single_value_for_a_column_is_refused_by_name():
+    with pytest.raises(sr.InputError, match="context has"):
+        sr.Matches([0, 1], [1, 2], context=1.0)
+    with pytest.raises(sr.InputError, match="weight has length 1"):
+        sr.Matches.from_rankings([0, 0, 0], [*"abc"], [1, 2, 3], weight=2)
+    assert len(sr.Matches([0, 1], [1, 2])[[]]) == 0

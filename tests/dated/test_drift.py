@@ -241,3 +241,23 @@ def test_a_stray_year_is_pointed_out():
     date = np.append(m.date[:-1], np.datetime64("2107-09-17"))
     with pytest.warns(sr.RankingWarning, match="but for 1 match from 2107-09-17"):
         sr.rank(sr.Matches(m.a, m.b, m.outcome, date=date))
+
+
+def test_intervals_where_experience_stands_in_for_skill():
+    """The strong play more, and one listed player has yet to play."""
+    rng = np.random.default_rng(5)
+    skill = rng.normal(size=200)
+    a, b = rng.choice(200, (2, 3_000), p=np.exp(skill) / np.exp(skill).sum())
+    a, b = a[a != b], b[a != b]
+    won = np.where(rng.random(len(a)) < 1 / (1 + np.exp(skill[b] - skill[a])), 1, -1)
+    date = np.datetime64("2020-01-01") + np.arange(len(a)) // 3
+    model = sr.rank(sr.Matches(a, b, won, players=201, date=date))
+    lower, upper = model.leaderboard(0.95).sort("player")["lower", "upper"].to_numpy().T
+    skill -= skill.mean()
+    assert model.info_["activity"]
+    assert np.mean((lower[:200] < skill) & (skill < upper[:200])) > 0.88
+    assert lower[200] < model.scores_[200] < -1 < -0.1 < upper[200]
+    for since in (2022, "2022", "2022-01"):
+        assert model.leaderboard(active_since=since).equals(
+            model.leaderboard(active_since="2022-01-01")
+        )

@@ -67,3 +67,13 @@ def test_a_bad_row_costs_only_its_own_league(method, write):
     assert list(models) == ["x"]
     assert "row 3" in models.errors["y"]
     assert "no matches" in models.errors["z"]
+
+
+@pytest.mark.parametrize("by_league", [False, True])
+def test_names_that_the_player_table_keeps_apart_stay_apart(by_league):
+    games = {"winner": ["Ana", "ana", "Bo", "Cy"] * 2, "loser": ["Bo", "Cy", "Cy", "Bo"] * 2}
+    games = pl.DataFrame(games | {"league": [*"xxxxyyyy"]})
+    players = pl.DataFrame({"player": ["Ana", "ana", "Bo", "Cy"], "age": [20, 31, 25, 40]})
+    if by_league:
+        players = pl.concat(players.with_columns(league=pl.lit(name)) for name in "xy")
+    assert len(sr.rank_many(games, players=players, by="league")["y"].players_) == 4

@@ -35,8 +35,10 @@ def asked_times(matches: Matches, dates: Any, name: str, whole_day: bool = True)
     if own.dtype.kind != "M":
         with contextlib.suppress(TypeError, ValueError):
             given = given.astype(float) if given.dtype.kind in "iuU" else given
-    elif whole_day and given.size == 1 and re.fullmatch(r"\d{4}(-(0[1-9]|1[0-2]))?", str(dates)):
-        given = np.array([np.datetime64(str(dates)) + 1 - np.timedelta64(1, "D")])
+    elif given.size == 1 and re.fullmatch(r"\d{4}(-(0[1-9]|1[0-2]))?", str(dates)):
+        period = np.datetime64(str(dates))
+        day = period + 1 - np.timedelta64(1, "D") if whole_day else period.astype("datetime64[D]")
+        given = np.array([day])
     try:
         given = given if given.dtype == own.dtype else as_dates(given)
     except InputError:

@@ -63,6 +63,12 @@ class Course:
         """The score of a player who has never played, apart from covariates."""
         return (float(self.experience[1]) if self.idle_scale else 0.0) - self.level
 
+    def owed_to_experience(self) -> Floats:
+        """By player, as the scores stand now."""
+        terms = experience_of(self.careers.played, self.now - self.careers.last, self.idle_scale)
+        owed: Floats = np.einsum("i,ij->j", self.experience, terms)
+        return owed
+
     def centred(self) -> tuple[Course, Floats, Floats]:
         """This course with the level that centres today's scores; those, and their variances."""
         scores, variance = self.ahead(np.arange(len(self.base)), np.array(self.now))

@@ -11,7 +11,8 @@ from specrank.data.arrays import Floats, product
 from specrank.data.columns import has_home, times_of, weights_of
 from specrank.data.matches import Matches, altered, kind_of
 from specrank.fitting.basis import Predictor
-from specrank.fitting.dated.chronicle import YEAR, experience_of
+from specrank.fitting.dated.chronicle import YEAR
+from specrank.fitting.dated.course import Course
 from specrank.fitting.design import condition_scales, design_of, needs_design
 from specrank.fitting.hybrid.drifting import DriftingPosterior, follows_time
 from specrank.fitting.hybrid.echo import widened
@@ -123,6 +124,8 @@ class Hybrid(Likelihood):
             spread = widened(spread, problem, estimate)
         elif settings["ladder"]:
             spread = _with_doubt_about_places(spread, estimate, problem.played)
+        if estimate.course and estimate.course.idle_scale:
+            spread = _with_doubt_about_experience(spread, estimate.course)
         used = {"activity_scale": counts_activity(settings), "schedule_scale": settings["schedule"]}
         unknown = sum(settings[name] ** 2 for name in used if used[name] and settings[name] != "cv")
         return replace(spread, scores=np.sqrt(spread.scores**2 + unknown * (problem.played == 0)))
@@ -131,10 +134,7 @@ class Hybrid(Likelihood):
         """An estimate keeps only the sum of the parts, so the mode is found again from it."""
         found, course = super().parts(problem, settings, estimate), estimate.course
         if course and course.idle_scale:
-            terms = experience_of(
-                course.careers.played, course.now - course.careers.last, course.idle_scale
-            )
-            found["experience"] = product(terms.T, course.experience)
+            found["experience"] = course.owed_to_experience()
         if not (settings["schedule"] or counts_activity(settings)):
             return found
         posterior = self.posterior(problem, settings, estimate)
@@ -203,6 +203,18 @@ def _with_doubt_about_places(spread: Spread, estimate: Estimate, played: Floats)
         scores = course.own + np.repeat(course.base, np.diff(course.starts)) - course.level
         periods = np.hypot(periods, share * scores)
     return replace(spread, scores=np.hypot(spread.scores, share * estimate.scores), periods=periods)
+
+
+def _with_doubt_about_experience(spread: Spread, course: Course) -> Spread:
+    """Where the strong play more, experience stands in for skill, and the own terms seem too sure.
+
+    Before a first match it is all that is known, and the interval reaches back to the average.
+    """
+    owed, periods = course.owed_to_experience(), spread.periods
+    doubt = np.where(course.careers.played > 0, 0.25, 0.5) * (owed - owed.mean())
+    if periods is not None:
+        periods = np.hypot(periods, np.repeat(doubt, np.diff(course.starts)))
+    return replace(spread, scores=np.hypot(spread.scores, doubt), periods=periods)
 
 
 def _schedule_cost(scales: Settings) -> float:

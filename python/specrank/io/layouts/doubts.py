@@ -36,7 +36,7 @@ def _telling_apart(layout: Layout, other: Layout, is_second: bool) -> dict[str, 
         return {"winner": layout.a, "loser": layout.b}
     if (layout.a, layout.b) != (other.a, other.b) or not (result and other.result):
         return {**sides}
-    if result.column == other.result.column:
+    if (result.column, result.other) == (other.result.column, other.result.other):
         turned = is_second and result == other.result.turned()
         return {"coding": result.coding, **({"reverse": True} if turned else {})}
     coding = {"coding": result.coding, **({"reverse": True} if result.view < 0 else {})}

@@ -42,6 +42,7 @@ class Source:
     reverse: bool = False  # the user says that every result goes the other way
     middle: float = 0.0  # of a scale
     unsigned: bool = False  # it is the winner's margin, whichever side that is
+    of_total: bool = False  # `other` counts all their matches, not b's wins
     pivot: Pivot | None = None  # where it speaks for the home side or White, rather than for a
 
     def turned(self) -> "Source":
@@ -62,6 +63,8 @@ class Source:
         if self.coding == "name":
             return f"the {'loser' if self.is_backwards else 'winner'}'s name"
         a, b = "ba" if self.is_backwards else "ab"
+        if self.of_total:
+            return f"wins of {a}, out of {quoted(self.other)}"
         text = CODINGS[self.coding].format(a=a, b=b, middle=self.middle)
         return text or "turned round" * self.is_backwards
 
@@ -124,7 +127,9 @@ class Layout:
         for source, role in ((self.result, "outcome"), (self.margin, "margin")):
             if source:
                 named = f"{role} = {source}"
-                if source.other:
+                if source.of_total:
+                    named = f"{role} = {quoted(source.column)}"
+                elif source.other:
                     named = f"score_a = {quoted(source.column)}, score_b = {quoted(source.other)}"
                 parts.append(f"{named} ({source.meaning()})" if source.meaning() else named)
         host = next((role for role, column in sides.items() if column == self.home), None)

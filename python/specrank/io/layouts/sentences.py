@@ -6,7 +6,7 @@ from specrank._messages import quoted
 from specrank.data.frames.table import Table, tidy
 from specrank.io.layouts.layout import Layout, Source
 from specrank.io.layouts.sample import Sample
-from specrank.io.winners.decoding import leads_of, scores_of
+from specrank.io.winners.decoding import both_scores, leads_of, scores_of
 from specrank.io.winners.phrases import score_lines
 
 
@@ -34,8 +34,10 @@ def sentence(table: Table, layout: Layout, row: int, lead: float) -> str:
     a, b = (name if len(name) <= 120 and name.isprintable() else quoted(name) for name in (a, b))
     winner, loser = (b, a) if lead < 0 else (a, b)
     if result and result.coding == "counts":
-        won, lost = _scores(cells, result)[:: -1 if result.is_backwards else 1]
-        text = record(a, b, won, scores_of(cells, layout.draws)[0] if layout.draws else 0, lost)
+        drawn = np.nan_to_num(scores_of(cells, layout.draws)[0]) if layout.draws else 0
+        own, rest = _scores(cells, result)
+        won, lost = (own, rest - drawn * result.of_total)[:: -1 if result.is_backwards else 1]
+        text = record(a, b, won, drawn, lost)
     elif np.isnan(lead):
         text = f"{a} met {b}"
     elif result and result.coding in ("share", "side") and 0 < abs(lead) < 1 and not layout.margin:
@@ -64,7 +66,7 @@ def _by(cells: Table, layout: Layout, lead: float) -> str:
 
 def _scores(cells: Table, source: Source) -> list[float]:
     if source.other:
-        return [scores_of(cells, name)[0] for name in (source.column, source.other)]
+        return [scores[0] for scores in both_scores(cells, source)]
     lines = score_lines(str(cells.frame[source.column][0])) if source.coding == "verdict" else []
     return lines[0] if len(lines) == 1 else []
 

@@ -20,6 +20,7 @@ from specrank.io.winners.decoding import decode
 
 _AT_HOME = {**VENUES, "1": 1, "+1": 1, "-1": -1, "0": 0, "true": 1, "yes": 1, "false": -1, "no": -1,
             "": 0}  # fmt: skip
+_IS_HOME = {word: 2 * flag - 1 for word, flag in YES_NO.items()} | {"": 0}
 _HEAVY = 20  # a usual weight from which it is more likely a body's
 _NEUTRAL = {**YES_NO, "h": 0, "home": 0, "neutral": 1}
 
@@ -97,6 +98,10 @@ class Conditions:
         # A column that only ever says "@" leaves the home games blank.
         blank = 1 if (ledger.table.frame[column].cast(str).head(2_000) == "@").any() else 0
         values = _meanings_of(ledger, column, {**_AT_HOME, "": blank})
+        if layout.marks.kind == "view" and not (values == -1).any():
+            # In a side's own log, 0 and N beside 1 and Y are away games, not neutral ones.
+            flags = _meanings_of(ledger, column, _IS_HOME)
+            values = flags if (flags == 1).any() and not np.isnan(flags).any() else values
         marked = word_set(column) - {"home", "away", "h", "a"}
         values *= -1 if marked & layout.marks.b and not marked & layout.marks.a else 1
         if np.isnan(values).any():  # it may name the side that is at home

@@ -16,7 +16,7 @@ from specrank.io.winners.decoding import decode
 _PROBED_FROM = 100_000  # rows
 # The share of the rows that must pair off, for it to be the table's habit rather than chance. By
 # the sides' marks, and whether there are dates. White against Black, swapped, is another game.
-_HABIT = {("view", True): 0.75, ("order", True): 0.9, ("", True): 0.9, ("view", False): 0.98,
+_HABIT = {("view", True): 0.6, ("order", True): 0.9, ("", True): 0.9, ("view", False): 0.98,
           ("order", False): 1.0, ("", False): 1.0}  # fmt: skip
 
 
@@ -87,6 +87,12 @@ def drop_mirrors(
             f"Games are listed once for each side, so {count(len(seconds), 'mirrored row')} did "
             f"not count again, first {ledger.table.place(seconds.min())}. If they are other games, "
             f"say {settings_text(keep_mirrored=True)}."
+        )
+    elif is_log and is_sure and paired >= 0.7 * habit * possible.sum():
+        notice(
+            f"{count(len(seconds), 'row')} mirror an earlier one, first "
+            f"{ledger.table.place(seconds.min())}, but too few to be sure, so all count. If they "
+            f"are the same games, {'give each its date' if date is None else 'remove them'}."
         )
 
 

@@ -19,14 +19,18 @@ def tallies_of(ledger: Ledger, layout: Layout, outcome: Floats | None) -> Floats
         return np.array([share * ~level, (1 - share) * ~level, level])
     if result.coding != "counts":
         return None
-    sides = (result.other, result.column) if result.is_backwards else (result.column, result.other)
     tallies = np.zeros((3, len(ledger.table)))
-    for counts, column in zip(tallies, (*sides, layout.draws), strict=True):
+    for counts, column in zip(tallies, (result.column, result.other, layout.draws), strict=True):
         if column is not None:
             values, stray = ledger.table.numbers(column)
             counts[:] = np.nan_to_num(values)
             invalid = stray | (counts < 0) | (counts > _core.MAX_WEIGHT)
             ledger.fault(invalid, column, "it must be a count")
+    if result.of_total and result.other:
+        tallies[1] -= tallies[0] + tallies[2]
+        ledger.fault(tallies[1] < 0, result.other, "it must be at least the wins and draws")
+    if result.is_backwards:
+        tallies = tallies[[1, 0, 2]]
     ledger.skip("empty record", tallies.max(axis=0) == 0)
     return tallies
 

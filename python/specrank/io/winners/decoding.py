@@ -39,7 +39,7 @@ def decode(table: Table, layout: Layout, source: Source) -> Results:
         seated = plain.margins * _seats(table, layout, source.pivot) + 0
         return replace(plain, margins=np.where(plain.margins == 0, 0, seated))
     if source.other:
-        return _from_pair(table, source.column, source.other, source.view)
+        return _from_pair(table, source)
     series = table.frame[source.column]
     if source.coding == "name":
         margins = source.view * _by_name(table, layout, series)
@@ -80,12 +80,19 @@ def scores_of(table: Table, column: str) -> Floats:
     return values
 
 
-def _from_pair(table: Table, first: str, second: str, view: int) -> Results:
+def both_scores(table: Table, source: Source) -> tuple[Floats, Floats]:
+    """Those of a pair of columns, in its order. Of a total, what is left goes to the second."""
+    assert source.other is not None
+    first, second = scores_of(table, source.column), scores_of(table, source.other)
+    return first, second - first if source.of_total else second
+
+
+def _from_pair(table: Table, source: Source) -> Results:
     with np.errstate(invalid="ignore", over="ignore"):
-        margins = view * (scores_of(table, first) - scores_of(table, second))
+        margins = source.view * np.subtract(*both_scores(table, source))
     blank = ~np.isfinite(margins)
     margins[blank], rows = np.nan, np.flatnonzero(blank)
-    for column in (first, second) if len(rows) else ():
+    for column in filter(None, (source.column, source.other)) if len(rows) else ():
         cells = Coded.of(table.frame[column].gather(rows))
         blank[rows] &= np.array([_is_blank(word) for word in cells.words()], bool)[cells.codes]
     return Results(margins, blank)

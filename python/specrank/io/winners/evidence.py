@@ -88,6 +88,8 @@ class Pairing:
         unknown = own - words.TELLING - self.fillers
         if unknown & _OTHER_MATTERS or any(word.isdigit() for word in unknown):
             return Naming.OTHER
+        if "first" in own and own & {*words.SCORES} and not column.is_numeric:
+            return Naming.OTHER  # who scored first, though the word may also mark a side
         if self.names_loser(column):
             return Naming.QUALIFIED
         if own & {"home", "away"} and not own & words.TELLING:

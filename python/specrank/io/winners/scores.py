@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +16,8 @@ from specrank.io.layouts.words import Marks, Words, word_set
 from specrank.io.winners.evidence import Evidence, Pairing, Standing
 
 _MOST_PAIRS = 6
+_WINS = words.vocabulary("wins won")
+_MEETINGS = words.vocabulary("games matches played meetings bouts contests trials total n")
 _REPEAT = re.compile(r"([._]\d+|_duplicated_\d+)$")  # what tells two columns of one name apart
 
 
@@ -40,6 +42,24 @@ def in_pairs(pairing: Pairing) -> list[Evidence]:
         lower_may_win = standing is Standing.UNNAMED_PAIR and pairing.sample.table.headed
         found.append(evidence.or_else(evidence.source.turned()) if lower_may_win else evidence)
     return found
+
+
+def out_of_totals(pairing: Pairing, paired: set[str]) -> list[Evidence]:
+    """One side's wins, where no column has the other's, beside how often the two met."""
+    if pairing.layout.decided or not pairing.sample.table.headed:
+        return []
+    counts = [c for c in pairing.free if c.is_whole and c.name not in paired]
+
+    def named(choices: Words) -> list[Column]:
+        allowed = choices | pairing.fillers | _MEETINGS
+        return [c for c in counts if (own := word_set(c.name)) & choices and own <= allowed]
+
+    for wins, total in product(named(_WINS), named(_MEETINGS)):
+        won, met = (pairing.sample.table.numbers(c.name)[0] for c in (wins, total))
+        if wins.numbers.max() > 1 and not (word_set(total.name) & _WINS or (won > met).any()):
+            source = Source("counts", wins.name, total.name, pairing.view_of(wins), of_total=True)
+            return [pairing.read(source, Standing.COUNTS)]
+    return []
 
 
 def paired_columns(pairing: Pairing) -> Iterator[tuple[str, str, Words]]:
@@ -104,7 +124,8 @@ def _graded(pairing: Pairing, first: Column, second: Column, stem: Words) -> _Gr
         return None
     winning = stem & (words.WINNERS | {"w"})
     unknown = stem - {*words.SCORES, "total"} - winning - pairing.fillers
-    if any(word.isdigit() for word in unknown):
+    is_marked_twice = pairing.marks.kind == "order" and stem & {"1", "2", "a", "b"}
+    if is_marked_twice or any(word.isdigit() for word in unknown):
         return None  # one set, or one quarter
     for place, word in enumerate(words.SCORES):
         if word in stem:

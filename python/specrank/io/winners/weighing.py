@@ -11,7 +11,7 @@ from specrank.io.layouts.words import word_set
 from specrank.io.winners.columns import as_result, in_columns
 from specrank.io.winners.evidence import Evidence, Naming, Pairing, Standing
 from specrank.io.winners.pivots import pivoted
-from specrank.io.winners.scores import in_pairs, paired_columns
+from specrank.io.winners.scores import in_pairs, out_of_totals, paired_columns
 
 _AGREED = 0.9  # the share of the decided matches on which two sources confirm each other
 _OPPOSED = 0.8  # and under which they are about different things
@@ -30,7 +30,10 @@ def weigh(pairing: Pairing, result: Evidence | None, scores: Evidence | None) ->
     layout, given = pairing.layout, [pivoted(pairing, e) for e in (result, scores) if e]
     taken = {name for e in given for name in (e.source.column, e.source.other)}
     paired = {name for *pair, _ in paired_columns(pairing) for name in pair}
-    found = [pivoted(pairing, e) for e in (*in_columns(pairing, paired), *in_pairs(pairing))]
+    tallies = out_of_totals(pairing, paired)
+    paired |= {name for e in tallies for name in (e.source.column, e.source.other or "")}
+    found = [*in_columns(pairing, paired), *in_pairs(pairing), *tallies]
+    found = [pivoted(pairing, e) for e in found]
     found = [_confirmed(pairing, e, found) for e in found if e.source.column not in taken]
     doubts = [
         e for e in found if e.standing >= (Standing.VERDICT if e.is_one_sided else Standing.SCORES)
