@@ -1,5 +1,6 @@
 """The report's pictures, for Matplotlib. Each draws on `ax` or a new figure, and returns it."""
 
+import numbers
 import textwrap
 from typing import Any
 
@@ -9,7 +10,6 @@ import polars as pl
 from specrank._drawing import ACCENT, axes, literal
 from specrank._forking import require_polars_threads
 from specrank._messages import quoted
-from specrank.data.arrays import is_integer
 from specrank.errors import InputError
 from specrank.evaluation.holdout import held_out
 from specrank.rankers.base import Ranker, fit_of
@@ -104,7 +104,7 @@ def calibration(model: Ranker, ax: Any = None) -> Any:
 
 def _checked(top: int) -> int:
     """As in a slice, a negative one leaves out that many of the last."""
-    if top is not None and not is_integer(top):
+    if not (top is None or isinstance(top, numbers.Integral)):
         raise InputError(f"top is {quoted(top)}; it must be a whole number.")
     return top
 

@@ -122,8 +122,23 @@ def test_a_model_in_the_home_folder(matches, tmp_path, monkeypatch):
     assert run("rank", "~/m.specrank", "--format", "csv").stdout == ranked.stdout
 
 
+@pytest.mark.filterwarnings("always")
 def test_compare_tries_only_the_methods_that_take_teams(write):
     games = "A,B,C,D\nA,C,B,D\nB,C,A,D\nA,D,B,C\n" * 6
     result = run("compare", write("winner1,winner2,loser1,loser2\n" + games), "--n-splits", "2")
     assert "hybrid" in result.stdout
     assert "failed" not in result.stderr
+
+
+@pytest.mark.filterwarnings("always")
+def test_neutral_ground_in_a_file_of_pairs(write, tmp_path):
+    games = "Ana,Bo,2,1,false\nBo,Ana,2,1,false\nAna,Bo,1,0,true\nAna,Bo,0,1,true\n" * 20
+    results, model = write("team1,team2,score1,score2,neutral\n" + games), tmp_path / "m.specrank"
+    assert "--neutral" not in run("rank", results, "--ignore", "home").stderr
+    run("rank", results, "--neutral", "neutral", "--save", model)
+    pairs = write("team1,team2,neutral\nAna,Bo,true\nAna,Bo,false\n", "pairs.csv")
+    assert "say --home" in run("versus", model, pairs).stderr
+    chances = [float(r["probability"]) for r in rows(run("versus", model, pairs, "--home").stdout)]
+    expected = sr.load(model).win_probability("Ana", "Bo", home=[0, 1])
+    assert chances == pytest.approx(expected, abs=1e-4)
+    assert chances[1] > chances[0] + 0.2

@@ -322,7 +322,7 @@ def test_wins_out_of_a_total(header, write, capsys):
     matches = sr.read_matches(write(f"a,b,{header},draws\nA,B,10,2,3\nB,C,10,2,0\nA,C,8,0,2\n"))
     board = sr.rank(matches, method="bt").leaderboard().filter(player="A")
     step = -1 if "b_" in header else 1
-    assert matches.weight.sum() == 28
+    assert len(matches) == 28
     assert board.select("wins", "draws", "losses").row(0) == (2, 5, 11)[::step]
     assert "A won {}, drew {} and lost {}".format(*(2, 3, 5)[::step]) in capsys.readouterr().err
 

@@ -67,3 +67,11 @@ def test_held_out_figures_are_those_of_daily_forecasts():
     expected = -np.log(np.where(matches.outcome[daily["row"]] > 0, chance, 1 - chance)).mean()
     title = sr.plot.calibration(sr.rank(matches)).get_title()
     assert float(title.split()[-1]) == pytest.approx(expected, abs=0.01)
+
+
+@pytest.mark.parametrize("method", ["hybrid", "svdc"])
+def test_a_flag_shows_its_whole_effect(method):
+    played, X = league()
+    model = sr.rank(played, {"player": played.players, "tall": X[:, 0] > 0.5}, method)
+    shown = sr.plot.effects(model, top=None).lines[0].get_xdata()
+    assert shown == pytest.approx(model.coef_)

@@ -86,7 +86,7 @@ def versus(
     home: Annotated[
         bool | None,
         option(
-            "Whether A is at home. A file's home and away columns say so themselves.",
+            "Whether A is at home. A file's home, away and neutral columns say so themselves.",
             "--home/--neutral",
         ),
     ] = None,
@@ -140,14 +140,13 @@ def versus(
     table = read_players(newcomers, id=reading.id, encoding=reading.encoding) if newcomers else None
     sides: Any
     if path is None:
-        first, second, sides = np.array([a], object), np.array([b], object), 0
+        first, second, sides = np.array([a], object), np.array([b], object), int(bool(home))
     else:
         form = Form(reading.encoding, reading.sheet, reading.delimiter)
-        first, second, sides = read_fixtures(path, a_column, b_column, form, fitted.players_)
+        first, second, sides = read_fixtures(path, a_column, b_column, form, fitted.players_, home)
     if context := fit_of(fitted).matches.context_names:
         say(f"The chances are at equal {listing(context)}.")
     ours, theirs = (_lineups(fit_of(fitted), side, separator) for side in (first, second))
-    sides = sides if home is None else int(home)
     chances = fitted.win_probability(ours, theirs, date, home=sides, newcomers=table)
     win, draw, loss = three_ways(fit_of(fitted), chances)
     if path is None and outputs.is_printed_table(output):

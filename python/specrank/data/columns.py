@@ -22,7 +22,7 @@ def results_of(matches: Matches) -> Floats:
 def times_of(matches: Matches, purpose: str) -> Floats:
     """The dates as numbers, in days if they are real dates. A missing one counts as oldest."""
     if matches.date is None:
-        raise InputError(f"{purpose} needs dated matches. Give date=.")
+        raise InputError(f"{purpose} needs dated matches. Rank them with date= for their dates.")
     times = as_times(matches.date)
     known = np.isfinite(times)
     return (

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from specrank._messages import count, say
+from specrank._messages import count, notice, quoted, say
 from specrank.data.arrays import Labels
 from specrank.data.frames.table import is_unnamed
 from specrank.errors import InputError
@@ -18,9 +18,12 @@ from specrank.io.tables.grid import Form
 
 
 def read_fixtures(
-    source: Any, a: str | None, b: str | None, form: Form, roster: Labels
+    source: Any, a: str | None, b: str | None, form: Form, roster: Labels, home: bool | None
 ) -> tuple[Labels, Labels, Any]:
-    """Each pair's two players and its home side, in the file's order. Results are ignored."""
+    """Each pair's two players and its home side, in the file's order. Results are ignored.
+
+    `home` says whether the first side is at home, where the file does not mark neutral ground.
+    """
     table = read_table(source, form)
     advice = f"Name both sides of {table.source} with --a and --b. {table.found()}"
     if (a is None) != (b is None):
@@ -33,7 +36,14 @@ def read_fixtures(
         raise InputError(advice)
     extras, table = with_extras(recognition.sample, candidates[0]), recognition.table
     layout = Layout(extras.a, extras.b, home=extras.home, neutral=extras.neutral)
+    if home is not None:
+        layout = layout.assign({"home": layout.a if home else None})
     extraction = Extraction(table, layout, set(), Leniency())
-    first, second, home = extraction.fixtures()
+    if extraction.unused_neutral and home is None:
+        notice(
+            "No side is marked as at home, so all are on neutral ground. If the first side is at "
+            f"home where {quoted(extraction.unused_neutral)} is false, say --home."
+        )
+    first, second, sides = extraction.fixtures()
     say(f"Read {count(len(first), 'pair')} from {table.source}: {extraction.layout}.")
-    return first, second, np.zeros(len(first)) if home is None else home
+    return first, second, np.zeros(len(first)) if sides is None else sides

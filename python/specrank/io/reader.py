@@ -179,7 +179,8 @@ class Reader:
             return matches
         example = f" For example, {extraction.sentences(1, decided=True)[0]}." if extraction else ""
         say(f"{self.summary(matches)}{example}")
-        if isinstance(extraction, Extraction) and (neutral := extraction.unused_neutral):
+        neutral = extraction.unused_neutral if isinstance(extraction, Extraction) else None
+        if neutral and "home" not in self._switched:
             notice(
                 "No side is marked as at home, so there is no home advantage. If the first side "
                 f"is, except on neutral ground, say {settings_text(neutral=neutral)}."

@@ -34,8 +34,9 @@ def head_to_head(fit: Fit, top: int) -> tuple[list[str], Floats]:
 
 def comparable_effects(fit: Fit, interval: float, top: int, shown: View) -> pl.DataFrame:
     """The largest effects, with any known bounds. A quantity's is for one standard deviation."""
+    flags = _flags(fit)
     if isinstance(fit.method, Likelihood):
-        is_whole = pl.col("against").is_not_null() | pl.col("term").is_in(_COUNTED_WHOLE)
+        is_whole = pl.col("against").is_not_null() | pl.col("term").is_in(_COUNTED_WHOLE + flags)
         deviation = (pl.col("standardised") / pl.col("effect")).fill_nan(0)
         size = shown.unit * pl.when(is_whole).then(1).otherwise(deviation)
         measured = pl.col("std_error").is_finite() & pl.col("term").ne_missing(pl.col("against"))
@@ -50,10 +51,20 @@ def comparable_effects(fit: Fit, interval: float, top: int, shown: View) -> pl.D
             )
         )
     elif fit.coefficients is not None and fit.x is not None and fit.encoding is not None:
-        effect = fit.coefficients * np.nan_to_num(fit.encoding.scale, posinf=0) * fit.x.std(axis=0)
+        deviations = np.nan_to_num(fit.encoding.scale, posinf=0) * fit.x.std(axis=0)
+        effect = fit.coefficients * np.where(np.isin(fit.encoding.names, flags), 1, deviations)
         table = pl.DataFrame(
             {"term": fit.encoding.names, "effect": effect, "lower": effect, "upper": effect}
         )
     else:
         return pl.DataFrame(schema={"term": str, "effect": float, "lower": float, "upper": float})
     return table.sort(pl.col("effect").abs(), descending=True, maintain_order=True)[:top]
+
+
+def _flags(fit: Fit) -> list[str]:
+    """The encoded covariates that are 0 or 1, but for gaps."""
+    if fit.x is None or (encoding := fit.encoding) is None:
+        return []
+    allowed = (encoding.apply(np.full((1, fit.x.shape[1]), value)) for value in (0, 1, np.nan))
+    is_flag = np.any([np.isclose(fit.x, row) for row in allowed], axis=0).all(axis=0)
+    return [name for name, flag in zip(encoding.names, is_flag, strict=True) if flag]

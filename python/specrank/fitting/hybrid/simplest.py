@@ -31,7 +31,7 @@ def simplest(problem: Problem, wanted: Settings, margin_scale: float) -> Setting
         if settings[name] in ("cv", "auto"):
             settings[name] = plain
     if settings["epsilon"] and has_races:
-        raise InputError("A finishing order cannot be flipped. Leave epsilon out, or set it to 0.")
+        raise InputError("A finishing order cannot be flipped. Leave out epsilon=, or set it to 0.")
     if settings["own_scale"] != "cv" and settings["draws"] == "auto":
         settings["draws"] = "half"  # a prior that was set by hand keeps its weight
     if settings["own_scale"] == "cv" and has_races and is_first_outing(problem):
