@@ -319,7 +319,7 @@ def test_mirrors_that_are_kept_are_announced(write):
 
 @pytest.mark.parametrize("header", ["games,wins", "n,wins_a", "played,won", "total,b_wins"])
 def test_wins_out_of_a_total(header, write, capsys):
-    matches = sr.read_matches(write(f"a,b,{header},draws\nA,B,10,2,3\nB,C,10,2,0\nA,C,8,0,2\n"))
+    matches = sr.read_matches(write(f"a,b,{header},draws\nA,B,10,2,3\nB,C,10,4,0\nA,C,8,0,2\n"))
     board = sr.rank(matches, method="bt").leaderboard().filter(player="A")
     step = -1 if "b_" in header else 1
     assert len(matches) == 28
@@ -336,3 +336,22 @@ def test_two_games_of_one_side_are_no_pair_of_scores(write):
     text = "a,b,game1_a,game1_b,game2_a,game2_b\nA,B,1,7,4,1\nB,C,5,9,5,5\nC,A,8,6,6,6\n"
     with pytest.raises(sr.InputError, match="no column says who won"):
         sr.read_matches(write(text), coding="scores")
+
+
+@pytest.mark.parametrize(
+    ("text", "results"),
+    [
+        ("player1,player2,won,games\nA,B,1,20\nB,C,2,22\nA,C,1,18\n", [1, -1, 1]),
+        ("a,b,won,games\n7,8,7,20\n8,9,9,22\n7,9,7,18\n", [1, -1, 1]),
+        ("team,opponent,outcome_code,wins,games\nA,B,W,1,3\nB,C,L,3,3\nA,C,W,4,5\n", [1, -1, 1]),
+        ("a,b,games_won,games_drawn,games_played\nA,B,3,1,4\n", [1, 1, 1, 0]),
+    ],
+)
+def test_what_only_looks_like_wins_and_losses(text, results, write):
+    assert np.sign(sr.read_matches(write(text)).outcome).tolist() == results
+
+
+def test_return_matches_that_agree_by_chance_both_count(write):
+    rows = ["A,B,W", "B,A,L", "A,C,W", "C,A,L", "B,C,W", "C,B,W"]
+    text = "\n".join(["date,team,opponent,result", *(f"2024-01-01,{row}" for row in rows)])
+    assert len(sr.read_matches(write(text))) == 6

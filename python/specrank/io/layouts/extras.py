@@ -101,7 +101,8 @@ def _counts_rows(column: Column) -> bool:
 
 def _draws(layout: Layout, columns: list[Column]) -> str | None:
     counted = layout.result is not None and layout.result.coding == "counts"
-    found = _named(columns, sorted(words.DRAWS, reverse=True), {"is", "winner", "ij", "num", "n"})
+    beside = {"is", "winner", "ij", "num", "n", *["games", "matches"] * counted}
+    found = _named(columns, sorted(words.DRAWS, reverse=True), beside)
     if counted:
         return _first(column for column in found if column.is_numeric)
     return _first(

@@ -98,10 +98,8 @@ class Conditions:
         # A column that only ever says "@" leaves the home games blank.
         blank = 1 if (ledger.table.frame[column].cast(str).head(2_000) == "@").any() else 0
         values = _meanings_of(ledger, column, {**_AT_HOME, "": blank})
-        if layout.marks.kind == "view" and not (values == -1).any():
-            # In a side's own log, 0 and N beside 1 and Y are away games, not neutral ones.
-            flags = _meanings_of(ledger, column, _IS_HOME)
-            values = flags if (flags == 1).any() and not np.isnan(flags).any() else values
+        if self._is_home_flag(column):
+            values = _meanings_of(ledger, column, _IS_HOME)
         marked = word_set(column) - {"home", "away", "h", "a"}
         values *= -1 if marked & layout.marks.b and not marked & layout.marks.a else 1
         if np.isnan(values).any():  # it may name the side that is at home
@@ -115,6 +113,16 @@ class Conditions:
         rule = "it must be +1, -1 or 0; H, A or N; or the name of the side at home"
         ledger.fault(np.isnan(values), column, rule)
         return np.sign(np.nan_to_num(values))
+
+    def _is_home_flag(self, column: str) -> bool:
+        """In a side's own log, 0 is an away game, and so is N beside Y; unless a column says so."""
+        table = self._ledger.table
+        if self.layout.marks.kind != "view" or {"away", "is_away"} & {
+            *map(str.lower, table.columns)
+        }:
+            return False
+        cells = set(Coded.of(table.frame[column]).words())
+        return cells - {*GAPS} <= _IS_HOME.keys() and cells - {*GAPS} != {"n"}
 
     def _neutral(self, column: str) -> Mask:
         """It may also say where the host was truly at home."""

@@ -16,8 +16,9 @@ from specrank.io.winners.decoding import decode
 _PROBED_FROM = 100_000  # rows
 # The share of the rows that must pair off, for it to be the table's habit rather than chance. By
 # the sides' marks, and whether there are dates. White against Black, swapped, is another game.
-_HABIT = {("view", True): 0.6, ("order", True): 0.9, ("", True): 0.9, ("view", False): 0.98,
+_HABIT = {("view", True): 0.75, ("order", True): 0.9, ("", True): 0.9, ("view", False): 0.98,
           ("order", False): 1.0, ("", False): 1.0}  # fmt: skip
+_HABIT_WITH_MARGINS = 0.6  # in a dated log, where equal margins are seldom chance
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,8 @@ def drop_mirrors(
     layout, date, live = conditions.layout, conditions.date, ledger.live
     habit = _HABIT.get((layout.marks.kind, date is not None))
     is_log = layout.marks.kind == "view"
+    if is_log and date is not None and (np.abs(outcome[:2_000]) > 1).mean() > 0.3:
+        habit = _HABIT_WITH_MARGINS
     listing = _Listing(a, b, date, [outcome, conditions.home], league, is_log)
     if owners := [check for check in layout.checks if check.coding == "name" and date is not None]:
         # Where a third column says whose row it is, the sides do not change places.

@@ -48,7 +48,7 @@ def out_of_totals(pairing: Pairing, paired: set[str]) -> list[Evidence]:
     """One side's wins, where no column has the other's, beside how often the two met."""
     if pairing.layout.decided or not pairing.sample.table.headed:
         return []
-    counts = [c for c in pairing.free if c.is_whole and c.name not in paired]
+    counts = [c for c in pairing.free if c.is_numeric and c.name not in paired]
 
     def named(choices: Words) -> list[Column]:
         allowed = choices | pairing.fillers | _MEETINGS
@@ -56,7 +56,10 @@ def out_of_totals(pairing: Pairing, paired: set[str]) -> list[Evidence]:
 
     for wins, total in product(named(_WINS), named(_MEETINGS)):
         won, met = (pairing.sample.table.numbers(c.name)[0] for c in (wins, total))
-        if wins.numbers.max() > 1 and not (word_set(total.name) & _WINS or (won > met).any()):
+        # Up to 1 it may be a flag, and "won" up to 2 a side's number; or it holds the winner's id.
+        is_code = wins.numbers.max() <= (2 if "won" in word_set(wins.name) else 1)
+        is_name = (wins.equals(pairing.a) | wins.equals(pairing.b)).mean() > 0.8
+        if not (is_code or is_name or word_set(total.name) & _WINS or (won > met).any()):
             source = Source("counts", wins.name, total.name, pairing.view_of(wins), of_total=True)
             return [pairing.read(source, Standing.COUNTS)]
     return []
@@ -124,7 +127,8 @@ def _graded(pairing: Pairing, first: Column, second: Column, stem: Words) -> _Gr
         return None
     winning = stem & (words.WINNERS | {"w"})
     unknown = stem - {*words.SCORES, "total"} - winning - pairing.fillers
-    is_marked_twice = pairing.marks.kind == "order" and stem & {"1", "2", "a", "b"}
+    shared = word_set(pairing.a.name) & word_set(pairing.b.name)
+    is_marked_twice = pairing.marks.kind == "order" and (stem - shared) & {"1", "2", "a", "b"}
     if is_marked_twice or any(word.isdigit() for word in unknown):
         return None  # one set, or one quarter
     for place, word in enumerate(words.SCORES):

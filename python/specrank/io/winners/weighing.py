@@ -30,9 +30,13 @@ def weigh(pairing: Pairing, result: Evidence | None, scores: Evidence | None) ->
     layout, given = pairing.layout, [pivoted(pairing, e) for e in (result, scores) if e]
     taken = {name for e in given for name in (e.source.column, e.source.other)}
     paired = {name for *pair, _ in paired_columns(pairing) for name in pair}
-    tallies = out_of_totals(pairing, paired)
-    paired |= {name for e in tallies for name in (e.source.column, e.source.other or "")}
-    found = [*in_columns(pairing, paired), *in_pairs(pairing), *tallies]
+    found = [*in_columns(pairing, paired), *in_pairs(pairing)]
+    for tally in out_of_totals(pairing, paired):
+        own = {tally.source.column, tally.source.other}
+        own |= {c.name for c in pairing.free if word_set(c.name) & words.DRAWS}
+        rest = [e for e in found if e.source.column not in own]
+        if all(e.standing < Standing.UNNAMED for e in rest):  # or else it is a running record
+            found = [*rest, tally]
     found = [pivoted(pairing, e) for e in found]
     found = [_confirmed(pairing, e, found) for e in found if e.source.column not in taken]
     doubts = [
