@@ -117,12 +117,11 @@ class Conditions:
     def _is_home_flag(self, column: str) -> bool:
         """In a side's own log, 0 is an away game, and so is N beside Y; unless a column says so."""
         table = self._ledger.table
-        if self.layout.marks.kind != "view" or {"away", "is_away"} & {
-            *map(str.lower, table.columns)
-        }:
+        marks_away = any(name.lower() in ("away", "is_away") for name in table.columns)
+        if self.layout.marks.kind != "view" or marks_away:
             return False
-        cells = set(Coded.of(table.frame[column]).words())
-        return cells - {*GAPS} <= _IS_HOME.keys() and cells - {*GAPS} != {"n"}
+        cells = set(Coded.of(table.frame[column]).words()).difference(GAPS)
+        return cells <= _IS_HOME.keys() and cells != {"n"}
 
     def _neutral(self, column: str) -> Mask:
         """It may also say where the host was truly at home."""
