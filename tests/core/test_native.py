@@ -4,7 +4,6 @@ import json
 import sys
 
 import numpy as np
-import polars as pl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -87,6 +86,8 @@ def test_factorize(count):
 
 @given(st.lists(st.lists(st.none() | st.text("a\0é", max_size=30), min_size=1), min_size=1))
 def test_texts_are_numbered_and_sorted_in_any_chunks(chunks):
+    import polars as pl  # not above, since ThreadSanitizer loads this file
+
     parts = [pl.Series(["x", *chunk], dtype=pl.String)[1:] for chunk in chunks]
     column = pl.concat(parts, rechunk=False)
     texts = 2 * column.to_list()
