@@ -177,7 +177,8 @@ def far_cell(book, sheet):
 
 def parquet_of_long_text(distinct):
     buffer, text = io.BytesIO(), pl.lit("x" * 2**20) + (pl.int_range(200) * distinct).cast(str)
-    pl.select(winner=pl.lit("x"), loser=pl.lit("y"), note=text).write_parquet(buffer)
+    frame = pl.select(winner=pl.lit("x"), loser=pl.lit("y"), note=text)
+    frame.write_parquet(buffer, statistics=False)  # in which an old Polars repeats whole cells
     return buffer.getvalue()
 
 
