@@ -6,7 +6,7 @@ from specrank._messages import quoted
 from specrank.data.frames.table import Table, tidy
 from specrank.io.layouts.layout import Layout, Source
 from specrank.io.layouts.sample import Sample
-from specrank.io.winners.decoding import both_scores, leads_of, scores_of
+from specrank.io.winners.decoding import both_scores, leads_of, records_of
 from specrank.io.winners.phrases import score_lines
 
 
@@ -34,9 +34,8 @@ def sentence(table: Table, layout: Layout, row: int, lead: float) -> str:
     a, b = (name if len(name) <= 120 and name.isprintable() else quoted(name) for name in (a, b))
     winner, loser = (b, a) if lead < 0 else (a, b)
     if result and result.coding == "counts":
-        drawn = np.nan_to_num(scores_of(cells, layout.draws)[0]) if layout.draws else 0
-        own, rest = _scores(cells, result)
-        won, lost = (own, rest - drawn * result.of_total)[:: -1 if result.is_backwards else 1]
+        own, other, drawn = records_of(cells, layout, result)[:, 0]
+        won, lost = (other, own) if result.is_backwards else (own, other)
         text = record(a, b, won, drawn, lost)
     elif np.isnan(lead):
         text = f"{a} met {b}"

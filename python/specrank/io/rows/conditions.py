@@ -25,15 +25,14 @@ _HEAVY = 20  # a usual weight from which it is more likely a body's
 _NEUTRAL = {**YES_NO, "h": 0, "home": 0, "neutral": 1}
 
 
-def _meanings_of(ledger: Ledger, column: str, meanings: Mapping[str, float]) -> Floats:
-    cells = Coded.of(ledger.table.frame[column])
+def _meanings_of(cells: Coded, meanings: Mapping[str, float]) -> Floats:
     by_code = [meanings.get("" if word in GAPS else word, np.nan) for word in cells.words()]
     values: Floats = np.array(by_code, float)[cells.codes]
     return values
 
 
 def flags_in(ledger: Ledger, column: str, meanings: Mapping[str, float]) -> Mask:
-    values = _meanings_of(ledger, column, meanings)
+    values = _meanings_of(Coded.of(ledger.table.frame[column]), meanings)
     ledger.fault(np.isnan(values), column, "it must be true or false")
     return np.equal(values, 1)
 
@@ -95,11 +94,8 @@ class Conditions:
 
     def _stated_venues(self, column: str) -> Floats:
         ledger, layout = self._ledger, self.layout
-        # A column that only ever says "@" leaves the home games blank.
-        blank = 1 if (ledger.table.frame[column].cast(str).head(2_000) == "@").any() else 0
-        values = _meanings_of(ledger, column, {**_AT_HOME, "": blank})
-        if self._is_home_flag(column):
-            values = _meanings_of(ledger, column, _IS_HOME)
+        cells = Coded.of(ledger.table.frame[column])
+        values = _meanings_of(cells, self._venue_words(set(cells.words()).difference(GAPS)))
         marked = word_set(column) - {"home", "away", "h", "a"}
         values *= -1 if marked & layout.marks.b and not marked & layout.marks.a else 1
         if np.isnan(values).any():  # it may name the side that is at home
@@ -114,14 +110,13 @@ class Conditions:
         ledger.fault(np.isnan(values), column, rule)
         return np.sign(np.nan_to_num(values))
 
-    def _is_home_flag(self, column: str) -> bool:
+    def _venue_words(self, used: set[str]) -> Mapping[str, float]:
         """In a side's own log, 0 is an away game, and so is N beside Y; unless a column says so."""
-        table = self._ledger.table
-        marks_away = any(name.lower() in ("away", "is_away") for name in table.columns)
-        if self.layout.marks.kind != "view" or marks_away:
-            return False
-        cells = set(Coded.of(table.frame[column]).words()).difference(GAPS)
-        return cells <= _IS_HOME.keys() and cells != {"n"}
+        marks_away = any(name.lower() in ("away", "is_away") for name in self._ledger.table.columns)
+        is_flag = used <= _IS_HOME.keys() and used != {"n"}
+        if is_flag and self.layout.marks.kind == "view" and not marks_away:
+            return _IS_HOME
+        return {**_AT_HOME, "": int("@" in used)}  # beside "@", the home games are left blank
 
     def _neutral(self, column: str) -> Mask:
         """It may also say where the host was truly at home."""

@@ -7,6 +7,7 @@ from specrank.data.arrays import Floats, Rows
 from specrank.data.matrix import repeats
 from specrank.io.layouts.layout import Layout
 from specrank.io.rows.ledger import Ledger
+from specrank.io.winners.decoding import records_of
 
 
 def tallies_of(ledger: Ledger, layout: Layout, outcome: Floats | None) -> Floats | None:
@@ -19,15 +20,12 @@ def tallies_of(ledger: Ledger, layout: Layout, outcome: Floats | None) -> Floats
         return np.array([share * ~level, (1 - share) * ~level, level])
     if result.coding != "counts":
         return None
-    tallies = np.zeros((3, len(ledger.table)))
-    for counts, column in zip(tallies, (result.column, result.other, layout.draws), strict=True):
-        if column is not None:
-            values, stray = ledger.table.numbers(column)
-            counts[:] = np.nan_to_num(values)
-            invalid = stray | (counts < 0) | (counts > _core.MAX_WEIGHT)
-            ledger.fault(invalid, column, "it must be a count")
+    for column in filter(None, (result.column, result.other, layout.draws)):
+        counts, stray = ledger.table.numbers(column)
+        invalid = stray | (counts < 0) | (counts > _core.MAX_WEIGHT)
+        ledger.fault(invalid, column, "it must be a count")
+    tallies = records_of(ledger.table, layout, result)
     if result.of_total and result.other:
-        tallies[1] -= tallies[0] + tallies[2]
         ledger.fault(tallies[1] < 0, result.other, "it must be at least the wins and draws")
     if result.is_backwards:
         tallies = tallies[[1, 0, 2]]

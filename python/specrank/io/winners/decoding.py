@@ -39,7 +39,7 @@ def decode(table: Table, layout: Layout, source: Source) -> Results:
         seated = plain.margins * _seats(table, layout, source.pivot) + 0
         return replace(plain, margins=np.where(plain.margins == 0, 0, seated))
     if source.other:
-        return _from_pair(table, source)
+        return _from_pair(table, layout, source)
     series = table.frame[source.column]
     if source.coding == "name":
         margins = source.view * _by_name(table, layout, series)
@@ -81,15 +81,23 @@ def scores_of(table: Table, column: str) -> Floats:
 
 
 def both_scores(table: Table, source: Source) -> tuple[Floats, Floats]:
-    """Those of a pair of columns, in its order. Of a total, what is left goes to the second."""
     assert source.other is not None
-    first, second = scores_of(table, source.column), scores_of(table, source.other)
-    return first, second - first if source.of_total else second
+    return scores_of(table, source.column), scores_of(table, source.other)
 
 
-def _from_pair(table: Table, source: Source) -> Results:
+def records_of(table: Table, layout: Layout, source: Source) -> Floats:
+    """From counts, the wins, losses and draws of the side that they speak for. A gap is 0."""
+    won, other = np.nan_to_num(both_scores(table, source))
+    drawn = np.nan_to_num(scores_of(table, layout.draws)) if layout.draws else np.zeros(len(table))
+    return np.array([won, other - won - drawn if source.of_total else other, drawn])
+
+
+def _from_pair(table: Table, layout: Layout, source: Source) -> Results:
     with np.errstate(invalid="ignore", over="ignore"):
-        margins = source.view * np.subtract(*both_scores(table, source))
+        first, second = both_scores(table, source)
+        if source.of_total:
+            second = np.where(np.isnan(second), np.nan, records_of(table, layout, source)[1])
+        margins = source.view * (first - second)
     blank = ~np.isfinite(margins)
     margins[blank], rows = np.nan, np.flatnonzero(blank)
     for column in filter(None, (source.column, source.other)) if len(rows) else ():

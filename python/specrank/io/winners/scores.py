@@ -44,10 +44,10 @@ def in_pairs(pairing: Pairing) -> list[Evidence]:
     return found
 
 
-def out_of_totals(pairing: Pairing, paired: set[str]) -> list[Evidence]:
+def out_of_total(pairing: Pairing, paired: set[str]) -> Evidence | None:
     """One side's wins, where no column has the other's, beside how often the two met."""
     if pairing.layout.decided or not pairing.sample.table.headed:
-        return []
+        return None
     counts = [c for c in pairing.free if c.is_numeric and c.name not in paired]
 
     def named(choices: Words) -> list[Column]:
@@ -61,8 +61,8 @@ def out_of_totals(pairing: Pairing, paired: set[str]) -> list[Evidence]:
         is_name = (wins.equals(pairing.a) | wins.equals(pairing.b)).mean() > 0.8
         if not (is_code or is_name or word_set(total.name) & _WINS or (won > met).any()):
             source = Source("counts", wins.name, total.name, pairing.view_of(wins), of_total=True)
-            return [pairing.read(source, Standing.COUNTS)]
-    return []
+            return pairing.read(source, Standing.COUNTS)
+    return None
 
 
 def paired_columns(pairing: Pairing) -> Iterator[tuple[str, str, Words]]:

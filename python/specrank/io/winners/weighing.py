@@ -11,7 +11,7 @@ from specrank.io.layouts.words import word_set
 from specrank.io.winners.columns import as_result, in_columns
 from specrank.io.winners.evidence import Evidence, Naming, Pairing, Standing
 from specrank.io.winners.pivots import pivoted
-from specrank.io.winners.scores import in_pairs, out_of_totals, paired_columns
+from specrank.io.winners.scores import in_pairs, out_of_total, paired_columns
 
 _AGREED = 0.9  # the share of the decided matches on which two sources confirm each other
 _OPPOSED = 0.8  # and under which they are about different things
@@ -31,7 +31,7 @@ def weigh(pairing: Pairing, result: Evidence | None, scores: Evidence | None) ->
     taken = {name for e in given for name in (e.source.column, e.source.other)}
     paired = {name for *pair, _ in paired_columns(pairing) for name in pair}
     found = [*in_columns(pairing, paired), *in_pairs(pairing)]
-    for tally in out_of_totals(pairing, paired):
+    if tally := out_of_total(pairing, paired):
         own = {tally.source.column, tally.source.other}
         own |= {c.name for c in pairing.free if word_set(c.name) & words.DRAWS}
         rest = [e for e in found if e.source.column not in own]
