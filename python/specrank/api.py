@@ -171,15 +171,14 @@ def rank_table(
 
     if players is not None and not is_table(players):
         raise InputError("With by=, players must be a table keyed by player.")
-    leagues = reader.leagues(by, None if players is None else as_players(players).ids)
+    players = None if players is None else as_players(players)
+    leagues = reader.leagues(by, None if players is None else players.ids)
     names, errors = leagues.names.tolist(), leagues.errors
     if players is None and not needs_design(leagues.matches) and batch_options(ranker):
         return rank_batch(ranker, leagues.matches, leagues.league, names, errors, n_jobs)
     order = np.argsort(leagues.league, kind="stable")
     rows = np.split(order, np.bincount(leagues.league, minlength=len(names)).cumsum()[:-1])
-    tables = (
-        [None] * len(names) if players is None else split_by(as_players(players), by, leagues.names)
-    )
+    tables = [None] * len(names) if players is None else split_by(players, by, leagues.names)
     jobs: dict[Any, Any] = {
         name: partial(_own_league, own_matches(leagues.matches, own_rows), table)
         for name, own_rows, table in zip(names, rows, tables, strict=True)

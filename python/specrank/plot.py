@@ -71,9 +71,9 @@ def effects(model: Ranker, top: int = 20, interval: float = 0.95, ax: Any = None
 def head_to_head(model: Ranker, top: int = 10, ax: Any = None) -> Any:
     """The chance that each of the best players beats each other."""
     fit = fit_of(model)
-    if not len(figures.leaders(fit, _checked(top))):
+    if not len(best := figures.leaders(fit, _checked(top))):
         raise InputError(f"top is {top}, which leaves nobody to compare. Give 2 or more.")
-    names, chances = figures.head_to_head(fit, top)
+    names, chances = figures.head_to_head(fit, best)
     ax, labels = (
         axes(ax, (3 + 0.4 * len(names), 2.5 + 0.4 * len(names))),
         [literal(n) for n in names],

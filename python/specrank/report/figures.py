@@ -24,9 +24,8 @@ def leaders(fit: Fit, top: int, retired: bool = False) -> Rows:
     return order[retired | ~has_retired(fit)[order]][:top]
 
 
-def head_to_head(fit: Fit, top: int) -> tuple[list[str], Floats]:
-    """The best players' names, and the chance that the row beats the column on neutral ground."""
-    best = leaders(fit, top)
+def head_to_head(fit: Fit, best: Rows) -> tuple[list[str], Floats]:
+    """The players' names, and the chance that the row beats the column on neutral ground."""
     a, b = (side.ravel() for side in np.meshgrid(best, best, indexing="ij"))
     chances = probabilities(fit, unchecked(fit.matches.players, a=a, b=b)).reshape(len(best), -1)
     return fit.shown_names(best), chances
@@ -34,9 +33,9 @@ def head_to_head(fit: Fit, top: int) -> tuple[list[str], Floats]:
 
 def comparable_effects(fit: Fit, interval: float, top: int, shown: View) -> pl.DataFrame:
     """The largest effects, with any known bounds. A quantity's is for one standard deviation."""
-    flags = _flags(fit)
     if isinstance(fit.method, Likelihood):
-        is_whole = pl.col("against").is_not_null() | pl.col("term").is_in(_COUNTED_WHOLE + flags)
+        whole = _COUNTED_WHOLE + _flags(fit)
+        is_whole = pl.col("against").is_not_null() | pl.col("term").is_in(whole)
         deviation = (pl.col("standardised") / pl.col("effect")).fill_nan(0)
         size = shown.unit * pl.when(is_whole).then(1).otherwise(deviation)
         measured = pl.col("std_error").is_finite() & pl.col("term").ne_missing(pl.col("against"))
@@ -52,7 +51,8 @@ def comparable_effects(fit: Fit, interval: float, top: int, shown: View) -> pl.D
         )
     elif fit.coefficients is not None and fit.x is not None and fit.encoding is not None:
         deviations = np.nan_to_num(fit.encoding.scale, posinf=0) * fit.x.std(axis=0)
-        effect = fit.coefficients * np.where(np.isin(fit.encoding.names, flags), 1, deviations)
+        is_flag = np.isin(fit.encoding.names, _flags(fit))
+        effect = fit.coefficients * np.where(is_flag, 1, deviations)
         table = pl.DataFrame(
             {"term": fit.encoding.names, "effect": effect, "lower": effect, "upper": effect}
         )

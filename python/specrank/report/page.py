@@ -63,7 +63,7 @@ def write_report(
 def _content(fit: Fit, interval: float, scale: str | None) -> dict[str, Any]:
     board, shown = standings(fit, interval, scale), scales.view(fit, scale)
     order, kind, dates = ranks(fit.estimate.scores)[0], kind_of(fit.matches), fit.matches.date
-    names, chances = figures.head_to_head(fit, 10)
+    names, chances = figures.head_to_head(fit, figures.leaders(fit, 10))
     validation, diagnostics = held_out(fit), diagnose(fit)
     columns = board.drop("scale", "last_played").with_columns(
         pl.col(pl.Float64).round(3),

@@ -63,6 +63,9 @@ class Course:
         """The score of a player who has never played, apart from covariates."""
         return (float(self.experience[1]) if self.idle_scale else 0.0) - self.level
 
+    def by_period(self, by_player: Floats) -> Floats:
+        return np.repeat(by_player, np.diff(self.starts))
+
     def owed_to_experience(self) -> Floats:
         """By player, as the scores stand now."""
         terms = experience_of(self.careers.played, self.now - self.careers.last, self.idle_scale)
@@ -92,7 +95,7 @@ class Course:
     @cached_property
     def _keys(self) -> np.typing.NDArray[np.complex128]:
         """NumPy orders complex numbers by their real part first."""
-        return np.repeat(np.arange(len(self.base)), np.diff(self.starts)) + 1j * self.times
+        return self.by_period(np.arange(len(self.base), dtype=float)) + 1j * self.times
 
     def _from(
         self,

@@ -62,5 +62,5 @@ def widened(spread: Spread, problem: Problem, estimate: Estimate) -> Spread:
     least = np.sqrt(least + (_SCALE_DOUBT * scores) ** 2)
     periods = spread.periods
     if estimate.course and periods is not None:
-        periods = np.maximum(periods, np.repeat(least, np.diff(estimate.course.starts)))
+        periods = np.maximum(periods, estimate.course.by_period(least))
     return replace(spread, scores=np.maximum(spread.scores, least), periods=periods)

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from specrank import _core
-from specrank.data.arrays import Floats, product
+from specrank.data.arrays import NOTHING, Floats, product
 from specrank.data.columns import has_home, times_of, weights_of
 from specrank.data.matches import Matches, altered, kind_of
 from specrank.fitting.basis import Predictor
@@ -198,11 +198,10 @@ class Hybrid(Likelihood):
 def _with_doubt_about_places(spread: Spread, estimate: Estimate, played: Floats) -> Spread:
     """A ladder's scale rests on its places, which the Laplace approximation takes as exact."""
     share = max(0.6 / max(np.median(played[played > 0]), 4) ** 0.5, 0.12)  # of each score
-    periods, course = spread.periods, estimate.course
-    if course and periods is not None:
-        scores = course.own + np.repeat(course.base, np.diff(course.starts)) - course.level
-        periods = np.hypot(periods, share * scores)
-    return replace(spread, scores=np.hypot(spread.scores, share * estimate.scores), periods=periods)
+    by_period = NOTHING
+    if course := estimate.course:
+        by_period = course.own + course.by_period(course.base) - course.level
+    return _with_doubt(spread, share * estimate.scores, share * by_period)
 
 
 def _with_doubt_about_experience(spread: Spread, course: Course) -> Spread:
@@ -210,11 +209,14 @@ def _with_doubt_about_experience(spread: Spread, course: Course) -> Spread:
 
     Before a first match it is all that is known, and the interval reaches back to the average.
     """
-    owed, periods = course.owed_to_experience(), spread.periods
+    owed = course.owed_to_experience()
     doubt = np.where(course.careers.played > 0, 0.25, 0.5) * (owed - owed.mean())
-    if periods is not None:
-        periods = np.hypot(periods, np.repeat(doubt, np.diff(course.starts)))
-    return replace(spread, scores=np.hypot(spread.scores, doubt), periods=periods)
+    return _with_doubt(spread, doubt, course.by_period(doubt))
+
+
+def _with_doubt(spread: Spread, by_player: Floats, by_period: Floats) -> Spread:
+    periods = None if spread.periods is None else np.hypot(spread.periods, by_period)
+    return replace(spread, scores=np.hypot(spread.scores, by_player), periods=periods)
 
 
 def _schedule_cost(scales: Settings) -> float:

@@ -143,11 +143,7 @@ class HybridSearch:
         )
 
     def concluded(self) -> Tuned:
-        settings, start, link = self.best.settings, self.best.estimate, self.best.link
-        if settings["schedule"] and not self.dated:
-            link = playing.link_ahead(self.best, self.latest)
-        if self.has_races and self.best.estimate.course:
-            link = self.link_for_races()
+        settings, start, link = self.best.settings, self.best.estimate, self.link_ahead()
         if settings["place_period"] and link.slope < 1 and not self.echoes:
             link = replace(link, reach=1.5 * float(np.sqrt(np.mean(self.best.forecasts.gap**2))))
         settings = {**settings, "echo": self.echoes, "ladder": self.is_ladder}
@@ -163,6 +159,14 @@ class HybridSearch:
             return tuned
         factor = echo.shrinkage(link.slope)
         return rescaled(tuned, factor, **{n: factor * settings[n] for n in ("unit", "drift")})
+
+    def link_ahead(self) -> Link:
+        """For matches to come, which the folds that chose the form do not always stand for."""
+        if self.has_races and self.best.estimate.course:
+            return self.link_for_races()
+        if self.best.settings["schedule"] and not self.dated:
+            return playing.link_ahead(self.best, self.latest)
+        return self.best.link
 
     def link_for_races(self) -> Link:
         """The filter plays a race as duels, and so soon hides how sure the model is of whole
