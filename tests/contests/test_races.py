@@ -146,3 +146,25 @@ def test_the_link_suits_the_model_as_it_is_updated_race_by_race():
     odds = logit(np.concatenate(chances))
     best = minimize_scalar(lambda k: np.logaddexp(0, -k * odds).mean(), bounds=(0, 3)).x
     assert best == pytest.approx(1, abs=0.07)
+
+
+def test_a_maximum_exists_just_if_chains_of_places_link_everyone():
+    rng, linked = np.random.default_rng(0), []
+    for _ in range(150):
+        runners = np.array([rng.permutation(5)[:3] for _ in range(4)])
+        places = np.where(rng.random((4, 3)) * [0, 1, 1] > 0.8, np.nan, [1, 2, 3])
+        weights = np.append(1, rng.random(3) > 0.2)
+        leads = np.eye(5)
+        for field, own in zip(
+            runners, np.nan_to_num(places, nan=9) * weights[:, None], strict=True
+        ):
+            leads[np.ix_(field, field)] += own[:, None] < own
+        columns = np.repeat(range(4), 3), runners.ravel(), places.ravel()
+        matches = sr.Matches.from_rankings(*columns, weight=weights.repeat(3), players=5)
+        linked.append(np.linalg.matrix_power(leads, 4).all())
+        if linked[-1]:
+            assert np.abs(sr.BradleyTerry(0).fit(matches).scores_).max() < 10
+        else:
+            with pytest.raises(sr.InputError, match="never"):
+                sr.BradleyTerry(0).fit(matches)
+    assert 10 < sum(linked) < 140

@@ -8,7 +8,7 @@ import numpy as np
 from specrank import _core
 from specrank._messages import count, listing
 from specrank.data.columns import has_home, results_of, weights_of
-from specrank.data.contests import as_pairs, conditions_of, native
+from specrank.data.contests import conditions_of, native
 from specrank.data.matches import Matches, altered, kind_of
 from specrank.errors import ConvergenceError, InputError
 from specrank.fitting.basis import Basis
@@ -19,7 +19,7 @@ from specrank.fitting.problem import Estimate, Problem
 from specrank.fitting.settings import Draws, Kernel, Settings, Tunable
 from specrank.fitting.tuning import Axis
 from specrank.rankers.base import KernelRanker, Ranker
-from specrank.results.graph import strong_components
+from specrank.results.graph import races_link_everyone, strong_components
 
 _ALPHAS = Axis([float(f"{10 ** (step / 2):.0e}") for step in range(10, -9, -1)], 10)
 _NO_MAXIMUM = "With alpha=0 the likelihood has no finite maximum"
@@ -166,8 +166,7 @@ def _has_only_scores(matches: Matches, settings: Settings) -> bool:
 
 def _require_strong_connection(problem: Problem) -> None:
     """The maximum is finite just if a chain of wins leads from everyone to everyone."""
-    is_race = kind_of(problem.matches) == "races"  # whose neighbours alone mostly make the chain
-    if is_race and not strong_components(as_pairs(problem.matches, 2), draws=True)[0].any():
+    if kind_of(problem.matches) == "races" and races_link_everyone(problem.matches):
         return
     matches = problem.pairs
     component, winners, losers = strong_components(matches, draws=True)

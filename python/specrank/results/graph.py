@@ -6,11 +6,12 @@ import numpy as np
 
 from specrank.data.arrays import Floats, Ids
 from specrank.data.columns import results_of, weights_of
-from specrank.data.contests import native
+from specrank.data.contests import everyone_in, native
 from specrank.data.matches import Matches
 from specrank.data.rosters import among
 
 _MOST_PLAYERS = 1_000  # among whom trios are counted
+_LONGEST_CHAIN = 12
 
 
 def victories(matches: Matches, draws: bool) -> tuple[Ids, Ids]:
@@ -31,6 +32,27 @@ def strong_components(matches: Matches, draws: bool) -> tuple[Ids, Ids, Ids]:
     size, (winners, losers) = len(matches.players), victories(matches, draws)
     graph = coo_array((np.ones(len(winners), np.float32), (winners, losers)), shape=(size, size))
     return csgraph.connected_components(graph, connection="strong")[1], winners, losers
+
+
+def races_link_everyone(matches: Matches) -> bool:
+    """True only if chains of better places lead from one runner to all, and back from all.
+
+    It follows short chains alone and ignores ties, so False decides nothing.
+    """
+    entries = everyone_in(matches)
+    counted = (weights_of(matches) > 0)[entries.contests]
+
+    def reaches_all(places: Floats) -> bool:
+        reached = np.arange(len(matches.players)) == 0
+        for _ in range(_LONGEST_CHAIN):
+            known = np.where(reached[entries.players] & counted, places, np.inf)
+            best = np.minimum.reduceat(known, entries.starts[:-1])
+            reached[entries.players[places > best[entries.contests]]] = True
+            if reached.all():
+                return True
+        return False
+
+    return reaches_all(entries.values) and reaches_all(-entries.values)
 
 
 def triangles(matches: Matches) -> tuple[int, int]:
