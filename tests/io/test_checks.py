@@ -287,46 +287,6 @@ def test_neutral_grounds_without_a_home_side_get_advice(write):
     assert sr.read_matches(path, neutral="neutral").home.tolist() == [1, 0, 1]
 
 
-LOG = [("A", "B", 3, 1), ("B", "C", 2, 2), ("C", "A", 0, 1), ("A", "B", 1, 4), ("C", "B", 2, 0)]
-
-
-def both_sides_of(games, yes="1", no="0"):
-    return [
-        row
-        for day, (host, guest, scored, conceded) in enumerate(games, 1)
-        for row in (
-            f"2024-01-0{day},{host},{guest},{yes},{scored},{conceded}",
-            f"2024-01-0{day},{guest},{host},{no},{conceded},{scored}",
-        )
-    ]
-
-
-@pytest.mark.parametrize("flags", [("1", "0"), ("Y", "N"), ("true", "false")])
-@pytest.mark.parametrize("missing", [(), (1, 5)])
-def test_a_log_with_a_home_flag_counts_each_game_once(flags, missing, write):
-    rows = [row for i, row in enumerate(both_sides_of(LOG, *flags)) if i not in missing]
-    with pytest.warns(sr.RankingWarning, match="listed once for each side"):
-        matches = sr.read_matches(write("\n".join(["date,team,opponent,is_home,gf,ga", *rows])))
-    assert matches.outcome.tolist() == [2, 0, -1, -3, 2]
-    assert matches.home.tolist() == [1] * 5
-
-
-def test_mirrors_that_are_kept_are_announced(write):
-    rows = [row.partition(",")[2] for row in both_sides_of(LOG)[:-1]]
-    with pytest.warns(sr.RankingWarning, match="4 rows mirror an earlier one"):
-        assert len(sr.read_matches(write("\n".join(["team,opponent,home,gf,ga", *rows])))) == 9
-
-
-@pytest.mark.parametrize("header", ["games,wins", "n,wins_a", "played,won", "total,b_wins"])
-def test_wins_out_of_a_total(header, write, capsys):
-    matches = sr.read_matches(write(f"a,b,{header},draws\nA,B,10,2,3\nB,C,10,4,0\nA,C,8,0,2\n"))
-    board = sr.rank(matches, method="bt").leaderboard().filter(player="A")
-    step = -1 if "b_" in header else 1
-    assert len(matches) == 28
-    assert board.select("wins", "draws", "losses").row(0) == (2, 5, 11)[::step]
-    assert "A won {}, drew {} and lost {}".format(*(2, 3, 5)[::step]) in capsys.readouterr().err
-
-
 def test_the_first_goal_is_not_the_result(write):
     text = "team1,team2,score1,score2,first_goal\nA,B,3,1,B\nB,C,2,1,B\nC,A,1,2,C\nA,C,4,1,A\n"
     assert sr.read_matches(write(text)).outcome.tolist() == [2, 1, -1, 3]
@@ -336,22 +296,3 @@ def test_two_games_of_one_side_are_no_pair_of_scores(write):
     text = "a,b,game1_a,game1_b,game2_a,game2_b\nA,B,1,7,4,1\nB,C,5,9,5,5\nC,A,8,6,6,6\n"
     with pytest.raises(sr.InputError, match="no column says who won"):
         sr.read_matches(write(text), coding="scores")
-
-
-@pytest.mark.parametrize(
-    ("text", "results"),
-    [
-        ("player1,player2,won,games\nA,B,1,20\nB,C,2,22\nA,C,1,18\n", [1, -1, 1]),
-        ("a,b,won,games\n7,8,7,20\n8,9,9,22\n7,9,7,18\n", [1, -1, 1]),
-        ("team,opponent,outcome_code,wins,games\nA,B,W,1,3\nB,C,L,3,3\nA,C,W,4,5\n", [1, -1, 1]),
-        ("a,b,games_won,games_drawn,games_played\nA,B,3,1,4\n", [1, 1, 1, 0]),
-    ],
-)
-def test_what_only_looks_like_wins_and_losses(text, results, write):
-    assert np.sign(sr.read_matches(write(text)).outcome).tolist() == results
-
-
-def test_return_matches_that_agree_by_chance_both_count(write):
-    rows = ["A,B,W", "B,A,L", "A,C,W", "C,A,L", "B,C,W", "C,B,W"]
-    text = "\n".join(["date,team,opponent,result", *(f"2024-01-01,{row}" for row in rows)])
-    assert len(sr.read_matches(write(text))) == 6

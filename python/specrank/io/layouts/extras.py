@@ -33,6 +33,8 @@ def with_extras(sample: Sample, layout: Layout) -> Layout:
     sources = [source for source in (layout.result, layout.margin) if source]
     taken = [*vars(layout).values(), *(name for s in sources for name in (s.column, s.other))]
     taken += [name for context in layout.context for name in (context.a, context.b)]
+    if layout.is_counted:  # beside the counts, "played" is no date and "count" no weight
+        taken += [name for name in sample.columns if word_set(name) <= words.MEETINGS]
     free = sample.others(*taken, *(layout.names or ()))
     named = free if sample.table.headed else []
     home, neutral = _venue(sample, layout, named)
@@ -100,10 +102,11 @@ def _counts_rows(column: Column) -> bool:
 
 
 def _draws(layout: Layout, columns: list[Column]) -> str | None:
-    counted = layout.result is not None and layout.result.coding == "counts"
-    beside = {"is", "winner", "ij", "num", "n", *["games", "matches"] * counted}
-    found = _named(columns, sorted(words.DRAWS, reverse=True), beside)
-    if counted:
+    beside = {"is", "winner", "ij", "num", "n"}
+    if layout.is_counted:
+        beside |= words.FILLERS | words.MEETINGS | word_set(layout.a) | word_set(layout.b)
+    found = _named(columns, sorted(words.DRAWS, key=lambda word: (-len(word), word)), beside)
+    if layout.is_counted:
         return _first(column for column in found if column.is_numeric)
     return _first(
         c for c in found if max(map(len, word_set(c.name))) > 1 and c.distinct <= YES_NO.keys()

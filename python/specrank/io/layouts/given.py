@@ -169,6 +169,8 @@ class Given:
             )
         if self.coding:
             is_paired = self.coding in ("scores", "counts")
+            if result.of_total and not is_paired:
+                result = Source("margin", result.column, view=result.view)
             suited = [s for s in (result, layout.margin) if s and bool(s.other) == is_paired]
             if not suited:
                 raise InputError(

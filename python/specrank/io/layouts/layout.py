@@ -114,6 +114,11 @@ class Layout:
             return -1 if self.b_first else 1
         return -1 if self.marks.backwards and self.marks.kind not in ("view", "decided") else 1
 
+    @property
+    def is_counted(self) -> bool:
+        """Whether a row holds counts of results, rather than one."""
+        return self.result is not None and self.result.coding == "counts"
+
     def assign(self, roles: dict[str, Any]) -> "Layout":
         return replace(self, **roles)
 

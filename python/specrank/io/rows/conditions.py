@@ -11,28 +11,16 @@ from specrank._messages import notice, quoted
 from specrank.data.arrays import Floats, Mask
 from specrank.data.frames.coded import Coded
 from specrank.data.frames.dates import AmbiguousDates, read_dates
-from specrank.data.frames.table import GAPS
-from specrank.io.layouts.extras import VENUES, YES_NO
-from specrank.io.layouts.layout import Context, Layout, Source
+from specrank.io.layouts.layout import Context, Layout
 from specrank.io.layouts.words import word_set
 from specrank.io.rows.ledger import Ledger
-from specrank.io.winners.decoding import decode
+from specrank.io.rows.venues import meanings_of, neutral_words, stated_venues
 
-_AT_HOME = {**VENUES, "1": 1, "+1": 1, "-1": -1, "0": 0, "true": 1, "yes": 1, "false": -1, "no": -1,
-            "": 0}  # fmt: skip
-_IS_HOME = {word: 2 * flag - 1 for word, flag in YES_NO.items()} | {"": 0}
 _HEAVY = 20  # a usual weight from which it is more likely a body's
-_NEUTRAL = {**YES_NO, "h": 0, "home": 0, "neutral": 1}
-
-
-def _meanings_of(cells: Coded, meanings: Mapping[str, float]) -> Floats:
-    by_code = [meanings.get("" if word in GAPS else word, np.nan) for word in cells.words()]
-    values: Floats = np.array(by_code, float)[cells.codes]
-    return values
 
 
 def flags_in(ledger: Ledger, column: str, meanings: Mapping[str, float]) -> Mask:
-    values = _meanings_of(Coded.of(ledger.table.frame[column]), meanings)
+    values = meanings_of(Coded.of(ledger.table.frame[column]), meanings)
     ledger.fault(np.isnan(values), column, "it must be true or false")
     return np.equal(values, 1)
 
@@ -93,38 +81,16 @@ class Conditions:
         return home if home.any() else None
 
     def _stated_venues(self, column: str) -> Floats:
-        ledger, layout = self._ledger, self.layout
-        cells = Coded.of(ledger.table.frame[column])
-        values = _meanings_of(cells, self._venue_words(set(cells.words()).difference(GAPS)))
-        marked = word_set(column) - {"home", "away", "h", "a"}
-        values *= -1 if marked & layout.marks.b and not marked & layout.marks.a else 1
-        if np.isnan(values).any():  # it may name the side that is at home
-            by_name = decode(ledger.table, layout, Source("name", column)).margins
-            by_side = decode(ledger.table, layout, Source("side", column)).margins
-            values = np.where(
-                np.abs(by_name) > 0, by_name, np.where(np.isnan(values), by_side, values)
-            )
+        values = stated_venues(self._ledger.table, self.layout, column)
         if self._is_other_data("home", np.isnan(values)):
             return np.zeros(len(values))
         rule = "it must be +1, -1 or 0; H, A or N; or the name of the side at home"
-        ledger.fault(np.isnan(values), column, rule)
-        return np.sign(np.nan_to_num(values))
-
-    def _venue_words(self, used: set[str]) -> Mapping[str, float]:
-        """In a side's own log, 0 is an away game, and so is N beside Y; unless a column says so."""
-        marks_away = any(name.lower() in ("away", "is_away") for name in self._ledger.table.columns)
-        is_flag = used <= _IS_HOME.keys() and used != {"n"}
-        if is_flag and self.layout.marks.kind == "view" and not marks_away:
-            return _IS_HOME
-        return {**_AT_HOME, "": int("@" in used)}  # beside "@", the home games are left blank
+        self._ledger.fault(np.isnan(values), column, rule)
+        return np.nan_to_num(values)
 
     def _neutral(self, column: str) -> Mask:
-        """It may also say where the host was truly at home."""
         is_flag = "neutral" in word_set(column) or "neutral" in self._named
-        meanings = (
-            _NEUTRAL if is_flag else {w: side != 1 and w != "" for w, side in _AT_HOME.items()}
-        )
-        return flags_in(self._ledger, column, meanings)
+        return flags_in(self._ledger, column, neutral_words(is_flag))
 
     def _dates(self, day_first: bool | None) -> NDArray[Any] | None:
         if (column := self.layout.date) is None:

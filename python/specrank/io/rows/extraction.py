@@ -92,8 +92,7 @@ class Extraction:
 
     def count_of(self, matches: Matches) -> int:
         """A win that is shared is one match, though it takes two entries."""
-        is_counted = self.layout.result is not None and self.layout.result.coding == "counts"
-        return len(matches) if is_counted else int(self.ledger.live.sum())
+        return len(matches) if self.layout.is_counted else int(self.ledger.live.sum())
 
     def sentences(self, most: int, decided: bool = False) -> list[str]:
         """The first matches in plain words; or the first that were `decided`."""

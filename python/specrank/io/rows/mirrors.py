@@ -1,7 +1,7 @@
 """Games that are listed twice, once for each side."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,16 +9,24 @@ from numpy.typing import NDArray
 from specrank._messages import count, notice, settings_text
 from specrank.data.arrays import Floats, Ids, Mask, Rows
 from specrank.data.columns import as_times
+from specrank.io.layouts.layout import Layout, Source
 from specrank.io.rows.conditions import Conditions
 from specrank.io.rows.ledger import Ledger
-from specrank.io.winners.decoding import decode
+from specrank.io.winners.decoding import both_scores, decode
 
 _PROBED_FROM = 100_000  # rows
+_BEYOND_CHANCE = 15  # games
 # The share of the rows that must pair off, for it to be the table's habit rather than chance. By
 # the sides' marks, and whether there are dates. White against Black, swapped, is another game.
 _HABIT = {("view", True): 0.75, ("order", True): 0.9, ("", True): 0.9, ("view", False): 0.98,
           ("order", False): 1.0, ("", False): 1.0}  # fmt: skip
 _HABIT_WITH_MARGINS = 0.6  # in a dated log, where equal margins are seldom chance
+
+
+class _Pairs(NamedTuple):
+    firsts: Rows
+    seconds: Rows  # each the mirror of that first
+    even: int  # how many rows are in games with as many from each side
 
 
 @dataclass(frozen=True)
@@ -32,8 +40,7 @@ class _Listing:
     league: Ids | None
     by_day: bool  # each side's own log may give another time of day
 
-    def pair_off(self, rows: Rows) -> tuple[Rows, int]:
-        """The second listings, and how many rows are in games with as many from each side."""
+    def pair_off(self, rows: Rows) -> _Pairs:
         first, second = self.a[rows], self.b[rows]
         swapped = first > second
         keys = [np.minimum(first, second), np.maximum(first, second)]
@@ -47,59 +54,105 @@ class _Listing:
         game, swapped = starts.cumsum() - 1, swapped[order]
         other = swapped != swapped[starts][game]  # from the other side than the game's first row
         others, firsts = np.bincount(game, other), np.bincount(game, ~other)
-        place = other.cumsum() - other.cumsum()[starts][game]
-        return rows[order[other & (place <= firsts[game])]], 2 * int(others[others == firsts].sum())
+        mirrored = np.minimum(others, firsts)[game]
+
+        def earliest(side: Mask) -> Rows:
+            place = side.cumsum() - (side.cumsum() - side)[starts][game]
+            return rows[order[side & (place <= mirrored)]]
+
+        return _Pairs(earliest(~other), earliest(other), 2 * int(others[others == firsts].sum()))
+
+    def always_agrees(self, rows: Rows, pairs: _Pairs) -> bool:
+        """Whether the games that both sides list, be they few, agree too often for chance."""
+        if self.date is None or len(pairs.seconds) < _BEYOND_CHANCE:
+            return False
+        return pairs.even >= 0.95 * 2 * len(replace(self, signed=[]).pair_off(rows).seconds)
 
     def has_none(self, live: Mask) -> bool:
         """In a large table, going by the games of its first two players."""
         one, other = self.a[live.argmax()], self.b[live.argmax()]
         theirs = (self.a == one) | (self.b == one) | (self.a == other) | (self.b == other)
         rows = np.flatnonzero(theirs & live)[:_PROBED_FROM]
-        return len(live) > _PROBED_FROM and self.pair_off(rows)[1] < len(rows) / 20
+        return len(live) > _PROBED_FROM and self.pair_off(rows).even < len(rows) / 20
 
 
 def drop_mirrors(
     ledger: Ledger, a: Ids, b: Ids, outcome: Floats, conditions: Conditions, league: Ids | None
 ) -> None:
-    layout, date, live = conditions.layout, conditions.date, ledger.live
-    habit = _HABIT.get((layout.marks.kind, date is not None))
-    is_log = layout.marks.kind == "view"
+    layout, date, home, live = conditions.layout, conditions.date, conditions.home, ledger.live
+    if layout.decided or not live.any():
+        return
+    habit, is_log = _HABIT.get((layout.marks.kind, date is not None)), layout.marks.kind == "view"
     if is_log and date is not None and (np.abs(outcome[:2_000]) > 1).mean() > 0.3:
         habit = _HABIT_WITH_MARGINS
-    listing = _Listing(a, b, date, [outcome, conditions.home], league, is_log)
-    if owners := [check for check in layout.checks if check.coding == "name" and date is not None]:
-        # Where a third column says whose row it is, the sides do not change places.
-        sign = np.where(decode(ledger.table, layout, owners[0]).margins < 0, -1, 1)
-        own, other = np.where(sign > 0, [a, b], [b, a])
-        turned = _Listing(own, other, date, [sign * outcome], league, is_log)
-        if live.any() and not turned.has_none(live):
-            rows = np.flatnonzero(live)
-            if turned.pair_off(rows)[1] >= max(0.9 * len(rows), 10):
-                listing, habit = turned, 0.9
-    if habit is None or layout.decided or not live.any() or listing.has_none(live):
+    listing = lenient = _Listing(a, b, date, [outcome, home], league, is_log)
+    if owned := _by_owner(ledger, layout, listing, outcome):
+        listing, lenient, habit = owned, owned, 0.9
+    elif home is not None and date is not None and date.dtype.kind == "M" and np.ptp(home):
+        lenient = replace(listing, signed=[outcome])  # 0 may mark away games and neutral ones alike
+    if habit is None or lenient.has_none(live):
         return
-    seconds, paired = listing.pair_off(np.flatnonzero(live))
+    rows = np.flatnonzero(live)
+    pairs = listing.pair_off(rows)
+    if lenient is not listing and pairs.even < len(rows):
+        pairs = max(pairs, lenient.pair_off(rows), key=lambda found: found.even)
     # A row can have a mirror only if its opponent has rows too.
-    possible = np.bincount(a[live], minlength=b.max() + 1)[b[live]] > 0
+    needed = habit * (np.bincount(a[live], minlength=b.max() + 1)[b[live]] > 0).sum()
+    seconds = pairs.seconds
     is_sure = len(seconds) >= (3 if date is None else 1)
-    if date is None and not is_log:  # if the stronger always wins, a return match mirrors the first
-        is_sure = len(seconds) >= 15 and _has_upsets(a[live], b[live], outcome[live])
-    if paired >= habit * possible.sum() and is_sure:
+    if date is None and not is_log:
+        is_sure = _is_beyond_chance(len(seconds), a[live], b[live], outcome[live], layout)
+    if is_sure and (pairs.even >= needed or (is_log and listing.always_agrees(rows, pairs))):
         live[seconds] = False
+        if home is not None and not owned:
+            home[pairs.firsts] = np.sign(home[pairs.firsts] - home[seconds])
         notice(
             f"Games are listed once for each side, so {count(len(seconds), 'mirrored row')} did "
             f"not count again, first {ledger.table.place(seconds.min())}. If they are other games, "
             f"say {settings_text(keep_mirrored=True)}."
         )
-    elif is_log and is_sure and paired >= 0.7 * habit * possible.sum():
+    elif is_log and is_sure and pairs.even >= 0.7 * needed:
         notice(
             f"{count(len(seconds), 'row')} mirror an earlier one, first "
             f"{ledger.table.place(seconds.min())}, but too few to be sure, so all count. If they "
             f"are the same games, {'give each its date' if date is None else 'remove them'}."
         )
+    elif layout.result and layout.result.of_total and not layout.draws:
+        _warn_of_equal_totals(ledger, layout.result, listing)
 
 
-def _has_upsets(a: Ids, b: Ids, outcome: Floats) -> bool:
-    """Whether several pairs met with more than one result."""
+def _warn_of_equal_totals(ledger: Ledger, result: Source, listing: _Listing) -> None:
+    """Two sides' records of the same games are no mirrors if draws are missing from both."""
+    totals = np.sign(listing.b - listing.a) * both_scores(ledger.table, result)[1]
+    rows = np.flatnonzero(ledger.live)
+    if replace(listing, signed=[totals]).pair_off(rows).even == len(rows):
+        notice(
+            "Each pair is listed from both sides with the same total, and both rows count. If they "
+            "are the same games, add a column 'draws'."
+        )
+
+
+def _by_owner(
+    ledger: Ledger, layout: Layout, listing: _Listing, outcome: Floats
+) -> _Listing | None:
+    """Where a third column says whose row it is, the sides do not change places."""
+    owner = next((check for check in layout.checks if check.coding == "name"), None)
+    if owner is None or listing.date is None:
+        return None
+    sign = np.where(decode(ledger.table, layout, owner).margins < 0, -1, 1)
+    own, other = np.where(sign > 0, [listing.a, listing.b], [listing.b, listing.a])
+    turned = replace(listing, a=own, b=other, signed=[sign * outcome])
+    if turned.has_none(ledger.live):
+        return None
+    rows = np.flatnonzero(ledger.live)
+    return turned if turned.pair_off(rows).even >= max(0.9 * len(rows), 10) else None
+
+
+def _is_beyond_chance(games: int, a: Ids, b: Ids, outcome: Floats, layout: Layout) -> bool:
+    """Without dates. If the stronger always wins, a return match mirrors the first."""
+    if layout.is_counted and games >= 3 and len(np.unique(np.abs(outcome))) >= 3:
+        return True
+    if games < _BEYOND_CHANCE:
+        return False
     pairs = a * (1.0 + b.max()) + b
-    return len(np.unique(pairs + 1j * outcome)) >= len(np.unique(pairs)) + 6
+    return len(np.unique(pairs + 1j * outcome)) >= len(np.unique(pairs)) + 6  # with upsets

@@ -91,7 +91,7 @@ def _drawn(ledger: Ledger, layout: Layout, stated: Results, sizes: Results | Non
         drawn &= np.isnan(stated.margins)
     elif sizes and "tie" in layout.a.casefold():  # as in "Winner/tie"
         drawn |= sizes.margins == 0
-    if layout.draws and not (layout.result and layout.result.coding == "counts"):
+    if layout.draws and not layout.is_counted:
         drawn |= flags_in(ledger, layout.draws, YES_NO)
     return drawn
 

@@ -3,11 +3,15 @@
 import numpy as np
 
 from specrank import _core
+from specrank._messages import notice, quoted
 from specrank.data.arrays import Floats, Rows
 from specrank.data.matrix import repeats
-from specrank.io.layouts.layout import Layout
+from specrank.io.layouts.layout import Layout, Source
+from specrank.io.layouts.words import MEETINGS, word_set
 from specrank.io.rows.ledger import Ledger
 from specrank.io.winners.decoding import records_of
+
+_HEAD = 2_000  # rows
 
 
 def tallies_of(ledger: Ledger, layout: Layout, outcome: Floats | None) -> Floats | None:
@@ -27,10 +31,35 @@ def tallies_of(ledger: Ledger, layout: Layout, outcome: Floats | None) -> Floats
     tallies = records_of(ledger.table, layout, result)
     if result.of_total and result.other:
         ledger.fault(tallies[1] < 0, result.other, "it must be at least the wins and draws")
+        if layout.weight == result.other:
+            notice(f"{quoted(result.other)} counts twice: it is the total, so give no weight.")
+    if not layout.draws:
+        _warn_of_unread_draws(ledger, layout, result, tallies)
     if result.is_backwards:
         tallies = tallies[[1, 0, 2]]
     ledger.skip("empty record", tallies.max(axis=0) == 0)
     return tallies
+
+
+def _warn_of_unread_draws(ledger: Ledger, layout: Layout, result: Source, tallies: Floats) -> None:
+    """They show as a total that is too large, or as a count that always fits among the losses."""
+    head, used = ledger.table.take_first(_HEAD), {layout.a, layout.b, result.column, result.other}
+    live = ledger.live[:_HEAD]
+    won, lost = tallies[:2, :_HEAD][:, live]
+    for column in [name for name in head.columns[:50] if name not in used and live.sum() >= 5]:
+        counts = head.numbers(column)[0][live]
+        if result.of_total:
+            fits = ((counts >= 0) & (counts <= lost) & (counts == counts.round())).all()
+            if fits and np.ptp(counts) > 1:
+                notice(
+                    f"All that was not won is taken as lost. If {quoted(column)} counts draws, "
+                    "rename it 'draws'."
+                )
+        elif word_set(column) <= MEETINGS and (rest := counts - won - lost).min() == 0 < rest.max():
+            notice(
+                f"Column {quoted(column)} counts matches that were neither won nor lost, and those "
+                "are left out. If they are draws, add a column 'draws'."
+            )
 
 
 def one_entry_a_result(

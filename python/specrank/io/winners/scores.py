@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import pairwise, product
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -16,8 +16,6 @@ from specrank.io.layouts.words import Marks, Words, word_set
 from specrank.io.winners.evidence import Evidence, Pairing, Standing
 
 _MOST_PAIRS = 6
-_WINS = words.vocabulary("wins won")
-_MEETINGS = words.vocabulary("games matches played meetings bouts contests trials total n")
 _REPEAT = re.compile(r"([._]\d+|_duplicated_\d+)$")  # what tells two columns of one name apart
 
 
@@ -42,27 +40,6 @@ def in_pairs(pairing: Pairing) -> list[Evidence]:
         lower_may_win = standing is Standing.UNNAMED_PAIR and pairing.sample.table.headed
         found.append(evidence.or_else(evidence.source.turned()) if lower_may_win else evidence)
     return found
-
-
-def out_of_total(pairing: Pairing, paired: set[str]) -> Evidence | None:
-    """One side's wins, where no column has the other's, beside how often the two met."""
-    if pairing.layout.decided or not pairing.sample.table.headed:
-        return None
-    counts = [c for c in pairing.free if c.is_numeric and c.name not in paired]
-
-    def named(choices: Words) -> list[Column]:
-        allowed = choices | pairing.fillers | _MEETINGS
-        return [c for c in counts if (own := word_set(c.name)) & choices and own <= allowed]
-
-    for wins, total in product(named(_WINS), named(_MEETINGS)):
-        won, met = (pairing.sample.table.numbers(c.name)[0] for c in (wins, total))
-        # Up to 1 it may be a flag, and "won" up to 2 a side's number; or it holds the winner's id.
-        is_code = wins.numbers.max() <= (2 if "won" in word_set(wins.name) else 1)
-        is_name = (wins.equals(pairing.a) | wins.equals(pairing.b)).mean() > 0.8
-        if not (is_code or is_name or word_set(total.name) & _WINS or (won > met).any()):
-            source = Source("counts", wins.name, total.name, pairing.view_of(wins), of_total=True)
-            return pairing.read(source, Standing.COUNTS)
-    return None
 
 
 def paired_columns(pairing: Pairing) -> Iterator[tuple[str, str, Words]]:

@@ -11,7 +11,8 @@ from specrank.io.layouts.words import word_set
 from specrank.io.winners.columns import as_result, in_columns
 from specrank.io.winners.evidence import Evidence, Naming, Pairing, Standing
 from specrank.io.winners.pivots import pivoted
-from specrank.io.winners.scores import in_pairs, out_of_total, paired_columns
+from specrank.io.winners.records import with_records
+from specrank.io.winners.scores import in_pairs, paired_columns
 
 _AGREED = 0.9  # the share of the decided matches on which two sources confirm each other
 _OPPOSED = 0.8  # and under which they are about different things
@@ -27,16 +28,11 @@ class Reading:
 
 def weigh(pairing: Pairing, result: Evidence | None, scores: Evidence | None) -> Reading | None:
     """None if nothing says who won. The user's `result` and `scores` outrank the rest."""
-    layout, given = pairing.layout, [pivoted(pairing, e) for e in (result, scores) if e]
-    taken = {name for e in given for name in (e.source.column, e.source.other)}
     paired = {name for *pair, _ in paired_columns(pairing) for name in pair}
-    found = [*in_columns(pairing, paired), *in_pairs(pairing)]
-    if tally := out_of_total(pairing, paired):
-        own = {tally.source.column, tally.source.other}
-        own |= {c.name for c in pairing.free if word_set(c.name) & words.DRAWS}
-        rest = [e for e in found if e.source.column not in own]
-        if all(e.standing < Standing.UNNAMED for e in rest):  # or else it is a running record
-            found = [*rest, tally]
+    seen = [*in_columns(pairing, paired), *in_pairs(pairing)]
+    found = with_records(pairing, seen, paired)
+    given = [pivoted(pairing, _with_total(e, found)) for e in (result, scores) if e]
+    layout, taken = pairing.layout, {n for e in given for n in (e.source.column, e.source.other)}
     found = [pivoted(pairing, e) for e in found]
     found = [_confirmed(pairing, e, found) for e in found if e.source.column not in taken]
     doubts = [
@@ -51,7 +47,7 @@ def weigh(pairing: Pairing, result: Evidence | None, scores: Evidence | None) ->
         return Reading(_completed(layout, best, given[1:], doubts), best.rival, best.is_guess)
 
     found = sorted(found, key=partial(_merit, found=found), reverse=True)
-    if (unread := _unread_result(pairing, found)) is not None:
+    if (unread := _unread_result(pairing, found, seen)) is not None:
         return Reading(replace(layout, result=unread.source))  # its rows will say what is wrong
     if not found:
         return None
@@ -61,6 +57,17 @@ def weigh(pairing: Pairing, result: Evidence | None, scores: Evidence | None) ->
     layout = _completed(layout, best, others, checks)
     rival = next((other.source for other in others if _is_rival(best, other, found)), None)
     return Reading(layout, rival) if rival else Reading(layout, best.rival, best.is_guess)
+
+
+def _with_total(given: Evidence, found: list[Evidence]) -> Evidence:
+    """Wins are out of their total, whether the user names one column or both."""
+    named = given.source
+    for evidence in found:
+        source = evidence.source
+        is_named = named.column == source.column and named.other in (None, source.other)
+        if is_named and source.of_total:
+            return evidence
+    return given
 
 
 def _confirmed(pairing: Pairing, evidence: Evidence, found: list[Evidence]) -> Evidence:
@@ -93,13 +100,15 @@ def _support(evidence: Evidence, found: list[Evidence]) -> int:
     return sum(1 + other.standing for other in witnesses if evidence.agreement(other) >= _AGREED)
 
 
-def _unread_result(pairing: Pairing, found: list[Evidence]) -> Evidence | None:
+def _unread_result(
+    pairing: Pairing, found: list[Evidence], seen: list[Evidence]
+) -> Evidence | None:
     """A column that is named as the result and was not understood, where nothing sound was."""
     best = found[0] if found else None
     is_weak = best is None or best.standing < Standing.QUALIFIED_SCORES
     if best and not is_weak and not (best.is_one_sided and best.sized and not best.source.other):
         return None
-    read = {name for evidence in found for name in (evidence.source.column, evidence.source.other)}
+    read = {name for e in (*found, *seen) for name in (e.source.column, e.source.other)}
     if best and is_weak and best.source.coding == "name":
         return None  # a "result" beside it may say how the match was won
     for column in pairing.free:

@@ -1,0 +1,106 @@
+"""Tables that sum up each pair's matches."""
+
+from itertools import combinations
+
+import numpy as np
+import pytest
+
+import specrank as sr
+
+PAIRS = list(combinations("ABCDEFG", 2))
+WON, DRAWN, LOST = np.random.default_rng(0).integers([0, 0, 1], [8, 3, 8], (len(PAIRS), 3)).T
+PLAYED = WON + DRAWN + LOST
+
+
+def table(pairs=PAIRS, **columns):
+    rows = zip(*zip(*pairs, strict=True), *columns.values(), strict=True)
+    return "\n".join(",".join(map(str, row)) for row in [("a", "b", *columns), *rows])
+
+
+def record_of(matches):
+    return [int((np.sign(matches.outcome) == result).sum()) for result in (1, 0, -1)]
+
+
+@pytest.mark.parametrize("header", ["games,wins", "n,wins_a", "played,won", "total,b_wins"])
+def test_wins_out_of_a_total(header, write, capsys):
+    matches = sr.read_matches(write(f"a,b,{header},draws\nA,B,10,2,3\nB,C,10,4,0\nA,C,8,0,2\n"))
+    board = sr.rank(matches, method="bt").leaderboard().filter(player="A")
+    step = -1 if "b_" in header else 1
+    assert len(matches) == 28
+    assert board.select("wins", "draws", "losses").row(0) == (2, 5, 11)[::step]
+    assert "A won {}, drew {} and lost {}".format(*(2, 3, 5)[::step]) in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("text", "results"),
+    [
+        ("player1,player2,won,games\nA,B,1,20\nB,C,2,22\nA,C,1,18\n", [1, -1, 1]),
+        ("a,b,won,games\n7,8,7,20\n8,9,9,22\n7,9,7,18\n", [1, -1, 1]),
+        ("team,opponent,outcome_code,wins,games\nA,B,W,1,3\nB,C,L,3,3\nA,C,W,4,5\n", [1, -1, 1]),
+        ("a,b,games_won,games_drawn,games_played\nA,B,3,1,4\n", [1, 1, 1, 0]),
+    ],
+)
+def test_what_only_looks_like_wins_and_losses(text, results, write):
+    assert np.sign(sr.read_matches(write(text)).outcome).tolist() == results
+
+
+@pytest.mark.parametrize("draws", ["total_draws", "draw_count", "number_of_draws", "a_ties"])
+@pytest.mark.parametrize(
+    "extra",
+    [
+        {},
+        {"leader": np.where(WON >= LOST, *np.transpose(PAIRS))},
+        {"latest": ["WL"[i % 3 > 0] for i in range(len(PAIRS))]},
+        {"goal_diff": 2 * (WON - LOST)},
+        {"goals_for": 2 * WON + DRAWN, "goals_against": 2 * LOST + DRAWN},
+        {"lost": LOST, "goals_for": 2 * WON + DRAWN, "goals_against": 2 * LOST + DRAWN},
+    ],
+)
+def test_other_sums_do_not_displace_the_counts(draws, extra, write):
+    matches = sr.read_matches(write(table(played=PLAYED, won=WON, **{draws: DRAWN}, **extra)))
+    assert record_of(matches) == [WON.sum(), DRAWN.sum(), LOST.sum()]
+    assert matches.date is None
+
+
+@pytest.mark.parametrize(
+    "flags", [{"outcome": "wins"}, {"score_a": "wins", "score_b": "games", "coding": "counts"}]
+)
+def test_named_wins_are_still_out_of_their_total(flags, write):
+    matches = sr.read_matches(write(table(wins=WON, games=WON + LOST)), **flags)
+    assert record_of(matches) == [WON.sum(), 0, LOST.sum()]
+
+
+def test_a_coding_overrules_the_total(write):
+    matches = sr.read_matches(write(table(wins=WON, games=PLAYED)), outcome="wins", coding="margin")
+    assert matches.outcome.tolist() == WON.tolist()
+
+
+def test_one_slip_is_refused_by_its_row(write):
+    with pytest.raises(sr.InputError, match=r"row 7: .* at least the wins"):
+        sr.read_matches(write(table(wins=WON + 50 * (np.arange(len(WON)) == 5), games=PLAYED)))
+
+
+BOTH_WAYS = {
+    "pairs": PAIRS + [pair[::-1] for pair in PAIRS],
+    "wins": [*WON, *LOST],
+    "games": [*PLAYED, *PLAYED],
+}
+
+
+def test_records_from_both_sides_count_once(write):
+    matches = sr.read_matches(write(table(**BOTH_WAYS, draws=[*DRAWN, *DRAWN])))
+    assert record_of(matches) == [WON.sum(), DRAWN.sum(), LOST.sum()]
+
+
+@pytest.mark.parametrize(
+    ("columns", "flags", "warning"),
+    [
+        (BOTH_WAYS, {}, "from both sides with the same total"),
+        ({"wins": WON, "games": PLAYED, "stalemates": DRAWN}, {}, "If 'stalemates' counts draws"),
+        ({"wins": WON, "games": PLAYED, "losses": LOST}, {}, "neither won nor lost"),
+        ({"wins": WON, "games": PLAYED}, {"weight": "games"}, "counts twice"),
+    ],
+)
+def test_counts_that_may_be_misread_are_announced(columns, flags, warning, write):
+    with pytest.warns(sr.RankingWarning, match=warning):
+        sr.read_matches(write(table(**columns)), **flags)
