@@ -119,7 +119,7 @@ WORDS = ["winner", "loser", "a", "b", "home", "away", "result", "score_a", "scor
 CELLS = st.sampled_from([*WORDS, "", " ", '"', '""', "\r", "\0", ";", "\t", "[", "{"])
 HEADERS = ["", "winner,loser", "a,b,result", "a,b,winner", "home,away,home_score,away_score",
            ",Ana,Bo", "a,b,wins_a,wins_b", "team,opponent,result,date", "bout,result",
-           "a_id,b_id,a_name,b_name,winner"]  # fmt: skip
+           "a_id,b_id,a_name,b_name,winner", "team,opponent,wins,games"]  # fmt: skip
 FLAGS = [{}, {}, {}, {"winner": 1, "loser": 2}, {"a": 1, "b": 2, "outcome": 3}, {"header": False},
          {"coding": "scale"}, {"reverse": True}, {"skip_invalid": True}, {"aliases": {"Ana": "Bo"}},
          {"score_a": 3, "score_b": 4, "coding": "counts"}]  # fmt: skip

@@ -74,6 +74,7 @@ def as_games(matches):
     ("header", "cells"),
     [
         ("home,away", ("0,0", "1,0", "0,1")),
+        ("at_home,is_away", ("0,0", "1,0", "0,1")),
         ("is_away,is_home", ("N,N", "N,Y", "Y,N")),
         ("home", ("0", "1", "0")),
         ("home", ("", "Y", "")),

@@ -96,7 +96,7 @@ def test_records_from_both_sides_count_once(write):
     ("columns", "flags", "warning"),
     [
         (BOTH_WAYS, {}, "from both sides with the same total"),
-        ({"wins": WON, "games": PLAYED, "stalemates": DRAWN}, {}, "If 'stalemates' counts draws"),
+        ({"wins": LOST, "games": PLAYED, "stalemates": WON}, {}, "If 'stalemates' counts draws"),
         ({"wins": WON, "games": PLAYED, "losses": LOST}, {}, "neither won nor lost"),
         ({"wins": WON, "games": PLAYED}, {"weight": "games"}, "counts twice"),
     ],
@@ -104,3 +104,37 @@ def test_records_from_both_sides_count_once(write):
 def test_counts_that_may_be_misread_are_announced(columns, flags, warning, write):
     with pytest.warns(sr.RankingWarning, match=warning):
         sr.read_matches(write(table(**columns)), **flags)
+
+
+GOALS = 2 * WON + DRAWN, 2 * LOST + DRAWN
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"MP": PLAYED, "W": WON, "D": DRAWN, "L": LOST, "GF": GOALS[0], "GA": GOALS[1]},
+        {"wins_a": WON, "draws": DRAWN, "wins_b": LOST, "goals_a": GOALS[0], "goals_b": GOALS[1]},
+        {"tie": 1 + np.arange(len(WON)) // 2, "wins_a": WON, "wins_b": LOST, "draws": DRAWN},
+    ],
+)
+def test_head_to_head_tables(columns, write):
+    text = table(**columns).replace("a,b", "team,opponent" if "W" in columns else "a,b", 1)
+    assert record_of(sr.read_matches(write(text))) == [WON.sum(), DRAWN.sum(), LOST.sum()]
+
+
+@pytest.mark.parametrize("record", [{"wins": WON, "losses": LOST}, {"wins": WON, "games": PLAYED}])
+def test_a_record_that_starts_again_does_not_displace_one_game(record, write):
+    scores = np.random.default_rng(1).permutation(2 * len(PAIRS)).reshape(2, -1)
+    for result in (
+        {"score_a": scores[0], "score_b": scores[1]},
+        {"winner": np.where(scores[0] > scores[1], *np.transpose(PAIRS))},
+    ):
+        matches = sr.read_matches(write(table(**result, **record)))
+        assert np.sign(matches.outcome).tolist() == np.sign(scores[0] - scores[1]).tolist()
+
+
+def test_dates_and_frequencies_beside_counts_are_no_totals(write):
+    days, times = np.datetime64("2024-01-01") + np.arange(len(WON)), 1 + DRAWN
+    matches = sr.read_matches(write(table(played=days, wins_a=WON, wins_b=LOST, count=times)))
+    assert matches.weight.sum() == times @ (WON + LOST)
+    assert matches.date.max() == days[-1]

@@ -11,6 +11,7 @@ from specrank.io.layouts import words
 from specrank.io.layouts.layout import Layout
 from specrank.io.layouts.sample import Column, Sample
 from specrank.io.layouts.words import word_set
+from specrank.io.winners.decoding import records_of
 from specrank.io.winners.phrases import void_kind
 
 YES_NO = {**TRUTH, "1": 1, "0": 0, "1.0": 1, "0.0": 0, "t": 1, "f": 0, "y": 1, "n": 0, "": 0}
@@ -33,8 +34,7 @@ def with_extras(sample: Sample, layout: Layout) -> Layout:
     sources = [source for source in (layout.result, layout.margin) if source]
     taken = [*vars(layout).values(), *(name for s in sources for name in (s.column, s.other))]
     taken += [name for context in layout.context for name in (context.a, context.b)]
-    if layout.is_counted:  # beside the counts, "played" is no date and "count" no weight
-        taken += [name for name in sample.columns if word_set(name) <= words.MEETINGS]
+    taken += _totals(sample, layout)
     free = sample.others(*taken, *(layout.names or ()))
     named = free if sample.table.headed else []
     home, neutral = _venue(sample, layout, named)
@@ -56,6 +56,19 @@ def with_extras(sample: Sample, layout: Layout) -> Layout:
         )
     ]
     return replace(layout, remarks=tuple(remarks[:4]))
+
+
+def _totals(sample: Sample, layout: Layout) -> list[str]:
+    """Beside counts, a "played" or a "count" that adds them up is no date and no weight."""
+    if not (layout.result and layout.is_counted and len(sample)):
+        return []
+    counted = records_of(sample.table, layout, layout.result).sum(axis=0)
+
+    def is_total(name: str) -> bool:
+        met = sample.table.numbers(name)[0]
+        return bool((met >= counted).mean() >= 0.9 and (met <= 4 * counted).mean() >= 0.5)
+
+    return [name for name in sample.columns if word_set(name) <= words.MEETINGS and is_total(name)]
 
 
 def is_about_result(column: str) -> bool:
@@ -107,10 +120,16 @@ def _draws(layout: Layout, columns: list[Column]) -> str | None:
         beside |= words.FILLERS | words.MEETINGS | word_set(layout.a) | word_set(layout.b)
     found = _named(columns, sorted(words.DRAWS, key=lambda word: (-len(word), word)), beside)
     if layout.is_counted:
-        return _first(column for column in found if column.is_numeric)
+        return _first(column for column in found if column.is_numeric and not _numbers_ties(column))
     return _first(
         c for c in found if max(map(len, word_set(c.name))) > 1 and c.distinct <= YES_NO.keys()
     )
+
+
+def _numbers_ties(column: Column) -> bool:
+    """A cup's "tie" or "draw number" is one of its fixtures."""
+    own = word_set(column.name)
+    return bool(own & {"tie", "draw"} and ("number" in own or column.numbers.min() > 0))
 
 
 def _belongs_to_a_side(sample: Sample, layout: Layout, column: Column) -> bool:

@@ -53,7 +53,7 @@ RESULTS = WINNERS | CHOICES | vocabulary(
     "résultat risultato"
 )  # fmt: skip
 MARGINS = vocabulary("margin gd diff difference differential mov plus minus")
-MEETINGS = vocabulary("games matches played meetings bouts contests trials total count n gp")
+MEETINGS = vocabulary("games matches played meetings bouts contests trials total count n gp mp")
 DRAWS = vocabulary("draw draws drawn tie ties tied d t")
 FILLERS = PLAYERS - {"tie"} | vocabulary(
     "match game full time is of the overall human flag l w num number"

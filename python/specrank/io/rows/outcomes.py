@@ -153,7 +153,7 @@ def _sized(ledger: Ledger, source: Source, outcomes: Floats, sizes: Floats) -> F
 
 def _count_disagreements(ledger: Ledger, layout: Layout, check: Source, margins: Floats) -> None:
     other = decode(ledger.table, layout, check).margins
-    if (differs := (other * margins < 0) & ledger.live).any():
+    if (differs := (np.sign(other) * margins < 0) & ledger.live).any():
         notice(
             f"Going by {check}, the other side won {ledger.tally(differs, 'match')}. The winners "
             f"of all {int(ledger.live.sum()):,} are taken from {layout.result or quoted(layout.a)}."

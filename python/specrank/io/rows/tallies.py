@@ -49,8 +49,7 @@ def _warn_of_unread_draws(ledger: Ledger, layout: Layout, result: Source, tallie
     for column in [name for name in head.columns[:50] if name not in used and live.sum() >= 5]:
         counts = head.numbers(column)[0][live]
         if result.of_total:
-            fits = ((counts >= 0) & (counts <= lost) & (counts == counts.round())).all()
-            if fits and np.ptp(counts) > 1:
+            if _hides_among(counts, lost):
                 notice(
                     f"All that was not won is taken as lost. If {quoted(column)} counts draws, "
                     "rename it 'draws'."
@@ -58,8 +57,14 @@ def _warn_of_unread_draws(ledger: Ledger, layout: Layout, result: Source, tallie
         elif word_set(column) <= MEETINGS and (rest := counts - won - lost).min() == 0 < rest.max():
             notice(
                 f"Column {quoted(column)} counts matches that were neither won nor lost, and those "
-                "are left out. If they are draws, add a column 'draws'."
+                "are left out. Add them to the losses, or to a column 'draws', as they belong."
             )
+
+
+def _hides_among(counts: Floats, lost: Floats) -> bool:
+    """Whether no count is above its row's losses, though several would be by chance."""
+    fits = ((counts >= 0) & (counts <= lost) & (counts == counts.round())).all()
+    return bool(fits and np.searchsorted(np.sort(lost), counts).mean() >= 3)
 
 
 def one_entry_a_result(

@@ -52,8 +52,7 @@ def _by_marks(table: Table, column: str, is_log: bool) -> Floats:
     side = -1 if own & {"home", "away"} == {"away"} else 1
     if (others := _opposite_flags(table, own)) is not None:
         return side * (meanings_of(cells, _TICKS | {"neutral": 0}) - others)
-    # In a side's own log, 0 is an away game, and so is N beside Y anywhere.
-    is_flag = is_log or side < 0 or "y" in used
+    is_flag = is_log or side < 0  # elsewhere, 0 and N are neutral ground
     return side * meanings_of(cells, _with_blank(_IS_HOME if is_flag else _AT_HOME, used, is_log))
 
 
@@ -66,7 +65,7 @@ def _with_blank(meanings: Mapping[str, int], used: set[str], may_tell: bool) -> 
 def _opposite_flags(table: Table, own: frozenset[str]) -> Floats | None:
     """Those of "is_away" beside "is_home"."""
     for column in table.columns:
-        if word_set(column) ^ own == {"home", "away"}:
+        if (word_set(column) ^ own) - {"is", "at", "game", "match", "flag"} == {"home", "away"}:
             flags = meanings_of(Coded.of(table.frame[column]), _TICKS)
             if not np.isnan(flags).any():
                 return flags

@@ -87,8 +87,8 @@ def both_scores(table: Table, source: Source) -> tuple[Floats, Floats]:
 
 def records_of(table: Table, layout: Layout, source: Source) -> Floats:
     """From counts, the wins, losses and draws of the side that they speak for. A gap is 0."""
-    won, other = np.nan_to_num(both_scores(table, source))
-    drawn = np.nan_to_num(scores_of(table, layout.draws)) if layout.draws else np.zeros(len(table))
+    drawn = scores_of(table, layout.draws) if layout.draws else np.zeros(len(table))
+    won, other, drawn = np.nan_to_num([*both_scores(table, source), drawn]).clip(-1e99, 1e99)
     return np.array([won, other - won - drawn if source.of_total else other, drawn])
 
 

@@ -4,14 +4,16 @@ from itertools import product
 
 import numpy as np
 
+from specrank.data.arrays import Floats
 from specrank.io.layouts import words
 from specrank.io.layouts.layout import Source
 from specrank.io.layouts.sample import Column
 from specrank.io.layouts.words import Words, word_set
-from specrank.io.winners.decoding import records_of
+from specrank.io.winners.decoding import both_scores, records_of
 from specrank.io.winners.evidence import Evidence, Pairing, Standing
 
 _WINS = words.vocabulary("wins won")
+_TIMES = words.vocabulary("date day gameday time timestamp kickoff week round season year")
 
 
 def with_records(pairing: Pairing, found: list[Evidence], paired: set[str]) -> list[Evidence]:
@@ -19,22 +21,17 @@ def with_records(pairing: Pairing, found: list[Evidence], paired: set[str]) -> l
     them. Elsewhere, counts beside a result are a running record."""
     if pairing.layout.decided or not pairing.sample.table.headed:
         return found
-    tally = _out_of_total(pairing, paired) or next(filter(_counts_losses, found), None)
-    if tally is None:
+    counts = (e for e in found if e.source.coding == "counts")
+    if (tally := _out_of_total(pairing, paired) or next(counts, None)) is None:
         return found
     own = {tally.source.column, tally.source.other}
     own |= {c.name for c in pairing.free if word_set(c.name) & words.DRAWS}
     rest = [e for e in found if e.source.column not in own]
-    if all(e.standing < Standing.VERDICT for e in rest) and _sums_up_pairs(pairing, tally.source):
+    if rest and _sums_up_pairs(pairing, tally, rest):
         return [tally]
     if not tally.source.of_total:
         return found
     return [*rest, tally] if all(e.standing < Standing.UNNAMED for e in rest) else rest
-
-
-def _counts_losses(evidence: Evidence) -> bool:
-    source = evidence.source
-    return source.coding == "counts" and bool(word_set(source.other or "") & words.LOSERS)
 
 
 def _out_of_total(pairing: Pairing, paired: set[str]) -> Evidence | None:
@@ -57,13 +54,38 @@ def _out_of_total(pairing: Pairing, paired: set[str]) -> Evidence | None:
     return None
 
 
-def _sums_up_pairs(pairing: Pairing, source: Source) -> bool:
-    """Whether each pair has one row, and no order of a side's rows makes its counts only grow."""
-    own, other = (pairing.b, pairing.a) if source.view < 0 else (pairing.a, pairing.b)
-    is_dated = any("date" in word_set(column.name) for column in pairing.free)
-    if is_dated or len(np.unique(own.codes + 1j * other.codes)) < 0.95 * len(own.codes):
+def _sums_up_pairs(pairing: Pairing, tally: Evidence, rest: list[Evidence]) -> bool:
+    record = records_of(pairing.sample.table, pairing.layout, tally.source)
+    best, side = max(e.standing for e in rest), pairing.b if tally.source.view < 0 else pairing.a
+    if best >= Standing.VERDICT or _only_grows(side, record) or np.median(record.sum(axis=0)) < 2:
         return False
-    won, lost, _ = records_of(pairing.sample.table, pairing.layout, source)
-    order = np.lexsort((lost, won, own.codes))
-    falls = (lost[order][1:] < lost[order][:-1])[np.diff(own.codes[order]) == 0]
-    return bool(falls.sum() >= max(2, 0.1 * len(falls)))
+    if any(e.sized and _is_summed(pairing, e, tally, record) for e in rest):
+        return True
+    is_timed = any(word_set(column.name) & _TIMES for column in pairing.free)
+    pairs = len(np.unique(pairing.a.codes + 1j * pairing.b.codes))
+    return best <= Standing.UNNAMED and not is_timed and pairs == len(pairing.sample)
+
+
+def _only_grows(side: Column, record: Floats) -> bool:
+    """Whether some order of each side's rows leaves its wins and losses nearly never falling."""
+    won, lost, _ = record
+    order = np.lexsort((lost, won, side.codes))
+    falls = (lost[order][1:] < lost[order][:-1])[np.diff(side.codes[order]) == 0]
+    return bool(falls.sum() < max(2, 0.1 * len(falls)))
+
+
+def _is_summed(pairing: Pairing, scores: Evidence, tally: Evidence, record: Floats) -> bool:
+    """A sum of goals follows the lead in wins, or the number of games. One game's does neither."""
+    if _go_together(scores.margins, tally.margins):
+        return True
+    if scores.source.other is None:
+        return False
+    with np.errstate(all="ignore"):
+        goals = np.add(*both_scores(pairing.sample.table, scores.source))
+    return _go_together(goals, record.sum(axis=0))
+
+
+def _go_together(first: Floats, second: Floats) -> bool:
+    known = np.isfinite(first) & np.isfinite(second)
+    with np.errstate(all="ignore"):
+        return bool(known.sum() >= 6 and np.corrcoef(first[known], second[known])[0, 1] >= 0.8)

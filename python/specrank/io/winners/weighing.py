@@ -28,7 +28,12 @@ class Reading:
 
 def weigh(pairing: Pairing, result: Evidence | None, scores: Evidence | None) -> Reading | None:
     """None if nothing says who won. The user's `result` and `scores` outrank the rest."""
-    paired = {name for *pair, _ in paired_columns(pairing) for name in pair}
+    paired = {
+        name
+        for *pair, _ in paired_columns(pairing)
+        if len({pairing.sample[name].holds_names for name in pair}) == 1  # not "winner", "losses"
+        for name in pair
+    }
     seen = [*in_columns(pairing, paired), *in_pairs(pairing)]
     found = with_records(pairing, seen, paired)
     given = [pivoted(pairing, _with_total(e, found)) for e in (result, scores) if e]
