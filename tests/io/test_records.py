@@ -138,3 +138,20 @@ def test_dates_and_frequencies_beside_counts_are_no_totals(write):
     matches = sr.read_matches(write(table(played=days, wins_a=WON, wins_b=LOST, count=times)))
     assert matches.weight.sum() == times @ (WON + LOST)
     assert matches.date.max() == days[-1]
+
+
+def test_draws_count_however_many_there_are(write):
+    draws = 50 + DRAWN
+    text = table(wins1=WON, wins2=LOST, draw=draws, count=WON + LOST + draws)
+    matches = sr.read_matches(write(text.replace("a,b", "player1,player2", 1)))
+    assert record_of(matches) == [WON.sum(), draws.sum(), LOST.sum()]
+    assert matches.weight is None
+
+
+def test_running_wins_in_a_lopsided_league_are_no_sums(write):
+    pairs, wins, rows = 4 * PAIRS, dict.fromkeys("ABCDEFG", 0), []
+    for a, b in pairs:
+        wins[a] += 1
+        rows.append((50 + 5 * (ord(b) - ord(a)), 50 - 5 * (ord(b) - ord(a)), wins[a], wins[b]))
+    columns = dict(zip(("score_a", "score_b", "wins_a", "wins_b"), np.transpose(rows), strict=True))
+    assert len(sr.read_matches(write(table(pairs, **columns)))) == len(pairs)

@@ -34,8 +34,11 @@ def with_extras(sample: Sample, layout: Layout) -> Layout:
     sources = [source for source in (layout.result, layout.margin) if source]
     taken = [*vars(layout).values(), *(name for s in sources for name in (s.column, s.other))]
     taken += [name for context in layout.context for name in (context.a, context.b)]
-    taken += _totals(sample, layout)
     free = sample.others(*taken, *(layout.names or ()))
+    if sample.table.headed:
+        layout = replace(layout, draws=layout.draws or draws_among(layout, free))
+    totals = _totals(sample, layout)
+    free = [column for column in free if column.name not in (layout.draws, *totals)]
     named = free if sample.table.headed else []
     home, neutral = _venue(sample, layout, named)
     found = {
@@ -43,17 +46,13 @@ def with_extras(sample: Sample, layout: Layout) -> Layout:
         "date": date_among(sample, [c for c in free if not _belongs_to_a_side(sample, layout, c)]),
         "home": home,
         "neutral": neutral,
-        "draws": _draws(layout, named),
     }
     layout = layout.assign({role: getattr(layout, role) or name for role, name in found.items()})
     remarks = [
         column.name
         for column in free
-        if column.name != layout.draws
-        and (
-            is_finished(column.name)
-            or (not column.is_numeric and (is_about_result(column.name) or _tells_of_voids(column)))
-        )
+        if is_finished(column.name)
+        or (not column.is_numeric and (is_about_result(column.name) or _tells_of_voids(column)))
     ]
     return replace(layout, remarks=tuple(remarks[:4]))
 
@@ -114,7 +113,7 @@ def _counts_rows(column: Column) -> bool:
     return column.is_serial and (column.name == "n" or len(steps) > 20 or (steps == 1).all())
 
 
-def _draws(layout: Layout, columns: list[Column]) -> str | None:
+def draws_among(layout: Layout, columns: list[Column]) -> str | None:
     beside = {"is", "winner", "ij", "num", "n"}
     if layout.is_counted:
         beside |= words.FILLERS | words.MEETINGS | word_set(layout.a) | word_set(layout.b)
@@ -127,9 +126,10 @@ def _draws(layout: Layout, columns: list[Column]) -> str | None:
 
 
 def _numbers_ties(column: Column) -> bool:
-    """A cup's "tie" or "draw number" is one of its fixtures."""
-    own = word_set(column.name)
-    return bool(own & {"tie", "draw"} and ("number" in own or column.numbers.min() > 0))
+    """A cup's "draw number", or a "tie" that counts up from 1, is one of its fixtures."""
+    own, numbers = word_set(column.name), column.numbers
+    counts_up = (np.isin(np.diff(numbers), (0, 1)) | (numbers[1:] == 1)).all() and numbers.max() > 3
+    return bool(own & {"tie", "draw"} and ("number" in own or (counts_up and numbers.min() == 1)))
 
 
 def _belongs_to_a_side(sample: Sample, layout: Layout, column: Column) -> bool:

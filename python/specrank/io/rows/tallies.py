@@ -43,8 +43,8 @@ def tallies_of(ledger: Ledger, layout: Layout, outcome: Floats | None) -> Floats
 
 def _warn_of_unread_draws(ledger: Ledger, layout: Layout, result: Source, tallies: Floats) -> None:
     """They show as a total that is too large, or as a count that always fits among the losses."""
-    head, used = ledger.table.take_first(_HEAD), {layout.a, layout.b, result.column, result.other}
-    live = ledger.live[:_HEAD]
+    head, live = ledger.table.take_first(_HEAD), ledger.live[:_HEAD]
+    used = {layout.a, layout.b, result.column, result.other, layout.weight, layout.date}
     won, lost = tallies[:2, :_HEAD][:, live]
     for column in [name for name in head.columns[:50] if name not in used and live.sum() >= 5]:
         counts = head.numbers(column)[0][live]
@@ -54,11 +54,15 @@ def _warn_of_unread_draws(ledger: Ledger, layout: Layout, result: Source, tallie
                     f"All that was not won is taken as lost. If {quoted(column)} counts draws, "
                     "rename it 'draws'."
                 )
-        elif word_set(column) <= MEETINGS and (rest := counts - won - lost).min() == 0 < rest.max():
+        elif word_set(column) <= MEETINGS and _exceeds(counts, won + lost):
             notice(
                 f"Column {quoted(column)} counts matches that were neither won nor lost, and those "
                 "are left out. Add them to the losses, or to a column 'draws', as they belong."
             )
+
+
+def _exceeds(total: Floats, counted: Floats) -> bool:
+    return bool((total >= counted).all() and (total > counted).any())
 
 
 def _hides_among(counts: Floats, lost: Floats) -> bool:

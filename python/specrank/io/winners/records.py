@@ -1,11 +1,13 @@
 """Counts of one side's wins: against the row's opponent, or in all its matches so far."""
 
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
 
 from specrank.data.arrays import Floats
 from specrank.io.layouts import words
+from specrank.io.layouts.extras import draws_among
 from specrank.io.layouts.layout import Source
 from specrank.io.layouts.sample import Column
 from specrank.io.layouts.words import Words, word_set
@@ -13,7 +15,8 @@ from specrank.io.winners.decoding import both_scores, records_of
 from specrank.io.winners.evidence import Evidence, Pairing, Standing
 
 _WINS = words.vocabulary("wins won")
-_TIMES = words.vocabulary("date day gameday time timestamp kickoff week round season year")
+_MATCH_TIMES = words.vocabulary("date day gameday time timestamp kickoff week round")
+_SEASONS = words.vocabulary("season year")
 
 
 def with_records(pairing: Pairing, found: list[Evidence], paired: set[str]) -> list[Evidence]:
@@ -55,15 +58,22 @@ def _out_of_total(pairing: Pairing, paired: set[str]) -> Evidence | None:
 
 
 def _sums_up_pairs(pairing: Pairing, tally: Evidence, rest: list[Evidence]) -> bool:
-    record = records_of(pairing.sample.table, pairing.layout, tally.source)
+    layout = replace(pairing.layout, result=tally.source)
+    layout = replace(layout, draws=draws_among(layout, pairing.free))
+    record = records_of(pairing.sample.table, layout, tally.source)
+    names = [word_set(column.name) for column in pairing.free]
+    times = {word for own in names if not own & {"last", "latest", "first"} for word in own}
     best, side = max(e.standing for e in rest), pairing.b if tally.source.view < 0 else pairing.a
-    if best >= Standing.VERDICT or _only_grows(side, record) or np.median(record.sum(axis=0)) < 2:
+    if best >= Standing.VERDICT or times & _MATCH_TIMES or _only_grows(side, record):
         return False
-    if any(e.sized and _is_summed(pairing, e, tally, record) for e in rest):
+    if np.median(played := record.sum(axis=0)) < 2:
+        return False
+    if any(e.sized and _is_summed(pairing, e, tally, played) for e in rest):
         return True
-    is_timed = any(word_set(column.name) & _TIMES for column in pairing.free)
     pairs = len(np.unique(pairing.a.codes + 1j * pairing.b.codes))
-    return best <= Standing.UNNAMED and not is_timed and pairs == len(pairing.sample)
+    is_round_robin = np.ptp(played) == 0 and any(own and own <= words.MEETINGS for own in names)
+    is_plain = pairs == len(played) and not times & _SEASONS
+    return is_plain and (best <= Standing.UNNAMED or is_round_robin)
 
 
 def _only_grows(side: Column, record: Floats) -> bool:
@@ -74,18 +84,15 @@ def _only_grows(side: Column, record: Floats) -> bool:
     return bool(falls.sum() < max(2, 0.1 * len(falls)))
 
 
-def _is_summed(pairing: Pairing, scores: Evidence, tally: Evidence, record: Floats) -> bool:
-    """A sum of goals follows the lead in wins, or the number of games. One game's does neither."""
-    if _go_together(scores.margins, tally.margins):
-        return True
-    if scores.source.other is None:
-        return False
+def _is_summed(pairing: Pairing, scores: Evidence, tally: Evidence, played: Floats) -> bool:
+    """A sum of goals follows the number of games; or, if that hardly varies, the lead in wins."""
     with np.errstate(all="ignore"):
-        goals = np.add(*both_scores(pairing.sample.table, scores.source))
-    return _go_together(goals, record.sum(axis=0))
+        if scores.source.other and played.std() > 0.25 * played.mean():
+            goals = np.add(*both_scores(pairing.sample.table, scores.source))
+            return _correlation(goals, played) >= 0.6
+        return _correlation(scores.margins, tally.margins) >= 0.8
 
 
-def _go_together(first: Floats, second: Floats) -> bool:
+def _correlation(first: Floats, second: Floats) -> float:
     known = np.isfinite(first) & np.isfinite(second)
-    with np.errstate(all="ignore"):
-        return bool(known.sum() >= 6 and np.corrcoef(first[known], second[known])[0, 1] >= 0.8)
+    return float(np.corrcoef(first[known], second[known])[0, 1]) if known.sum() >= 6 else 0.0
