@@ -155,3 +155,24 @@ def test_running_wins_in_a_lopsided_league_are_no_sums(write):
         rows.append((50 + 5 * (ord(b) - ord(a)), 50 - 5 * (ord(b) - ord(a)), wins[a], wins[b]))
     columns = dict(zip(("score_a", "score_b", "wins_a", "wins_b"), np.transpose(rows), strict=True))
     assert len(sr.read_matches(write(table(pairs, **columns)))) == len(pairs)
+
+
+@pytest.mark.filterwarnings("error::specrank.RankingWarning")
+@pytest.mark.parametrize(
+    "extra",
+    [
+        {"tie": np.arange(len(PAIRS), 0, -1)},
+        {"tie": 101 + np.random.default_rng(0).permutation(len(PAIRS))},
+        {"draw": [32] * len(PAIRS)},
+        {"total_games": 22 * (WON + LOST)},
+    ],
+)
+def test_a_cups_numbers_are_no_draws(extra, write):
+    matches = sr.read_matches(write(table(wins_a=WON, wins_b=LOST, **extra)))
+    assert record_of(matches) == [WON.sum(), 0, LOST.sum()]
+
+
+def test_recent_form_is_no_round_robin(write):
+    scores = np.random.default_rng(1).permutation(2 * len(PAIRS)).reshape(2, -1)
+    text = table(score_a=scores[0], score_b=scores[1], games=[10] * len(PAIRS), wins=WON)
+    assert sr.read_matches(write(text)).outcome.tolist() == (scores[0] - scores[1]).tolist()

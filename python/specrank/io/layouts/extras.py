@@ -126,10 +126,13 @@ def draws_among(layout: Layout, columns: list[Column]) -> str | None:
 
 
 def _numbers_ties(column: Column) -> bool:
-    """A cup's "draw number", or a "tie" that counts up from 1, is one of its fixtures."""
+    """A cup's "tie" or "draw" is one of its fixtures: in order, or each with its own number."""
     own, numbers = word_set(column.name), column.numbers
-    counts_up = (np.isin(np.diff(numbers), (0, 1)) | (numbers[1:] == 1)).all() and numbers.max() > 3
-    return bool(own & {"tie", "draw"} and ("number" in own or (counts_up and numbers.min() == 1)))
+    steps = np.diff(numbers)
+    restarts = (np.isin(steps, (0, 1)) | (numbers[1:] == 1)).all() and numbers.max() > 3
+    are_ids = len(column.distinct) == len(numbers) > np.ptp(numbers) / 1.2
+    is_numbered = len(numbers) > 5 and (restarts or are_ids or not steps.min() < 0 < steps.max())
+    return bool(own & {"tie", "draw"} and ("number" in own or (is_numbered and numbers.min() > 0)))
 
 
 def _belongs_to_a_side(sample: Sample, layout: Layout, column: Column) -> bool:

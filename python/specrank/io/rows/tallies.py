@@ -62,7 +62,7 @@ def _warn_of_unread_draws(ledger: Ledger, layout: Layout, result: Source, tallie
 
 
 def _exceeds(total: Floats, counted: Floats) -> bool:
-    return bool((total >= counted).all() and (total > counted).any())
+    return bool((total >= counted).all() and counted.sum() < total.sum() <= 2 * counted.sum())
 
 
 def _hides_among(counts: Floats, lost: Floats) -> bool:

@@ -16,6 +16,7 @@ from specrank.io.winners.evidence import Evidence, Pairing, Standing
 
 _WINS = words.vocabulary("wins won")
 _MATCH_TIMES = words.vocabulary("date day gameday time timestamp kickoff week round")
+_OF_SEVERAL = words.vocabulary("first last latest recent avg average total")
 _SEASONS = words.vocabulary("season year")
 
 
@@ -62,18 +63,19 @@ def _sums_up_pairs(pairing: Pairing, tally: Evidence, rest: list[Evidence]) -> b
     layout = replace(layout, draws=draws_among(layout, pairing.free))
     record = records_of(pairing.sample.table, layout, tally.source)
     names = [word_set(column.name) for column in pairing.free]
-    times = {word for own in names if not own & {"last", "latest", "first"} for word in own}
+    times = {word for own in names if not own & _OF_SEVERAL for word in own}
     best, side = max(e.standing for e in rest), pairing.b if tally.source.view < 0 else pairing.a
     if best >= Standing.VERDICT or times & _MATCH_TIMES or _only_grows(side, record):
         return False
     if np.median(played := record.sum(axis=0)) < 2:
         return False
-    if any(e.sized and _is_summed(pairing, e, tally, played) for e in rest):
-        return True
     pairs = len(np.unique(pairing.a.codes + 1j * pairing.b.codes))
-    is_round_robin = np.ptp(played) == 0 and any(own and own <= words.MEETINGS for own in names)
     is_plain = pairs == len(played) and not times & _SEASONS
-    return is_plain and (best <= Standing.UNNAMED or is_round_robin)
+    if is_plain and best <= Standing.UNNAMED:
+        return True
+    is_round_robin = np.ptp(played) == 0 and any(own and own <= words.MEETINGS for own in names)
+    least = 0.65 if is_plain and is_round_robin else 0.8
+    return any(e.sized and _is_summed(pairing, e, tally, played, least) for e in rest)
 
 
 def _only_grows(side: Column, record: Floats) -> bool:
@@ -84,13 +86,17 @@ def _only_grows(side: Column, record: Floats) -> bool:
     return bool(falls.sum() < max(2, 0.1 * len(falls)))
 
 
-def _is_summed(pairing: Pairing, scores: Evidence, tally: Evidence, played: Floats) -> bool:
-    """A sum of goals follows the number of games; or, if that hardly varies, the lead in wins."""
+def _is_summed(
+    pairing: Pairing, scores: Evidence, tally: Evidence, played: Floats, least: float
+) -> bool:
+    """A sum of goals follows the lead in wins, by the `least` correlation. But in a lopsided league
+    so does one game's margin, so where the number of games varies, the goals must follow that."""
     with np.errstate(all="ignore"):
-        if scores.source.other and played.std() > 0.25 * played.mean():
-            goals = np.add(*both_scores(pairing.sample.table, scores.source))
-            return _correlation(goals, played) >= 0.6
-        return _correlation(scores.margins, tally.margins) >= 0.8
+        with_lead = _correlation(scores.margins, tally.margins)
+        if not scores.source.other or played.std() <= 0.25 * played.mean():
+            return with_lead >= least
+        goals = np.add(*both_scores(pairing.sample.table, scores.source))
+        return _correlation(goals, played) >= (0.3 if with_lead >= 0.6 else 0.6)
 
 
 def _correlation(first: Floats, second: Floats) -> float:
