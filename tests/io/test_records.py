@@ -3,6 +3,7 @@
 from itertools import combinations
 
 import numpy as np
+import polars as pl
 import pytest
 
 import specrank as sr
@@ -168,8 +169,16 @@ def test_running_wins_in_a_lopsided_league_are_no_sums(write):
     ],
 )
 def test_a_cups_numbers_are_no_draws(extra, write):
-    matches = sr.read_matches(write(table(wins_a=WON, wins_b=LOST, **extra)))
+    a, b = np.transpose(PAIRS)
+    frame = pl.DataFrame({**extra, "a": a, "b": b, "wins_a": WON, "wins_b": LOST})
+    matches = sr.read_matches(frame)
     assert record_of(matches) == [WON.sum(), 0, LOST.sum()]
+
+
+@pytest.mark.parametrize("draws", [3 * np.arange(len(PAIRS), 0, -1), np.where(DRAWN, "1", "")])
+def test_draws_beside_the_counts_are_counts_in_any_order(draws, write):
+    matches = sr.read_matches(write(table(win=WON, draw=draws, loss=LOST)))
+    assert record_of(matches) == [WON.sum(), sum(int(n or 0) for n in draws), LOST.sum()]
 
 
 def test_recent_form_is_no_round_robin(write):

@@ -36,7 +36,7 @@ def with_extras(sample: Sample, layout: Layout) -> Layout:
     taken += [name for context in layout.context for name in (context.a, context.b)]
     free = sample.others(*taken, *(layout.names or ()))
     if sample.table.headed:
-        layout = replace(layout, draws=layout.draws or draws_among(layout, free))
+        layout = replace(layout, draws=layout.draws or draws_among(sample, layout, free))
     totals = _totals(sample, layout)
     free = [column for column in free if column.name not in (layout.draws, *totals)]
     named = free if sample.table.headed else []
@@ -113,26 +113,27 @@ def _counts_rows(column: Column) -> bool:
     return column.is_serial and (column.name == "n" or len(steps) > 20 or (steps == 1).all())
 
 
-def draws_among(layout: Layout, columns: list[Column]) -> str | None:
+def draws_among(sample: Sample, layout: Layout, columns: list[Column]) -> str | None:
     beside = {"is", "winner", "ij", "num", "n"}
     if layout.is_counted:
         beside |= words.FILLERS | words.MEETINGS | word_set(layout.a) | word_set(layout.b)
     found = _named(columns, sorted(words.DRAWS, key=lambda word: (-len(word), word)), beside)
     if layout.is_counted:
-        return _first(column for column in found if column.is_numeric and not _numbers_ties(column))
+        sides_from = min(sample[layout.a].position, sample[layout.b].position)
+        return _first(c for c in found if c.is_numeric and not _numbers_ties(c, sides_from))
     return _first(
         c for c in found if max(map(len, word_set(c.name))) > 1 and c.distinct <= YES_NO.keys()
     )
 
 
-def _numbers_ties(column: Column) -> bool:
-    """A cup's "tie" or "draw" is one of its fixtures: in order, or each with its own number."""
+def _numbers_ties(column: Column, sides_from: int) -> bool:
+    """A cup's "tie" or "draw" is one of its fixtures. It stands before the sides, or counts up."""
     own, numbers = word_set(column.name), column.numbers
-    steps = np.diff(numbers)
-    restarts = (np.isin(steps, (0, 1)) | (numbers[1:] == 1)).all() and numbers.max() > 3
-    are_ids = len(column.distinct) == len(numbers) > np.ptp(numbers) / 1.2
-    is_numbered = len(numbers) > 5 and (restarts or are_ids or not steps.min() < 0 < steps.max())
-    return bool(own & {"tie", "draw"} and ("number" in own or (is_numbered and numbers.min() > 0)))
+    if own.isdisjoint({"tie", "draw"}) or len(numbers) < len(column.cells) or numbers.min() < 1:
+        return False
+    counts_up = (np.isin(np.diff(numbers), (0, 1)) | (numbers[1:] == 1)).all() and numbers.max() > 3
+    is_shuffled = len(column.distinct) == len(numbers) > max(7, np.ptp(numbers) / 1.2)
+    return bool("number" in own or column.position < sides_from or counts_up or is_shuffled)
 
 
 def _belongs_to_a_side(sample: Sample, layout: Layout, column: Column) -> bool:

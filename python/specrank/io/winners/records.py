@@ -60,7 +60,7 @@ def _out_of_total(pairing: Pairing, paired: set[str]) -> Evidence | None:
 
 def _sums_up_pairs(pairing: Pairing, tally: Evidence, rest: list[Evidence]) -> bool:
     layout = replace(pairing.layout, result=tally.source)
-    layout = replace(layout, draws=draws_among(layout, pairing.free))
+    layout = replace(layout, draws=draws_among(pairing.sample, layout, pairing.free))
     record = records_of(pairing.sample.table, layout, tally.source)
     names = [word_set(column.name) for column in pairing.free]
     times = {word for own in names if not own & _OF_SEVERAL for word in own}
@@ -83,7 +83,7 @@ def _only_grows(side: Column, record: Floats) -> bool:
     won, lost, _ = record
     order = np.lexsort((lost, won, side.codes))
     falls = (lost[order][1:] < lost[order][:-1])[np.diff(side.codes[order]) == 0]
-    return bool(falls.sum() < max(2, 0.1 * len(falls)))
+    return bool(falls.sum() <= 0.1 * len(falls))
 
 
 def _is_summed(
