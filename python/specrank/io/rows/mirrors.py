@@ -58,7 +58,8 @@ class _Listing:
 
         def earliest(side: Mask) -> Rows:
             place = side.cumsum() - (side.cumsum() - side)[starts][game]
-            return rows[order[side & (place <= mirrored)]]
+            found: Rows = rows[order[side & (place <= mirrored)]]
+            return found
 
         return _Pairs(earliest(~other), earliest(other), 2 * int(others[others == firsts].sum()))
 

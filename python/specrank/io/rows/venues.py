@@ -56,7 +56,7 @@ def _by_marks(table: Table, column: str, is_log: bool) -> Floats:
     return side * meanings_of(cells, _with_blank(_IS_HOME if is_flag else _AT_HOME, used, is_log))
 
 
-def _with_blank(meanings: Mapping[str, int], used: set[str], may_tell: bool) -> dict[str, int]:
+def _with_blank(meanings: Mapping[str, float], used: set[str], may_tell: bool) -> dict[str, float]:
     """Where only home games are marked, or only away games, the blanks are the others."""
     sides = {meanings.get(word, 0) for word in used}
     return {**meanings, "": -sum(sides) * may_tell}
