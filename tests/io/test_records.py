@@ -149,6 +149,7 @@ def test_draws_count_however_many_there_are(write):
     assert matches.weight is None
 
 
+@pytest.mark.filterwarnings("error:Each row is taken as one match")
 def test_running_wins_in_a_lopsided_league_are_no_sums(write):
     pairs, wins, rows = 4 * PAIRS, dict.fromkeys("ABCDEFG", 0), []
     for a, b in pairs:
@@ -185,3 +186,45 @@ def test_recent_form_is_no_round_robin(write):
     scores = np.random.default_rng(1).permutation(2 * len(PAIRS)).reshape(2, -1)
     text = table(score_a=scores[0], score_b=scores[1], games=[10] * len(PAIRS), wins=WON)
     assert sr.read_matches(write(text)).outcome.tolist() == (scores[0] - scores[1]).tolist()
+
+
+DAYS = np.datetime64("2024-01-01") + np.arange(len(PAIRS))
+SUMS = {"score_a": GOALS[0], "score_b": GOALS[1]}
+AVERAGES = {name: np.round(goals / PLAYED, 2) for name, goals in SUMS.items()}
+
+
+@pytest.mark.parametrize("counts", [{"wins_a": WON, "wins_b": LOST}, {"wins": WON, "n": PLAYED}])
+@pytest.mark.parametrize(
+    ("rows", "scores"),
+    [
+        (21, {"date": DAYS, **SUMS}),
+        (21, {"week": 1 + DRAWN, "goal_diff": GOALS[0] - GOALS[1]}),
+        (21, AVERAGES),
+        (4, SUMS),
+    ],
+)
+def test_scores_that_may_be_sums_are_announced(rows, scores, counts, write, recwarn):
+    path = write("\n".join(table(**counts, draws=DRAWN, **scores).split("\n")[: 1 + rows]))
+    with pytest.warns(sr.RankingWarning, match="sums up several .* won .* coding='counts'"):
+        assert len(sr.read_matches(path)) == rows
+    counted = sr.read_matches(path, coding="counts")
+    assert record_of(counted) == [column[:rows].sum() for column in (WON, DRAWN, LOST)]
+    assert len(sr.read_matches(path, coding="margin" if "week" in scores else "scores")) == rows
+    assert not [w for w in recwarn if "sums up" in str(w.message)]
+
+
+def test_a_total_that_leaves_out_draws_is_no_weight(write):
+    matches = sr.read_matches(write(table(wins_a=WON, wins_b=LOST, draws=DRAWN, count=WON + LOST)))
+    assert record_of(matches) == [WON.sum(), DRAWN.sum(), LOST.sum()]
+    assert matches.weight is None
+
+
+def test_a_total_of_mostly_draws_is_announced(write):
+    with pytest.warns(sr.RankingWarning, match="neither won nor lost in 21 rows"):
+        sr.read_matches(write(table(games=[100] * len(PAIRS), wins=WON, losses=LOST)))
+
+
+def test_won_in_a_double_round_robin_is_a_count(write):
+    won = WON % 3
+    matches = sr.read_matches(write(table(played=[2] * len(PAIRS), won=won)))
+    assert record_of(matches) == [won.sum(), 0, (2 - won).sum()]

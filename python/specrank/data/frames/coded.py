@@ -1,5 +1,6 @@
 """A column as codes into its distinct values, so that each value is interpreted only once."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,8 +9,8 @@ import polars as pl
 
 from specrank import _core
 from specrank._system import thread_count
-from specrank.data.arrays import Ids
-from specrank.data.frames.table import as_strings, tidy
+from specrank.data.arrays import Floats, Ids
+from specrank.data.frames.table import GAPS, as_strings, tidy
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,12 @@ class Coded:
         """The distinct values in lower case, with "" for an empty cell."""
         words: list[str] = as_strings(self.values).str.to_lowercase().fill_null("").to_list()
         return words
+
+    def looked_up(self, meanings: Mapping[str, float]) -> Floats:
+        """What each row's word means, or NaN. A gap counts as an empty cell."""
+        by_code = [meanings.get("" if word in GAPS else word, np.nan) for word in self.words()]
+        values: Floats = np.array(by_code, float)[self.codes]
+        return values
 
     def counts(self) -> Any:
         return np.bincount(self.codes, minlength=len(self.values))

@@ -30,6 +30,13 @@ def announce_guess(sample: Sample, layout: Layout, rival: Source) -> None:
     )
 
 
+def announce_sums(sample: Sample, layout: Layout, as_sums: Layout) -> None:
+    notice(
+        f"Each row is taken as one match, decided by {layout.result}. If it sums up several "
+        f"({example(sample, as_sums, layout)}), say {settings_text(coding='counts')}."
+    )
+
+
 def _telling_apart(layout: Layout, other: Layout, is_second: bool) -> dict[str, object]:
     result, sides = layout.result, {"a": layout.a, "b": layout.b}
     if layout.decided:

@@ -11,7 +11,7 @@ from specrank.io.layouts import words
 from specrank.io.layouts.layout import Layout
 from specrank.io.layouts.sample import Column, Sample
 from specrank.io.layouts.words import word_set
-from specrank.io.winners.decoding import records_of
+from specrank.io.winners.decoding import counts_of
 from specrank.io.winners.phrases import void_kind
 
 YES_NO = {**TRUTH, "1": 1, "0": 0, "1.0": 1, "0.0": 0, "t": 1, "f": 0, "y": 1, "n": 0, "": 0}
@@ -37,8 +37,8 @@ def with_extras(sample: Sample, layout: Layout) -> Layout:
     free = sample.others(*taken, *(layout.names or ()))
     if sample.table.headed:
         layout = replace(layout, draws=layout.draws or draws_among(sample, layout, free))
-    totals = _totals(sample, layout)
-    free = [column for column in free if column.name not in (layout.draws, *totals)]
+    layout = replace(layout, totals=_totals(sample, layout))
+    free = [column for column in free if column.name not in (layout.draws, *layout.totals)]
     named = free if sample.table.headed else []
     home, neutral = _venue(sample, layout, named)
     found = {
@@ -57,17 +57,21 @@ def with_extras(sample: Sample, layout: Layout) -> Layout:
     return replace(layout, remarks=tuple(remarks[:4]))
 
 
-def _totals(sample: Sample, layout: Layout) -> list[str]:
+def _totals(sample: Sample, layout: Layout) -> tuple[str, ...]:
     """Beside counts, a "played" or a "count" that adds them up is no date and no weight."""
     if not (layout.result and layout.is_counted and len(sample)):
-        return []
-    counted = records_of(sample.table, layout, layout.result).sum(axis=0)
+        return ()
+    won, lost, drawn = counts_of(sample.table, layout, layout.result)
 
     def is_total(name: str) -> bool:
-        met = sample.table.numbers(name)[0]
-        return bool((met >= counted).mean() >= 0.9 and (met <= 4 * counted).mean() >= 0.5)
+        met, counted = sample.table.numbers(name)[0], won + lost + drawn
+        # Most games may be draws. But under a vaguer name, far more is a count of something else.
+        most = counted * (4 if word_set(name) & {"total", "count", "n"} else 100)
+        covers = (met >= counted) | (met == won + lost)
+        return bool(covers.mean() >= 0.9 and (met <= most).mean() >= 0.5)
 
-    return [name for name in sample.columns if word_set(name) <= words.MEETINGS and is_total(name)]
+    named = (name for name in sample.columns if frozenset() < word_set(name) <= words.MEETINGS)
+    return tuple(filter(is_total, named))
 
 
 def is_about_result(column: str) -> bool:

@@ -95,6 +95,7 @@ class Layout:
     margin: Source | None = None  # by how much, where the result does not say
     checks: tuple[Source, ...] = ()  # other results, whose disagreements are counted
     draws: str | None = None  # marks a draw, or counts them
+    totals: tuple[str, ...] = ()  # columns that add up a row's counts
     remarks: tuple[str, ...] = ()  # columns that may tell of a walkover or a draw
     weight: str | None = None
     date: str | None = None

@@ -8,7 +8,7 @@ from specrank.data.frames.table import Table
 from specrank.errors import InputError
 from specrank.io.layouts import sides, teams
 from specrank.io.layouts.context import context_columns
-from specrank.io.layouts.doubts import announce_guess, two_readings
+from specrank.io.layouts.doubts import announce_guess, announce_sums, two_readings
 from specrank.io.layouts.extras import with_extras
 from specrank.io.layouts.given import HOW_TO_NAME, Given, check_sides
 from specrank.io.layouts.joined import with_names_split, with_plain_names
@@ -123,7 +123,8 @@ class Recognition:
             if proposed.named < least or not self.given.allows(proposed.layout):
                 continue
             pairing = Pairing(self.sample, proposed.layout)
-            if reading := weigh(pairing, self.given.result(pairing), self.given.scores(pairing)):
+            result, scores = self.given.result(pairing), self.given.scores(pairing)
+            if reading := weigh(pairing, result, scores, self.given.coding == "counts"):
                 readings, merit = [*readings, reading], proposed.merit
             elif proposed.named is Named.PLAINLY and not pairing.a.is_numeric:
                 least = Named.WITH_A_NOUN  # their coaches or referees do not play in their place
@@ -132,6 +133,8 @@ class Recognition:
     def _raise_doubts(self, reading: Reading) -> None:
         """Unless the user has settled them."""
         layout, rival = reading.layout, reading.rival
+        if reading.as_sums and not self.given.coding:
+            announce_sums(self.sample, layout, reading.as_sums)
         if rival is None or layout.result is None:
             return
         is_one_column = rival.column == layout.result.column

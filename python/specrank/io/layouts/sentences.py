@@ -6,7 +6,7 @@ from specrank._messages import quoted
 from specrank.data.frames.table import Table, tidy
 from specrank.io.layouts.layout import Layout, Source
 from specrank.io.layouts.sample import Sample
-from specrank.io.winners.decoding import both_scores, leads_of, records_of
+from specrank.io.winners.decoding import both_scores, counts_of, for_side_a, leads_of
 from specrank.io.winners.phrases import score_lines
 
 
@@ -33,9 +33,8 @@ def sentence(table: Table, layout: Layout, row: int, lead: float) -> str:
         )
     a, b = (name if len(name) <= 120 and name.isprintable() else quoted(name) for name in (a, b))
     winner, loser = (b, a) if lead < 0 else (a, b)
-    if result and result.coding == "counts":
-        own, other, drawn = records_of(cells, layout, result)[:, 0]
-        won, lost = (other, own) if result.is_backwards else (own, other)
+    if result and layout.is_counted:
+        won, lost, drawn = for_side_a(counts_of(cells, layout, result), result)[:, 0]
         text = record(a, b, won, drawn, lost)
     elif np.isnan(lead):
         text = f"{a} met {b}"

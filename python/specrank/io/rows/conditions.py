@@ -14,13 +14,13 @@ from specrank.data.frames.dates import AmbiguousDates, read_dates
 from specrank.io.layouts.layout import Context, Layout
 from specrank.io.layouts.words import word_set
 from specrank.io.rows.ledger import Ledger
-from specrank.io.rows.venues import meanings_of, neutral_words, stated_venues
+from specrank.io.rows.venues import neutral_words, stated_venues
 
 _HEAVY = 20  # a usual weight from which it is more likely a body's
 
 
 def flags_in(ledger: Ledger, column: str, meanings: Mapping[str, float]) -> Mask:
-    values = meanings_of(Coded.of(ledger.table.frame[column]), meanings)
+    values = Coded.of(ledger.table.frame[column]).looked_up(meanings)
     ledger.fault(np.isnan(values), column, "it must be true or false")
     return np.equal(values, 1)
 

@@ -65,18 +65,19 @@ class Extraction:
         """The matches, and the table row that each came from."""
         ledger, roster, conditions = self.ledger, self.roster, self._conditions
         ledger.close(self._leniency.skip_invalid)
+        home = conditions.home
         if self._outcome is not None and not self._leniency.keep_mirrored:
             first, second = roster.a, roster.b
             if isinstance(self._players, Lineups):
                 first, second = self._players.in_any_order()[np.stack([first, second])]
-            drop_mirrors(ledger, first, second, self._outcome, conditions, league)
+            home = drop_mirrors(ledger, first, second, self._outcome, conditions, league)
         rows = ledger.kept()
         outcome, weight = _at(self._outcome, rows), _at(conditions.weight, rows)
         if self._tallies is not None:
             live = np.flatnonzero(ledger.live)
             rows, outcome, weight = one_entry_a_result(live, self._tallies, conditions.weight)
         a, b, size = roster.a[rows], roster.b[rows], len(roster.labels)
-        home, date = _at(conditions.home, rows), _at(conditions.date, rows)
+        home, date = _at(home, rows), _at(conditions.date, rows)
         context = {name: values[rows] for name, values in conditions.context.items()}
         matches = Matches(
             a, b, outcome, players=size, weight=weight, home=home, date=date, context=context

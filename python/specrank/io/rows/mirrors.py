@@ -57,7 +57,8 @@ class _Listing:
         mirrored = np.minimum(others, firsts)[game]
 
         def earliest(side: Mask) -> Rows:
-            place = side.cumsum() - (side.cumsum() - side)[starts][game]
+            so_far = side.cumsum()
+            place = so_far - (so_far - side)[starts][game]
             found: Rows = rows[order[side & (place <= mirrored)]]
             return found
 
@@ -79,22 +80,63 @@ class _Listing:
 
 def drop_mirrors(
     ledger: Ledger, a: Ids, b: Ids, outcome: Floats, conditions: Conditions, league: Ids | None
-) -> None:
-    layout, date, home, live = conditions.layout, conditions.date, conditions.home, ledger.live
-    if layout.decided or not live.any():
-        return
+) -> NDArray[np.int8] | None:
+    """Returns the home sides, which a game's two rows may tell only together."""
+    layout, date, home = conditions.layout, conditions.date, conditions.home
+    if layout.decided or not ledger.live.any():
+        return home
+    listing = _Listing(a, b, date, [outcome, home], league, layout.marks.kind == "view")
+    if pairs := _by_owner(ledger, layout, listing, outcome):
+        _drop(ledger, pairs)
+    elif pairs := _by_habit(ledger, layout, listing, outcome, home):
+        _drop(ledger, pairs)
+        if home is not None:
+            home = home.copy()
+            home[pairs.firsts] = np.sign(home[pairs.firsts] - home[pairs.seconds])
+    return home
+
+
+def _drop(ledger: Ledger, pairs: _Pairs) -> None:
+    ledger.live[pairs.seconds] = False
+    notice(
+        f"Games are listed once for each side, so {count(len(pairs.seconds), 'mirrored row')} did "
+        f"not count again, first {ledger.table.place(pairs.seconds.min())}. If they are other "
+        f"games, say {settings_text(keep_mirrored=True)}."
+    )
+
+
+def _by_owner(ledger: Ledger, layout: Layout, listing: _Listing, outcome: Floats) -> _Pairs | None:
+    """Where a third column says whose row it is, the sides do not change places."""
+    owner = next((check for check in layout.checks if check.coding == "name"), None)
+    if owner is None or listing.date is None:
+        return None
+    sign = np.where(decode(ledger.table, layout, owner).margins < 0, -1, 1)
+    own, other = np.where(sign > 0, [listing.a, listing.b], [listing.b, listing.a])
+    turned = replace(listing, a=own, b=other, signed=[sign * outcome])
+    if turned.has_none(ledger.live):
+        return None
+    pairs = turned.pair_off(rows := np.flatnonzero(ledger.live))
+    return pairs if pairs.even >= max(0.9 * len(rows), 10) else None
+
+
+def _by_habit(
+    ledger: Ledger,
+    layout: Layout,
+    listing: _Listing,
+    outcome: Floats,
+    home: NDArray[np.int8] | None,
+) -> _Pairs | None:
+    """Where enough rows have a mirror. Warns where they fall just short."""
+    a, b, date, live = listing.a, listing.b, listing.date, ledger.live
     habit, is_log = _HABIT.get((layout.marks.kind, date is not None)), layout.marks.kind == "view"
     if is_log and date is not None and (np.abs(outcome[:2_000]) > 1).mean() > 0.3:
         habit = _HABIT_WITH_MARGINS
-    listing = lenient = _Listing(a, b, date, [outcome, home], league, is_log)
-    if owned := _by_owner(ledger, layout, listing, outcome):
-        listing, lenient, habit = owned, owned, 0.9
-    elif home is not None and date is not None and date.dtype.kind == "M" and np.ptp(home):
+    lenient = listing
+    if home is not None and date is not None and date.dtype.kind == "M" and np.ptp(home):
         lenient = replace(listing, signed=[outcome])  # 0 may mark away games and neutral ones alike
     if habit is None or lenient.has_none(live):
-        return
-    rows = np.flatnonzero(live)
-    pairs = listing.pair_off(rows)
+        return None
+    pairs = listing.pair_off(rows := np.flatnonzero(live))
     if lenient is not listing and pairs.even < len(rows):
         pairs = max(pairs, lenient.pair_off(rows), key=lambda found: found.even)
     # A row can have a mirror only if its opponent has rows too.
@@ -104,15 +146,8 @@ def drop_mirrors(
     if date is None and not is_log:
         is_sure = _is_beyond_chance(len(seconds), a[live], b[live], outcome[live], layout)
     if is_sure and (pairs.even >= needed or (is_log and listing.always_agrees(rows, pairs))):
-        live[seconds] = False
-        if home is not None and not owned:
-            home[pairs.firsts] = np.sign(home[pairs.firsts] - home[seconds])
-        notice(
-            f"Games are listed once for each side, so {count(len(seconds), 'mirrored row')} did "
-            f"not count again, first {ledger.table.place(seconds.min())}. If they are other games, "
-            f"say {settings_text(keep_mirrored=True)}."
-        )
-    elif is_log and is_sure and pairs.even >= 0.7 * needed:
+        return pairs
+    if is_log and is_sure and pairs.even >= 0.7 * needed:
         notice(
             f"{count(len(seconds), 'row')} mirror an earlier one, first "
             f"{ledger.table.place(seconds.min())}, but too few to be sure, so all count. If they "
@@ -120,6 +155,7 @@ def drop_mirrors(
         )
     elif layout.result and layout.result.of_total and not layout.draws:
         _warn_of_equal_totals(ledger, layout.result, listing)
+    return None
 
 
 def _warn_of_equal_totals(ledger: Ledger, result: Source, listing: _Listing) -> None:
@@ -131,22 +167,6 @@ def _warn_of_equal_totals(ledger: Ledger, result: Source, listing: _Listing) -> 
             "Each pair is listed from both sides with the same total, and both rows count. If they "
             "are the same games, add a column 'draws'."
         )
-
-
-def _by_owner(
-    ledger: Ledger, layout: Layout, listing: _Listing, outcome: Floats
-) -> _Listing | None:
-    """Where a third column says whose row it is, the sides do not change places."""
-    owner = next((check for check in layout.checks if check.coding == "name"), None)
-    if owner is None or listing.date is None:
-        return None
-    sign = np.where(decode(ledger.table, layout, owner).margins < 0, -1, 1)
-    own, other = np.where(sign > 0, [listing.a, listing.b], [listing.b, listing.a])
-    turned = replace(listing, a=own, b=other, signed=[sign * outcome])
-    if turned.has_none(ledger.live):
-        return None
-    rows = np.flatnonzero(ledger.live)
-    return turned if turned.pair_off(rows).even >= max(0.9 * len(rows), 10) else None
 
 
 def _is_beyond_chance(games: int, a: Ids, b: Ids, outcome: Floats, layout: Layout) -> bool:

@@ -167,7 +167,7 @@ def _check_that_both_sides_win(layout: Layout, margins: Floats) -> None:
         advice = f" To confirm it, say {settings_text(winner=winner, loser=loser)}."
         notice(
             f"Side {quoted(winner)} never loses, in {count(wins + losses, 'decided match')}. "
-            f"Unless the winner always stands there, {layout.result} does not say who won."
+            f"Unless the winner always stands there, who won is not in {layout.result}."
             + advice
             * (wins + losses == len(margins))  # that would make wins of draws
         )

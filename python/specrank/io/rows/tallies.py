@@ -7,9 +7,8 @@ from specrank._messages import notice, quoted
 from specrank.data.arrays import Floats, Rows
 from specrank.data.matrix import repeats
 from specrank.io.layouts.layout import Layout, Source
-from specrank.io.layouts.words import MEETINGS, word_set
 from specrank.io.rows.ledger import Ledger
-from specrank.io.winners.decoding import records_of
+from specrank.io.winners.decoding import counts_of, for_side_a
 
 _HEAD = 2_000  # rows
 
@@ -22,47 +21,46 @@ def tallies_of(ledger: Ledger, layout: Layout, outcome: Floats | None) -> Floats
     if result.coding in ("share", "side") and (ledger.live & (outcome % 1 != 0)).any():
         share, level = (1 + outcome.clip(-1, 1)) / 2, outcome == 0
         return np.array([share * ~level, (1 - share) * ~level, level])
-    if result.coding != "counts":
+    if not layout.is_counted:
         return None
     for column in filter(None, (result.column, result.other, layout.draws)):
         counts, stray = ledger.table.numbers(column)
         invalid = stray | (counts < 0) | (counts > _core.MAX_WEIGHT)
         ledger.fault(invalid, column, "it must be a count")
-    tallies = records_of(ledger.table, layout, result)
+    tallies = counts_of(ledger.table, layout, result)
     if result.of_total and result.other:
         ledger.fault(tallies[1] < 0, result.other, "it must be at least the wins and draws")
         if layout.weight == result.other:
             notice(f"{quoted(result.other)} counts twice: it is the total, so give no weight.")
-    if not layout.draws:
-        _warn_of_unread_draws(ledger, layout, result, tallies)
-    if result.is_backwards:
-        tallies = tallies[[1, 0, 2]]
+        if not layout.draws:
+            _warn_of_draws_among_losses(ledger, layout, result, tallies[1])
+    elif not layout.draws:
+        _warn_of_larger_totals(ledger, layout, tallies[0] + tallies[1])
     ledger.skip("empty record", tallies.max(axis=0) == 0)
-    return tallies
+    return for_side_a(tallies, result)
 
 
-def _warn_of_unread_draws(ledger: Ledger, layout: Layout, result: Source, tallies: Floats) -> None:
-    """They show as a total that is too large, or as a count that always fits among the losses."""
-    head, live = ledger.table.take_first(_HEAD), ledger.live[:_HEAD]
-    used = {layout.a, layout.b, result.column, result.other, layout.weight, layout.date}
-    won, lost = tallies[:2, :_HEAD][:, live]
-    for column in [name for name in head.columns[:50] if name not in used and live.sum() >= 5]:
-        counts = head.numbers(column)[0][live]
-        if result.of_total:
-            if _hides_among(counts, lost):
-                notice(
-                    f"All that was not won is taken as lost. If {quoted(column)} counts draws, "
-                    "rename it 'draws'."
-                )
-        elif word_set(column) <= MEETINGS and _exceeds(counts, won + lost):
+def _warn_of_larger_totals(ledger: Ledger, layout: Layout, decided: Floats) -> None:
+    for column in (name for name in layout.totals if name != layout.weight):
+        if (larger := ledger.live & (ledger.table.numbers(column)[0] > decided)).any():
             notice(
-                f"Column {quoted(column)} counts matches that were neither won nor lost, and those "
-                "are left out. Add them to the losses, or to a column 'draws', as they belong."
+                f"Column {quoted(column)} counts matches that were neither won nor lost in "
+                f"{ledger.tally(larger, 'row')}. Those are left out. Add them to the losses, or to "
+                "a column 'draws', as they belong."
             )
 
 
-def _exceeds(total: Floats, counted: Floats) -> bool:
-    return bool((total >= counted).all() and counted.sum() < total.sum() <= 2 * counted.sum())
+def _warn_of_draws_among_losses(
+    ledger: Ledger, layout: Layout, result: Source, lost: Floats
+) -> None:
+    head, live = ledger.table.take_first(_HEAD), ledger.live[:_HEAD]
+    used = {layout.a, layout.b, result.column, result.other, layout.weight, layout.date}
+    for column in [name for name in head.columns[:50] if name not in used and live.sum() >= 5]:
+        if _hides_among(head.numbers(column)[0][live], lost[:_HEAD][live]):
+            notice(
+                f"All that was not won is taken as lost. If {quoted(column)} counts draws, "
+                "rename it 'draws'."
+            )
 
 
 def _hides_among(counts: Floats, lost: Floats) -> bool:

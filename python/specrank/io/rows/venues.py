@@ -20,12 +20,6 @@ _NEUTRAL = {**YES_NO, "h": 0, "home": 0, "neutral": 1}
 _NOT_AT_HOME = {word: side != 1 and word != "" for word, side in _AT_HOME.items()}
 
 
-def meanings_of(cells: Coded, meanings: Mapping[str, float]) -> Floats:
-    by_code = [meanings.get("" if word in GAPS else word, np.nan) for word in cells.words()]
-    values: Floats = np.array(by_code, float)[cells.codes]
-    return values
-
-
 def stated_venues(table: Table, layout: Layout, column: str) -> Floats:
     """+1 where a is at home, -1 where b is, 0 on neutral ground, and NaN where it is unclear."""
     values = _by_marks(table, column, is_log=layout.marks.kind == "view")
@@ -48,12 +42,12 @@ def _by_marks(table: Table, column: str, is_log: bool) -> Floats:
     used = set(cells.words()) - {*GAPS, ""}
     if not used <= _IS_HOME.keys() or used <= {"n", "neutral"}:
         versus = {"v": 1} if used & {"@", "at"} else {}
-        return meanings_of(cells, _with_blank(_AT_HOME | versus, used, is_log or "@" in used))
+        return cells.looked_up(_with_blank(_AT_HOME | versus, used, is_log or "@" in used))
     side = -1 if own & {"home", "away"} == {"away"} else 1
     if (others := _opposite_flags(table, own)) is not None:
-        return side * (meanings_of(cells, _TICKS | {"neutral": 0}) - others)
+        return side * (cells.looked_up(_TICKS | {"neutral": 0}) - others)
     is_flag = is_log or side < 0  # elsewhere, 0 and N are neutral ground
-    return side * meanings_of(cells, _with_blank(_IS_HOME if is_flag else _AT_HOME, used, is_log))
+    return side * cells.looked_up(_with_blank(_IS_HOME if is_flag else _AT_HOME, used, is_log))
 
 
 def _with_blank(meanings: Mapping[str, float], used: set[str], may_tell: bool) -> dict[str, float]:
@@ -66,7 +60,7 @@ def _opposite_flags(table: Table, own: frozenset[str]) -> Floats | None:
     """Those of "is_away" beside "is_home"."""
     for column in table.columns:
         if (word_set(column) ^ own) - {"is", "at", "game", "match", "flag"} == {"home", "away"}:
-            flags = meanings_of(Coded.of(table.frame[column]), _TICKS)
+            flags = Coded.of(table.frame[column]).looked_up(_TICKS)
             if not np.isnan(flags).any():
                 return flags
     return None

@@ -85,18 +85,26 @@ def both_scores(table: Table, source: Source) -> tuple[Floats, Floats]:
     return scores_of(table, source.column), scores_of(table, source.other)
 
 
-def records_of(table: Table, layout: Layout, source: Source) -> Floats:
-    """From counts, the wins, losses and draws of the side that they speak for. A gap is 0."""
-    drawn = scores_of(table, layout.draws) if layout.draws else np.zeros(len(table))
-    won, other, drawn = np.nan_to_num([*both_scores(table, source), drawn]).clip(-1e99, 1e99)
+def counts_of(table: Table, layout: Layout, source: Source) -> Floats:
+    """The wins, losses and draws of the side that the source speaks for. A gap is 0."""
+    counts = [*both_scores(table, source), _draws(table, layout)]
+    won, other, drawn = np.nan_to_num(counts).clip(-1e99, 1e99)
     return np.array([won, other - won - drawn if source.of_total else other, drawn])
+
+
+def for_side_a(counts: Floats, source: Source) -> Floats:
+    return counts[[1, 0, 2]] if source.is_backwards else counts
+
+
+def _draws(table: Table, layout: Layout) -> Floats:
+    return np.nan_to_num(scores_of(table, layout.draws)) if layout.draws else np.zeros(len(table))
 
 
 def _from_pair(table: Table, layout: Layout, source: Source) -> Results:
     with np.errstate(invalid="ignore", over="ignore"):
         first, second = both_scores(table, source)
         if source.of_total:
-            second = np.where(np.isnan(second), np.nan, records_of(table, layout, source)[1])
+            second = second - first - _draws(table, layout)
         margins = source.view * (first - second)
     blank = ~np.isfinite(margins)
     margins[blank], rows = np.nan, np.flatnonzero(blank)

@@ -56,7 +56,8 @@ def paired_columns(pairing: Pairing) -> Iterator[tuple[str, str, Words]]:
         yield *by_place(pairing, first, second), stem
     if marks.kind != "decided":  # a's wins and losses, or the winner's score and the loser's
         for first, second, stem in Marks.usual("decided").pairs(names):
-            yield first, second, stem or frozenset({"wins"})
+            if pairing.sample[first].holds_names == pairing.sample[second].holds_names:
+                yield first, second, stem or frozenset({"wins"})
     if marks.kind in ("order", ""):  # as team1 with home_score
         for kind in ("venue", "colour", "corner", "position"):
             for first, second, stem in Marks.usual(kind).pairs(names):

@@ -11,7 +11,7 @@ from specrank.io.layouts.words import word_set
 from specrank.io.winners.columns import as_result, in_columns
 from specrank.io.winners.evidence import Evidence, Naming, Pairing, Standing
 from specrank.io.winners.pivots import pivoted
-from specrank.io.winners.records import with_records
+from specrank.io.winners.records import Tally
 from specrank.io.winners.scores import in_pairs, paired_columns
 
 _AGREED = 0.9  # the share of the decided matches on which two sources confirm each other
@@ -24,18 +24,20 @@ class Reading:
     layout: Layout
     rival: Source | None = None  # another result that the table allows
     is_guess: bool = False  # whether the layout's is the usual one of the two
+    as_sums: Layout | None = (
+        None  # the reading by counts of wins, if a row may hold several matches
+    )
 
 
-def weigh(pairing: Pairing, result: Evidence | None, scores: Evidence | None) -> Reading | None:
-    """None if nothing says who won. The user's `result` and `scores` outrank the rest."""
-    paired = {
-        name
-        for *pair, _ in paired_columns(pairing)
-        if len({pairing.sample[name].holds_names for name in pair}) == 1  # not "winner", "losses"
-        for name in pair
-    }
-    seen = [*in_columns(pairing, paired), *in_pairs(pairing)]
-    found = with_records(pairing, seen, paired)
+def weigh(
+    pairing: Pairing, result: Evidence | None, scores: Evidence | None, counted: bool
+) -> Reading | None:
+    """None if nothing says who won. The user's `result` and `scores` outrank the rest, and so do
+    counts of wins if the user says that the rows are `counted`."""
+    paired = {name for *pair, _ in paired_columns(pairing) for name in pair}
+    found = seen = [*in_columns(pairing, paired), *in_pairs(pairing)]
+    if tally := Tally.among(pairing, seen, paired):
+        found = [tally.evidence] if counted else tally.sifted(seen)
     given = [pivoted(pairing, _with_total(e, found)) for e in (result, scores) if e]
     layout, taken = pairing.layout, {n for e in given for n in (e.source.column, e.source.other)}
     found = [pivoted(pairing, e) for e in found]
@@ -61,7 +63,8 @@ def weigh(pairing: Pairing, result: Evidence | None, scores: Evidence | None) ->
     checks = [e for e in others if e.standing >= Standing.VERDICT or e.source.coding == "name"]
     layout = _completed(layout, best, others, checks)
     rival = next((other.source for other in others if _is_rival(best, other, found)), None)
-    return Reading(layout, rival) if rival else Reading(layout, best.rival, best.is_guess)
+    reading = Reading(layout, rival) if rival else Reading(layout, best.rival, best.is_guess)
+    return replace(reading, as_sums=tally.layout) if tally and tally.may_outrank(best) else reading
 
 
 def _with_total(given: Evidence, found: list[Evidence]) -> Evidence:
