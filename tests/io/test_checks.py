@@ -294,5 +294,4 @@ def test_the_first_goal_is_not_the_result(write):
 
 def test_two_games_of_one_side_are_no_pair_of_scores(write):
     text = "a,b,game1_a,game1_b,game2_a,game2_b\nA,B,1,7,4,1\nB,C,5,9,5,5\nC,A,8,6,6,6\n"
-    with pytest.raises(sr.InputError, match="no column says who won"):
-        sr.read_matches(write(text), coding="scores")
+    assert sr.read_matches(write(text), coding="scores").outcome.tolist() == [0, -1, 1]

@@ -228,3 +228,24 @@ def test_won_in_a_double_round_robin_is_a_count(write):
     won = WON % 3
     matches = sr.read_matches(write(table(played=[2] * len(PAIRS), won=won)))
     assert record_of(matches) == [won.sum(), 0, (2 - won).sum()]
+
+
+@pytest.mark.parametrize("header", ["draw,loss,opponent,player,win", "tie,losses,b,a,wins"])
+def test_draws_may_stand_before_the_sides(header, write):
+    matches = sr.read_matches(write(f"{header}\n27,3,B,A,30\n4,5,C,A,1\n"))
+    assert record_of(matches) == [31, 31, 8]
+
+
+def test_a_series_winner_is_announced(write):
+    with pytest.warns(sr.RankingWarning, match="sums up several"):
+        sr.read_matches(write("a,b,wins_a,wins_b,winner\nA,B,4,2,A\nB,C,1,4,C\nA,C,4,3,A\n"))
+
+
+@pytest.mark.filterwarnings("error::specrank.RankingWarning")
+def test_one_clubs_record_over_two_seasons_is_no_sum(write):
+    leads = np.random.default_rng(0).choice([-9, -2, 3, 8], (2, 8))
+    won, lost = ((side * leads > 0).cumsum(axis=1).ravel() for side in (1, -1))
+    pairs = [("A", other) for other in "BCDE" * 4]
+    text = table(pairs, pts=90 + leads.ravel(), opp_pts=[90] * 16, W=won, L=lost)
+    matches = sr.read_matches(write(text.replace("a,b", "team,opponent", 1)))
+    assert matches.outcome.tolist() == leads.ravel().tolist()

@@ -23,6 +23,7 @@ from specrank.io.tables.grid import Form
 _ALIAS_WORDS = {"alias", "aliases", "from", "old", "variant", "spelling", "alternative", "former"}
 _NAME_WORDS = {"name", "to", "new", "canonical", "player", "team", "correct", "current"}
 _AFFIXES = r"(?i)^(the|fc|afc|cf|sc)\s+|\s+(fc|afc|cf|sc)$"
+_BRACKETED = r"(?i)\s*[(\[](\d{1,4}|c|q|wc|ll)[)\]]$"  # a seed, a rating or a title
 _MOST_ALIKE = 6  # more names than this that differ in one place are a series, such as Team A to Z
 
 
@@ -91,8 +92,8 @@ def _pairs_in(source: Any) -> list[tuple[str, str]]:
 def look_alikes(matches: Matches, thorough: bool) -> list[tuple[str, str]]:
     """Pairs that never met and may be one player, the rarer spelling first.
 
-    They differ in punctuation, accents or the width of letters. A `thorough` search also allows
-    another order of words, a club's affix and one slip of the keys.
+    They differ in punctuation, accents, the width of letters or a number in brackets. A `thorough`
+    search also allows another order of words, a club's affix and one slip of the keys.
     """
     if matches.players.dtype != object or names_of(matches) is not None:
         return []
@@ -113,9 +114,16 @@ def look_alikes(matches: Matches, thorough: bool) -> list[tuple[str, str]]:
         if len(family) <= _MOST_ALIKE
         for p in combinations(family, 2)
     }
-    if not pairs:
+    unmarked = names.str.replace(_BRACKETED, "")
+    marked: dict[str, list[int]] = defaultdict(list)
+    for player in unmarked.is_duplicated().arg_true():
+        marked[unmarked[player]].append(player)
+    if not (pairs or marked):
         return []
     played, matches = records_of(matches).sum(axis=1), as_pairs(matches)
+    for family in marked.values():
+        usual = max(family, key=played.__getitem__)
+        pairs |= {(min(usual, other), max(usual, other)) for other in family if other != usual}
     suspect = np.zeros(len(names), bool)
     suspect[np.ravel(list(pairs))] = True
     rows = suspect[matches.a] & suspect[matches.b]

@@ -52,6 +52,7 @@ def with_extras(sample: Sample, layout: Layout) -> Layout:
         column.name
         for column in free
         if is_finished(column.name)
+        or void_flagged_by(column.name)
         or (not column.is_numeric and (is_about_result(column.name) or _tells_of_voids(column)))
     ]
     return replace(layout, remarks=tuple(remarks[:4]))
@@ -81,6 +82,12 @@ def is_about_result(column: str) -> bool:
 
 def is_finished(column: str) -> bool:
     return word_set(column) - {"is"} in ({"completed"}, {"finished"}, {"played"})
+
+
+def void_flagged_by(column: str) -> str | None:
+    """The kind, if it is named "walkover" or the like."""
+    own = word_set(column) - {"is"}
+    return void_kind(min(own), about_result=False) if len(own) == 1 else None
 
 
 def _tells_of_voids(column: Column) -> bool:
@@ -122,9 +129,13 @@ def draws_among(sample: Sample, layout: Layout, columns: list[Column]) -> str | 
     if layout.is_counted:
         beside |= words.FILLERS | words.MEETINGS | word_set(layout.a) | word_set(layout.b)
     found = _named(columns, sorted(words.DRAWS, key=lambda word: (-len(word), word)), beside)
-    if layout.is_counted:
+    if layout.result and layout.is_counted:
         sides_from = min(sample[layout.a].position, sample[layout.b].position)
+        counts = [sample[name] for name in (layout.result.column, layout.result.other) if name]
+        if any(c.position < sides_from or word_set(c.name) & {"win", "loss"} for c in counts):
+            sides_from = 0  # a "draw" that stands or is named as the counts are is one of them
         return _first(c for c in found if c.is_numeric and not _numbers_ties(c, sides_from))
+    found += _named(columns, ["equal"], {"both", "is", "are"})
     return _first(
         c for c in found if max(map(len, word_set(c.name))) > 1 and c.distinct <= YES_NO.keys()
     )
@@ -135,7 +146,8 @@ def _numbers_ties(column: Column, sides_from: int) -> bool:
     own, numbers = word_set(column.name), column.numbers
     if own.isdisjoint({"tie", "draw"}) or len(numbers) < len(column.cells) or numbers.min() < 1:
         return False
-    counts_up = (np.isin(np.diff(numbers), (0, 1)) | (numbers[1:] == 1)).all() and numbers.max() > 3
+    in_turn = (np.isin(np.diff(numbers), (0, 1)) | (numbers[1:] == 1)).all()
+    counts_up = in_turn and numbers.max() > 3 and len(numbers) > 5
     is_shuffled = len(column.distinct) == len(numbers) > max(7, np.ptp(numbers) / 1.2)
     return bool("number" in own or column.position < sides_from or counts_up or is_shuffled)
 

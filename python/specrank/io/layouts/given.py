@@ -8,7 +8,7 @@ from specrank.data.frames.table import Table, distinct_names
 from specrank.errors import InputError
 from specrank.io.layouts.layout import CODINGS, Layout, Source
 from specrank.io.layouts.sample import Sample
-from specrank.io.layouts.words import word_set
+from specrank.io.layouts.words import lower_may_win, word_set
 from specrank.io.winners.codings import scale_of
 from specrank.io.winners.columns import as_result
 from specrank.io.winners.evidence import Evidence, Pairing, Standing
@@ -155,6 +155,8 @@ class Given:
             )
         if "wins" in word_set(pair[0]) and self.coding is None:
             notice(f"If {quoted(pair[0])} counts matches, say {settings_text(coding='counts')}.")
+        if lower_may_win(pair[0]) and not self.reverse:
+            notice(f"If the lower {quoted(pair[0])} wins, say {settings_text(reverse=True)}.")
         return pairing.read(Source("scores", *pair), Standing.SCORES, sized=True)
 
     def recoded(self, sample: Sample, layout: Layout, rival: Source | None) -> Layout:

@@ -11,9 +11,10 @@ from specrank.io.layouts.context import context_columns
 from specrank.io.layouts.doubts import announce_guess, announce_sums, two_readings
 from specrank.io.layouts.extras import with_extras
 from specrank.io.layouts.given import HOW_TO_NAME, Given, check_sides
-from specrank.io.layouts.joined import with_names_split, with_plain_names
+from specrank.io.layouts.joined import with_full_names, with_names_split, with_plain_names
 from specrank.io.layouts.layout import JOINT, Layout
 from specrank.io.layouts.sample import Sample
+from specrank.io.layouts.sets import sets_in, with_sets_joined
 from specrank.io.layouts.sides import Named, Sides
 from specrank.io.winners.evidence import Pairing
 from specrank.io.winners.weighing import Reading, weigh
@@ -24,6 +25,8 @@ class Recognition:
         """`listed` holds the keys of a player table."""
         self.given, self.sample = given, Sample(table)
         if given.sides is None:
+            if full := with_full_names(self.sample):
+                self.sample = Sample(full)
             self.proposed = sides.propose(self.sample, listed)
             is_named = any(proposed.named >= Named.WITH_A_NOUN for proposed in self.proposed)
             if not is_named and (split := with_names_split(self.sample)):
@@ -78,6 +81,8 @@ class Recognition:
     def layout(self) -> Layout | None:
         """None if it is unclear who played or who won. Raises if two readings remain."""
         readings = self._best_readings()
+        if not (readings and readings[0].rival is None):
+            readings = self._by_sets(readings) or readings
         if not readings:
             return None
         layout = readings[0].layout
@@ -111,7 +116,8 @@ class Recognition:
             ):
                 ordered = settings_text(winner=layout.a, loser=layout.b)
                 cause += f" If the first always did, say {ordered}."
-        return InputError(f"{table.source} {cause} {table.found()} {HOW_TO_NAME}")
+        by_row = "" if self.proposed else " For a row a player, give event=, player= and position=."
+        return InputError(f"{table.source} {cause} {table.found()} {HOW_TO_NAME}{by_row}")
 
     def _best_readings(self) -> list[Reading]:
         """Of the likeliest sides that have results."""
@@ -124,11 +130,24 @@ class Recognition:
                 continue
             pairing = Pairing(self.sample, proposed.layout)
             result, scores = self.given.result(pairing), self.given.scores(pairing)
-            if reading := weigh(pairing, result, scores, self.given.coding == "counts"):
+            if reading := weigh(pairing, result, scores, counted=self.given.coding == "counts"):
                 readings, merit = [*readings, reading], proposed.merit
             elif proposed.named is Named.PLAINLY and not pairing.a.is_numeric:
                 least = Named.WITH_A_NOUN  # their coaches or referees do not play in their place
         return readings
+
+    def _by_sets(self, doubtful: list[Reading]) -> list[Reading]:
+        """Where nothing else gives the result, or only a guess from one set does."""
+        if not self.proposed or self.given.outcome or "score_a" in self.given.columns:
+            return []
+        layout = doubtful[0].layout if doubtful else self.proposed[0].layout
+        sides_alone = replace(layout, result=None, margin=None, checks=())
+        pairing = Pairing(self.sample, sides_alone)
+        sets = sets_in(pairing)
+        if not sets or (layout.result and not any(layout.result.column in own for own in sets)):
+            return []
+        self.sample, layout = with_sets_joined(self.table, pairing.layout, sets)
+        return [Reading(layout)]
 
     def _raise_doubts(self, reading: Reading) -> None:
         """Unless the user has settled them."""

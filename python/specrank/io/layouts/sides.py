@@ -38,8 +38,11 @@ class Sides:
 
 def looks_like_header(cells: Sequence[str]) -> bool:
     names = [cell.strip() for cell in cells[:500]]
+    sides = [pair for pair, named in _by_names(names).items() if named is Named.PLAINLY]
     has_result = any(word_set(name) & words.TELLING for name in names)
-    return has_result and Named.PLAINLY in _by_names(names).values()
+    # Between "Home" and "Away", scores often go without a title.
+    is_fixture = any(word_set(a) & {"home"} and word_set(b) & {"away"} for a, b in sides)
+    return bool(sides) and (has_result or (is_fixture and "" in names))
 
 
 def propose(sample: Sample, listed: Labels | None) -> list[Sides]:
@@ -88,10 +91,12 @@ def _can_be_players(sample: Sample, a: Column, b: Column, named: Named) -> bool:
     if a.is_numeric != b.is_numeric:
         is_flag = a.distinct <= {"0", "1"} or b.distinct <= {"0", "1"}
         return is_plain and (len(sample) < 4 or not (a.is_serial or b.is_serial or is_flag))
-    if word_set(a.name) <= {"w", "win", "wins", "won"}:  # as in a table of standings
+    if "wins" in word_set(a.name):
+        return False
+    if word_set(a.name) <= {"w", "win", "won"}:  # as in a table of standings
         has_names = any(column.holds_names for column in sample.others())
         is_judged = any("judge" in word_set(column.name) for column in sample.others())
-        if (has_names and not is_judged) or word_set(a.name) <= {"w", "wins"}:
+        if (has_names and not is_judged) or word_set(a.name) <= {"w"}:
             return False
     return a.is_whole and b.is_whole and named >= Named.WITH_A_NOUN
 

@@ -42,9 +42,9 @@ PLAYERS = vocabulary(
     "neutral tie spieler joueur jugador jogador"
 )
 # In the order in which they decide a match: sets outrank points, and points goals.
-SCORES = ("score", "scores", "final", "ft", "sets", "maps", "points", "pts", "goals", "goal",
-          "runs", "frames", "legs", "games", "rounds", "tore", "punkte", "goles", "gols", "buts",
-          "gol", "placar")  # fmt: skip
+SCORES = ("score", "scores", "final", "ft", "rubbers", "sets", "maps", "points", "pts", "goals",
+          "goal", "runs", "frames", "legs", "games", "rounds", "tore", "punkte", "goles", "gols",
+          "buts", "gol", "placar")  # fmt: skip
 WINNERS = MARKS["decided"][0] - {"w"}
 LOSERS = MARKS["decided"][1] - {"l"} | vocabulary("worst eliminated retreated submissive")
 CHOICES = vocabulary("winner choice chosen selected preferred preference vote label better")
@@ -53,6 +53,8 @@ RESULTS = WINNERS | CHOICES | vocabulary(
     "résultat risultato"
 )  # fmt: skip
 MARGINS = vocabulary("margin gd diff difference differential mov plus minus")
+_LOWER_WINS = vocabulary("net gross strokes golf")
+_PLACINGS = vocabulary("rank place position time seconds")
 MEETINGS = vocabulary("games matches played meetings bouts contests trials total count n gp mp")
 DRAWS = vocabulary("draw draws drawn tie ties tied d t")
 FILLERS = PLAYERS - {"tie"} | vocabulary(
@@ -96,6 +98,11 @@ def name_words(column: str) -> tuple[str, ...]:
 @lru_cache(maxsize=2**15)
 def word_set(column: str) -> Words:
     return frozenset(name_words(column))
+
+
+def lower_may_win(column: str) -> bool:
+    own = word_set(column)
+    return bool(own & _LOWER_WINS or (own & _PLACINGS and own.isdisjoint(SCORES)))
 
 
 @dataclass(frozen=True)

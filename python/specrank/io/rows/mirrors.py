@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from specrank._messages import count, notice, settings_text
+from specrank._messages import count, notice, quoted, settings_text
 from specrank.data.arrays import Floats, Ids, Mask, Rows
 from specrank.data.columns import as_times
 from specrank.io.layouts.layout import Layout, Source
@@ -86,9 +86,10 @@ def drop_mirrors(
     if layout.decided or not ledger.live.any():
         return home
     listing = _Listing(a, b, date, [outcome, home], league, layout.marks.kind == "view")
-    if pairs := _by_owner(ledger, layout, listing, outcome):
+    if (pairs := _by_owner(ledger, layout, listing, outcome)) is not None:
         _drop(ledger, pairs)
-    elif pairs := _by_habit(ledger, layout, listing, outcome, home):
+    elif (pairs := _by_habit(ledger, layout, listing, outcome, home)) is not None:
+        _warn_of_other_spellings(ledger, layout, a, b)
         _drop(ledger, pairs)
         if home is not None:
             home = home.copy()
@@ -156,6 +157,23 @@ def _by_habit(
     elif layout.result and layout.result.of_total and not layout.draws:
         _warn_of_equal_totals(ledger, layout.result, listing)
     return None
+
+
+def _warn_of_other_spellings(ledger: Ledger, layout: Layout, a: Ids, b: Ids) -> None:
+    """Where games are listed for both sides, a name in only one column is another's spelling."""
+    size = max(a.max(), b.max()) + 1
+    own, opposed = (np.bincount(side[ledger.live], minlength=size) for side in (a, b))
+    unopposed, strangers = own * (opposed == 0), opposed * (own == 0)
+    if min(unopposed.max(), strangers.max()) >= 3:
+        first, second = (
+            quoted(ledger.table.frame[column][int((side == rows.argmax()).argmax())])
+            for column, side, rows in ((layout.a, a, unopposed), (layout.b, b, strangers))
+        )
+        notice(
+            f"{first} is only in column {quoted(layout.a)}, and {second} only in "
+            f"{quoted(layout.b)}. If the two spell names differently, give aliases=; until then, "
+            "those games count twice."
+        )
 
 
 def _warn_of_equal_totals(ledger: Ledger, result: Source, listing: _Listing) -> None:

@@ -1,21 +1,25 @@
 """Each row's outcome, from the result, the margin and any remarks, which are held to each other."""
 
+import re
+
 import numpy as np
 
 from specrank._messages import count, notice, quoted, settings_text
 from specrank.data.arrays import Floats, Mask
 from specrank.data.frames.coded import Coded
 from specrank.data.frames.table import tidy
-from specrank.io.layouts.extras import YES_NO, is_about_result, is_finished
+from specrank.io.layouts.extras import YES_NO, is_about_result, is_finished, void_flagged_by
 from specrank.io.layouts.layout import Layout, Source
 from specrank.io.layouts.words import FILLERS, RESULTS, word_set
 from specrank.io.rows.conditions import flags_in
 from specrank.io.rows.ledger import Ledger
+from specrank.io.rows.unplayed import skip_placeholders
 from specrank.io.winners import phrases
 from specrank.io.winners.decoding import Results, decode, scores_of
 
 _SUSPECT_RUN = 6  # wins without a loss; a coin does that once in 64 tries
 _NOT_YET = r"(?i)^(scheduled|postponed|cancell?ed|not[ _]started|upcoming|timed|tb[ad])$"
+_MANGLED = r"\d\d?-[A-Z][a-z]{2}|[A-Z][a-z]{2}-\d\d|\d{4}-\d\d-\d\d.{0,20}|\d\d?:\d\d:00"
 _FALSE = r"(?i)^(false|no|n|0)$"
 
 
@@ -35,6 +39,8 @@ def outcomes_of(ledger: Ledger, layout: Layout) -> Floats | None:
         margins = np.where(drawn, 0.0, margins)
     if result:
         _account_for_missing(ledger, result, np.isnan(margins), stated.blank)
+    if (scores := layout.margin or result) and scores.other:
+        skip_placeholders(ledger, scores, margins, (sizes or stated).margins)
     if sizes and layout.margin:
         margins = _sized(ledger, layout.margin, margins, sizes.margins)
     for check in layout.checks:
@@ -76,6 +82,8 @@ def _drawn(ledger: Ledger, layout: Layout, stated: Results, sizes: Results | Non
     """A remark of a draw counts where no winner is stated, or where the columns force one."""
     drawn = np.zeros(len(ledger.table), bool)
     for column in layout.remarks:
+        if kind := void_flagged_by(column):
+            ledger.skip(kind, Coded.of(ledger.table.frame[column]).looked_up(YES_NO) == 1)
         drawn |= skip_voids(ledger, column, ledger.live.copy(), is_about_result(column))
         if layout.result and (level := (stated.margins == 0) & ledger.live).any():
             cells = tidy(ledger.table.frame[column].filter(level))
@@ -106,10 +114,19 @@ def _account_for_missing(ledger: Ledger, result: Source, missing: Mask, blank: M
             result.other,
             "it must be a number",
         )
-    rule = {"name": "it must name one of the row's players, or a draw"}.get(
-        result.coding, "that is not a known result"
-    )
-    ledger.fault(missing, result.column, "it must be a number" if result.other else rule)
+    if (missing := missing & ledger.live).any():
+        cell = str(ledger.table.frame[result.column][int(missing.argmax())])
+        ledger.fault(missing, result.column, _rule_broken(result, cell))
+
+
+def _rule_broken(result: Source, cell: str) -> str:
+    if result.other:
+        return "it must be a number"
+    if re.fullmatch(_MANGLED, cell):
+        return "that is not a known result. A spreadsheet may have made a date or a time of a score"
+    if result.coding == "name":
+        return "it must name one of the row's players, or a draw (as 'draw')"
+    return "that is not a known result. If it means a draw, write 'draw'"
 
 
 def _check_stray_results(ledger: Ledger, layout: Layout, stated: Results, sizes: Results) -> None:

@@ -85,7 +85,7 @@ def _as_words(pairing: Pairing, column: Column, naming: Naming) -> Evidence | No
     source = Source("verdict", column.name, view=pairing.view_of(column))
     is_named = naming is Naming.RESULT
     vocabulary, kinds = Vocabulary(pairing.layout, source, Counter(column.cells)), Counter[str]()
-    counts = Counter(c for c in column.cells if c not in UNPLAYED or vocabulary.knows(c))
+    counts = Counter(c for c in column.cells if not (c in UNPLAYED and vocabulary.is_blank(c)))
     for word, rows in counts.most_common(200 if naming else 30):
         verdict = vocabulary(word) if is_named or not _CLOCK_OR_SEASON.fullmatch(word) else None
         kinds[verdict.kind if verdict else "unknown"] += rows

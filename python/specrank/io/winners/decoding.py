@@ -17,7 +17,7 @@ SEATS = {
     **{word: 1 - 2 * i for k in SEAT_KINDS for i in (0, 1) for word in MARKS[k][i]},
     **{"vs": 1, "vs.": 1, "@": -1, "at": -1, "n": np.nan, "neutral": np.nan},
 }
-_WON_BY = r"\s+(won|wins?|beats?|by)\b.*$"  # as in "India won by 5 wickets"
+_WON_BY = r"\s+(won|wins?|beats?|by|\d\d?[-–]\d\d?)\b.*$"  # as in "India won by 5 wickets"
 
 
 @dataclass(frozen=True)
@@ -110,16 +110,8 @@ def _from_pair(table: Table, layout: Layout, source: Source) -> Results:
     margins[blank], rows = np.nan, np.flatnonzero(blank)
     for column in filter(None, (source.column, source.other)) if len(rows) else ():
         cells = Coded.of(table.frame[column].gather(rows))
-        blank[rows] &= np.array([_is_blank(word) for word in cells.words()], bool)[cells.codes]
+        blank[rows] &= np.array([*map(phrases.is_blank, cells.words())], bool)[cells.codes]
     return Results(margins, blank)
-
-
-def _is_blank(word: str) -> bool:
-    return (
-        word in phrases.UNPLAYED
-        or phrases.is_unfinished(word)
-        or bool(phrases.void_kind(word, about_result=True))
-    )
 
 
 def _by_name(table: Table, layout: Layout, winners: pl.Series) -> Floats:
@@ -157,7 +149,7 @@ def _by_words(series: pl.Series, layout: Layout, source: Source) -> Results:
     counts = dict(zip(words, cells.counts().tolist(), strict=True))
     vocabulary, blank = phrases.Vocabulary(layout, source, counts), np.zeros(len(words), bool)
     for code in np.flatnonzero(~is_number):
-        blank[code] = _is_blank(words[code]) and not vocabulary.knows(words[code])
+        blank[code] = vocabulary.is_blank(words[code])
         if not blank[code] and (verdict := vocabulary(words[code])):
             # Beside names, only a draw or a side's whole word is sure to be no slip.
             is_sure = verdict.kind == "draw" or (verdict.kind == "side" and len(words[code]) > 1)

@@ -6,6 +6,7 @@ from enum import IntEnum
 import numpy as np
 
 from specrank.data.arrays import Floats
+from specrank.data.frames.table import is_unnamed
 from specrank.io.layouts import words
 from specrank.io.layouts.layout import Layout, Source
 from specrank.io.layouts.sample import Column, Sample
@@ -84,12 +85,14 @@ class Pairing:
     def naming(self, column: Column) -> Naming:
         if not self.sample.table.headed:
             return Naming.RESULT if len(self.free) == 1 else Naming.NOTHING
-        own = word_set(column.name)
+        own = frozenset() if is_unnamed(column.name) else word_set(column.name)
         unknown = own - words.TELLING - self.fillers
         if unknown & _OTHER_MATTERS or any(word.isdigit() for word in unknown):
             return Naming.OTHER
         if "first" in own and own & {*words.SCORES} and not column.is_numeric:
             return Naming.OTHER  # who scored first, though the word may also mark a side
+        if "has" in own and not own & (words.WINNERS | words.LOSERS):
+            return Naming.OTHER  # whether there is a result, not which
         if self.names_loser(column):
             return Naming.QUALIFIED
         if own & {"home", "away"} and not own & words.TELLING:

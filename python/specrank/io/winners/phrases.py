@@ -13,6 +13,7 @@ UNPLAYED = {"", *GAPS, "*", "tbd", "tba", "postponed", "cancelled", "canceled", 
             "match abandoned", "p-p", "pp", "-:-", "scheduled", "vs", "v"}  # fmt: skip
 DRAW = re.compile(
     r"(match )?(draw|drawn|tie|tied|equal|remis|jigo|unentschieden|empate|nul|neither|both"
+    r"|drew( with)?|halved|all square|(about the )?same|tievote|bothbad_vote"
     r"|agreed|repetition|stalemate|insufficient|timevsinsufficient|50move)"
     r"([\s_(-]+(both[\s_]?)?(bad|good)\)?)?|[dtx=½]|1/2|d\s?[/-]\s?d"
 )
@@ -39,7 +40,12 @@ _LOSSES = (
     "l loss lost lose loser defeat false no n otl sol checkmated resigned timeout défaite derrota "
     "sconfitta niederlage"
 )
-_CLAIMS = {**dict.fromkeys(_WINS.split(), 1), **dict.fromkeys(_LOSSES.split(), -1)}
+_CLAIMS = {
+    **dict.fromkeys([*_WINS.split(), "beat", "beats", "defeats", "def", "def."], 1),
+    **dict.fromkeys([*_LOSSES.split(), "lost to", "def by", "def. by", "defeated by"], -1),
+}
+_DEFAULTS = ("def", "def.")  # a default where it is rare, and else short for "defeats"
+_CLOCK = re.compile(r"(9|09|1\d|2[0-2]):[0-5][05](\s?[ap]m)?|\d:[0-5][05]\s?[ap]m")
 # For a win, a loss and a draw, in French, Spanish, Portuguese, Italian and German.
 _INITIALS = ("vdn", "vde", "gpe", "gpn", "vpn", "snu")
 # Unless the sides are marked by them, these words count the sides in their usual order.
@@ -49,6 +55,7 @@ _COUNTING = (
 )  # fmt: skip
 _SEATED = (("home", "away"), ("h", "a"), ("white", "black"), ("red", "blue"))
 _CHESS = {"1-0", "0-1", "1/2-1/2", "½-½", "0.5-0.5", "*", "+--", "--+"}
+_PRAISE = re.compile(r"^win(ner)?[\s_]+|[\s_]+(wins?|won|(is )?(much |\w+ly )?better)$|vote$")
 _COMPARISON = re.compile(r"\[*([ab])\s?(>+|<+|=+|~)\s?([ab])\]*")
 
 
@@ -85,6 +92,9 @@ class Vocabulary:
         self.line_order = (is_white_first and self.white) or is_home_first or self.order
         self.initials = _initials({word for word in counts if word and word not in GAPS})
         self._own = {word for pair in _own_words(layout) for word in pair}
+        self._kick_offs = _kick_offs(counts.keys())
+        is_common = 4 * sum(counts.get(word, 0) for word in _DEFAULTS) > sum(counts.values())
+        self._verbs = _DEFAULTS if is_common and source.coding == "verdict" else ()
         seen = Counter[str]()
         for word, rows in counts.items():
             seen[_side_word(word)] += rows
@@ -98,9 +108,10 @@ class Vocabulary:
                 if len(word) > 1 or pair == self.letters:
                     self.sides.setdefault(word, side)
 
-    def knows(self, word: str) -> bool:
+    def is_blank(self, word: str) -> bool:
         """A "v" may be a victory or the visitor, and not only a fixture."""
-        return word in self.initials or (word == "v" and word in self.sides)
+        is_known = word in (*self.initials, *self._verbs) or (word == "v" and word in self.sides)
+        return word in self._kick_offs or (is_blank(word) and not is_known)
 
     def is_own(self, word: str) -> bool:
         """Whether it surely means a side, unlike "red" beside player1 and player2."""
@@ -124,12 +135,25 @@ class Vocabulary:
         if re.fullmatch(r"w\s?[/-]\s?l|l\s?[/-]\s?w", word):
             return Verdict(self.view * _CLAIMS[word[0]], "claim")
         claimed = re.match(r"([a-z]+)\b[\s,]*(.*)", word)
-        if claimed and claimed[2] and (claimed[1] in _CLAIMS or claimed[1] in ("d", "t")):
+        if claimed and claimed[2] and (claimed[1] in _CLAIMS or DRAW.fullmatch(claimed[1])):
             lead, size = self.view * _CLAIMS.get(claimed[1], 0), _line(claimed[2])
-            if size is not None or not _ASIDE.sub("", claimed[2].replace("/", " ")).strip(" -"):
+            rest = _ASIDE.sub("", claimed[2].replace("/", " ")).strip(" -")
+            if size is not None or re.fullmatch(r"(by \d.*|\d-\d-\d)?", rest):
                 return Verdict(lead * (abs(size or 0) or 1), "claim")
         line = _line(word)
         return None if line is None else Verdict(self.view * self.line_order * line, "line")
+
+
+def _kick_offs(cells: Set[str]) -> set[str]:
+    """The times of day that a list of fixtures shows where the score is yet to come."""
+    times = {cell for cell in cells if _CLOCK.fullmatch(cell)}
+    lines = [cell[:40] for cell in cells - times if _SCORELINE.search(cell[:40])] if times else []
+    if not lines or any(re.search(r":\s?\d\d", line) for line in lines):
+        return set()
+    has_colons = any(":" in line for line in lines)  # so 12:10 may be a score
+    return {
+        time for time in times if not has_colons or time.endswith(("00", "15", "30", "45", "m"))
+    }
 
 
 def _initials(cells: Set[str]) -> dict[str, int]:
@@ -162,7 +186,12 @@ def _words_for_sides(layout: Layout) -> list[tuple[str, str]]:
     return [(one, other) for one, other in pairs if one and other and one != other]
 
 
-def is_unfinished(word: str) -> bool:
+def is_blank(word: str) -> bool:
+    """Whether it says that there is no result."""
+    return word in UNPLAYED or _is_unfinished(word) or bool(void_kind(word, about_result=True))
+
+
+def _is_unfinished(word: str) -> bool:
     """A score line that stops short says nothing of who won."""
     return bool(re.search(r"\d.*\b(ret|retired|def|abd|abn)\b", word[:100]))
 
@@ -184,7 +213,7 @@ def _line(word: str) -> float | None:
     """The first side's lead: in sets if there are several scores."""
     leads = [mine - theirs for mine, theirs in score_lines(word)]
     rest = _SCORELINE.sub("", _without_asides(word)).strip(" ,;/[]*")
-    if not leads or rest or is_unfinished(word):
+    if not leads or rest or _is_unfinished(word):
         return None
     if len(leads) == 1:
         return leads[0]
@@ -199,9 +228,7 @@ def _figure(text: str) -> float:
 
 
 def _side_word(word: str) -> str:
-    return _squeezed(
-        re.sub(r"^win(ner)?[\s_]+|[\s_]+(wins?|won|is better|better)$", "", word[:100])
-    )
+    return _squeezed(_PRAISE.sub("", word[:100]))
 
 
 def _squeezed(text: str) -> str:

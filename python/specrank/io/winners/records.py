@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from specrank.data.arrays import Floats, Mask
+from specrank.data.arrays import Floats, Ids, Mask
 from specrank.io.layouts import words
 from specrank.io.layouts.extras import draws_among
 from specrank.io.layouts.layout import Source
@@ -19,6 +19,7 @@ _MATCH_TIMES = words.vocabulary("date day gameday time timestamp kickoff week ro
 _OF_SEVERAL = words.vocabulary("first last latest recent avg average total")
 _SEASONS = words.vocabulary("season year")
 _TELLING_ROWS = 20  # from which the lack of a pattern is no chance
+_TELLING_STEPS = 8  # from which counting up by one is no chance
 
 
 class Tally:
@@ -30,8 +31,10 @@ class Tally:
         layout = replace(pairing.layout, result=evidence.source)
         self.layout = replace(layout, draws=draws_among(pairing.sample, layout, pairing.free))
         counts = counts_of(pairing.sample.table, self.layout, evidence.source)
-        self._counts, self._played = counts, counts.sum(axis=0)
-        self._falls = _falls(pairing.b if evidence.source.view < 0 else pairing.a, counts)
+        self._played = counts.sum(axis=0)
+        side = pairing.b if evidence.source.view < 0 else pairing.a
+        self._falls = _falls(side, counts)
+        self.is_running = _counts_up(pairing, side, counts)
 
     @classmethod
     def among(cls, pairing: Pairing, found: list[Evidence], paired: set[str]) -> "Tally | None":
@@ -54,16 +57,17 @@ class Tally:
         return [*rest, tally] if all(e.standing < Standing.UNNAMED for e in rest) else rest
 
     def may_outrank(self, best: Evidence) -> bool:
-        """Whether nothing shows that the scores which were preferred are of single matches."""
-        is_running = len(self._falls) >= _TELLING_ROWS and self._only_grows
-        is_running |= _count_up(self._pairing, self._counts)
-        is_unrelated = _correlation(best.margins, self.evidence.margins) < 0.3
-        is_refuted = is_running or (is_unrelated and best.decided >= _TELLING_ROWS)
-        return best.sized and bool((self._played > 1).any()) and not is_refuted
+        """Whether the result that was preferred could be that of a whole series."""
+        has_grown = len(self._falls) >= _TELLING_ROWS and self._only_grows
+        if best.source.coding == "counts" or self.is_running or has_grown:
+            return False
+        follows = _correlation(best.margins, self.evidence.margins) >= 0.3
+        is_sum = best.sized and (follows or best.decided < _TELLING_ROWS)
+        return bool((self._played > 1).any()) and (is_sum or best.agreement(self.evidence) == 1)
 
     @property
     def _only_grows(self) -> bool:
-        return bool(self._falls.sum() <= 0.1 * len(self._falls))
+        return bool(self._falls.sum() < max(2, 0.1 * len(self._falls)))
 
     def _sums_up_pairs(self, rest: list[Evidence]) -> bool:
         pairing, played = self._pairing, self._played
@@ -72,7 +76,7 @@ class Tally:
         best = max(e.standing for e in rest)
         if best >= Standing.VERDICT or times & _MATCH_TIMES or self._only_grows:
             return False
-        if np.median(played) < 2:
+        if self.is_running or np.median(played) < 2:
             return False
         pairs = len(np.unique(pairing.a.codes + 1j * pairing.b.codes))
         is_plain = pairs == len(played) and not times & _SEASONS
@@ -104,8 +108,9 @@ def _out_of_total(pairing: Pairing, paired: set[str]) -> Evidence | None:
     for wins, total in product(named(_WINS), named(words.MEETINGS)):
         won, met = (pairing.sample.table.numbers(c.name)[0] for c in (wins, total))
         # Up to 1 it may be a flag, and "won" up to 2 a side's number; or it holds the winner's id.
-        is_brief = (won == 0).any() and not (won > met).any() and total.numbers.max() <= 4
-        is_code = wins.numbers.max() <= (2 if "won" in word_set(wins.name) and not is_brief else 1)
+        is_brief = (won == 0).any() and total.numbers.max() <= 4 and len(total.distinct) == 1
+        may_be_side = "won" in word_set(wins.name) and not (is_brief or named(words.DRAWS))
+        is_code = wins.numbers.max() <= (2 if may_be_side else 1)
         is_name = (wins.equals(pairing.a) | wins.equals(pairing.b)).mean() > 0.8
         fits = (won > met).mean() <= 0.2  # a few slips are refused later, by their rows
         if fits and not (is_code or is_name or word_set(total.name) & _WINS):
@@ -122,19 +127,27 @@ def _falls(side: Column, counts: Floats) -> Mask:
     return falls
 
 
-def _count_up(pairing: Pairing, counts: Floats) -> bool:
-    """Whether each player's wins, on either side, go up one at a time, down the table or up it."""
+def _counts_up(pairing: Pairing, side: Column, counts: Floats) -> bool:
+    """Whether a side's games, or each player's wins, go up by one down the table or up it."""
     players = np.column_stack([pairing.a.codes, pairing.b.codes]).ravel()
-    order = np.argsort(players, kind="stable")
-    steps = np.diff(counts[:2].T.ravel()[order])[np.diff(players[order]) == 0]
+    games, wins = _steps(side.codes, counts.sum(axis=0)), _steps(players, counts[:2].T.ravel())
     if len(pairing.sample) < len(pairing.sample.whole):  # it skips some of each player's matches
-        steps = np.sign(steps)
-    most = max(np.isin(steps, (0, way)).sum() for way in (1, -1))
-    return bool(most >= max(0.9 * len(steps), _TELLING_ROWS))
+        games, wins = np.sign(games), np.sign(wins)
+    return any(
+        (games == way).sum() >= max(0.7 * len(games), _TELLING_STEPS)
+        or (np.isin(wins, (0, way)).sum() >= max(0.9 * len(wins), _TELLING_STEPS) and wins.any())
+        for way in (1, -1)
+    )
+
+
+def _steps(players: Ids, values: Floats) -> Floats:
+    """From each of a player's values to the next."""
+    order = np.argsort(players, kind="stable")
+    steps: Floats = np.diff(values[order])[np.diff(players[order]) == 0]
+    return steps
 
 
 def _correlation(first: Floats, second: Floats) -> float:
-    """NaN if there is too little to go by."""
     known = np.isfinite(first) & np.isfinite(second)
     with np.errstate(all="ignore"):
-        return float(np.corrcoef(first[known], second[known])[0, 1]) if known.sum() >= 6 else np.nan
+        return float(np.corrcoef(first[known], second[known])[0, 1]) if known.sum() >= 6 else 0.0

@@ -16,6 +16,8 @@ from specrank.io.layouts.words import Marks, Words, word_set
 from specrank.io.winners.evidence import Evidence, Pairing, Standing
 
 _MOST_PAIRS = 6
+_LEAGUE_POINTS = {("0", "3"), ("0", "2"), ("1", "1"), ("0", "0")}  # they follow from the goals
+_SHARES = {("0", "1"), ("0.5", "0.5")}
 _REPEAT = re.compile(r"([._]\d+|_duplicated_\d+)$")  # what tells two columns of one name apart
 
 
@@ -38,6 +40,7 @@ def in_pairs(pairing: Pairing) -> list[Evidence]:
         sized = standing not in (Standing.COUNTS, Standing.VERDICT)
         evidence = pairing.read(Source(coding, *pair, view), standing, sized)
         lower_may_win = standing is Standing.UNNAMED_PAIR and pairing.sample.table.headed
+        lower_may_win |= words.lower_may_win(pair[0])
         found.append(evidence.or_else(evidence.source.turned()) if lower_may_win else evidence)
     return found
 
@@ -53,7 +56,8 @@ def paired_columns(pairing: Pairing) -> Iterator[tuple[str, str, Words]]:
         return
     yield from marks.pairs(names)
     for first, second, stem in Marks.usual("order").pairs(names) if marks.kind != "order" else ():
-        yield *by_place(pairing, first, second), stem
+        if not marks.side_of(" ".join(stem)):  # as of home_q1 and home_q2
+            yield *by_place(pairing, first, second), stem
     if marks.kind != "decided":  # a's wins and losses, or the winner's score and the loser's
         for first, second, stem in Marks.usual("decided").pairs(names):
             if pairing.sample[first].holds_names == pairing.sample[second].holds_names:
@@ -80,13 +84,16 @@ def _side_by_side(scores: Sequence[Column], sides: Sequence[Column]) -> bool:
 
 
 def _neighbours(pairing: Pairing) -> Iterator[tuple[str, str, Words]]:
-    """Two cells under one title; or, in any language, titles that end or start alike."""
+    """Two cells under one title or between the sides; or titles that end or start alike."""
     numeric = [
         c for c in pairing.free[:30] if c.is_whole and (is_unnamed(c.name) or not c.is_serial)
     ]
+    low, high = sorted((pairing.a.position, pairing.b.position))
     for first, second in pairwise(numeric):
         gap, one, other = second.position - first.position, first.name, second.name
-        if gap <= 2 and is_unnamed(other) and word_set(one) & {*words.SCORES, *words.RESULTS}:
+        is_between = is_unnamed(one) and low < first.position < second.position < high
+        is_titled = word_set(one) & {*words.SCORES, *words.RESULTS}
+        if gap <= 2 and is_unnamed(other) and (is_titled or is_between):
             yield *by_place(pairing, one, other), frozenset({"score"})
         elif gap == 1 and len(numeric) <= 3 and not (pairing.marks.kind or is_unnamed(one)):
             size = 3 if one.isascii() else 2
@@ -113,13 +120,22 @@ def _graded(pairing: Pairing, first: Column, second: Column, stem: Words) -> _Gr
         if word in stem:
             view = -1 if stem & {"conceded", "allowed", "against"} else 1
             standing = Standing.QUALIFIED_SCORES if unknown else Standing.SCORES
-            return _Grade(standing, -place, view=view)
+            is_award = word in ("points", "pts") and _cells(first, second) <= _LEAGUE_POINTS
+            return _Grade(standing, -len(words.SCORES) if is_award else -place, view=view)
     if winning and not unknown:
         counted = "wins" in winning or not are_flags
         return _Grade(Standing.COUNTS, 0, "counts") if counted else _Grade(Standing.VERDICT, 0)
+    if stem & words.RESULTS and _cells(first, second) <= _SHARES and first.given:
+        return _Grade(Standing.VERDICT, 0)
     if "id" in stem or not _varies_by_match(pairing, first, second):
         return None
     return _Grade(Standing.UNNAMED_PAIR, 0)
+
+
+def _cells(first: Column, second: Column) -> set[tuple[str, ...]]:
+    """The pairs that turn up in a row, in either order."""
+    rows = set(zip(first.cells, second.cells, strict=True)) - {("", "")}
+    return {tuple(sorted(cell.removesuffix(".0") for cell in row)) for row in rows}
 
 
 def _holds_scores(column: Column) -> bool:

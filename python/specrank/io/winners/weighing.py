@@ -24,20 +24,18 @@ class Reading:
     layout: Layout
     rival: Source | None = None  # another result that the table allows
     is_guess: bool = False  # whether the layout's is the usual one of the two
-    as_sums: Layout | None = (
-        None  # the reading by counts of wins, if a row may hold several matches
-    )
+    as_sums: Layout | None = None  # by counts of wins, if a row may hold several matches
 
 
 def weigh(
-    pairing: Pairing, result: Evidence | None, scores: Evidence | None, counted: bool
+    pairing: Pairing, result: Evidence | None, scores: Evidence | None, *, counted: bool
 ) -> Reading | None:
     """None if nothing says who won. The user's `result` and `scores` outrank the rest, and so do
     counts of wins if the user says that the rows are `counted`."""
     paired = {name for *pair, _ in paired_columns(pairing) for name in pair}
     found = seen = [*in_columns(pairing, paired), *in_pairs(pairing)]
     if tally := Tally.among(pairing, seen, paired):
-        found = [tally.evidence] if counted else tally.sifted(seen)
+        found = [tally.evidence] if counted and not tally.is_running else tally.sifted(seen)
     given = [pivoted(pairing, _with_total(e, found)) for e in (result, scores) if e]
     layout, taken = pairing.layout, {n for e in given for n in (e.source.column, e.source.other)}
     found = [pivoted(pairing, e) for e in found]
@@ -60,11 +58,19 @@ def weigh(
         return None
     best = _most_knowing(found[0], found[1:])
     others = [evidence for evidence in found if evidence is not best]
-    checks = [e for e in others if e.standing >= Standing.VERDICT or e.source.coding == "name"]
+    checks = [e for e in others if _is_check(e, others)]
     layout = _completed(layout, best, others, checks)
     rival = next((other.source for other in others if _is_rival(best, other, found)), None)
     reading = Reading(layout, rival) if rival else Reading(layout, best.rival, best.is_guess)
     return replace(reading, as_sums=tally.layout) if tally and tally.may_outrank(best) else reading
+
+
+def _is_check(evidence: Evidence, others: list[Evidence]) -> bool:
+    """A result under a lesser name, such as "map_winner", is one if another column bears it out."""
+    is_lesser = evidence.standing in (Standing.QUALIFIED_SCORES, Standing.QUALIFIED)
+    if is_lesser and not evidence.sized and evidence.source.coding != "name":
+        return any(e is not evidence and e.agreement(evidence) == 1 for e in others)
+    return evidence.standing >= Standing.VERDICT or evidence.source.coding == "name"
 
 
 def _with_total(given: Evidence, found: list[Evidence]) -> Evidence:
@@ -139,6 +145,8 @@ def _most_knowing(best: Evidence, others: list[Evidence]) -> Evidence:
                 agrees = agrees and (slips < 1.5 or agreement >= 0.98) and decided_draws < 3
             if is_full and agrees:
                 return other
+        if best.source.coding == "margin" and other.source.other and _is_formula_of(best, other):
+            return other
         is_flag = not best.sized and best.source.coding != "name" and (best.margins != 0).all()
         if is_flag and other.sized and agreement == 1:
             when_level = best.margins[other.margins == 0]
@@ -146,6 +154,13 @@ def _most_knowing(best: Evidence, others: list[Evidence]) -> Evidence:
             if len(when_level) >= enough and (when_level == -best.source.view).all():
                 return other
     return best
+
+
+def _is_formula_of(margin: Evidence, scores: Evidence) -> bool:
+    """A spreadsheet takes one empty score from another, and gets a draw."""
+    gaps = np.isnan(scores.margins) & (margin.margins == 0)
+    filled = np.where(gaps, 0, scores.margins)
+    return bool(gaps.any()) and np.array_equal(filled, margin.margins, equal_nan=True)
 
 
 def _is_rival(best: Evidence, other: Evidence, found: list[Evidence]) -> bool:

@@ -1,0 +1,170 @@
+"""Sheets as clubs keep them: with fixtures to come, a column a set, and marks beside the names."""
+
+import re
+from itertools import permutations
+
+import numpy as np
+import pytest
+
+import specrank as sr
+
+PAIRS = list(permutations(["Ana", "Bo", "Cy", "Di", "Eli", "Fay"], 2))
+GOALS = np.random.default_rng(0).poisson(1.6, (len(PAIRS), 2)).tolist()
+LEADS = [x - y for x, y in GOALS]
+WINS = [1 if i % 3 else -1 for i in range(len(PAIRS))]
+
+
+def sheet(header, cells, values=GOALS, fixture=None):
+    """A row for each pair, and then 15 fixtures."""
+    rows = [f"{a},{b},{cells(a, b, value)}" for (a, b), value in zip(PAIRS, values, strict=True)]
+    rows += [f"{a},{b},{fixture.format(b=b)}" for a, b in PAIRS[:15] if fixture]
+    return "\n".join([header, *rows])
+
+
+def pairs_of(matches):
+    return list(zip(matches.players[matches.a], matches.players[matches.b], strict=True))
+
+
+def goals(a, b, score):
+    return "{},{}".format(*score)
+
+
+def goals_and(more):
+    return lambda a, b, score: f"{goals(a, b, score)},{more(a, b, np.sign(score[0] - score[1]))}"
+
+
+NAME = goals_and(lambda a, b, lead: ("Draw", a, b)[lead])
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "fixture"),
+    [
+        ("hg,ag", goals, "0,0"),
+        ("hg,ag,winner", NAME, ",,Draw"),
+        ("hg,ag,winner", NAME, "0,0,"),
+        ("hg,ag,winner", NAME, ",,{b}"),
+        ("hg,ag,margin", lambda a, b, s: f"{s[0]},{s[1]},{s[0] - s[1]}", ",,0"),
+        ("hg,ag,home_pts,away_pts", goals_and(lambda a, b, x: ("1,1", "3,0", "0,3")[x]), ",,0,0"),
+        ("result", lambda a, b, s: "{}-{}".format(*s), "19:45"),
+        ("result", lambda a, b, s: "{}:{}".format(*s), "15:30"),
+    ],
+)
+def test_fixtures_to_come_are_no_results(header, cells, fixture, write):
+    with pytest.warns(sr.RankingWarning, match="Skipped 15 unplayed fixtures"):
+        matches = sr.read_matches(write(sheet(f"home,away,{header}", cells, fixture=fixture)))
+    assert matches.outcome.tolist() == LEADS
+
+
+def test_goalless_draws_count_in_any_order_unless_the_game_has_none(write):
+    scores = sorted([*GOALS[8:], *[[0, 0]] * 8])
+    assert len(sr.read_matches(write(sheet("home,away,hg,ag", goals, scores)))) == len(PAIRS)
+    points = [[0, 0] if i == 7 else [90 + x, 90 + y] for i, (x, y) in enumerate(GOALS)]
+    with pytest.warns(sr.RankingWarning, match="Skipped 1 unplayed fixture, first .* row 9"):
+        sr.read_matches(write(sheet("home,away,home_score,away_score", goals, points)))
+
+
+def test_a_handball_score_is_no_time_of_day(write):
+    text = "home,away,result\nAna,Bo,21:30\nBo,Cy,28:27\nCy,Ana,19:15\n"
+    assert sr.read_matches(write(text)).outcome.tolist() == [-9, 1, 4]
+
+
+@pytest.mark.parametrize(
+    ("header", "won", "lost"),
+    [
+        ("p1,p2,Set 1,Set 2,Set 3", "0-6,7-6(4),6-4", "3-6,4-6,"),
+        ("p1,p2,P1 Set 1,P2 Set 1,P1 Set 2,P2 Set 2,P1 Set 3,P2 Set 3", "0,6,7,6,6,4", "3,6,4,6,,"),
+        ("away,home,awayGame1,homeGame1,awayGame2,homeGame2", "11,2,11,9", "4,11,5,11"),
+        ("player,opponent,result", "beat", "lost to"),
+        ("player,opponent,,score", "def.,6-1 6-2", "lost to,6-3 6-4"),
+        ("home,away,result", "Won by 23 runs", "Lost by 5 wickets"),
+        ("player,opponent,result", "Won 2-0-0", "Lost 1-2-0"),
+        ("p1,p2,result", "{a} 3-1", "{b} 3-2"),
+        ("left_model,right_model,vote", "leftvote", "rightvote"),
+        ("model_a,model_b,verdict", "A much better", "B slightly better"),
+        ("model_0,model_1,has_label,label_0,label_1", "true,1.0,0.0", "true,0.0,1.0"),
+        ("home,away,home_games,away_games,home_rubbers,away_rubbers", "20,25,3,2", "9,30,1,4"),
+        ("home,away,home_q1,home_q2,home_total,away_q1,away_total", "1,2,9,3,7", "4,3,8,2,9"),
+        ("home_team,away_team,home_wins,home_losses,hg,ag", "1,0,2,1", "0,1,0,3"),
+    ],
+)
+def test_ways_to_say_who_won(header, won, lost, write):
+    text = sheet(header, lambda a, b, win: (won if win > 0 else lost).format(a=a, b=b), WINS)
+    matches = sr.read_matches(write(text))
+    winners = matches.players[np.where(matches.outcome > 0, matches.a, matches.b)]
+    assert winners.tolist() == [pair[win < 0] for pair, win in zip(PAIRS, WINS, strict=True)]
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("Date,Match", "2024-01-13,{a} {x}-{y} {b}"),
+        ("Result", "{a} {x} - {y} {b}"),
+        ("Date,Home,,,,Away", "2024-01-13,{a},{x},v,{y},{b}"),
+        ("team,opponent,gf,ga", "{a},{b} (H),{x},{y}"),
+        ("home,away,hg,ag", "{a} [{x}],({y}) {b},{x},{y}"),
+    ],
+)
+def test_names_among_scores_and_marks(header, row, write):
+    rows = [row.format(a=a, b=b, x=x, y=y) for (a, b), (x, y) in zip(PAIRS, GOALS, strict=True)]
+    matches = sr.read_matches(write("\n".join([header, *rows])))
+    assert (pairs_of(matches), matches.outcome.tolist()) == (PAIRS, LEADS)
+
+
+def test_a_sentence_gives_only_the_names(write):
+    rows = [f"{a} def. {b} 6-{x} 6-{y}" for (a, b), (x, y) in zip(PAIRS, GOALS, strict=True)]
+    assert pairs_of(sr.read_matches(write("\n".join(["Result", *rows])))) == PAIRS
+
+
+def test_first_and_last_names_are_joined(write):
+    text = "Winner First,Winner Last,Loser First,Loser Last\nBo,Li,Bo,Ng\nAna,Li,Bo,Li\n"
+    assert pairs_of(sr.read_matches(write(text))) == [("Bo Li", "Bo Ng"), ("Ana Li", "Bo Li")]
+
+
+@pytest.mark.parametrize(
+    ("text", "outcomes"),
+    [
+        ("p1,p2,score1,score2,walkover\nA,B,5,3,False\nB,C,0,0,True\nC,A,1,5,False", [2, -4]),
+        ("model_a,model_b,chosen,both_equal\nx,y,x,false\ny,z,,true\nz,x,x,false", [1, 0, -1]),
+        ("p1,p2,winner\nAna,Bo,Ana\nBo,Cy,Halved\nCy,Ana,Ana", [1, 0, -1]),
+        ("team,opponent,gf,ga\nA,B (H),2,1\nA,C (A),0,3\nA,B (A),1,1", [1, -3, 0]),
+    ],
+)
+def test_walkovers_and_draws_by_other_names(text, outcomes, write):
+    assert sr.read_matches(write(text)).outcome.tolist() == outcomes
+
+
+def logs_with_short_opponents():
+    rows = [
+        f"2024-01-{day:02},{own},{other.replace('Ana', 'A.')},{scored},{conceded}"
+        for day, ((a, b), (x, y)) in enumerate(zip(PAIRS, GOALS, strict=True), 1)
+        for own, other, scored, conceded in ((a, b, x, y), (b, a, y, x))
+    ]
+    return "\n".join(["date,team,opponent,gf,ga", *rows])
+
+
+def maps_of_series(a, b, i):
+    return f"{16 * (i % 2)},{16 - 16 * (i % 2)},{2 - i % 2},{1 + (i % 5 < 2)}"
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "warning"),
+    [
+        (logs_with_short_opponents(), {}, "'Ana' is only in column 'team', and 'A.' only in"),
+        ("winner,loser\nAna (3),Bo\nAna,Cy\nBo,Ana", {}, "'Ana (3)' and 'Ana' may be one player"),
+        (sheet("p1,p2,net_score_1,net_score_2", goals), {}, "reverse=True"),
+        (sheet("p1,p2,time1,time2", goals), {"score_a": "time1", "score_b": "time2"}, "the lower"),
+        (
+            sheet("team1,team2,rounds1,rounds2,map_winner,match_winner", maps_of_series, range(30)),
+            {},
+            "Going by 'map_winner', the other side won",
+        ),
+    ],
+)
+def test_doubts_are_announced(text, flags, warning, write):
+    with pytest.warns(sr.RankingWarning, match=re.escape(warning)):
+        sr.read_matches(write(text), **flags)
+
+
+def test_a_score_that_became_a_date_is_explained(write):
+    with pytest.raises(sr.InputError, match=r"row 3: .* made a date or a time of a score"):
+        sr.read_matches(write("home,away,score\nA,B,2-0\nB,C,2-Mar\nC,A,0-1\nA,C,0-0\n"))
