@@ -45,6 +45,7 @@ NAME = goals_and(lambda a, b, lead: ("Draw", a, b)[lead])
         ("hg,ag,winner", NAME, ",,{b}"),
         ("hg,ag,margin", lambda a, b, s: f"{s[0]},{s[1]},{s[0] - s[1]}", ",,0"),
         ("hg,ag,home_pts,away_pts", goals_and(lambda a, b, x: ("1,1", "3,0", "0,3")[x]), ",,0,0"),
+        ("result", lambda a, b, s: "{}-{}".format(*s), "0-0"),
         ("result", lambda a, b, s: "{}-{}".format(*s), "19:45"),
         ("result", lambda a, b, s: "{}:{}".format(*s), "15:30"),
     ],
@@ -73,6 +74,8 @@ def test_a_handball_score_is_no_time_of_day(write):
     [
         ("p1,p2,Set 1,Set 2,Set 3", "0-6,7-6(4),6-4", "3-6,4-6,"),
         ("p1,p2,P1 Set 1,P2 Set 1,P1 Set 2,P2 Set 2,P1 Set 3,P2 Set 3", "0,6,7,6,6,4", "3,6,4,6,,"),
+        ("p1,p2,set1,set2,set3,tiebreak", "6-0,4-6,-,10-8", "6-7,7-6,4-6,7-5"),
+        ("p1,p2,s1_p1,s1_p2,s2_p1,s2_p2,mtb_p1,mtb_p2", "6,0,4,6,10,8", "3,6,6,7,7,5"),
         ("away,home,awayGame1,homeGame1,awayGame2,homeGame2", "11,2,11,9", "4,11,5,11"),
         ("player,opponent,result", "beat", "lost to"),
         ("player,opponent,,score", "def.,6-1 6-2", "lost to,6-3 6-4"),
@@ -101,7 +104,11 @@ def test_ways_to_say_who_won(header, won, lost, write):
         ("Result", "{a} {x} - {y} {b}"),
         ("Date,Home,,,,Away", "2024-01-13,{a},{x},v,{y},{b}"),
         ("team,opponent,gf,ga", "{a},{b} (H),{x},{y}"),
-        ("home,away,hg,ag", "{a} [{x}],({y}) {b},{x},{y}"),
+        ("home,away,hg,ag", "{a} [{x}],{b},{x},{y}"),
+        ("home,away,hg,ag", "({x}) {a},({y}) {b},{x},{y}"),
+        ("Division 2", "{a} {x}-{y} {b} (aet)"),
+        ("home,away,hg,ag,result", "{a},{b},{x},{y},{a} {x}-{y} {b}"),
+        ("home,,score,,away", "{a},{y},{x}-{y},{x},{b}"),
     ],
 )
 def test_names_among_scores_and_marks(header, row, write):
@@ -113,6 +120,21 @@ def test_names_among_scores_and_marks(header, row, write):
 def test_a_sentence_gives_only_the_names(write):
     rows = [f"{a} def. {b} 6-{x} 6-{y}" for (a, b), (x, y) in zip(PAIRS, GOALS, strict=True)]
     assert pairs_of(sr.read_matches(write("\n".join(["Result", *rows])))) == PAIRS
+
+
+def test_a_pasted_list_keeps_its_first_match(write):
+    rows = [f"{a} {x}-{y} {b}" for (a, b), (x, y) in zip(PAIRS, GOALS, strict=True)]
+    matches = sr.read_matches(write("\n".join(rows)))
+    assert (pairs_of(matches), matches.outcome.tolist()) == (PAIRS, LEADS)
+
+
+def test_wins_without_a_score_and_numbered_namesakes_stay(write):
+    rows = [
+        f"{a},{b},{'' if i > 15 else 2},{'' if i > 15 else 1}" for i, (a, b) in enumerate(PAIRS)
+    ]
+    assert len(sr.read_matches(write("\n".join(["winner,loser,w_goals,l_goals", *rows])))) == 30
+    text = "winner,loser\nppo [1],ppo\nsac [1],sac\nppo,sac [1]\n"
+    assert len(sr.read_matches(write(text)).players) == 4
 
 
 def test_first_and_last_names_are_joined(write):

@@ -1,5 +1,6 @@
 """The columns that say when and where a match was played, and what it counts for."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
@@ -15,6 +16,7 @@ from specrank.io.winners.decoding import counts_of
 from specrank.io.winners.phrases import void_kind
 
 YES_NO = {**TRUTH, "1": 1, "0": 0, "1.0": 1, "0.0": 0, "t": 1, "f": 0, "y": 1, "n": 0, "": 0}
+TICKS = {**YES_NO, "x": 1}
 VENUES = {"h": 1, "home": 1, "vs": 1, "vs.": 1, "a": -1, "away": -1, "@": -1, "at": -1, "road": -1,
           "v": -1, "visitor": -1, "n": 0, "neutral": 0}  # fmt: skip
 
@@ -86,8 +88,8 @@ def is_finished(column: str) -> bool:
 
 def void_flagged_by(column: str) -> str | None:
     """The kind, if it is named "walkover" or the like."""
-    own = word_set(column) - {"is"}
-    return void_kind(min(own), about_result=False) if len(own) == 1 else None
+    title = re.sub(r"^is[ _]?", "", column.casefold())
+    return void_kind("w/o" if title == "wo" else title, about_result=False)
 
 
 def _tells_of_voids(column: Column) -> bool:

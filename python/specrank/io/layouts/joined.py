@@ -1,33 +1,53 @@
-"""Cells that hold more or less than a name: "Ila vs. Oren", "@ Wolves", "(5) Otters", "Ila"."""
+"""Both names in one cell: "Ila vs. Oren", "Ila def. Oren 6-4" or "Otters 2-1 Herons"."""
 
 import re
-from collections import Counter
-from collections.abc import Iterable
 from dataclasses import replace
+from typing import NamedTuple
 
 import polars as pl
 
-from specrank.data.frames.table import Table, tidy, words
-from specrank.io.layouts.layout import Layout
+from specrank.data.frames.spelling import folded
+from specrank.data.frames.table import Table, as_strings, tidy
 from specrank.io.layouts.sample import Column, Sample
 from specrank.io.layouts.words import TELLING, word_set
+from specrank.io.tables.grid import numbered
 
-_BEATS = r"def\.?|defeats|defeated|beats?|bt\.?|d\.|>"
-_SCORE = r"\d{1,3}\s?[-–—:]\s?\d{1,3}|vs?\.?"  # or a fixture among the results
-_JOINTS = (r"vs\.?|v\.?|versus|@|at|x", _BEATS, _SCORE, "[-–—]")
-_BY_HOW_MUCH = r"(?:,?\s+\(?\d{1,3}[-–:]\d{1,3}\b.*)?"
-_AWAY = ["@", "at"]
-_VENUE = r"(?i)^(@\s*|(?:at|vs?\.?)\s+)|\s*\([han]\)$"
-_SEED = r"(?i)^(\(\d\d?\)|\[\d\d?\]|#\d\d?)\s+|\s*\[(\d\d?|q|wc|ll|pr|alt)\]$"
+AWAY = ["@", "at"]
+_ASIDE = (
+    r"(?:,?\s+\(?((?:\d{1,3}[-–:]\d{1,3}|aet|a\.e\.t|(?-i:\d?OT|SO)|pens?"
+    r"|ret|retired|w/o|walkover|forfeit)\b.*?)\)?|\s+\((?:\d?ot|so|et|ht|n\.[vpe])\b.*)?"
+)
+
+
+class _Joint(NamedTuple):
+    between: str
+    is_decided: bool = False  # the winner stands first
+    is_score: bool = False
+
+    @property
+    def pattern(self) -> str:
+        """Its groups are a name, the joint, a name and, after a result, any remark."""
+        aside = _ASIDE if self.is_decided or self.is_score else ""
+        return rf"(?i)^(.+?)\s+({self.between})\s+(.+?){aside}$"
+
+
+_JOINTS = (
+    _Joint(r"vs\.?|v\.?|versus|@|at|x"),
+    _Joint(r"def\.?|defeats|defeated|beats?|bt\.?|d\.|>", is_decided=True),
+    _Joint(r"\d{1,3}\s?[-–—]\s?\d{1,3}|\d\d?\s?:\s?\d|vs?\.?", is_score=True),
+    _Joint("[-–—]"),
+)
 
 
 def with_names_split(sample: Sample) -> Table | None:
     """The table with that column as two, and with the home side if "@" tells it."""
+    texts = [column for column in sample.others()[:100] if column.holds_names]
     for joint in _JOINTS:
-        pattern = rf"(?i)^(.+?)\s+({joint})\s+(.+?){_BY_HOW_MUCH if joint == _BEATS else ''}$"
-        pooled = {c.name: _pooled(c, pattern) for c in sample.others()[:100] if c.holds_names}
-        if any(pooled.values()):  # an event may be named after its main bout
-            return _split(sample.whole, max(pooled, key=pooled.__getitem__), pattern, joint)
+        # An event may be named after its main bout.
+        best = max(texts, key=lambda column: _pooled(column, joint.pattern), default=None)
+        if best and _pooled(best, joint.pattern):
+            table = _without_header(sample.whole) if _titles_a_match(best, joint) else sample.whole
+            return _split(table, table.columns[best.position], joint)
     return None
 
 
@@ -39,69 +59,36 @@ def _pooled(column: Column, pattern: str) -> float:
     return (telling and telling + len(column.distinct)) * (len(parts) >= 0.8 * len(column.given))
 
 
-def _split(table: Table, column: str, pattern: str, kind: str) -> Table:
-    cells, title = tidy(table.frame[column]), "match" if word_set(column) & TELLING else column
-    first, joint, second = cells.str.extract_groups(pattern).struct.unnest()
-    away = joint.is_in(_AWAY)
-    marks = ("winner", "loser") if kind == _BEATS else ("first", "second")
+def _titles_a_match(column: Column, joint: _Joint) -> bool:
+    found = [re.match(joint.pattern, cell) for cell in (folded(column.name), *column.distinct)]
+    title, *rows = ({parts[1], parts[3]} if parts else set() for parts in found)
+    return any(title & names for names in rows)
+
+
+def _without_header(table: Table) -> Table:
+    names = numbered(len(table.columns))
+    columns = [pl.concat([pl.Series([c.name]), as_strings(c)]) for c in table.frame.iter_columns()]
+    frame = pl.DataFrame(dict(zip(names, columns, strict=True)))
+    return replace(table, frame=frame, first_row=table.first_row - 1)
+
+
+def _split(table: Table, column: str, joint: _Joint) -> Table:
+    cells = tidy(table.frame[column])
+    title = "match" if column.isdecimal() or word_set(column) & TELLING else column
+    first, between, second, *remarks = cells.str.extract_groups(joint.pattern).struct.unnest()
+    away = between.is_in(AWAY)
+    marks = ("winner", "loser") if joint.is_decided else ("first", "second")
     sides = zip(
         (first.fill_null(cells), second), ("away", "home") if away.all() else marks, strict=True
     )
     added = [side.alias(f"{title} ({mark})") for side, mark in sides]
-    added += [joint.alias(f"{title} (score)")] * (kind == _SCORE)
-    added += [_venues(away)] * (away.any() and not away.all())
+    added += [between.alias("(score)")] * joint.is_score
+    added += [remark.alias("(comment)") for remark in remarks if remark.count()]
+    added += [venues_of(away)] * (away.any() and not away.all())
     kept = table.without([column, *(series.name for series in added)]).frame.get_columns()
-    return replace(table, frame=pl.DataFrame(added).hstack(kept))
+    is_named = table.headed or joint.is_decided or joint.is_score  # by the titles made here
+    return replace(table, frame=pl.DataFrame(added).hstack(kept), headed=is_named)
 
 
-def _venues(away: pl.Series) -> pl.Series:
+def venues_of(away: pl.Series) -> pl.Series:
     return away.replace_strict({True: "away", False: "home"}, default=None).alias("at home")
-
-
-def with_full_names(sample: Sample) -> Table | None:
-    """With one column for each side, if each has one for a first name and one for a last."""
-    named = {words(c.name): c.name for c in sample.others()[:100] if c.holds_names}
-    parts = {
-        " ".join(word for word in own if word != "first"): (first, named[other])
-        for own, first in named.items()
-        if (other := tuple("last" if word == "first" else word for word in own)) != own
-        and other in named
-    }
-    table = sample.whole.without([name for pair in parts.values() for name in pair])
-    if len(parts) != 2 or not parts.keys().isdisjoint(table.columns):
-        return None
-    full = [spaced(sample.whole, pair).alias(title) for title, pair in parts.items()]
-    return replace(table, frame=pl.DataFrame(full).hstack(table.frame.get_columns()))
-
-
-def spaced(table: Table, columns: Iterable[str]) -> pl.Series:
-    """Each row's cells with spaces between them."""
-    cells = pl.DataFrame([tidy(table.frame[name]) for name in columns])
-    return cells.select(pl.concat_str(pl.all(), separator=" ", ignore_nulls=True)).to_series()
-
-
-def with_plain_names(sample: Sample, layout: Layout) -> Table | None:
-    """Without a venue or a seed beside the names, if they have one."""
-    a, b, frame = sample[layout.a], sample[layout.b], sample.whole.frame
-    names = a.distinct | b.distinct
-    spellings = Counter(re.sub(_SEED, "", name) for name in names)
-    placed = [found[0].strip() for cell in b.given if (found := re.search(_VENUE, cell))]
-    if sum(ways > 1 for ways in spellings.values()) > 1:
-        naming = (c.name for c in sample.others() if (c.equals(a) | c.equals(b)).mean() > 0.5)
-        columns = {a.name, b.name, *naming}
-        frame = frame.with_columns(tidy(frame[c]).str.replace_all(_SEED, "") for c in columns)
-    elif (
-        layout.marks.kind == "view"
-        and len(placed) > 0.3 * len(b.given)
-        and not any(re.search(_VENUE, name) for name in a.distinct)
-    ):
-        opponents = tidy(frame[b.name])
-        frame = frame.with_columns(opponents.str.replace(_VENUE, ""))
-        if "(a)" in placed:
-            letters = opponents.str.extract(r"(?i)\(([han])\)$").str.to_lowercase()
-            frame = frame.with_columns(letters.alias("at home"))
-        elif set(placed) & set(_AWAY):
-            frame = frame.with_columns(_venues(opponents.str.contains(r"(?i)^(@|at\s)")))
-    else:
-        return None
-    return replace(sample.whole, frame=frame)

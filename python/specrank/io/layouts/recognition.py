@@ -11,10 +11,11 @@ from specrank.io.layouts.context import context_columns
 from specrank.io.layouts.doubts import announce_guess, announce_sums, two_readings
 from specrank.io.layouts.extras import with_extras
 from specrank.io.layouts.given import HOW_TO_NAME, Given, check_sides
-from specrank.io.layouts.joined import with_full_names, with_names_split, with_plain_names
+from specrank.io.layouts.joined import with_names_split
 from specrank.io.layouts.layout import JOINT, Layout
+from specrank.io.layouts.names import with_full_names, with_plain_names
 from specrank.io.layouts.sample import Sample
-from specrank.io.layouts.sets import sets_in, with_sets_joined
+from specrank.io.layouts.sets import by_sets
 from specrank.io.layouts.sides import Named, Sides
 from specrank.io.winners.evidence import Pairing
 from specrank.io.winners.weighing import Reading, weigh
@@ -23,7 +24,7 @@ from specrank.io.winners.weighing import Reading, weigh
 class Recognition:
     def __init__(self, table: Table, given: Given, listed: Labels | None) -> None:
         """`listed` holds the keys of a player table."""
-        self.given, self.sample = given, Sample(table)
+        self.given, self.sample, self._as_written = given, Sample(table), table
         if given.sides is None:
             if full := with_full_names(self.sample):
                 self.sample = Sample(full)
@@ -81,8 +82,10 @@ class Recognition:
     def layout(self) -> Layout | None:
         """None if it is unclear who played or who won. Raises if two readings remain."""
         readings = self._best_readings()
-        if not (readings and readings[0].rival is None):
-            readings = self._by_sets(readings) or readings
+        if self.proposed and not (self.given.outcome or "score_a" in self.given.columns):
+            likeliest = readings[0].layout if readings else self.proposed[0].layout
+            if joined := by_sets(self.sample, likeliest):
+                self.sample, readings = joined[0], [Reading(joined[1])]
         if not readings:
             return None
         layout = readings[0].layout
@@ -102,7 +105,7 @@ class Recognition:
 
     def failure(self) -> InputError:
         """Why there is no layout."""
-        table, cause = self.table, "does not say which columns hold the players, or who won."
+        table, cause = self._as_written, "does not say which columns hold the players, or who won."
         if self.proposed:
             layout = self.proposed[0].layout
             cause = (
@@ -113,6 +116,7 @@ class Recognition:
                 layout.marks.kind in ("", "order")
                 and not layout.separator
                 and len(table.columns) <= 4
+                and layout.a in table.columns
             ):
                 ordered = settings_text(winner=layout.a, loser=layout.b)
                 cause += f" If the first always did, say {ordered}."
@@ -135,19 +139,6 @@ class Recognition:
             elif proposed.named is Named.PLAINLY and not pairing.a.is_numeric:
                 least = Named.WITH_A_NOUN  # their coaches or referees do not play in their place
         return readings
-
-    def _by_sets(self, doubtful: list[Reading]) -> list[Reading]:
-        """Where nothing else gives the result, or only a guess from one set does."""
-        if not self.proposed or self.given.outcome or "score_a" in self.given.columns:
-            return []
-        layout = doubtful[0].layout if doubtful else self.proposed[0].layout
-        sides_alone = replace(layout, result=None, margin=None, checks=())
-        pairing = Pairing(self.sample, sides_alone)
-        sets = sets_in(pairing)
-        if not sets or (layout.result and not any(layout.result.column in own for own in sets)):
-            return []
-        self.sample, layout = with_sets_joined(self.table, pairing.layout, sets)
-        return [Reading(layout)]
 
     def _raise_doubts(self, reading: Reading) -> None:
         """Unless the user has settled them."""

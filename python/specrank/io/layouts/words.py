@@ -102,7 +102,9 @@ def word_set(column: str) -> Words:
 
 def lower_may_win(column: str) -> bool:
     own = word_set(column)
-    return bool(own & _LOWER_WINS or (own & _PLACINGS and own.isdisjoint(SCORES)))
+    return bool(
+        own & _LOWER_WINS or (own & _PLACINGS and own.isdisjoint({*SCORES, "full", "half"}))
+    )
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from specrank._messages import count, notice, quoted, settings_text
 from specrank.data.arrays import Floats, Mask
 from specrank.data.frames.coded import Coded
 from specrank.data.frames.table import tidy
-from specrank.io.layouts.extras import YES_NO, is_about_result, is_finished, void_flagged_by
+from specrank.io.layouts.extras import TICKS, YES_NO, is_about_result, is_finished, void_flagged_by
 from specrank.io.layouts.layout import Layout, Source
 from specrank.io.layouts.words import FILLERS, RESULTS, word_set
 from specrank.io.rows.conditions import flags_in
@@ -39,8 +39,8 @@ def outcomes_of(ledger: Ledger, layout: Layout) -> Floats | None:
         margins = np.where(drawn, 0.0, margins)
     if result:
         _account_for_missing(ledger, result, np.isnan(margins), stated.blank)
-    if (scores := layout.margin or result) and scores.other:
-        skip_placeholders(ledger, scores, margins, (sizes or stated).margins)
+    if scores := layout.margin or result:
+        skip_placeholders(ledger, scores, margins)
     if sizes and layout.margin:
         margins = _sized(ledger, layout.margin, margins, sizes.margins)
     for check in layout.checks:
@@ -82,8 +82,9 @@ def _drawn(ledger: Ledger, layout: Layout, stated: Results, sizes: Results | Non
     """A remark of a draw counts where no winner is stated, or where the columns force one."""
     drawn = np.zeros(len(ledger.table), bool)
     for column in layout.remarks:
-        if kind := void_flagged_by(column):
-            ledger.skip(kind, Coded.of(ledger.table.frame[column]).looked_up(YES_NO) == 1)
+        if (kind := void_flagged_by(column)) and not layout.is_counted:
+            flags = Coded.of(ledger.table.frame[column]).looked_up(TICKS)
+            ledger.skip(kind, (flags == 1) & bool(np.isfinite(flags[ledger.live]).all()))
         drawn |= skip_voids(ledger, column, ledger.live.copy(), is_about_result(column))
         if layout.result and (level := (stated.margins == 0) & ledger.live).any():
             cells = tidy(ledger.table.frame[column].filter(level))
@@ -115,18 +116,20 @@ def _account_for_missing(ledger: Ledger, result: Source, missing: Mask, blank: M
             "it must be a number",
         )
     if (missing := missing & ledger.live).any():
+        is_rare = 3 * missing.sum() < ledger.live.sum()
         cell = str(ledger.table.frame[result.column][int(missing.argmax())])
-        ledger.fault(missing, result.column, _rule_broken(result, cell))
+        ledger.fault(missing, result.column, _rule_broken(result, cell, is_rare))
 
 
-def _rule_broken(result: Source, cell: str) -> str:
+def _rule_broken(result: Source, cell: str, is_rare: bool) -> str:
     if result.other:
         return "it must be a number"
     if re.fullmatch(_MANGLED, cell):
         return "that is not a known result. A spreadsheet may have made a date or a time of a score"
+    as_draw = ". If it means a draw, write 'draw'" * bool(is_rare)
     if result.coding == "name":
-        return "it must name one of the row's players, or a draw (as 'draw')"
-    return "that is not a known result. If it means a draw, write 'draw'"
+        return f"it must name one of the row's players, or a draw{as_draw}"
+    return f"that is not a known result{as_draw}"
 
 
 def _check_stray_results(ledger: Ledger, layout: Layout, stated: Results, sizes: Results) -> None:

@@ -1,69 +1,64 @@
 """Fixtures that only look played, since a sheet has zeros or formulas in the rows yet to come."""
 
 import numpy as np
+import polars as pl
 
 from specrank.data.arrays import Floats, Mask
+from specrank.data.frames.table import Table, tidy
 from specrank.io.layouts.layout import Source
 from specrank.io.rows.ledger import Ledger
 from specrank.io.winners.decoding import both_scores
 
-_FEWEST = 3  # rows that make a pattern
-_CHANCE = 1e-4  # under which a run of equal results is not believed
+_SHEET_ROWS = 2**20  # the most that a spreadsheet holds
+_SHORTEST_RUN, _SHORTEST_INNER_RUN = 3, 8
+_CHANCE = 1e-4  # under which a run is not believed
 _HIGH_SCORE = 10  # a game in which some side always reaches this has no 0–0
-_HEAD = 2_000  # rows
 
 
-def skip_placeholders(ledger: Ledger, scores: Source, margins: Floats, leads: Floats) -> None:
-    """`margins` are the results, and `leads` what the two columns of `scores` alone give."""
-    if scores.coding == "scores":
-        ledger.skip("unplayed fixture", _by_formula(margins, np.isnan(leads), ledger.live))
-        ledger.skip("unplayed fixture", _goalless(ledger, scores, margins, np.isnan(leads)))
-
-
-def _by_formula(margins: Floats, unscored: Mask, live: Mask) -> Mask:
-    """From empty scores a formula always gives one result, which elsewhere comes with scores."""
-    stated = np.sign(margins[unscored & live])
-    if len(stated) < _FEWEST or np.ptp(stated) or (stated[0] and 0.5 ** len(stated) > _CHANCE):
-        return np.zeros(len(live), bool)
-    scored = np.sign(margins[~unscored & live])
-    return unscored & bool((scored == stated[0]).any() and (scored != stated[0]).any())
-
-
-def _goalless(ledger: Ledger, scores: Source, margins: Floats, unscored: Mask) -> Mask:
-    """Draws without a goal, where the game has none, or where they come in a long run."""
-    level, found = (margins == 0) & ledger.live, np.zeros(len(margins), bool)
-    if not level.any():
-        return found
+def skip_placeholders(ledger: Ledger, scores: Source, margins: Floats) -> None:
+    """`margins` are the results, which a formula may have made from empty `scores`."""
+    if scores.coding not in ("scores", "verdict") or len(margins) > _SHEET_ROWS:
+        return
     rows = np.flatnonzero(ledger.live)
-    is_high = _is_high_scoring(ledger, scores)
-    if not (is_high or level[rows[:_FEWEST]].all() or level[rows[-_FEWEST:]].all()):
-        return found
-    first, second = (np.nan_to_num(side[rows]) for side in both_scores(ledger.table, scores))
-    empty = level[rows] & (first == 0) & (second == 0)
-    if is_high:
-        empty &= ~unscored[rows] | _at_an_end(empty)
-    elif any(map(_is_sorted, (first, second, first / 2 + second / 2))):
-        return found
-    else:
-        empty = _at_an_end(empty)
-    found[rows[empty]] = True
-    return found
+    first, second = (side[rows] for side in _scores(ledger.table, scores))
+    results, higher = np.sign(margins[rows]), np.maximum(first, second)
+    if not (higher > 0).any():
+        return
+    goalless = (first == 0) & (second == 0) & (results == 0)
+    is_high = (higher > 0).sum() >= 10 and higher[higher > 0].min() >= _HIGH_SCORE
+    found = goalless & is_high
+    unscored = np.isnan(first) & np.isnan(second) & bool(scores.other)
+    if (goalless | unscored).any() and not _is_sorted_by_score(first, second):
+        found |= _long_runs(goalless | (unscored & (results == 0)))
+        for side in (1, -1):  # a formula that asks whether one side leads gives these to the other
+            if (results == -side).any() and (results[unscored] == side).all():
+                found |= _long_runs(unscored) & bool(unscored.sum() >= 10)
+    skipped = np.zeros(len(margins), bool)
+    skipped[rows[found]] = True
+    ledger.skip("unplayed fixture", skipped)
 
 
-def _is_high_scoring(ledger: Ledger, scores: Source) -> bool:
-    higher = np.maximum(*both_scores(ledger.table.take_first(_HEAD), scores))
-    return bool((higher > 0).sum() >= 10 and higher[higher > 0].min() >= _HIGH_SCORE)
+def _scores(table: Table, source: Source) -> tuple[Floats, Floats]:
+    if source.other:
+        return both_scores(table, source)
+    lines = tidy(table.frame[source.column]).str.extract_groups(r"^(\d{1,4}) ?[-–—:] ?(\d{1,4})$")
+    first, second = (side.cast(pl.Float64, strict=False) for side in lines.struct.unnest())
+    return first.to_numpy(), second.to_numpy()
 
 
-def _is_sorted(values: Floats) -> bool:
-    return bool((values[1:] >= values[:-1]).all() or (values[1:] <= values[:-1]).all())
+def _is_sorted_by_score(first: Floats, second: Floats) -> bool:
+    first, second = np.nan_to_num([first, second]).clip(-1e99, 1e99)
+    lead, higher = first - second, np.maximum(first, second)
+    keys = first, second, first + second, higher, higher - abs(lead), lead, abs(lead), np.sign(lead)
+    return any((key[1:] >= key[:-1]).all() or (key[1:] <= key[:-1]).all() for key in keys)
 
 
-def _at_an_end(empty: Mask) -> Mask:
-    """The run of them that ends the table or starts it, if the rest make it too long for chance."""
-    found = np.zeros(len(empty), bool)
-    for step in (1, -1):
-        run = int(empty[::step].argmin())
-        rate = (empty.sum() - run + 1) / (len(empty) - run + 2)
-        found[::step][:run] |= run >= _FEWEST and float(rate) ** run < _CHANCE
-    return found
+def _long_runs(empty: Mask) -> Mask:
+    """Those that the other rows make too long for chance, which has more tries within the table."""
+    starts = np.flatnonzero(np.append(True, empty[1:] != empty[:-1]))
+    lengths = np.diff(starts, append=len(empty))
+    is_inner = (starts > 0) & (starts + lengths < len(empty))
+    is_long = empty[starts] & (lengths >= np.where(is_inner, _SHORTEST_INNER_RUN, _SHORTEST_RUN))
+    rest = empty[~np.repeat(is_long, lengths)]
+    chances = ((rest.sum() + 1) / (len(rest) + 2)) ** lengths * np.where(is_inner, len(empty), 1)
+    return np.repeat(is_long & (chances < _CHANCE), lengths)

@@ -7,13 +7,12 @@ import numpy as np
 from specrank.data.arrays import Floats
 from specrank.data.frames.coded import Coded
 from specrank.data.frames.table import GAPS, Table
-from specrank.io.layouts.extras import VENUES, YES_NO
+from specrank.io.layouts.extras import TICKS, VENUES, YES_NO
 from specrank.io.layouts.layout import Layout, Source
 from specrank.io.layouts.words import word_set
 from specrank.io.winners.decoding import decode
 
-_TICKS = {**YES_NO, "x": 1}
-_IS_HOME = {word: 2 * flag - 1 for word, flag in _TICKS.items() if word} | {"neutral": 0}
+_IS_HOME = {word: 2 * flag - 1 for word, flag in TICKS.items() if word} | {"neutral": 0}
 _AT_HOME = {**VENUES, "1": 1, "+1": 1, "-1": -1, "0": 0, "true": 1, "yes": 1, "false": -1, "no": -1,
             "": 0}  # fmt: skip
 _NEUTRAL = {**YES_NO, "h": 0, "home": 0, "neutral": 1}
@@ -45,7 +44,7 @@ def _by_marks(table: Table, column: str, is_log: bool) -> Floats:
         return cells.looked_up(_with_blank(_AT_HOME | versus, used, is_log or "@" in used))
     side = -1 if own & {"home", "away"} == {"away"} else 1
     if (others := _opposite_flags(table, own)) is not None:
-        return side * (cells.looked_up(_TICKS | {"neutral": 0}) - others)
+        return side * (cells.looked_up(TICKS | {"neutral": 0}) - others)
     is_flag = is_log or side < 0  # elsewhere, 0 and N are neutral ground
     return side * cells.looked_up(_with_blank(_IS_HOME if is_flag else _AT_HOME, used, is_log))
 
@@ -60,7 +59,7 @@ def _opposite_flags(table: Table, own: frozenset[str]) -> Floats | None:
     """Those of "is_away" beside "is_home"."""
     for column in table.columns:
         if (word_set(column) ^ own) - {"is", "at", "game", "match", "flag"} == {"home", "away"}:
-            flags = Coded.of(table.frame[column]).looked_up(_TICKS)
+            flags = Coded.of(table.frame[column]).looked_up(TICKS)
             if not np.isnan(flags).any():
                 return flags
     return None

@@ -17,7 +17,7 @@ SEATS = {
     **{word: 1 - 2 * i for k in SEAT_KINDS for i in (0, 1) for word in MARKS[k][i]},
     **{"vs": 1, "vs.": 1, "@": -1, "at": -1, "n": np.nan, "neutral": np.nan},
 }
-_WON_BY = r"\s+(won|wins?|beats?|by|\d\d?[-–]\d\d?)\b.*$"  # as in "India won by 5 wickets"
+_WON_BY = r"\s+((won|wins?|beats?|by)\b.*|\d\d?[-–]\d[-–\d ,()]*)$"  # "India won by 5 runs"
 
 
 @dataclass(frozen=True)
@@ -110,7 +110,7 @@ def _from_pair(table: Table, layout: Layout, source: Source) -> Results:
     margins[blank], rows = np.nan, np.flatnonzero(blank)
     for column in filter(None, (source.column, source.other)) if len(rows) else ():
         cells = Coded.of(table.frame[column].gather(rows))
-        blank[rows] &= np.array([*map(phrases.is_blank, cells.words())], bool)[cells.codes]
+        blank[rows] &= np.array([*map(phrases.gives_no_result, cells.words())], bool)[cells.codes]
     return Results(margins, blank)
 
 

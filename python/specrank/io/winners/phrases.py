@@ -20,7 +20,7 @@ DRAW = re.compile(
 # By kind: what any column may say, and the codes that only a column about the result may.
 _VOIDS = {
     "walkover": (
-        r"w/o|walk[ -]?over|forfeit(ed)?|fusen|w\.o\.?",
+        r"w/o|walk[ _-]?over|forfeit(ed)?|fusen|w\.o\.?",
         r"wo|ff|def\.?|default|[bw]\+f(orfeit)?|\+\s?[-/:]\s?-|-\s?[-/:]\s?\+|1f-0f|0f-[01]f"
         r"|.*\d\s?\(?(ff?|w/?o|w\.o\.)\)?",
     ),
@@ -87,14 +87,15 @@ class Vocabulary:
         self.view, self.order = source.view, layout.order
         self.side_view = source.view if source.coding in ("name", "verdict") else 1
         self.white = (-1 if layout.marks.backwards else 1) * (layout.marks.kind == "colour")
-        is_white_first = is_chess({word for word in counts if _SCORELINE.search(word[:40])})
+        lines = {word for word in counts if _SCORELINE.search(word[:40])}
+        is_white_first = is_chess(lines)
         is_home_first = layout.marks.kind == "venue" and not (layout.one_cell or layout.as_given)
         self.line_order = (is_white_first and self.white) or is_home_first or self.order
         self.initials = _initials({word for word in counts if word and word not in GAPS})
         self._own = {word for pair in _own_words(layout) for word in pair}
         self._kick_offs = _kick_offs(counts.keys())
         is_common = 4 * sum(counts.get(word, 0) for word in _DEFAULTS) > sum(counts.values())
-        self._verbs = _DEFAULTS if is_common and source.coding == "verdict" else ()
+        self._verbs = _DEFAULTS if is_common and not lines and source.coding == "verdict" else ()
         seen = Counter[str]()
         for word, rows in counts.items():
             seen[_side_word(word)] += rows
@@ -111,7 +112,7 @@ class Vocabulary:
     def is_blank(self, word: str) -> bool:
         """A "v" may be a victory or the visitor, and not only a fixture."""
         is_known = word in (*self.initials, *self._verbs) or (word == "v" and word in self.sides)
-        return word in self._kick_offs or (is_blank(word) and not is_known)
+        return word in self._kick_offs or (gives_no_result(word) and not is_known)
 
     def is_own(self, word: str) -> bool:
         """Whether it surely means a side, unlike "red" beside player1 and player2."""
@@ -186,8 +187,7 @@ def _words_for_sides(layout: Layout) -> list[tuple[str, str]]:
     return [(one, other) for one, other in pairs if one and other and one != other]
 
 
-def is_blank(word: str) -> bool:
-    """Whether it says that there is no result."""
+def gives_no_result(word: str) -> bool:
     return word in UNPLAYED or _is_unfinished(word) or bool(void_kind(word, about_result=True))
 
 

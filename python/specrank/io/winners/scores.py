@@ -39,9 +39,9 @@ def in_pairs(pairing: Pairing) -> list[Evidence]:
         standing, _, coding, view = grades[pair]
         sized = standing not in (Standing.COUNTS, Standing.VERDICT)
         evidence = pairing.read(Source(coding, *pair, view), standing, sized)
-        lower_may_win = standing is Standing.UNNAMED_PAIR and pairing.sample.table.headed
-        lower_may_win |= words.lower_may_win(pair[0])
-        found.append(evidence.or_else(evidence.source.turned()) if lower_may_win else evidence)
+        is_unnamed_pair = standing is Standing.UNNAMED_PAIR and pairing.sample.table.headed
+        is_open = is_unnamed_pair or words.lower_may_win(pair[0])
+        found.append(evidence.or_else(evidence.source.turned()) if is_open else evidence)
     return found
 
 
@@ -88,17 +88,26 @@ def _neighbours(pairing: Pairing) -> Iterator[tuple[str, str, Words]]:
     numeric = [
         c for c in pairing.free[:30] if c.is_whole and (is_unnamed(c.name) or not c.is_serial)
     ]
-    low, high = sorted((pairing.a.position, pairing.b.position))
     for first, second in pairwise(numeric):
         gap, one, other = second.position - first.position, first.name, second.name
-        is_between = is_unnamed(one) and low < first.position < second.position < high
         is_titled = word_set(one) & {*words.SCORES, *words.RESULTS}
-        if gap <= 2 and is_unnamed(other) and (is_titled or is_between):
+        if gap <= 2 and is_unnamed(other) and (is_titled or _are_between(pairing, first, second)):
             yield *by_place(pairing, one, other), frozenset({"score"})
         elif gap == 1 and len(numeric) <= 3 and not (pairing.marks.kind or is_unnamed(one)):
             size = 3 if one.isascii() else 2
             if one[:size] == other[:size] or one[-size:] == other[-size:]:
                 yield *by_place(pairing, one, other), frozenset()
+
+
+def _are_between(pairing: Pairing, first: Column, second: Column) -> bool:
+    """Untitled, between the sides, and with no title elsewhere that tells of a result."""
+    low, high = sorted((pairing.a.position, pairing.b.position))
+    return (
+        is_unnamed(first.name)
+        and low < first.position < second.position < high
+        and not any(word_set(column.name) & words.TELLING for column in pairing.free)
+        and _varies_by_match(pairing, first, second)
+    )
 
 
 def by_place(pairing: Pairing, first: str, second: str) -> tuple[str, str]:
