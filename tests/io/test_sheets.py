@@ -76,6 +76,9 @@ def test_a_handball_score_is_no_time_of_day(write):
         ("p1,p2,P1 Set 1,P2 Set 1,P1 Set 2,P2 Set 2,P1 Set 3,P2 Set 3", "0,6,7,6,6,4", "3,6,4,6,,"),
         ("p1,p2,set1,set2,set3,tiebreak", "6-0,4-6,-,10-8", "6-7,7-6,4-6,7-5"),
         ("p1,p2,s1_p1,s1_p2,s2_p1,s2_p2,mtb_p1,mtb_p2", "6,0,4,6,10,8", "3,6,6,7,7,5"),
+        ("p1,p2,1st Set,2nd Set,Final Set", "6-0,4-6,6-3", "6-7,4-6,x"),
+        ("player,opponent,W/L,Set 1,Set 2", "W,6-0,6-1", "L,6-2,6-3"),
+        ("p1,p2,g1_p1,g1_p2,g2_p1,g2_p2,points_p1,points_p2", "9,1,2,3,11,4", "1,9,3,2,4,11"),
         ("away,home,awayGame1,homeGame1,awayGame2,homeGame2", "11,2,11,9", "4,11,5,11"),
         ("player,opponent,result", "beat", "lost to"),
         ("player,opponent,,score", "def.,6-1 6-2", "lost to,6-3 6-4"),
@@ -104,6 +107,7 @@ def test_ways_to_say_who_won(header, won, lost, write):
         ("Result", "{a} {x} - {y} {b}"),
         ("Date,Home,,,,Away", "2024-01-13,{a},{x},v,{y},{b}"),
         ("team,opponent,gf,ga", "{a},{b} (H),{x},{y}"),
+        ("team,opponent,gf,ga", "{a},@ #{x} {b},{x},{y}"),
         ("home,away,hg,ag", "{a} [{x}],{b},{x},{y}"),
         ("home,away,hg,ag", "({x}) {a},({y}) {b},{x},{y}"),
         ("Division 2", "{a} {x}-{y} {b} (aet)"),
@@ -122,8 +126,10 @@ def test_a_sentence_gives_only_the_names(write):
     assert pairs_of(sr.read_matches(write("\n".join(["Result", *rows])))) == PAIRS
 
 
-def test_a_pasted_list_keeps_its_first_match(write):
+@pytest.mark.parametrize("note", ["", ",rain"])
+def test_a_pasted_list_keeps_its_first_match(note, write):
     rows = [f"{a} {x}-{y} {b}" for (a, b), (x, y) in zip(PAIRS, GOALS, strict=True)]
+    rows = [row + note * (i % 3 == 2) for i, row in enumerate(rows)]
     matches = sr.read_matches(write("\n".join(rows)))
     assert (pairs_of(matches), matches.outcome.tolist()) == (PAIRS, LEADS)
 
@@ -140,12 +146,16 @@ def test_wins_without_a_score_and_numbered_namesakes_stay(write):
 def test_first_and_last_names_are_joined(write):
     text = "Winner First,Winner Last,Loser First,Loser Last\nBo,Li,Bo,Ng\nAna,Li,Bo,Li\n"
     assert pairs_of(sr.read_matches(write(text))) == [("Bo Li", "Bo Ng"), ("Ana Li", "Bo Li")]
+    text = "white_first,white_last,black_first,black_last,winner\nBo,Li,Bo,Ng,Ng\nCy,Wu,Bo,Li,Wu\n"
+    matches = sr.read_matches(write(text))
+    assert pairs_of(matches) == [("Bo Li", "Bo Ng"), ("Cy Wu", "Bo Li")]
+    assert matches.outcome.tolist() == [-1, 1]
 
 
 @pytest.mark.parametrize(
     ("text", "outcomes"),
     [
-        ("p1,p2,score1,score2,walkover\nA,B,5,3,False\nB,C,0,0,True\nC,A,1,5,False", [2, -4]),
+        ("p1,p2,score1,score2,Walkover?\nA,B,5,3,False\nB,C,0,0,True\nC,A,1,5,False", [2, -4]),
         ("model_a,model_b,chosen,both_equal\nx,y,x,false\ny,z,,true\nz,x,x,false", [1, 0, -1]),
         ("p1,p2,winner\nAna,Bo,Ana\nBo,Cy,Halved\nCy,Ana,Ana", [1, 0, -1]),
         ("team,opponent,gf,ga\nA,B (H),2,1\nA,C (A),0,3\nA,B (A),1,1", [1, -3, 0]),
@@ -172,6 +182,7 @@ def maps_of_series(a, b, i):
     ("text", "flags", "warning"),
     [
         (logs_with_short_opponents(), {}, "'Ana' is only in column 'team', and 'A.' only in"),
+        ("p1,p2,set1,set2,last\nA,B,6-1,2-6,10-8\nB,C,6-1,6-2,", {}, "Level sets count as a draw"),
         ("winner,loser\nAna (3),Bo\nAna,Cy\nBo,Ana", {}, "'Ana (3)' and 'Ana' may be one player"),
         (sheet("p1,p2,net_score_1,net_score_2", goals), {}, "reverse=True"),
         (sheet("p1,p2,time1,time2", goals), {"score_a": "time1", "score_b": "time2"}, "the lower"),

@@ -23,7 +23,7 @@ from specrank.io.tables.grid import Form
 _ALIAS_WORDS = {"alias", "aliases", "from", "old", "variant", "spelling", "alternative", "former"}
 _NAME_WORDS = {"name", "to", "new", "canonical", "player", "team", "correct", "current"}
 _AFFIXES = r"(?i)^(the|fc|afc|cf|sc)\s+|\s+(fc|afc|cf|sc)$"
-_BRACKETED = r"(?i)\s*[(\[](\d{1,4}|c|q|wc|ll)[)\]]$"  # a seed, a rating or a title
+_BRACKETED = r"(?i)\s*[(\[](\d{1,4}|[chanq]|wc|ll)[)\]]$"  # a seed, rating, title or venue
 _MOST_ALIKE = 6  # more names than this that differ in one place are a series, such as Team A to Z
 
 

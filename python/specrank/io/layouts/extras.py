@@ -88,8 +88,8 @@ def is_finished(column: str) -> bool:
 
 def void_flagged_by(column: str) -> str | None:
     """The kind, if it is named "walkover" or the like."""
-    title = re.sub(r"^is[ _]?", "", column.casefold())
-    return void_kind("w/o" if title == "wo" else title, about_result=False)
+    title = re.sub(r"^is[ _-]?|\W*(y/n)?\W*$", "", column[:40].casefold())
+    return void_kind("w/o" if title in ("wo", "w.o") else title, about_result=False)
 
 
 def _tells_of_voids(column: Column) -> bool:

@@ -13,8 +13,8 @@ from specrank.io.layouts.sample import Column, Sample
 
 _VENUE = r"(?i)^(@\s*|(?:at|vs?\.?)\s+)"
 _VENUE_LETTER = r"(?i)\s*\(([han])\)$"
-_RANK = r"^(\(\d\d?\)|#\d\d?)\s+"
-_SEED = r"^\[\d\d?\]\s+|\s+\[(?i:\d\d?|q|wc|ll|pr|alt)\]$"
+_RANK = r"^(\(\d\d?\)|\[\d\d?\]|#\d\d?)\s+"
+_SEED = r"\s+\[(?i:\d\d?|q|wc|ll|pr|alt)\]$"
 
 
 def with_full_names(sample: Sample) -> Table | None:
@@ -29,14 +29,16 @@ def with_full_names(sample: Sample) -> Table | None:
     table = sample.whole.without([name for pair in parts.values() for name in pair])
     if len(parts) != 2 or not parts.keys().isdisjoint(table.columns):
         return None
+    frame = sample.whole.frame
+    full = [spaced([tidy(frame[n]) for n in pair]).alias(title) for title, pair in parts.items()]
+    kept = {series.name: series for series in table.frame.iter_columns()}
     for a, b in zip(*parts.values(), strict=True):
-        if {*table.columns} & _naming(sample, sample[a], sample[b]):
-            return None  # the winner is given by that part alone
-    full = [
-        spaced([tidy(sample.whole.frame[name]) for name in pair]).alias(title)
-        for title, pair in parts.items()
-    ]
-    return replace(table, frame=pl.DataFrame(full).hstack(table.frame.get_columns()))
+        for name in _naming(sample, sample[a], sample[b]) & kept.keys():  # a winner, by one part
+            cells = tidy(kept[name])
+            firsts, seconds = (cells.eq_missing(tidy(frame[side])) for side in (a, b))
+            winners = full[0].zip_with(firsts, full[1]).zip_with(firsts != seconds, cells)
+            kept[name] = winners.alias(name)
+    return replace(table, frame=pl.DataFrame([*full, *kept.values()]))
 
 
 def spaced(columns: list[pl.Series]) -> pl.Series:
@@ -45,15 +47,19 @@ def spaced(columns: list[pl.Series]) -> pl.Series:
     return pl.DataFrame(columns).select(joined).to_series()
 
 
-def with_plain_names(sample: Sample, layout: Layout) -> Table | None:
-    """Without a venue or a seed beside the names, if they have one."""
-    a, b, frame = sample[layout.a], sample[layout.b], sample.whole.frame
-    if marks := "|".join(mark for mark in (_RANK, _SEED) if _comes_and_goes(mark, a, b)):
-        columns = {a.name, b.name, *_naming(sample, a, b)}
-        added = [tidy(frame[name]).str.replace_all(marks, "") for name in columns]
-    else:
-        added = _venue_apart(a, b, frame[b.name]) if layout.marks.kind == "view" else []
-    return replace(sample.whole, frame=frame.with_columns(added)) if added else None
+def with_plain_names(sample: Sample, layout: Layout) -> Sample:
+    """Without a venue or a seed beside the names, or both, as in "at #19 Wolves"."""
+    for columns in (_venue_apart, _without_seeds):
+        if added := columns(sample, layout):
+            sample = Sample(replace(sample.whole, frame=sample.whole.frame.with_columns(added)))
+    return sample
+
+
+def _without_seeds(sample: Sample, layout: Layout) -> list[pl.Series]:
+    a, b = sample[layout.a], sample[layout.b]
+    marks = "|".join(mark for mark in (_RANK, _SEED) if _comes_and_goes(mark, a, b))
+    columns = {a.name, b.name, *_naming(sample, a, b)} if marks else ()
+    return [tidy(sample.whole.frame[name]).str.replace_all(marks, "") for name in columns]
 
 
 def _naming(sample: Sample, a: Column, b: Column) -> set[str]:
@@ -72,13 +78,14 @@ def _comes_and_goes(mark: str, a: Column, b: Column) -> bool:
     return sum(count > 1 for count in ways.values()) > 1 and not any(have_met)
 
 
-def _venue_apart(a: Column, b: Column, cells: pl.Series) -> list[pl.Series]:
+def _venue_apart(sample: Sample, layout: Layout) -> list[pl.Series]:
     """A log's opponents, and where they were met, from "at Wolves" or "Wolves (H)"."""
-    for pattern in (_VENUE, _VENUE_LETTER):
+    a, b = sample[layout.a], sample[layout.b]
+    for pattern in (_VENUE, _VENUE_LETTER) if layout.marks.kind == "view" else ():
         placed = [found[1].strip() for cell in b.given if (found := re.search(pattern, cell))]
         if len(placed) <= 0.3 * len(b.given) or any(re.search(pattern, n) for n in a.distinct):
             continue
-        opponents = tidy(cells)
+        opponents = tidy(sample.whole.frame[b.name])
         plain = opponents.str.replace(pattern, "")
         if pattern == _VENUE:
             away = opponents.str.contains(r"(?i)^(@|at\s)")

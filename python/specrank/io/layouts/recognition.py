@@ -37,8 +37,7 @@ class Recognition:
         else:
             self.proposed = [Sides(given.sides, Named.PLAINLY)]
         if self.proposed:
-            if plain := with_plain_names(self.sample, self.proposed[0].layout):
-                self.sample = Sample(plain)
+            self.sample = with_plain_names(self.sample, self.proposed[0].layout)
             self._gather_teams(self._likeliest())
 
     def _likeliest(self) -> Layout:

@@ -30,9 +30,9 @@ def skip_placeholders(ledger: Ledger, scores: Source, margins: Floats) -> None:
     unscored = np.isnan(first) & np.isnan(second) & bool(scores.other)
     if (goalless | unscored).any() and not _is_sorted_by_score(first, second):
         found |= _long_runs(goalless | (unscored & (results == 0)))
-        for side in (1, -1):  # a formula that asks whether one side leads gives these to the other
-            if (results == -side).any() and (results[unscored] == side).all():
-                found |= _long_runs(unscored) & bool(unscored.sum() >= 10)
+        # A formula that asks whether a leads gives them all to b.
+        if unscored.sum() >= 10 and (results[unscored] < 0).all() and (results > 0).any():
+            found |= _long_runs(unscored)
     skipped = np.zeros(len(margins), bool)
     skipped[rows[found]] = True
     ledger.skip("unplayed fixture", skipped)
@@ -47,7 +47,8 @@ def _scores(table: Table, source: Source) -> tuple[Floats, Floats]:
 
 
 def _is_sorted_by_score(first: Floats, second: Floats) -> bool:
-    first, second = np.nan_to_num([first, second]).clip(-1e99, 1e99)
+    known = np.isfinite(first) & np.isfinite(second)
+    first, second = np.clip([first[known], second[known]], -1e99, 1e99)
     lead, higher = first - second, np.maximum(first, second)
     keys = first, second, first + second, higher, higher - abs(lead), lead, abs(lead), np.sign(lead)
     return any((key[1:] >= key[:-1]).all() or (key[1:] <= key[:-1]).all() for key in keys)

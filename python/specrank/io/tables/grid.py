@@ -76,12 +76,11 @@ def top_of(rows: list[list[str]], form: Form, source: str) -> tuple[int, bool]:
             f"{source}, row {first + 1} was read as the columns' names. If it is a match, "
             "say header=False."
         )
-    while (
-        is_data
-        and first
-        and sizes[first - 1] > 1
-        and (form.by_number or len(rows[first - 1]) == len(rows[first]))
-    ):
+    is_ragged = 4 * sizes[first:].count(1) > len(sizes)  # a list, with notes on some rows
+    while is_data and first and (above := sizes[first - 1]):
+        is_as_wide = form.by_number or len(rows[first - 1]) == len(rows[first])
+        if not (is_as_wide if above > 1 else is_ragged):
+            break
         first -= 1  # a match with gaps is no title
     return first, not is_data
 

@@ -17,7 +17,7 @@ SEATS = {
     **{word: 1 - 2 * i for k in SEAT_KINDS for i in (0, 1) for word in MARKS[k][i]},
     **{"vs": 1, "vs.": 1, "@": -1, "at": -1, "n": np.nan, "neutral": np.nan},
 }
-_WON_BY = r"\s+((won|wins?|beats?|by)\b.*|\d\d?[-–]\d[-–\d ,()]*)$"  # "India won by 5 runs"
+_WON_BY = r"\s+((won|wins?|beats?|by)\b.*|\d\d?[-–]\d[-–\d ,]*(\(.*)?)$"  # "India won by 5 runs"
 
 
 @dataclass(frozen=True)

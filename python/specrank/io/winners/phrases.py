@@ -149,9 +149,9 @@ def _kick_offs(cells: Set[str]) -> set[str]:
     """The times of day that a list of fixtures shows where the score is yet to come."""
     times = {cell for cell in cells if _CLOCK.fullmatch(cell)}
     lines = [cell[:40] for cell in cells - times if _SCORELINE.search(cell[:40])] if times else []
-    if not lines or any(re.search(r":\s?\d\d", line) for line in lines):
+    if any(re.search(r":\s?\d\d", line) for line in lines):
         return set()
-    has_colons = any(":" in line for line in lines)  # so 12:10 may be a score
+    has_colons = not lines or any(":" in line for line in lines)  # so 12:10 may be a score
     return {
         time for time in times if not has_colons or time.endswith(("00", "15", "30", "45", "m"))
     }
