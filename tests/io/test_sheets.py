@@ -47,6 +47,7 @@ NAME = goals_and(lambda a, b, lead: ("Draw", a, b)[lead])
         ("hg,ag,home_pts,away_pts", goals_and(lambda a, b, x: ("1,1", "3,0", "0,3")[x]), ",,0,0"),
         ("result", lambda a, b, s: "{}-{}".format(*s), "0-0"),
         ("result", lambda a, b, s: "{}-{}".format(*s), "19:45"),
+        ("result", lambda a, b, s: "{}-{}".format(*s), "3:00"),
         ("result", lambda a, b, s: "{}:{}".format(*s), "15:30"),
     ],
 )
@@ -79,6 +80,8 @@ def test_a_handball_score_is_no_time_of_day(write):
         ("p1,p2,1st Set,2nd Set,Final Set", "6-0,4-6,6-3", "6-7,4-6,x"),
         ("player,opponent,W/L,Set 1,Set 2", "W,6-0,6-1", "L,6-2,6-3"),
         ("p1,p2,g1_p1,g1_p2,g2_p1,g2_p2,points_p1,points_p2", "9,1,2,3,11,4", "1,9,3,2,4,11"),
+        ("p1,p2,set1,set2,tb,games1,games2", "0-6,7-6,10-8,7,12", "3-6,4-6,,7,12"),
+        ("p1,p2,set1,set2,set3,aces1,aces2", "0-6,7-6,6-4,1,5", "3-6,4-6,,7,2"),
         ("away,home,awayGame1,homeGame1,awayGame2,homeGame2", "11,2,11,9", "4,11,5,11"),
         ("player,opponent,result", "beat", "lost to"),
         ("player,opponent,,score", "def.,6-1 6-2", "lost to,6-3 6-4"),
@@ -134,6 +137,21 @@ def test_a_pasted_list_keeps_its_first_match(note, write):
     assert (pairs_of(matches), matches.outcome.tolist()) == (PAIRS, LEADS)
 
 
+@pytest.mark.parametrize("joint", ["beat", "7-5"])
+def test_a_pasted_list_keeps_a_first_match_of_players_who_never_return(joint, write):
+    pairs = [("Gus", "Hal"), *PAIRS]
+    rows = [f"{a} {joint} {b}" + ",rain" * (i % 3 == 2) for i, (a, b) in enumerate(pairs)]
+    rows[1:] = [row.replace("7-5", "2-1") for row in rows[1:]]
+    assert pairs_of(sr.read_matches(write("\n".join(rows)))) == pairs
+
+
+def test_a_total_decides_where_every_game_is_played(write):
+    header = "p1,p2,g1_p1,g1_p2,g2_p1,g2_p2,g3_p1,g3_p2,total_p1,total_p2"
+    text = sheet(header, lambda a, b, win: ("9,1,2,3,2,3,13,7", "1,9,3,2,3,2,7,13")[win < 0], WINS)
+    with pytest.warns(sr.RankingWarning, match="the other side won"):
+        assert np.sign(sr.read_matches(write(text)).outcome).tolist() == WINS
+
+
 def test_wins_without_a_score_and_numbered_namesakes_stay(write):
     rows = [
         f"{a},{b},{'' if i > 15 else 2},{'' if i > 15 else 1}" for i, (a, b) in enumerate(PAIRS)
@@ -183,6 +201,16 @@ def maps_of_series(a, b, i):
     [
         (logs_with_short_opponents(), {}, "'Ana' is only in column 'team', and 'A.' only in"),
         ("p1,p2,set1,set2,last\nA,B,6-1,2-6,10-8\nB,C,6-1,6-2,", {}, "Level sets count as a draw"),
+        (
+            "p1,p2,set1,set2,set3,pts1,pts2\nA,B,9-8,9-8,1-9,19,25\nB,C,9-1,9-2,9-3,27,6",
+            {},
+            "Going by 'set1 to set3', the other side won 1 match",
+        ),
+        (
+            sheet("home,away,hg,ag,winner", NAME, fixture=",,home"),
+            {},
+            "first side wins every match",
+        ),
         ("winner,loser\nAna (3),Bo\nAna,Cy\nBo,Ana", {}, "'Ana (3)' and 'Ana' may be one player"),
         (sheet("p1,p2,net_score_1,net_score_2", goals), {}, "reverse=True"),
         (sheet("p1,p2,time1,time2", goals), {"score_a": "time1", "score_b": "time2"}, "the lower"),

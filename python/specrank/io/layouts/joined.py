@@ -8,14 +8,13 @@ import polars as pl
 
 from specrank.data.frames.spelling import folded
 from specrank.data.frames.table import Table, as_strings, tidy
-from specrank.errors import InputError
 from specrank.io.layouts.sample import Column, Sample
 from specrank.io.layouts.words import TELLING, word_set
 from specrank.io.tables.grid import numbered
 
 AWAY = ["@", "at"]
 _ASIDE = (
-    r"(?:,?\s+\(?((?:\d{1,3}[-–:]\d{1,3}|aet|a\.e\.t|(?-i:\d?OT|SO|FT)|on pen[a-z]*"
+    r"(?:,?\s+\(?((?:\d{1,3}[-–:]\d{1,3}|aet|a\.e\.t|(?-i:\d?OT|SO|FT|pens?)|on pen[a-z]*"
     r"|ret|retired|w/o|walkover|forfeit)\b.*?)\)?"
     r"|\s+\([^()]{0,40}\b(?:\d?ot|so|et|[fh]t|pens?|penalties|n\.[vpe])\b.*)?"
 )
@@ -68,11 +67,6 @@ def _titles_a_match(column: Column, joint: _Joint) -> bool:
 
 
 def _without_header(table: Table) -> Table:
-    if table.first_row > 2:  # the rows above it were taken for a title
-        raise InputError(
-            f"{table.source} has no header, and its rows differ in length. Add a first row that "
-            "names the columns, such as 'match,notes'."
-        )
     names = numbered(len(table.columns))
     columns = [pl.concat([pl.Series([c.name]), as_strings(c)]) for c in table.frame.iter_columns()]
     frame = pl.DataFrame(dict(zip(names, columns, strict=True)))

@@ -80,11 +80,7 @@ class Recognition:
 
     def layout(self) -> Layout | None:
         """None if it is unclear who played or who won. Raises if two readings remain."""
-        readings = self._best_readings()
-        if self.proposed and not (self.given.outcome or "score_a" in self.given.columns):
-            likeliest = readings[0].layout if readings else self.proposed[0].layout
-            if joined := by_sets(self.sample, likeliest):
-                self.sample, readings = joined[0], [Reading(joined[1])]
+        readings = self._with_sets(self._best_readings())
         if not readings:
             return None
         layout = readings[0].layout
@@ -138,6 +134,18 @@ class Recognition:
             elif proposed.named is Named.PLAINLY and not pairing.a.is_numeric:
                 least = Named.WITH_A_NOUN  # their coaches or referees do not play in their place
         return readings
+
+    def _with_sets(self, readings: list[Reading]) -> list[Reading]:
+        """Where matches are written set by set, the table gains columns for their outcomes."""
+        if not self.proposed or self.given.outcome or "score_a" in self.given.columns:
+            return readings
+        likeliest = readings[0].layout if readings else self.proposed[0].layout
+        if (joined := by_sets(self.sample, likeliest)) is None:
+            return readings
+        self.sample, layout = joined
+        if layout.result != likeliest.result:
+            return [Reading(layout)]
+        return [replace(readings[0], layout=layout), *readings[1:]]
 
     def _raise_doubts(self, reading: Reading) -> None:
         """Unless the user has settled them."""

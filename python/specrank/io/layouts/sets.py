@@ -2,20 +2,22 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 import polars as pl
 
 from specrank._messages import notice
+from specrank.data.arrays import Floats
 from specrank.data.frames.coded import Coded
 from specrank.data.frames.table import GAPS, Table, tidy, words
 from specrank.io.layouts.extras import YES_NO
 from specrank.io.layouts.layout import Layout, Source
 from specrank.io.layouts.names import spaced
 from specrank.io.layouts.sample import Sample
-from specrank.io.layouts.words import SCORES, word_set
-from specrank.io.winners.decoding import leads_of, scores_of
+from specrank.io.layouts.words import SCORES, TELLING, word_set
+from specrank.io.winners.decoding import decode, leads_of, scores_of
 from specrank.io.winners.evidence import Pairing
 from specrank.io.winners.phrases import score_lines
 
@@ -24,6 +26,7 @@ _TIE_BREAK = re.compile(
     r"\b(?:(?:set [35] )?(?:match |super |champions )?(?:tie ?break(?:er)?|[ms]?tb)"
     r"|decider|(?:final|deciding) set)\b"
 )
+_ONLY_FIGURES = re.compile(r"[-–:\d ,()\[\]/]+")
 _NOT_PLAYED = (*GAPS, "x", "0-0")
 _MOST_POINTS = 40  # in a usual set. Games with more, as in bowling, are added up rather than won
 
@@ -31,39 +34,61 @@ _Sets = list[tuple[str, ...]]  # in order; each is one column of score lines, or
 
 
 def by_sets(sample: Sample, layout: Layout) -> tuple[Sample, Layout] | None:
-    """With columns for the whole match, unless the layout has a result that outranks the sets."""
+    """With columns for the whole match. They give the result, or check one that is in numbers."""
     pairing = Pairing(sample, replace(layout, result=None, margin=None, checks=()))
     sets = [] if layout.decided else _columns_for(pairing, _SET)
-    if len(sets) < 2:
+    if len(sets) < 2 or (layout.result and _is_in_words(sample, layout.result)):
         return None
     deciders = [own for own in _columns_for(pairing, _TIE_BREAK) if len(own) == len(sets[0])][:1]
-    if layout.result and not _outrank(sample, sets, deciders, layout.result):
-        return None
-    table, ends = sample.whole, zip(sets[0], sets[-1], strict=True)
-    names = [f"{first} to {last}" for first, last in ends]
-    if len(names) == 2:
-        joined, source = _sets_won(table, sets, deciders), Source("scores", names[0], names[1])
-    else:
-        joined, source = [_score_line(table, sets, deciders)], Source("verdict", names[0])
-    retired = _retirements(table)
-    added = (cells.set(retired, None).alias(n) for cells, n in zip(joined, names, strict=True))
-    sample = Sample(replace(table, frame=table.frame.with_columns(added)))
+    joined, source = _joined(sample.whole, sets, deciders)
+    if layout.result and not _outrank(pairing, sets, deciders, layout.result):
+        return joined, replace(layout, checks=(*layout.checks, source))
     layout = replace(pairing.layout, result=source)
-    if (level := leads_of(sample.table, layout) == 0).any():
+    if (level := leads_of(joined.table, layout) == 0).any():
         notice(
-            f"Level sets count as a draw, as in {table.place(sample.rows[level.argmax()])}. If "
-            "another column decides those matches, rename it 'tiebreak'."
+            f"Level sets count as a draw, as in {joined.whole.place(joined.rows[level.argmax()])}. "
+            "If another column decides those matches, rename it 'tiebreak'."
         )
-    return sample, layout
+    return joined, layout
 
 
-def _outrank(sample: Sample, sets: _Sets, deciders: _Sets, result: Source) -> bool:
-    """Sets outrank any one of them, and the points in all, if a match stops once it is won."""
-    if any(result.column in columns for columns in sets + deciders):
+def _is_in_words(sample: Sample, result: Source) -> bool:
+    column = sample[result.column]
+    has_words = not (column.is_numeric or any(map(_ONLY_FIGURES.fullmatch, column.distinct)))
+    return result.coding == "name" or (has_words and bool(column.given))
+
+
+def _outrank(pairing: Pairing, sets: _Sets, deciders: _Sets, result: Source) -> bool:
+    """Sets outrank a column that is not named as a result, and any one of them. They outrank their
+    own sum too, if a match stops once it is won."""
+    is_a_part = any(result.column in columns for columns in sets + deciders)
+    if is_a_part or word_set(result.column).isdisjoint({*TELLING, "total"}):
         return True
-    first, last, total = (sample[name] for name in (sets[0][0], sets[-1][0], result.column))
-    is_sum = total.is_numeric and word_set(total.name) & {"points", "pts", "total", "diff"}
-    return bool(is_sum) and len(last.given) < len(total.given) <= len(first.given)
+    own, *parts = (_margins(pairing, source) for source in (result, *map(_source, sets + deciders)))
+    total, played = np.sum(parts[: len(sets)], axis=0), parts[0] != 0
+    extra = parts[-1] * bool(deciders)  # a tie-break adds nothing, its points, or one game
+    is_sum = np.any([own == total + more for more in (0, extra, np.sign(extra))], axis=0)
+    stops_early = (parts[-1][played] == 0).any()
+    return bool(stops_early and is_sum[played].mean() >= 0.9 and not own[~played].any())
+
+
+def _margins(pairing: Pairing, source: Source) -> Floats:
+    """0 where there is none, and small enough to add up."""
+    margins = decode(pairing.sample.table, pairing.layout, source).margins
+    return np.clip(np.nan_to_num(margins), -1e99, 1e99)
+
+
+def _source(columns: Sequence[str]) -> Source:
+    first, *others = columns
+    return Source("scores", first, others[0]) if others else Source("verdict", first)
+
+
+def _joined(table: Table, sets: _Sets, deciders: _Sets) -> tuple[Sample, Source]:
+    names = [f"{first} to {last}" for first, last in zip(sets[0], sets[-1], strict=True)]
+    columns = (_sets_won if len(names) == 2 else _score_line)(table, sets, deciders)
+    retired = _retirements(table)
+    added = (cells.set(retired, None).alias(n) for cells, n in zip(columns, names, strict=True))
+    return Sample(replace(table, frame=table.frame.with_columns(added))), _source(names)
 
 
 def _columns_for(pairing: Pairing, part: re.Pattern[str]) -> _Sets:
@@ -74,25 +99,23 @@ def _columns_for(pairing: Pairing, part: re.Pattern[str]) -> _Sets:
         if found and set(rest.split()) - set(SCORES) <= pairing.fillers:
             side = pairing.marks.side_of(rest)
             is_line = not side and any(map(score_lines, column.given[:20]))
-            is_score = (
-                len(column.numbers) > 0
-                and not is_line
-                and np.median(column.numbers) <= _MOST_POINTS
-            )
+            numbers = column.numbers
+            is_score = len(numbers) and not is_line and np.median(numbers) <= _MOST_POINTS
             if is_line or is_score or not column.given:
                 is_own = is_score and pairing.marks.kind == "view"
-                by_number[re.sub(r"\D", "", found[0])][side or int(is_own)] = column.name
+                number = re.sub(r"\D", "", found[0]) or found[0]
+                by_number[number][side or int(is_own)] = column.name
     in_order = [by_number[number] for number in sorted(by_number)]
     pairs: _Sets = [(own[1], own[-1]) for own in in_order if own.keys() >= {1, -1}]
     lines: _Sets = [(own[0],) for own in in_order if 0 in own]
     return pairs or (lines if lines and not pairing.sample[lines[0][0]].is_numeric else [])
 
 
-def _score_line(table: Table, sets: _Sets, deciders: _Sets) -> pl.Series:
+def _score_line(table: Table, sets: _Sets, deciders: _Sets) -> list[pl.Series]:
     """A tie-break in brackets at its end counts only if the sets are level."""
     last = ["(" + _played(table, name).str.strip_chars("[]()") + ")" for (name,) in deciders]
     lines = [*(_played(table, name) for (name,) in sets), *last]
-    return spaced([line.alias(str(i)) for i, line in enumerate(lines)])
+    return [spaced([line.alias(str(i)) for i, line in enumerate(lines)])]
 
 
 def _sets_won(table: Table, sets: _Sets, deciders: _Sets) -> list[pl.Series]:
@@ -106,9 +129,8 @@ def _sets_won(table: Table, sets: _Sets, deciders: _Sets) -> list[pl.Series]:
         won = pl.Series((side * leads > 0).sum(axis=0)).cast(pl.String).set(is_open, None)
         for name in names:
             cells = _played(table, name)
-            won = cells.zip_with(
-                cells.is_not_null() & pl.Series(np.isnan(scores_of(table, name))), won
-            )
+            is_stray = cells.is_not_null() & pl.Series(np.isnan(scores_of(table, name)))
+            won = cells.zip_with(is_stray, won)
         columns.append(won)
     return columns
 

@@ -102,9 +102,8 @@ def word_set(column: str) -> Words:
 
 def lower_may_win(column: str) -> bool:
     own = word_set(column)
-    return bool(
-        own & _LOWER_WINS or (own & _PLACINGS and own.isdisjoint({*SCORES, "full", "half"}))
-    )
+    is_placing = own & _PLACINGS and own.isdisjoint({*SCORES, "full", "half"})
+    return bool(own & _LOWER_WINS or is_placing)
 
 
 @dataclass(frozen=True)

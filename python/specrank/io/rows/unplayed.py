@@ -3,6 +3,7 @@
 import numpy as np
 import polars as pl
 
+from specrank._messages import notice
 from specrank.data.arrays import Floats, Mask
 from specrank.data.frames.table import Table, tidy
 from specrank.io.layouts.layout import Source
@@ -30,9 +31,15 @@ def skip_placeholders(ledger: Ledger, scores: Source, margins: Floats) -> None:
     unscored = np.isnan(first) & np.isnan(second) & bool(scores.other)
     if (goalless | unscored).any() and not _is_sorted_by_score(first, second):
         found |= _long_runs(goalless | (unscored & (results == 0)))
-        # A formula that asks whether a leads gives them all to b.
-        if unscored.sum() >= 10 and (results[unscored] < 0).all() and (results > 0).any():
-            found |= _long_runs(unscored)
+        if unscored.sum() >= 10 and results.min() < 0 < results.max():
+            if (results[unscored] < 0).all():  # a formula that asks whether a leads gives them to b
+                found |= _long_runs(unscored)
+            elif (results[unscored] > 0).all():  # but people also write the winner first
+                notice(
+                    "The first side wins every match that has no score, first "
+                    f"{ledger.table.place(rows[unscored][0])}. If those are yet to be played, "
+                    "empty their results."
+                )
     skipped = np.zeros(len(margins), bool)
     skipped[rows[found]] = True
     ledger.skip("unplayed fixture", skipped)

@@ -76,13 +76,33 @@ def top_of(rows: list[list[str]], form: Form, source: str) -> tuple[int, bool]:
             f"{source}, row {first + 1} was read as the columns' names. If it is a match, "
             "say header=False."
         )
-    is_ragged = 4 * sizes[first:].count(1) > len(sizes)  # a list, with notes on some rows
-    while is_data and first and (above := sizes[first - 1]):
-        is_as_wide = form.by_number or len(rows[first - 1]) == len(rows[first])
-        if not (is_as_wide if above > 1 else is_ragged):
-            break
+    while first and _is_like(rows[first - 1], rows[first:]):
+        first -= 1  # in a list with notes on some rows
+    while (
+        is_data
+        and first
+        and sizes[first - 1] > 1
+        and (form.by_number or len(rows[first - 1]) == len(rows[first]))
+    ):
         first -= 1  # a match with gaps is no title
     return first, not is_data
+
+
+def _is_like(top: Row, below: Sequence[Row]) -> bool:
+    """Whether it is a lone cell that reads like a match, as many of the rows below are: it has
+    their names in it, or the same word or score between its own."""
+    lone = [row[0][:200].split() for row in below if filled(row) == 1]
+    if filled(top) != 1 or 4 * len(lone) <= len(below):
+        return False
+    known, own = {word for cell in lone for word in cell}, top[0][:200].split()
+    joints = Counter(joint for cell in lone for joint in _inner_words(cell))
+    if any(2 * joints[joint] > len(lone) for joint in _inner_words(own)):
+        return True
+    return len(own) > 2 and 2 * sum(word in known for word in own) > len(own)
+
+
+def _inner_words(words: Sequence[str]) -> set[str]:
+    return {re.sub(r"\d+", "0", word) for word in words[1:-1]}
 
 
 def _is_data(top: Row, below: Sequence[Row]) -> bool | None:

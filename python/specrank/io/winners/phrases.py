@@ -45,7 +45,7 @@ _CLAIMS = {
     **dict.fromkeys([*_LOSSES.split(), "lost to", "def by", "def. by", "defeated by"], -1),
 }
 _DEFAULTS = ("def", "def.")  # a default where it is rare, and else short for "defeats"
-_CLOCK = re.compile(r"(9|09|1\d|2[0-2]):[0-5][05](\s?[ap]m)?|\d:[0-5][05]\s?[ap]m")
+_CLOCK = re.compile(r"(0?[1-9]|1\d|2[0-3]):[0-5][05](\s?[ap]m)?")
 # For a win, a loss and a draw, in French, Spanish, Portuguese, Italian and German.
 _INITIALS = ("vdn", "vde", "gpe", "gpn", "vpn", "snu")
 # Unless the sides are marked by them, these words count the sides in their usual order.
@@ -93,7 +93,7 @@ class Vocabulary:
         self.line_order = (is_white_first and self.white) or is_home_first or self.order
         self.initials = _initials({word for word in counts if word and word not in GAPS})
         self._own = {word for pair in _own_words(layout) for word in pair}
-        self._kick_offs = _kick_offs(counts.keys())
+        self._kick_offs = _kick_offs(counts, lines)
         is_common = 4 * sum(counts.get(word, 0) for word in _DEFAULTS) > sum(counts.values())
         self._verbs = _DEFAULTS if is_common and not lines and source.coding == "verdict" else ()
         seen = Counter[str]()
@@ -145,16 +145,16 @@ class Vocabulary:
         return None if line is None else Verdict(self.view * self.line_order * line, "line")
 
 
-def _kick_offs(cells: Set[str]) -> set[str]:
+def _kick_offs(counts: Mapping[str, int], lines: Set[str]) -> set[str]:
     """The times of day that a list of fixtures shows where the score is yet to come."""
-    times = {cell for cell in cells if _CLOCK.fullmatch(cell)}
-    lines = [cell[:40] for cell in cells - times if _SCORELINE.search(cell[:40])] if times else []
-    if any(re.search(r":\s?\d\d", line) for line in lines):
-        return set()
-    has_colons = not lines or any(":" in line for line in lines)  # so 12:10 may be a score
-    return {
-        time for time in times if not has_colons or time.endswith(("00", "15", "30", "45", "m"))
-    }
+    times = {line for line in lines if _CLOCK.fullmatch(line)}
+    alike = [line for line in lines - times if ":" in line] if times else []
+    if any(re.search(r":\s?\d\d", line[:40]) for line in alike):  # as in handball
+        commonest = max(counts[line] for line in alike)
+        return {time for time in times if counts[time] > commonest + 1}
+    if any(re.search(r"\d\d", line[:40]) for line in alike):  # so 12:10 may be a score
+        return {time for time in times if not time.endswith("10")}
+    return {time for time in times if not (alike and re.fullmatch(r"\d:1.", time))}
 
 
 def _initials(cells: Set[str]) -> dict[str, int]:
