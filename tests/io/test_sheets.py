@@ -145,8 +145,64 @@ def test_a_pasted_list_keeps_a_first_match_of_players_who_never_return(joint, wr
     assert pairs_of(sr.read_matches(write("\n".join(rows)))) == pairs
 
 
-def test_a_total_decides_where_every_game_is_played(write):
-    header = "p1,p2,g1_p1,g1_p2,g2_p1,g2_p2,g3_p1,g3_p2,total_p1,total_p2"
+@pytest.mark.parametrize("header", [None, False])
+def test_a_headerless_list_of_fixtures_is_not_turned_round(header, write):
+    rows = [f"{a} v {b},{x}-{y}" for (a, b), (x, y) in zip(PAIRS, GOALS, strict=True)]
+    matches = sr.read_matches(write("\n".join(rows)), header=header)
+    assert (pairs_of(matches), matches.outcome.tolist()) == (PAIRS, LEADS)
+
+
+@pytest.mark.parametrize("remark", ["by 5 wickets", "(cup)", "6/3 6/4", "3&2", "- replayed"])
+def test_a_remark_is_no_part_of_a_name(remark, write):
+    rows = [f"{a} beat {b}" + f" {remark}" * (i % 4 == 3) for i, (a, b) in enumerate(PAIRS)]
+    with pytest.warns(sr.RankingWarning, match="row 5: .* was read as 'Eli' with a remark"):
+        assert pairs_of(sr.read_matches(write("\n".join(["Result", *rows])))) == PAIRS
+
+
+@pytest.mark.parametrize(
+    ("top", "players", "message"),
+    [
+        ("Result\nAna 1-0 Bo B", 7, "'Bo B' may be 'Bo' with a remark"),
+        ("Gus 2-1 Hal", 6, "'Gus 2-1 Hal' was read as a title"),
+        ("Club\nUnder 9-11 League", 8, "row 2 was read as a match of 'Under' and 'League'"),
+    ],
+)
+def test_doubts_about_a_pasted_list_are_said(top, players, message, write):
+    rows = [f"{a} {x}-{y} {b}" for (a, b), (x, y) in zip(PAIRS, GOALS, strict=True)]
+    with pytest.warns(sr.RankingWarning, match=message):
+        assert len(sr.read_matches(write("\n".join([top, *rows]))).players) == players
+
+
+@pytest.mark.parametrize(
+    ("scores", "times"),
+    [
+        (["2:1", "0:10", "1:15", "3:3"], ["15:00", "19:45", "20:15", "3pm"]),
+        (["15:10", "10:15", "15:3", "13:15"], ["18:00", "09:30"]),
+        (["64:76", "88:90", "73:66"], ["15:30", "19:45"]),
+    ],
+)
+def test_a_time_is_what_fits_none_of_the_scores(scores, times, write):
+    rows = [f"{a},{b},{cell}" for (a, b), cell in zip(PAIRS, scores * 3 + times, strict=False)]
+    with pytest.warns(sr.RankingWarning, match=f"Skipped {len(times)} unplayed"):
+        matches = sr.read_matches(write("\n".join(["home,away,result", *rows])))
+    leads = [int(x) - int(y) for x, y in (score.split(":") for score in scores)]
+    assert matches.outcome.tolist() == leads * 3
+
+
+def test_sets_won_are_not_matches_won(write):
+    cells = {1: "0-6,6-3,6-1,2,1", -1: "4-6,1-6,,0,2"}
+    text = sheet("p1,p2,Set 1,Set 2,Set 3,P1 Won,P2 Won", lambda a, b, win: cells[win], WINS)
+    assert np.sign(sr.read_matches(write(text)).outcome).tolist() == WINS
+
+
+def test_no_preference_counts_as_draws(write):
+    text = "A,B,A preferred,B preferred,no preference\nAna,Bo,30,27,4\nBo,Cy,2,2,5\nCy,Ana,6,5,0"
+    assert (sr.read_matches(write(text)).outcome == 0).sum() == 9
+
+
+@pytest.mark.parametrize("total", ["total", "agg"])
+def test_a_total_decides_where_every_game_is_played(total, write):
+    header = f"p1,p2,g1_p1,g1_p2,g2_p1,g2_p2,g3_p1,g3_p2,{total}_p1,{total}_p2"
     text = sheet(header, lambda a, b, win: ("9,1,2,3,2,3,13,7", "1,9,3,2,3,2,7,13")[win < 0], WINS)
     with pytest.warns(sr.RankingWarning, match="the other side won"):
         assert np.sign(sr.read_matches(write(text)).outcome).tolist() == WINS

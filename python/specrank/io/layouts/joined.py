@@ -6,18 +6,15 @@ from typing import NamedTuple
 
 import polars as pl
 
+from specrank._messages import notice, quoted
 from specrank.data.frames.spelling import folded
 from specrank.data.frames.table import Table, as_strings, tidy
+from specrank.io.layouts.remarks import ASIDE, without_remarks
 from specrank.io.layouts.sample import Column, Sample
-from specrank.io.layouts.words import TELLING, word_set
+from specrank.io.layouts.words import PLAYERS, TELLING, word_set
 from specrank.io.tables.grid import numbered
 
 AWAY = ["@", "at"]
-_ASIDE = (
-    r"(?:,?\s+\(?((?:\d{1,3}[-–:]\d{1,3}|aet|a\.e\.t|(?-i:\d?OT|SO|FT|pens?)|on pen[a-z]*"
-    r"|ret|retired|w/o|walkover|forfeit)\b.*?)\)?"
-    r"|\s+\([^()]{0,40}\b(?:\d?ot|so|et|[fh]t|pens?|penalties|n\.[vpe])\b.*)?"
-)
 
 
 class _Joint(NamedTuple):
@@ -28,7 +25,7 @@ class _Joint(NamedTuple):
     @property
     def pattern(self) -> str:
         """Its groups are a name, the joint, a name and, after a result, any remark."""
-        aside = _ASIDE if self.is_decided or self.is_score else ""
+        aside = ASIDE if self.is_decided or self.is_score else ""
         return rf"(?i)^(.+?)\s+({self.between})\s+(.+?){aside}$"
 
 
@@ -66,18 +63,34 @@ def _titles_a_match(column: Column, joint: _Joint) -> bool:
     return any(title & names for names in rows)
 
 
+def _announce_first_row(table: Table, title: str, joint: _Joint, names: pl.DataFrame) -> None:
+    """A title may read like a match, and a first match may be of two who never play again."""
+    if not (joint.is_decided or joint.is_score):
+        return
+    if re.match(joint.pattern, title) and word_set(title).isdisjoint({*TELLING, *PLAYERS}):
+        notice(f"{quoted(title)} was read as a title. If it is a match, say header=False.")
+    mentions = pl.concat(names.get_columns())
+    are_strangers = mentions.is_unique().gather([0, len(names)]).all()
+    if are_strangers and len(table.columns) <= 2 and len(names) > 2 * mentions.n_unique():
+        notice(
+            f"{table.place(0)} was read as a match of {' and '.join(map(quoted, names.row(0)))}, "
+            "who never play again. If it is a title, delete it."
+        )
+
+
 def _without_header(table: Table) -> Table:
     names = numbered(len(table.columns))
     columns = [pl.concat([pl.Series([c.name]), as_strings(c)]) for c in table.frame.iter_columns()]
     frame = pl.DataFrame(dict(zip(names, columns, strict=True)))
-    return replace(table, frame=frame, first_row=table.first_row - 1)
+    return replace(table, frame=frame, first_row=table.first_row - 1, headed=False)
 
 
 def _split(table: Table, column: str, joint: _Joint) -> Table:
     cells = tidy(table.frame[column])
     title = "match" if column.isdecimal() or word_set(column) & TELLING else column
     first, between, second, *remarks = cells.str.extract_groups(joint.pattern).struct.unnest()
-    away = between.is_in(AWAY)
+    _announce_first_row(table, column, joint, pl.DataFrame([first, second]))
+    second, away = without_remarks(table, first, second), between.is_in(AWAY)
     marks = ("winner", "loser") if joint.is_decided else ("first", "second")
     sides = zip(
         (first.fill_null(cells), second), ("away", "home") if away.all() else marks, strict=True

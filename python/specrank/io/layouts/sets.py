@@ -42,6 +42,8 @@ def by_sets(sample: Sample, layout: Layout) -> tuple[Sample, Layout] | None:
     deciders = [own for own in _columns_for(pairing, _TIE_BREAK) if len(own) == len(sets[0])][:1]
     joined, source = _joined(sample.whole, sets, deciders)
     if layout.result and not _outrank(pairing, sets, deciders, layout.result):
+        if layout.is_counted:  # of sets, not of matches
+            layout = replace(layout, result=replace(layout.result, coding="scores"))
         return joined, replace(layout, checks=(*layout.checks, source))
     layout = replace(pairing.layout, result=source)
     if (level := leads_of(joined.table, layout) == 0).any():
@@ -59,17 +61,20 @@ def _is_in_words(sample: Sample, result: Source) -> bool:
 
 
 def _outrank(pairing: Pairing, sets: _Sets, deciders: _Sets, result: Source) -> bool:
-    """Sets outrank a column that is not named as a result, and any one of them. They outrank their
-    own sum too, if a match stops once it is won."""
-    is_a_part = any(result.column in columns for columns in sets + deciders)
-    if is_a_part or word_set(result.column).isdisjoint({*TELLING, "total"}):
+    """Sets outrank any one of them, and their own sum if a match stops once it is won. Any other
+    column outranks them if it counts the sets, or is named as a result."""
+    if any(result.column in columns for columns in sets + deciders):
         return True
     own, *parts = (_margins(pairing, source) for source in (result, *map(_source, sets + deciders)))
     total, played = np.sum(parts[: len(sets)], axis=0), parts[0] != 0
     extra = parts[-1] * bool(deciders)  # a tie-break adds nothing, its points, or one game
     is_sum = np.any([own == total + more for more in (0, extra, np.sign(extra))], axis=0)
-    stops_early = (parts[-1][played] == 0).any()
-    return bool(stops_early and is_sum[played].mean() >= 0.9 and not own[~played].any())
+    if played.any() and is_sum[played].mean() >= 0.9:
+        stops_early = (parts[-1][played] == 0).mean() > 0.2
+        return bool(stops_early and np.count_nonzero(own[~played]) <= 0.05 * played.sum())
+    if result.coding == "counts":  # or else a running record
+        return bool(2 * (own == np.sign(parts).sum(axis=0))[played].sum() < played.sum())
+    return word_set(result.column).isdisjoint({*TELLING, "total"})
 
 
 def _margins(pairing: Pairing, source: Source) -> Floats:

@@ -97,7 +97,7 @@ def _is_like(top: Row, below: Sequence[Row]) -> bool:
     known, own = {word for cell in lone for word in cell}, top[0][:200].split()
     joints = Counter(joint for cell in lone for joint in _inner_words(cell))
     if any(2 * joints[joint] > len(lone) for joint in _inner_words(own)):
-        return True
+        return not own[-1].islower() or own[0].islower()  # unlike "Season 23-24 results"
     return len(own) > 2 and 2 * sum(word in known for word in own) > len(own)
 
 

@@ -13,8 +13,8 @@ UNPLAYED = {"", *GAPS, "*", "tbd", "tba", "postponed", "cancelled", "canceled", 
             "match abandoned", "p-p", "pp", "-:-", "scheduled", "vs", "v"}  # fmt: skip
 DRAW = re.compile(
     r"(match )?(draw|drawn|tie|tied|equal|remis|jigo|unentschieden|empate|nul|neither|both"
-    r"|drew( with)?|halved|all square|(about the )?same|tievote|bothbad_vote"
-    r"|agreed|repetition|stalemate|insufficient|timevsinsufficient|50move)"
+    r"|drew( with)?|halved|all square|(about the )?same|no (preference|difference)"
+    r"|tievote|bothbad_vote|agreed|repetition|stalemate|insufficient|timevsinsufficient|50move)"
     r"([\s_(-]+(both[\s_]?)?(bad|good)\)?)?|[dtx=½]|1/2|d\s?[/-]\s?d"
 )
 # By kind: what any column may say, and the codes that only a column about the result may.
@@ -45,7 +45,7 @@ _CLAIMS = {
     **dict.fromkeys([*_LOSSES.split(), "lost to", "def by", "def. by", "defeated by"], -1),
 }
 _DEFAULTS = ("def", "def.")  # a default where it is rare, and else short for "defeats"
-_CLOCK = re.compile(r"(0?[1-9]|1\d|2[0-3]):[0-5][05](\s?[ap]m)?")
+_CLOCK = re.compile(r"(0?[1-9]|1\d|2[0-3])(:[0-5][05]|([:.][0-5][05])?\s?[ap]m)")
 # For a win, a loss and a draw, in French, Spanish, Portuguese, Italian and German.
 _INITIALS = ("vdn", "vde", "gpe", "gpn", "vpn", "snu")
 # Unless the sides are marked by them, these words count the sides in their usual order.
@@ -147,14 +147,25 @@ class Vocabulary:
 
 def _kick_offs(counts: Mapping[str, int], lines: Set[str]) -> set[str]:
     """The times of day that a list of fixtures shows where the score is yet to come."""
-    times = {line for line in lines if _CLOCK.fullmatch(line)}
+    times = {word for word in counts if _CLOCK.fullmatch(word)}
     alike = [line for line in lines - times if ":" in line] if times else []
-    if any(re.search(r":\s?\d\d", line[:40]) for line in alike):  # as in handball
-        commonest = max(counts[line] for line in alike)
-        return {time for time in times if counts[time] > commonest + 1}
-    if any(re.search(r"\d\d", line[:40]) for line in alike):  # so 12:10 may be a score
-        return {time for time in times if not time.endswith("10")}
-    return {time for time in times if not (alike and re.fullmatch(r"\d:1.", time))}
+    scores = [sorted(score) for line in alike for score in score_lines(line)]
+    if not scores:
+        return times
+    lows, highs = zip(*scores, strict=True)
+    is_padded = any(re.search(r"\b0\d", line[:40]) for line in alike)
+    commonest = max(counts[line] for line in alike)
+
+    def is_no_score(time: str) -> bool:
+        if time.endswith(("m", ":00")) or (re.search(r"\b0\d", time) and not is_padded):
+            return True
+        low, high = sorted(map(int, time.split(":")))
+        if 2 * highs.count(high) > len(highs):  # the game is played to that many points
+            return False
+        fits = min(lows) / 2 <= low <= 2 * max(lows) + 2 and high <= 2 * max(highs) + 10
+        return not fits or counts[time] > 2 * commonest + 1
+
+    return set(filter(is_no_score, times))
 
 
 def _initials(cells: Set[str]) -> dict[str, int]:
