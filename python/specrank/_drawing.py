@@ -25,3 +25,11 @@ def literal(label: object) -> str:
     """Text that Matplotlib will not read as mathematics, cut to fit an axis."""
     text = printable(str(label))
     return (text if len(text) <= 32 else text[:31] + "…").replace("$", r"\$")
+
+
+def shorten_dates(ax: Any) -> None:
+    """Whole dates would run into each other."""
+    from matplotlib.dates import ConciseDateFormatter
+
+    concise: Any = ConciseDateFormatter  # it has no annotations
+    ax.xaxis.set_major_formatter(concise(ax.xaxis.get_major_locator()))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from specrank._drawing import ACCENT, axes, literal
+from specrank._drawing import ACCENT, axes, literal, shorten_dates
 from specrank._forking import require_polars_threads
 from specrank._messages import quoted
 from specrank.errors import InputError
@@ -50,6 +50,8 @@ def history(
         ax.fill_between(dates, *bounds, color=lines[-1].get_color(), alpha=0.15, linewidth=0)
     ax.legend(lines, [literal(name) for name in fit.shown_names(chosen)], frameon=False)
     ax.set_ylabel(_score_label(model, interval))
+    if table["date"].dtype.is_temporal():
+        shorten_dates(ax)
     return ax
 
 
@@ -97,7 +99,7 @@ def calibration(model: Ranker, ax: Any = None) -> Any:
     ax.plot([0.5, 1], [0.5, 1], color="grey", linewidth=0.8)
     points = [(point.predicted, point.observed) for point in result.calibration]
     ax.plot(*zip(*points, strict=True), "o-", color=ACCENT)
-    ax.set(xlabel="predicted chance of the favourite", ylabel="share that the favourite won")
+    ax.set(xlabel="predicted chance of the favourite", ylabel="share won, with draws as half")
     ax.set_title(f"Held out: accuracy {result.accuracy:.3f}, log loss {result.log_loss:.3f}")
     return ax
 

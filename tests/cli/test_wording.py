@@ -51,6 +51,7 @@ def test_versus_says_what_it_expected(write, tmp_path):
     run("rank", path, "--save", model)
     assert "name the opponent too" in run("versus", model, "Ana", status=1).stderr
     assert "rank them and save the model" in run("versus", path, "Ana", "Bo", status=1).stderr
+    assert "is a saved model" in run("inspect", model, status=1).stderr
 
 
 @pytest.mark.parametrize("command", COMMANDS)

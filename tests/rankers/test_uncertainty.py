@@ -112,6 +112,19 @@ def test_capped_scores_say_so_and_the_guide_gives_their_chances():
     assert chance[np.abs(gap - 2) < 0.1].mean() == pytest.approx(stated / 100, abs=0.015)
 
 
+def test_the_guide_speaks_of_those_who_still_play_and_of_draws():
+    rng = np.random.default_rng(0)
+    a, b = rng.integers(10, size=(2, 3_000))
+    outcome = np.where(rng.random(3_000) < 0.3, 0, np.sign((a - b) / 3 + rng.logistic(size=3_000)))
+    gone = np.arange(10, 60)  # each lost once, long ago
+    dates = np.datetime64("2000-01-01") + np.append(gone, 5_000 + np.arange(3_000) // 30)
+    matches = sr.Matches(
+        np.append(gone % 10, a), np.append(gone, b), np.append(gone > 0, outcome), date=dates
+    )
+    guide = scales.guide(fit_of(sr.rank(matches, method="bt", alpha=0.1)))
+    assert "62%, 73%, 88% and 98% of the time, with a draw as half a win" in guide
+
+
 def test_a_win_does_not_cost_a_place_in_a_small_club():
     winners, losers = "OIORRRIISIROSSRRORIISRIRP", "PSRPPOPSRSIRRIOSSOPPIQOOO"
     before, after = (

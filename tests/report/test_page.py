@@ -170,6 +170,20 @@ def test_a_dated_league(browser, tmp_path):
     assert texts(browser, "#position")[0].endswith("of 60")
 
 
+def test_a_retired_pair_apart_is_named_but_does_not_lead(browser, tmp_path):
+    dates = np.array(["2010-01-01"] * 2 + ["2018-01-01"] * 30, "datetime64[D]") + np.arange(32)
+    a, b = (
+        ["Old", "Older"] + ["A", "B", "C"] * 9 + ["A"] * 3,
+        ["Older", "Old"] + ["B", "C", "A"] * 9,
+    )
+    show(browser, sr.rank(sr.Matches(a, b + ["D"] * 3, date=dates), method="bt"), tmp_path)
+    first, *others = texts(browser, "#diagnostics li")
+    assert "winless" in first
+    assert any("2 retired players outside the largest ('Old', 'Older')" in text for text in others)
+    assert "Group" not in texts(browser, "#board th")
+    assert "no chart of them over time" in texts(browser, "#summary")[0]
+
+
 def test_the_axis_fits_the_rows_shown(browser, tmp_path):
     show(browser, sr.BradleyTerry(1).fit(sr.simulate(300, 30_000).matches), tmp_path)
     ticks = [float(text) for text in texts(browser, "#board .axis span")]

@@ -35,9 +35,9 @@ def team_entries(a: Any, b: Any, players: Any) -> tuple[Labels, Entries]:
     ids[is_a], ids[~is_a], values[is_a], values[~is_a] = ids_a, ids_b, shares_a, -shares_b
     entries = Entries("teams", np.append(0, (on_a + on_b).cumsum()), ids, values)
     if len(torn := entries.on_both_sides()):
+        place = f"Row {entries.contests[torn[0]]}" if len(on_a) > 1 else "The match"
         raise InputError(
-            f"Row {entries.contests[torn[0]]} has {quoted(roster[ids[torn[0]]])} on both sides. "
-            "Mend it, or leave it out."
+            f"{place} has {quoted(roster[ids[torn[0]]])} on both sides. Mend it, or leave it out."
         )
     if len(repeats := entries.repeats):
         notice(

@@ -23,7 +23,7 @@ from specrank.rankers.base import fit_of
 @dataclass(frozen=True)
 class Bin:
     predicted: float  # the favourite's mean chance
-    observed: float  # how often the favourite won
+    observed: float  # how often the favourite won; a draw counts half
     matches: int
 
 

@@ -28,6 +28,10 @@ from specrank.results.history import has_retired
 from specrank.results.leaderboard import Selection, ranks, standings
 
 _SCRIPTS = ("drawing", "board", "chances", "chosen", "history", "panels", "start")
+_STEADY = (
+    " Scores do not move in this model, so there is no chart of them over time. The default "
+    "method lets them move if the results show a change, or if you set a drift."
+)
 
 
 def write_report(
@@ -75,7 +79,7 @@ def _content(fit: Fit, interval: float, scale: str | None) -> dict[str, Any]:
     contests = counted(fit.matches, total_count(fit.matches))
     return {
         "summary": f"{count(len(board), 'player')} and {contests}",
-        "explanation": explanation(fit),
+        "explanation": explanation(fit) + _STEADY * (dates is not None and fit.course is None),
         "kind": kind,
         "calendar": dates is not None and dates.dtype.kind == "M",
         "scale": shown.name,

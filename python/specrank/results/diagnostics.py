@@ -14,7 +14,7 @@ from specrank.data.matches import Matches, altered, entries_of, kind_of
 from specrank.fitting.fitted import Fit
 from specrank.fitting.forecasts import Forecasts
 from specrank.results import graph
-from specrank.results.history import spelled
+from specrank.results.history import has_retired, spelled
 from specrank.results.pairings import agreement
 
 _MANY_CYCLES = 0.2
@@ -121,6 +121,7 @@ def diagnose(fit: Fit) -> Diagnostics:
                 f"{count(int(players.sum()), record + ' player')} ({_named(fit, players)}): "
                 f"the results set no limit on how {side} their scores could be."
             )
+    messages += _disconnected(fit, groups, is_current=False)
     if is_scheduled:
         messages.append("Who meets whom is not random, so part of each score comes from that.")
 
@@ -218,6 +219,20 @@ def _inseparable(fit: Fit) -> list[str]:
     ]
 
 
+def _disconnected(fit: Fit, groups: Ids, is_current: bool) -> list[str]:
+    """It calls for action only if someone outside the largest group still plays."""
+    sizes = np.bincount(groups)
+    outside = (sizes[groups] > 1) & (groups != sizes.argmax())
+    if not outside.any() or (outside & ~has_retired(fit)).any() != is_current:
+        return []
+    bridge = "Only covariates link them" if _linked(fit) else "Scores compare only within a group"
+    return [
+        f"The league is disconnected: {(sizes > 1).sum():,} groups never meet, with "
+        f"{count(int(outside.sum()), 'player' if is_current else 'retired player')} outside the "
+        f"largest ({_named(fit, outside)}). {bridge}; see the leaderboard's group column."
+    ]
+
+
 def _warnings(fit: Fit, groups: Ids) -> list[str]:
     messages, scores = _stray_dates(fit) + _inseparable(fit), fit.estimate.scores
     if groups.any():
@@ -228,16 +243,7 @@ def _warnings(fit: Fit, groups: Ids) -> list[str]:
                 f"No matches for {count(int(idle.sum()), 'player')} ({_named(fit, idle)}): their "
                 f"scores {source}."
             )
-        if (apart := int((sizes > 1).sum())) > 1:
-            bridge = (
-                "Only covariates link them"
-                if _linked(fit)
-                else "Scores compare only within a group"
-            )
-            messages.append(
-                f"The league is disconnected: {apart:,} groups never meet, the largest with "
-                f"{sizes.max():,} players. {bridge}; see the leaderboard's group column."
-            )
+        messages += _disconnected(fit, groups, is_current=True)
     if np.ptp(scores) <= 1e-9:
         messages.append(
             "The data cannot order these players, so all share one rank: the results are draws or "

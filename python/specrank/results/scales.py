@@ -7,9 +7,12 @@ import numpy as np
 
 from specrank._messages import quoted
 from specrank.data.arrays import Floats
+from specrank.data.columns import results_of
+from specrank.data.matches import kind_of
 from specrank.errors import InputError
 from specrank.fitting.fitted import Fit
 from specrank.fitting.forecasts import expected_log_odds, tempering, typical_tempering
+from specrank.results.history import has_retired
 
 ELO_CENTRE, ELO_PER_LOG_ODDS = 1500.0, 400 / math.log(10)
 
@@ -52,18 +55,20 @@ def phrase(name: str) -> str:
 
 
 def guide(fit: Fit, scale: str | None = None, newcomers: int = 0) -> str:
-    """What leads are worth between players with typical records, or between newcomers."""
+    """What leads are worth between players with typical records who still play, or newcomers."""
     shown, link = view(fit, scale), fit.link(newcomers)
     leads = np.array([100, 200, 400, 800] if scale == "elo" else [0.5, 1, 2, 4])
-    kappa = typical_tempering(fit.estimate, fit.played)
+    kappa = typical_tempering(fit.estimate, fit.played * ~has_retired(fit))
     if newcomers:
         kappa = float(tempering(2 * fit.method.newcomer_variance(fit.settings)))
     gaps = expected_log_odds(kappa * leads / shown.unit, fit.estimate.nu)
     chances = [_percent(round(chance, 2)) for chance in link(gaps, np.zeros(4)).clip(max=0.99)]
     limit = f" No lead wins more than {_percent(1 - link.flip)}." if link.flip else ""
+    has_draws = kind_of(fit.matches) != "races" and not results_of(fit.matches).all()
+    halves = ", with a draw as half a win" * has_draws
     return (
         f"Leads of {leads[0]:g}, {leads[1]:g}, {leads[2]:g} and {leads[3]:g} win about "
-        f"{', '.join(chances[:3])} and {chances[3]} of the time.{limit}"
+        f"{', '.join(chances[:3])} and {chances[3]} of the time{halves}.{limit}"
     )
 
 

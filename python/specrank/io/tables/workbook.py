@@ -36,6 +36,8 @@ def read(content: Content, form: grid.Form) -> Table:
     source = content.source
     try:
         with zipfile.ZipFile(io.BytesIO(content.data)) as archive:
+            if "model.json" in archive.namelist():
+                raise InputError(f"{source} is a saved model. Give a table, such as a CSV file.")
             limits.check_archive(archive, len(content.data), source)
             columns = _Workbook(archive, source).columns(form.sheet)
     except InputError:

@@ -5,8 +5,11 @@ function leaderboard() {
   const places = () => (byId("active").checked ? data.active : board);
   const tally = (title, key, style) => ({ title, style, keys: board[key], best: -1, cell: (i) => whole(board[key][i]) });
   const isApart = (i) => board.group[i] > 1 && board.matches[i] > 0;
-  const remarks = (i) => [board.provisional[i] && "provisional", innerWidth <= 640 && isApart(i) && `group ${board.group[i]}`]
-    .filter(Boolean);
+  const hasGroups = board.group.some((_, i) => isApart(i) && (data.active ?? board).rank[i] > 0);
+  const remarks = (i) => [
+    board.provisional[i] && "provisional",
+    isApart(i) && (innerWidth <= 640 || !hasGroups) && `group ${board.group[i]}`,
+  ].filter(Boolean);
   let axis;
   const columns = [
     { title: "Rank", keys: board.rank, cell: (i) => whole(places().rank[i]) },
@@ -23,8 +26,7 @@ function leaderboard() {
     tally("Won", "wins", "wide"),
     ...(board.draws.some((draws) => draws > 0) ? [tally("Drawn", "draws", "wide")] : []),
     ...(data.kind === "races" ? [] : [tally("Lost", "losses", "wide")]),
-    ...(board.group.some((_, i) => isApart(i))
-      ? [{ ...tally("Group", "group", "wide"), best: 1 }] : []),
+    ...(hasGroups ? [{ ...tally("Group", "group", "wide"), best: 1 }] : []),
   ];
 
   const order = label.map((_, i) => i);

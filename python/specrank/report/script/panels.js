@@ -48,7 +48,7 @@ function calibration() {
   chart.append(
     line("ideal", 0.5, 0.5, 1, 1),
     make("text", { x: x(0.75), y: 255 }, "the favourite's predicted chance"),
-    make("text", { transform: "translate(10 115) rotate(-90)" }, "share that the favourite won"));
+    make("text", { transform: "translate(10 115) rotate(-90)" }, "share won, with draws as half"));
   for (const { predicted, observed, matches } of result.calibration) {
     const noise = 2 * Math.sqrt((predicted * (1 - predicted)) / matches);
     chart.append(line("error", predicted, observed - noise, predicted, observed + noise),
