@@ -152,17 +152,28 @@ def test_a_headerless_list_of_fixtures_is_not_turned_round(header, write):
     assert (pairs_of(matches), matches.outcome.tolist()) == (PAIRS, LEADS)
 
 
-@pytest.mark.parametrize("remark", ["by 5 wickets", "(cup)", "6/3 6/4", "3&2", "- replayed"])
+@pytest.mark.parametrize("remark", ["by 5 wickets", "in straight sets", "6/3 6/4", "3&2"])
 def test_a_remark_is_no_part_of_a_name(remark, write):
-    rows = [f"{a} beat {b}" + f" {remark}" * (i % 4 == 3) for i, (a, b) in enumerate(PAIRS)]
-    with pytest.warns(sr.RankingWarning, match="row 5: .* was read as 'Eli' with a remark"):
-        assert pairs_of(sr.read_matches(write("\n".join(["Result", *rows])))) == PAIRS
+    rows = [f"{a} beat {b} {remark}" for a, b in PAIRS]
+    assert pairs_of(sr.read_matches(write("\n".join(["Result", *rows])))) == PAIRS
+
+
+def test_a_name_that_begins_with_another_stays(write):
+    text = "match,score\nNova vs Orca,1-0\nNova vs Nova mini,0-1\nOrca vs Nova mini,0-1\n"
+    assert sr.read_matches(write(text)).players.tolist() == ["Nova", "Nova mini", "Orca"]
+
+
+def test_a_result_beside_a_visit_is_the_visitors(write):
+    rows = [f"{a} @ {b},{'LW'[win > 0]}" for (a, b), win in zip(PAIRS, WINS, strict=True)]
+    with pytest.warns(sr.RankingWarning, match="reverse=True"):
+        matches = sr.read_matches(write("\n".join(["game,result", *rows])))
+    assert (pairs_of(matches), (-matches.outcome).tolist()) == ([p[::-1] for p in PAIRS], WINS)
 
 
 @pytest.mark.parametrize(
     ("top", "players", "message"),
     [
-        ("Result\nAna 1-0 Bo B", 7, "'Bo B' may be 'Bo' with a remark"),
+        ("Result\nAna 1-0 Bo (cup)", 7, "'Bo .cup.' may be 'Bo' with a remark"),
         ("Gus 2-1 Hal", 6, "'Gus 2-1 Hal' was read as a title"),
         ("Club\nUnder 9-11 League", 8, "row 2 was read as a match of 'Under' and 'League'"),
     ],
@@ -178,6 +189,8 @@ def test_doubts_about_a_pasted_list_are_said(top, players, message, write):
     [
         (["2:1", "0:10", "1:15", "3:3"], ["15:00", "19:45", "20:15", "3pm"]),
         (["15:10", "10:15", "15:3", "13:15"], ["18:00", "09:30"]),
+        (["31:19", "9:35", "25:27", "28:22"], ["19:30"] * 5),
+        (["7:5", "0:2", "3:7", "1:0"], ["12:15", "15:15"]),
         (["64:76", "88:90", "73:66"], ["15:30", "19:45"]),
     ],
 )
@@ -195,8 +208,9 @@ def test_sets_won_are_not_matches_won(write):
     assert np.sign(sr.read_matches(write(text)).outcome).tolist() == WINS
 
 
-def test_no_preference_counts_as_draws(write):
-    text = "A,B,A preferred,B preferred,no preference\nAna,Bo,30,27,4\nBo,Cy,2,2,5\nCy,Ana,6,5,0"
+@pytest.mark.parametrize("even", ["no preference", "same", "n_equal", "undecided"])
+def test_no_preference_counts_as_draws(even, write):
+    text = f"A,B,A preferred,B preferred,{even}\nAna,Bo,30,27,4\nBo,Cy,2,2,5\nCy,Ana,6,5,0"
     assert (sr.read_matches(write(text)).outcome == 0).sum() == 9
 
 

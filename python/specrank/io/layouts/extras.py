@@ -28,7 +28,7 @@ _NOT_DATES = {"birth", "born", "dob", "birthday", "birthdate", "updated", "modif
 _PLACES = {"home", "loc", "location", "venue", "site", "where", "ha", "h"}
 _PLACE_FILLERS = {"is", "at", "team", "side", "w", "l", "game", "match", "away", "a", "or"}
 _GROUNDS = {"is", "venue", "site", "ground", "stadium", "field", "ice", "court"}
-_NO_PREFERENCE = [word_set(name) for name in ("no preference", "no difference", "neither", "equal")]
+_EVEN = ("same", "equal", "neither", "undecided", "halved")
 _REMARKS = {*words.RESULTS, "score", "status", "comment", "method", "termination"}
 
 
@@ -133,7 +133,11 @@ def draws_among(sample: Sample, layout: Layout, columns: list[Column]) -> str | 
         beside |= words.FILLERS | words.MEETINGS | word_set(layout.a) | word_set(layout.b)
     found = _named(columns, sorted(words.DRAWS, key=lambda word: (-len(word), word)), beside)
     if layout.result and layout.is_counted:
-        found += [c for c in columns if word_set(c.name) in _NO_PREFERENCE]
+        found += _named(columns, _EVEN, beside) + [
+            c
+            for c in _named(columns, ["preference", "difference"], beside | {"no"})
+            if "no" in word_set(c.name)
+        ]
         sides_from = min(sample[layout.a].position, sample[layout.b].position)
         counts = [sample[name] for name in (layout.result.column, layout.result.other) if name]
         if any(c.position < sides_from or word_set(c.name) & {"win", "loss"} for c in counts):

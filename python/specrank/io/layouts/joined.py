@@ -9,7 +9,7 @@ import polars as pl
 from specrank._messages import notice, quoted
 from specrank.data.frames.spelling import folded
 from specrank.data.frames.table import Table, as_strings, tidy
-from specrank.io.layouts.remarks import ASIDE, without_remarks
+from specrank.io.layouts.remarks import REMARK, announce_remarks
 from specrank.io.layouts.sample import Column, Sample
 from specrank.io.layouts.words import PLAYERS, TELLING, word_set
 from specrank.io.tables.grid import numbered
@@ -25,7 +25,7 @@ class _Joint(NamedTuple):
     @property
     def pattern(self) -> str:
         """Its groups are a name, the joint, a name and, after a result, any remark."""
-        aside = ASIDE if self.is_decided or self.is_score else ""
+        aside = REMARK if self.is_decided or self.is_score else ""
         return rf"(?i)^(.+?)\s+({self.between})\s+(.+?){aside}$"
 
 
@@ -90,7 +90,8 @@ def _split(table: Table, column: str, joint: _Joint) -> Table:
     title = "match" if column.isdecimal() or word_set(column) & TELLING else column
     first, between, second, *remarks = cells.str.extract_groups(joint.pattern).struct.unnest()
     _announce_first_row(table, column, joint, pl.DataFrame([first, second]))
-    second, away = without_remarks(table, first, second), between.is_in(AWAY)
+    announce_remarks(table, first, second)
+    away = between.is_in(AWAY)
     marks = ("winner", "loser") if joint.is_decided else ("first", "second")
     sides = zip(
         (first.fill_null(cells), second), ("away", "home") if away.all() else marks, strict=True

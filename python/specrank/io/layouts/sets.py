@@ -70,7 +70,8 @@ def _outrank(pairing: Pairing, sets: _Sets, deciders: _Sets, result: Source) -> 
     extra = parts[-1] * bool(deciders)  # a tie-break adds nothing, its points, or one game
     is_sum = np.any([own == total + more for more in (0, extra, np.sign(extra))], axis=0)
     if played.any() and is_sum[played].mean() >= 0.9:
-        stops_early = (parts[-1][played] == 0).mean() > 0.2
+        last, second = ((parts[i][played] == 0).mean() for i in (-1, 1))  # unplayed, or level
+        stops_early = last > 0.05 + 2 * second
         return bool(stops_early and np.count_nonzero(own[~played]) <= 0.05 * played.sum())
     if result.coding == "counts":  # or else a running record
         return bool(2 * (own == np.sign(parts).sum(axis=0))[played].sum() < played.sum())

@@ -109,8 +109,9 @@ def _as_words(pairing: Pairing, column: Column, naming: Naming) -> Evidence | No
     found = replace(found, sized=is_score or bool((np.abs(found.margins) > 1).any()))
     if not naming and found.is_one_sided and len(pairing.sample) > 9:
         return None  # such as the hours "10-12"
-    white_first = kind == "line" and not is_score and pairing.marks.kind == "colour"
-    return found if kind == "side" or white_first else _with_view_in_doubt(pairing, found)
+    is_chess_score = not is_score and pairing.marks.kind == "colour"
+    has_order = kind == "line" and (is_chess_score or pairing.layout.one_cell)
+    return found if kind == "side" or has_order else _with_view_in_doubt(pairing, found)
 
 
 def _as_numbers(pairing: Pairing, column: Column, naming: Naming) -> Evidence | None:
@@ -135,9 +136,9 @@ def _as_numbers(pairing: Pairing, column: Column, naming: Naming) -> Evidence | 
 def _with_view_in_doubt(pairing: Pairing, found: Evidence) -> Evidence:
     """Where b's column comes first, a bare result could be b's."""
     marks = pairing.marks
-    is_clear = (
-        pairing.layout.as_given or pairing.layout.one_cell or marks.kind in ("view", "decided")
-    )
+    is_clear = pairing.layout.as_given or marks.kind in ("view", "decided")
     if is_clear or not pairing.layout.b_first or marks.side_of(found.source.column):
         return found
+    if pairing.layout.one_cell:  # "Ila @ Oren" is told of Ila
+        found = replace(found, source=found.source.turned(), margins=-found.margins)
     return found.or_else(found.source.turned())

@@ -157,13 +157,16 @@ def _kick_offs(counts: Mapping[str, int], lines: Set[str]) -> set[str]:
     commonest = max(counts[line] for line in alike)
 
     def is_no_score(time: str) -> bool:
-        if time.endswith(("m", ":00")) or (re.search(r"\b0\d", time) and not is_padded):
+        if re.search(r"m$|^[12]\d:00", time) or (re.search(r"\b0\d", time) and not is_padded):
             return True
         low, high = sorted(map(int, time.split(":")))
         if 2 * highs.count(high) > len(highs):  # the game is played to that many points
             return False
-        fits = min(lows) / 2 <= low <= 2 * max(lows) + 2 and high <= 2 * max(highs) + 10
-        return not fits or counts[time] > 2 * commonest + 1
+        is_too_high = (
+            low > max(lows) + 3 + (max(lows) - min(lows)) / 4 or high > 2 * max(highs) + 10
+        )
+        is_too_low = 2 * low < min(lows) and high < min(highs)
+        return is_too_high or is_too_low or counts[time] > commonest + 1
 
     return set(filter(is_no_score, times))
 
