@@ -191,6 +191,7 @@ def test_doubts_about_a_pasted_list_are_said(top, players, message, write):
         (["15:10", "10:15", "15:3", "13:15"], ["18:00", "09:30"]),
         (["31:19", "9:35", "25:27", "28:22"], ["19:30"] * 5),
         (["7:5", "0:2", "3:7", "1:0"], ["12:15", "15:15"]),
+        (["31:19", "19:23", "25:27", "18:32"], ["18:30", "19:30", "20:15", "18:30", "19:30"]),
         (["64:76", "88:90", "73:66"], ["15:30", "19:45"]),
     ],
 )
@@ -280,6 +281,11 @@ def maps_of_series(a, b, i):
             sheet("home,away,hg,ag,winner", NAME, fixture=",,home"),
             {},
             "first side wins every match",
+        ),
+        (
+            "A,B,wins_a,wins_b,ties,neither\nAna,Bo,30,27,4,2\nBo,Cy,2,6,5,1",
+            {},
+            "'neither' was left",
         ),
         ("winner,loser\nAna (3),Bo\nAna,Cy\nBo,Ana", {}, "'Ana (3)' and 'Ana' may be one player"),
         (sheet("p1,p2,net_score_1,net_score_2", goals), {}, "reverse=True"),

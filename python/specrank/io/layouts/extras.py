@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from specrank._messages import notice, quoted
 from specrank.data.frames.dates import read_dates
 from specrank.data.frames.table import TRUTH, is_unnamed
 from specrank.io.layouts import words
@@ -42,6 +43,10 @@ def with_extras(sample: Sample, layout: Layout) -> Layout:
         layout = replace(layout, draws=layout.draws or draws_among(sample, layout, free))
     layout = replace(layout, totals=_totals(sample, layout))
     free = [column for column in free if column.name not in (layout.draws, *layout.totals)]
+    if layout.is_counted and layout.draws and (more := draws_among(sample, layout, free)):
+        notice(
+            f"{quoted(more)} was left out. If it counts draws, add it to {quoted(layout.draws)}."
+        )
     named = free if sample.table.headed else []
     home, neutral = _venue(sample, layout, named)
     found = {

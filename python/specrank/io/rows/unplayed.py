@@ -1,4 +1,4 @@
-"""Fixtures that only look played, since a sheet has zeros or formulas in the rows yet to come."""
+"""Fixtures that only look played, since the rows yet to come hold zeros, times or formulas."""
 
 import numpy as np
 import polars as pl
@@ -14,6 +14,7 @@ _SHEET_ROWS = 2**20  # the most that a spreadsheet holds
 _SHORTEST_RUN, _SHORTEST_INNER_RUN = 3, 8
 _CHANCE = 1e-4  # under which a run is not believed
 _HIGH_SCORE = 10  # a game in which some side always reaches this has no 0–0
+_KICK_OFF = r"^([1-9]|1\d|2[0-3]):(15|30|45)$"  # any one of which could be a score
 
 
 def skip_placeholders(ledger: Ledger, scores: Source, margins: Floats) -> None:
@@ -40,6 +41,9 @@ def skip_placeholders(ledger: Ledger, scores: Source, margins: Floats) -> None:
                     f"{ledger.table.place(rows[unscored][0])}. If those are yet to be played, "
                     "empty their results."
                 )
+    if not scores.other and not _is_sorted_by_score(first, second):
+        is_time = tidy(ledger.table.frame[scores.column]).str.contains(_KICK_OFF)
+        found |= _long_runs(is_time.fill_null(False).to_numpy()[rows])
     skipped = np.zeros(len(margins), bool)
     skipped[rows[found]] = True
     ledger.skip("unplayed fixture", skipped)
