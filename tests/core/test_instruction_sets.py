@@ -4,6 +4,7 @@ import json
 import os
 import platform
 import shutil
+import signal
 import subprocess
 import sys
 
@@ -45,7 +46,7 @@ def test_an_unknown_instruction_set_is_refused():
     platform.machine() != "x86_64" or not shutil.which("qemu-x86_64"), reason="needs qemu-user"
 )
 @pytest.mark.parametrize(("processor", "best"), [("Nehalem", "baseline"), ("Haswell", "avx2")])
-def test_an_older_processor_meets_no_instruction_that_it_lacks(processor, best):
+def test_an_older_processor_meets_no_instruction_that_it_lacks(processor, best, tmp_path):
     """It would, if the linker had kept a wider copy of some inline function for every caller."""
     code = """
 import json, numpy as np, specrank as sr, specrank._core as core, sys
@@ -57,7 +58,11 @@ sr.BradleyTerry(10).fit(sr.simulate(50_001, 60_000).matches)
 core.rbf_factor(np.linspace(0, 9, 1_001)[:, None], 1.0, 40, 0, 1)[0].whitener(0, 1)
 print(core.ISA)
 """
-    command = ["qemu-x86_64", "-cpu", processor, sys.executable, "-c", code, json.dumps(FIXED)]
+    python = ["qemu-x86_64", "-cpu", processor, sys.executable, "-c"]
+    probe = subprocess.run([*python, "import numpy"], cwd=tmp_path, capture_output=True)
+    if probe.returncode == -signal.SIGILL and (kernels := os.environ.get("OPENBLAS_CORETYPE")):
+        pytest.skip(f"NumPy itself cannot start on {processor} with OPENBLAS_CORETYPE={kernels}")
+    command = [*python, code, json.dumps(FIXED)]
     environment = {**os.environ, "SPECRANK_ISA": ""}
     done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=600)
     assert done.returncode == 0, done.stderr
