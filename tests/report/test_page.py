@@ -176,7 +176,9 @@ def test_a_retired_pair_apart_is_named_but_does_not_lead(browser, tmp_path):
         ["Old", "Older"] + ["A", "B", "C"] * 9 + ["A"] * 3,
         ["Older", "Old"] + ["B", "C", "A"] * 9,
     )
-    show(browser, sr.rank(sr.Matches(a, b + ["D"] * 3, date=dates), method="bt"), tmp_path)
+    with pytest.warns(sr.RankingWarning, match="disconnected"):
+        model = sr.rank(sr.Matches(a, b + ["D"] * 3, date=dates), method="bt")
+    show(browser, model, tmp_path)
     first, *others = texts(browser, "#diagnostics li")
     assert "winless" in first
     assert any("2 retired players outside the largest ('Old', 'Older')" in text for text in others)

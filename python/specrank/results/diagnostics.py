@@ -60,7 +60,8 @@ def numbered_groups(matches: Matches) -> Rows:
 
 def warn(fit: Fit) -> None:
     """The checks that are cheap enough for every fit."""
-    for message in _warnings(fit, groups_of(fit.matches)):
+    groups = groups_of(fit.matches)
+    for message in _warnings(fit, groups) + _disconnected(fit, groups, is_current=False):
         notice(message)
 
 
@@ -221,6 +222,8 @@ def _inseparable(fit: Fit) -> list[str]:
 
 def _disconnected(fit: Fit, groups: Ids, is_current: bool) -> list[str]:
     """It calls for action only if someone outside the largest group still plays."""
+    if not groups.any():
+        return []
     sizes = np.bincount(groups)
     outside = (sizes[groups] > 1) & (groups != sizes.argmax())
     if not outside.any() or (outside & ~has_retired(fit)).any() != is_current:
@@ -243,7 +246,7 @@ def _warnings(fit: Fit, groups: Ids) -> list[str]:
                 f"No matches for {count(int(idle.sum()), 'player')} ({_named(fit, idle)}): their "
                 f"scores {source}."
             )
-        messages += _disconnected(fit, groups, is_current=True)
+    messages += _disconnected(fit, groups, is_current=True)
     if np.ptp(scores) <= 1e-9:
         messages.append(
             "The data cannot order these players, so all share one rank: the results are draws or "
