@@ -163,6 +163,31 @@ def test_a_name_that_begins_with_another_stays(write):
     assert sr.read_matches(write(text)).players.tolist() == ["Nova", "Nova mini", "Orca"]
 
 
+@pytest.mark.parametrize("name", ["Year 3/4", "Year 1/2", "Court 3&4", "Walsum 09/10"])
+@pytest.mark.parametrize("pairs", [PAIRS, [(a, b) for a, b in PAIRS if a != "Fay"]])
+def test_a_name_may_end_like_a_remark(name, pairs, write):
+    pairs = [tuple(side.replace("Fay", name) for side in pair) for pair in pairs]
+    text = "\n".join(["Result", *map(" beat ".join, pairs)])
+    assert pairs_of(sr.read_matches(write(text))) == pairs
+
+
+@pytest.mark.filterwarnings("ignore:.*two ways")
+@pytest.mark.parametrize(
+    "text",
+    [
+        "game,result|Ana @ Bo,W 3-1|Bo @ Cy,1-2|Cy @ Ana,2-0",
+        "game,result|Ana @ Bo,W 3-1|Bo @ Cy,L 1-2|Cy @ Ana,2-0",
+        "game,winner|Ana @ Bo,1|Bo @ Cy,2|Cy @ Ana,1",
+        "game,away_score,home_score|Ana v Bo,0,3|Bo v Cy,2,1|Cy v Ana,0,1",
+        "game,away_win|Ana v Bo,0|Bo v Cy,1|Cy v Ana,0",
+    ],
+)
+def test_results_beside_one_cell_keep_their_sides(text, write):
+    matches = sr.read_matches(write(text.replace("|", "\n")))
+    winners = np.where(matches.outcome > 0, matches.a, matches.b)
+    assert matches.players[winners].tolist() == ["Ana", "Cy", "Cy"]
+
+
 def test_a_result_beside_a_visit_is_the_visitors(write):
     rows = [f"{a} @ {b},{'LW'[win > 0]}" for (a, b), win in zip(PAIRS, WINS, strict=True)]
     with pytest.warns(sr.RankingWarning, match="reverse=True"):
@@ -192,6 +217,10 @@ def test_doubts_about_a_pasted_list_are_said(top, players, message, write):
         (["31:19", "9:35", "25:27", "28:22"], ["19:30"] * 5),
         (["7:5", "0:2", "3:7", "1:0"], ["12:15", "15:15"]),
         (["31:19", "19:23", "25:27", "18:32"], ["18:30", "19:30", "20:15", "18:30", "19:30"]),
+        (["31:19", "25:27", "28:22", "30:30"], ["18:00", "19:30", "20:30"]),
+        (["11:5", "13:15", "12:10", "7:11", "11:2"], ["18:00"]),
+        (["21:9", "22:20", "7:21", "21:12"], ["18:00"]),
+        (["15:8", "6:15", "15:7", "15:12", "3:15", "16:14"], ["19:30"]),
         (["64:76", "88:90", "73:66"], ["15:30", "19:45"]),
     ],
 )
@@ -201,6 +230,12 @@ def test_a_time_is_what_fits_none_of_the_scores(scores, times, write):
         matches = sr.read_matches(write("\n".join(["home,away,result", *rows])))
     leads = [int(x) - int(y) for x, y in (score.split(":") for score in scores)]
     assert matches.outcome.tolist() == leads * 3
+
+
+@pytest.mark.parametrize("flag", ["is_same", "same team"])
+def test_a_flag_is_no_count_of_draws(flag, write):
+    text = f"team_a,team_b,wins_a,wins_b,{flag}\nAna,Bo,3,2,0\nBo,Cy,2,6,1\nCy,Ana,1,4,1"
+    assert sr.read_matches(write(text)).outcome.all()
 
 
 def test_sets_won_are_not_matches_won(write):

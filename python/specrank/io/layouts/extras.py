@@ -138,7 +138,7 @@ def draws_among(sample: Sample, layout: Layout, columns: list[Column]) -> str | 
         beside |= words.FILLERS | words.MEETINGS | word_set(layout.a) | word_set(layout.b)
     found = _named(columns, sorted(words.DRAWS, key=lambda word: (-len(word), word)), beside)
     if layout.result and layout.is_counted:
-        found += _named(columns, _EVEN, beside) + [
+        found += _named(columns, _EVEN, {*words.MEETINGS, "num", "number", "of"}) + [
             c
             for c in _named(columns, ["preference", "difference"], beside | {"no"})
             if "no" in word_set(c.name)

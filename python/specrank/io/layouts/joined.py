@@ -1,6 +1,7 @@
 """Both names in one cell: "Ila vs. Oren", "Ila def. Oren 6-4" or "Otters 2-1 Herons"."""
 
 import re
+from collections.abc import Set
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,12 +10,19 @@ import polars as pl
 from specrank._messages import notice, quoted
 from specrank.data.frames.spelling import folded
 from specrank.data.frames.table import Table, as_strings, tidy
-from specrank.io.layouts.remarks import REMARK, announce_remarks
 from specrank.io.layouts.sample import Column, Sample
 from specrank.io.layouts.words import PLAYERS, TELLING, word_set
 from specrank.io.tables.grid import numbered
 
 AWAY = ["@", "at"]
+_FRACTION = r"\d\d?[/&]\d\d?"  # a set, a lead at golf, or the end of "Year 3/4"
+# What may follow the second name, as a part of a pattern.
+_REMARK = (
+    rf"(?:,?\s+\(?((?:\d{{1,3}}[-–:]\d{{1,3}}|{_FRACTION}|aet|a\.e\.t|(?-i:\d?OT|SO|FT|pens?)"
+    r"|on pen[a-z]*|by (?:\d+|an innings)|in \w+ (?:sets|games)|after (?:extra|overtime)"
+    r"|ret|retired|w/o|walkover|forfeit)\b.*?)\)?"
+    r"|\s+\([^()]{0,40}\b(?:\d?ot|so|et|[fh]t|agg|pens?|penalties|n\.[vpe])\b.*)?"
+)
 
 
 class _Joint(NamedTuple):
@@ -24,9 +32,9 @@ class _Joint(NamedTuple):
 
     @property
     def pattern(self) -> str:
-        """Its groups are a name, the joint, a name and, after a result, any remark."""
-        aside = REMARK if self.is_decided or self.is_score else ""
-        return rf"(?i)^(.+?)\s+({self.between})\s+(.+?){aside}$"
+        """Its groups are a name, the joint and the rest; after a result, also a name and remark."""
+        rest = f"(.+?){_REMARK}" if self.is_decided or self.is_score else ".+"
+        return rf"(?i)^(.+?)\s+({self.between})\s+({rest})$"
 
 
 _JOINTS = (
@@ -52,14 +60,15 @@ def with_names_split(sample: Sample) -> Table | None:
 def _pooled(column: Column, pattern: str) -> float:
     """0 unless its cells hold two names each; the higher, the more names are on both sides."""
     parts = [found for cell in column.given if (found := re.match(pattern, cell))]
-    firsts, seconds = ({found[i] for found in parts} for i in (1, 3))
+    firsts = {found[1] for found in parts}
+    seconds = {name for found in parts for name in found.groups()[2:4]}
     telling = len(firsts & seconds) + any(found[2].startswith("v") for found in parts)
     return (telling and telling + len(column.distinct)) * (len(parts) >= 0.8 * len(column.given))
 
 
 def _titles_a_match(column: Column, joint: _Joint) -> bool:
     found = [re.match(joint.pattern, cell) for cell in (folded(column.name), *column.distinct)]
-    title, *rows = ({parts[1], parts[3]} if parts else set() for parts in found)
+    title, *rows = ({parts[1], *parts.groups()[2:4]} if parts else set() for parts in found)
     return any(title & names for names in rows)
 
 
@@ -88,11 +97,14 @@ def _without_header(table: Table) -> Table:
 def _split(table: Table, column: str, joint: _Joint) -> Table:
     cells = tidy(table.frame[column])
     title = "match" if column.isdecimal() or word_set(column) & TELLING else column
-    first, between, second, *remarks = cells.str.extract_groups(joint.pattern).struct.unnest()
+    first, between, second, *cut = cells.str.extract_groups(joint.pattern).struct.unnest()
+    second, *remarks = _name_and_remark(first, second, *cut[:2]) if cut else (second,)
     _announce_first_row(table, column, joint, pl.DataFrame([first, second]))
-    announce_remarks(table, first, second)
+    _announce_remarks(table, first, second)
     away = between.is_in(AWAY)
     marks = ("winner", "loser") if joint.is_decided else ("first", "second")
+    if not (joint.is_decided or away.any()) and any(map(_is_result_by_venue, table.columns)):
+        marks = ("home", "away")
     sides = zip(
         (first.fill_null(cells), second), ("away", "home") if away.all() else marks, strict=True
     )
@@ -103,6 +115,45 @@ def _split(table: Table, column: str, joint: _Joint) -> Table:
     kept = table.without([column, *(series.name for series in added)]).frame.get_columns()
     is_named = table.headed or joint.is_decided or joint.is_score  # by the titles made here
     return replace(table, frame=pl.DataFrame(added).hstack(kept), headed=is_named)
+
+
+def _is_result_by_venue(column: str) -> bool:
+    return all(word_set(column) & words for words in (TELLING, {"home", "away", "visitor"}))
+
+
+def _name_and_remark(
+    first: pl.Series, rest: pl.Series, name: pl.Series, remark: pl.Series
+) -> tuple[pl.Series, pl.Series]:
+    """What stands first elsewhere is all name. So is a rare fraction after a stranger's."""
+    is_whole = rest.is_in(first.implode()) | (rest == name)
+    if 2 * is_whole.sum() > len(rest):
+        known = pl.concat([first, rest.filter(is_whole)]).implode()
+        is_whole |= remark.str.contains(f"^{_FRACTION}$") & ~name.is_in(known)
+    is_whole = is_whole.fill_null(False)
+    return rest.zip_with(is_whole, name), remark.set(is_whole, None)
+
+
+def _announce_remarks(table: Table, first: pl.Series, second: pl.Series) -> None:
+    """A name that never stands first, and begins with that of one it never met, may be that one."""
+    firsts, seconds = (set(side.drop_nulls().unique()) for side in (first, second))
+    known = firsts | seconds
+    stems = {name: stem for name in seconds - firsts if (stem := _stem_of(name, known))}
+    if not stems:
+        return
+    met = second.filter(first == second.replace_strict(stems, default=None))
+    if suspects := stems.keys() - set(met):
+        row = second.is_in(list(suspects)).arg_true()[0]
+        others = f" The like holds for {len(suspects) - 1} more." * (len(suspects) > 1)
+        notice(
+            f"{table.place(row)}: {quoted(second[row])} may be {quoted(stems[second[row]])} with a "
+            f"remark.{others} If so, merge them with aliases=."
+        )
+
+
+def _stem_of(name: str, known: Set[str]) -> str | None:
+    """The longest known name that it begins with."""
+    starts = [name[: gap.start()] for gap in re.finditer(r"[,;]?\s+|\(", name[:100])]
+    return next((start for start in reversed(starts) if start in known), None)
 
 
 def venues_of(away: pl.Series) -> pl.Series:

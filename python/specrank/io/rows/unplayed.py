@@ -15,6 +15,8 @@ _SHORTEST_RUN, _SHORTEST_INNER_RUN = 3, 8
 _CHANCE = 1e-4  # under which a run is not believed
 _HIGH_SCORE = 10  # a game in which some side always reaches this has no 0–0
 _KICK_OFF = r"^([1-9]|1\d|2[0-3]):(15|30|45)$"  # any one of which could be a score
+_TIME = r"^\d\d?:\d\d"
+_RARE = 0.1
 
 
 def skip_placeholders(ledger: Ledger, scores: Source, margins: Floats) -> None:
@@ -42,11 +44,23 @@ def skip_placeholders(ledger: Ledger, scores: Source, margins: Floats) -> None:
                     "empty their results."
                 )
     if not scores.other and not _is_sorted_by_score(first, second):
-        is_time = tidy(ledger.table.frame[scores.column]).str.contains(_KICK_OFF)
-        found |= _long_runs(is_time.fill_null(False).to_numpy()[rows])
+        found |= _kick_offs(ledger, scores.column)[rows]
     skipped = np.zeros(len(margins), bool)
     skipped[rows[found]] = True
     ledger.skip("unplayed fixture", skipped)
+
+
+def _kick_offs(ledger: Ledger, column: str) -> Mask:
+    """Times that could be scores: in a long run or, where few scores are such, by sure times."""
+    cells = tidy(ledger.table.frame[column]).fill_null("")
+    doubtful = cells.str.contains(_KICK_OFF).to_numpy() & ledger.live
+    sure = cells.str.contains(_TIME).to_numpy() & ~ledger.live
+    runs = np.cumsum(~(doubtful | sure))
+    found: Mask = doubtful & np.isin(runs, runs[sure])
+    rest = doubtful[ledger.live & ~found]
+    found &= rest.sum() < _RARE * len(rest)
+    found[ledger.live] |= _long_runs(doubtful[ledger.live])
+    return found
 
 
 def _scores(table: Table, source: Source) -> tuple[Floats, Floats]:

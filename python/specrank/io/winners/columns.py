@@ -110,7 +110,9 @@ def _as_words(pairing: Pairing, column: Column, naming: Naming) -> Evidence | No
     if not naming and found.is_one_sided and len(pairing.sample) > 9:
         return None  # such as the hours "10-12"
     is_chess_score = not is_score and pairing.marks.kind == "colour"
-    has_order = kind == "line" and (is_chess_score or pairing.layout.one_cell)
+    has_order = kind == "line" and (
+        is_chess_score or (pairing.layout.one_cell and not kinds["claim"])
+    )
     return found if kind == "side" or has_order else _with_view_in_doubt(pairing, found)
 
 
@@ -139,6 +141,7 @@ def _with_view_in_doubt(pairing: Pairing, found: Evidence) -> Evidence:
     is_clear = pairing.layout.as_given or marks.kind in ("view", "decided")
     if is_clear or not pairing.layout.b_first or marks.side_of(found.source.column):
         return found
-    if pairing.layout.one_cell:  # "Ila @ Oren" is told of Ila
+    # "Ila @ Oren" is told of Ila, but a number for a side follows the written order as it is.
+    if pairing.layout.one_cell and found.source.coding not in ("side", "index"):
         found = replace(found, source=found.source.turned(), margins=-found.margins)
     return found.or_else(found.source.turned())

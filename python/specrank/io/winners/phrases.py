@@ -91,6 +91,8 @@ class Vocabulary:
         is_white_first = is_chess(lines)
         is_home_first = layout.marks.kind == "venue" and not (layout.one_cell or layout.as_given)
         self.line_order = (is_white_first and self.white) or is_home_first or self.order
+        if not layout.one_cell or layout.marks.side_of(source.column):
+            self.line_order *= self.view
         self.initials = _initials({word for word in counts if word and word not in GAPS})
         self._own = {word for pair in _own_words(layout) for word in pair}
         self._kick_offs = _kick_offs(counts, lines)
@@ -142,7 +144,7 @@ class Vocabulary:
             if size is not None or re.fullmatch(r"(by \d.*|\d-\d-\d)?", rest):
                 return Verdict(lead * (abs(size or 0) or 1), "claim")
         line = _line(word)
-        return None if line is None else Verdict(self.view * self.line_order * line, "line")
+        return None if line is None else Verdict(self.line_order * line, "line")
 
 
 def _kick_offs(counts: Mapping[str, int], lines: Set[str]) -> set[str]:
@@ -155,13 +157,17 @@ def _kick_offs(counts: Mapping[str, int], lines: Set[str]) -> set[str]:
     lows, highs = zip(*scores, strict=True)
     is_padded = any(re.search(r"\b0\d", line[:40]) for line in alike)
     commonest = max(counts[line] for line in alike)
+    target = _points_to_win({line: counts[line] for line in alike})
+    ends_by_rule = target and all(_ends_a_game(low, high, target) for low, high in scores)
 
     def is_no_score(time: str) -> bool:
         if re.search(r"m$|^[12]\d:00", time) or (re.search(r"\b0\d", time) and not is_padded):
             return True
         low, high = sorted(map(int, time.split(":")))
-        if 2 * highs.count(high) > len(highs):  # the game is played to that many points
+        if target and _ends_a_game(low, high, target):
             return False
+        if ends_by_rule and high > target and len(scores) > 4:
+            return True
         is_too_high = (
             low > max(lows) + 3 + (max(lows) - min(lows)) / 4 or high > 2 * max(highs) + 10
         )
@@ -169,6 +175,20 @@ def _kick_offs(counts: Mapping[str, int], lines: Set[str]) -> set[str]:
         return is_too_high or is_too_low or counts[time] > commonest + 1
 
     return set(filter(is_no_score, times))
+
+
+def _points_to_win(counts: Mapping[str, int]) -> float:
+    """The higher figure of most scores, as in a game to 11; else 0."""
+    highs = Counter[float]()
+    for line, rows in counts.items():
+        for score in score_lines(line):
+            highs[max(score)] += rows
+    high, rows = highs.most_common(1)[0]
+    return high * (2 * rows > highs.total())
+
+
+def _ends_a_game(low: float, high: float, target: float) -> bool:
+    return high == target or (high > target and high - low == 2)
 
 
 def _initials(cells: Set[str]) -> dict[str, int]:
