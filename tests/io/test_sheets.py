@@ -163,15 +163,37 @@ def test_a_name_that_begins_with_another_stays(write):
     assert sr.read_matches(write(text)).players.tolist() == ["Nova", "Nova mini", "Orca"]
 
 
-@pytest.mark.parametrize("name", ["Year 3/4", "Year 1/2", "Court 3&4", "Walsum 09/10"])
-@pytest.mark.parametrize("pairs", [PAIRS, [(a, b) for a, b in PAIRS if a != "Fay"]])
-def test_a_name_may_end_like_a_remark(name, pairs, write):
-    pairs = [tuple(side.replace("Fay", name) for side in pair) for pair in pairs]
-    text = "\n".join(["Result", *map(" beat ".join, pairs)])
+@pytest.mark.parametrize("name", ["Year 3/4", "Year 1/2", "Court 3&4", "Boys 11-12"])
+@pytest.mark.parametrize("remark", ["", " 2-1", " 6/3 6/4", " (3&2)"])
+def test_a_name_may_end_like_a_remark(name, remark, write):
+    pairs = [tuple(side.replace("Fay", name) for side in pair) for pair in PAIRS]
+    text = "\n".join(["Result", *(f"{a} beat {b}{remark}" for a, b in pairs)])
     assert pairs_of(sr.read_matches(write(text))) == pairs
 
 
-@pytest.mark.filterwarnings("ignore:.*two ways")
+def test_an_age_group_beside_a_score_is_no_score(write):
+    text = "Result\nBoys 9-10 2-0 Cy\nCy 0-1 Bo\nBo 3-1 Boys 9-10"
+    matches = sr.read_matches(write(text))
+    assert pairs_of(matches) == [("Boys 9-10", "Cy"), ("Cy", "Bo"), ("Bo", "Boys 9-10")]
+    assert matches.outcome.tolist() == [2, -1, 2]
+
+
+def test_a_winless_name_may_end_as_the_others_do(write):
+    text = "Result\nYear 5/6 beat Year 3/4\nYear 5/6 beat Year 1/2\nYear 3/4 beat Year 1/2"
+    matches = sr.read_matches(write(text))
+    assert matches.players.tolist() == ["Year 1/2", "Year 3/4", "Year 5/6"]
+    assert matches.outcome is None
+
+
+@pytest.mark.parametrize("last", ["12:15", "15:10", "13:15"])
+@pytest.mark.filterwarnings("ignore:Skipped 1 unplayed", "ignore:.*next to kick-off times")
+def test_the_last_score_before_the_fixtures_stays(last, write):
+    cells = ["11:5", "7:11", "11:9", "11:3", "8:11", last, "18:00"]
+    rows = [f"{a},{b},{cell}" for (a, b), cell in zip(PAIRS, cells, strict=False)]
+    assert len(sr.read_matches(write("\n".join(["home,away,result", *rows])))) == 6
+
+
+@pytest.mark.filterwarnings("ignore:.*two ways", "ignore:.*taken for the home side")
 @pytest.mark.parametrize(
     "text",
     [
@@ -179,10 +201,14 @@ def test_a_name_may_end_like_a_remark(name, pairs, write):
         "game,result|Ana @ Bo,W 3-1|Bo @ Cy,L 1-2|Cy @ Ana,2-0",
         "game,winner|Ana @ Bo,1|Bo @ Cy,2|Cy @ Ana,1",
         "game,away_score,home_score|Ana v Bo,0,3|Bo v Cy,2,1|Cy v Ana,0,1",
+        "game,venue,home score,away score|Ana v Bo,away,1,3|Bo v Cy,home,1,2|Cy v Ana,home,1,0",
+        "game,score (home-away)|Ana @ Bo,1-3|Bo @ Cy,2-1|Cy @ Ana,0-1",
+        "game,score (away-home)|Ana v Bo,1-3|Bo v Cy,2-1|Cy v Ana,0-1",
+        "away,home,score (away-home)|Ana,Bo,3-1|Bo,Cy,1-2|Cy,Ana,1-0",
         "game,away_win|Ana v Bo,0|Bo v Cy,1|Cy v Ana,0",
     ],
 )
-def test_results_beside_one_cell_keep_their_sides(text, write):
+def test_results_keep_their_sides(text, write):
     matches = sr.read_matches(write(text.replace("|", "\n")))
     winners = np.where(matches.outcome > 0, matches.a, matches.b)
     assert matches.players[winners].tolist() == ["Ana", "Cy", "Cy"]
@@ -199,6 +225,7 @@ def test_a_result_beside_a_visit_is_the_visitors(write):
     ("top", "players", "message"),
     [
         ("Result\nAna 1-0 Bo (cup)", 7, "'Bo .cup.' may be 'Bo' with a remark"),
+        ("Result\nAna 1-0 Gus 3/4", 7, "'Gus 3/4' may be 'Gus' with a remark"),
         ("Gus 2-1 Hal", 6, "'Gus 2-1 Hal' was read as a title"),
         ("Club\nUnder 9-11 League", 8, "row 2 was read as a match of 'Under' and 'League'"),
     ],
@@ -244,7 +271,7 @@ def test_sets_won_are_not_matches_won(write):
     assert np.sign(sr.read_matches(write(text)).outcome).tolist() == WINS
 
 
-@pytest.mark.parametrize("even", ["no preference", "same", "n_equal", "undecided"])
+@pytest.mark.parametrize("even", ["no preference", "same", "n_equal", "about the same"])
 def test_no_preference_counts_as_draws(even, write):
     text = f"A,B,A preferred,B preferred,{even}\nAna,Bo,30,27,4\nBo,Cy,2,2,5\nCy,Ana,6,5,0"
     assert (sr.read_matches(write(text)).outcome == 0).sum() == 9
@@ -322,6 +349,7 @@ def maps_of_series(a, b, i):
             {},
             "'neither' was left",
         ),
+        ("game,visitor_score,home_score\nAna vs Bo,3,1\nBo vs Ana,2,4", {}, "for the home side"),
         ("winner,loser\nAna (3),Bo\nAna,Cy\nBo,Ana", {}, "'Ana (3)' and 'Ana' may be one player"),
         (sheet("p1,p2,net_score_1,net_score_2", goals), {}, "reverse=True"),
         (sheet("p1,p2,time1,time2", goals), {"score_a": "time1", "score_b": "time2"}, "the lower"),

@@ -30,6 +30,7 @@ _PLACES = {"home", "loc", "location", "venue", "site", "where", "ha", "h"}
 _PLACE_FILLERS = {"is", "at", "team", "side", "w", "l", "game", "match", "away", "a", "or"}
 _GROUNDS = {"is", "venue", "site", "ground", "stadium", "field", "ice", "court"}
 _EVEN = ("same", "equal", "neither", "undecided", "halved")
+_EVEN_FILLERS = word_set("number num of the about both votes match game")
 _REMARKS = {*words.RESULTS, "score", "status", "comment", "method", "termination"}
 
 
@@ -138,7 +139,7 @@ def draws_among(sample: Sample, layout: Layout, columns: list[Column]) -> str | 
         beside |= words.FILLERS | words.MEETINGS | word_set(layout.a) | word_set(layout.b)
     found = _named(columns, sorted(words.DRAWS, key=lambda word: (-len(word), word)), beside)
     if layout.result and layout.is_counted:
-        found += _named(columns, _EVEN, {*words.MEETINGS, "num", "number", "of"}) + [
+        found += _named(columns, _EVEN, {*words.MEETINGS, *_EVEN_FILLERS}) + [
             c
             for c in _named(columns, ["preference", "difference"], beside | {"no"})
             if "no" in word_set(c.name)

@@ -15,7 +15,10 @@ from specrank.io.layouts.words import PLAYERS, TELLING, word_set
 from specrank.io.tables.grid import numbered
 
 AWAY = ["@", "at"]
+_HOSTS = {"home", "away", "visitor"}
+_VENUES = {*_HOSTS, "host", "venue", "location", "loc", "site", "where", "ha", "h"}
 _FRACTION = r"\d\d?[/&]\d\d?"  # a set, a lead at golf, or the end of "Year 3/4"
+_AGES = r"\d\d?[-–]\d\d?"  # a score, or the end of "Boys 11-12"
 # What may follow the second name, as a part of a pattern.
 _REMARK = (
     rf"(?:,?\s+\(?((?:\d{{1,3}}[-–:]\d{{1,3}}|{_FRACTION}|aet|a\.e\.t|(?-i:\d?OT|SO|FT|pens?)"
@@ -34,7 +37,7 @@ class _Joint(NamedTuple):
     def pattern(self) -> str:
         """Its groups are a name, the joint and the rest; after a result, also a name and remark."""
         rest = f"(.+?){_REMARK}" if self.is_decided or self.is_score else ".+"
-        return rf"(?i)^(.+?)\s+({self.between})\s+({rest})$"
+        return rf"(?i)^(.+?(?: {_AGES})?)\s+({self.between})\s+({rest})$"
 
 
 _JOINTS = (
@@ -103,7 +106,7 @@ def _split(table: Table, column: str, joint: _Joint) -> Table:
     _announce_remarks(table, first, second)
     away = between.is_in(AWAY)
     marks = ("winner", "loser") if joint.is_decided else ("first", "second")
-    if not (joint.is_decided or away.any()) and any(map(_is_result_by_venue, table.columns)):
+    if not (joint.is_decided or away.any()) and _first_is_host(table):
         marks = ("home", "away")
     sides = zip(
         (first.fill_null(cells), second), ("away", "home") if away.all() else marks, strict=True
@@ -117,26 +120,39 @@ def _split(table: Table, column: str, joint: _Joint) -> Table:
     return replace(table, frame=pl.DataFrame(added).hstack(kept), headed=is_named)
 
 
-def _is_result_by_venue(column: str) -> bool:
-    return all(word_set(column) & words for words in (TELLING, {"home", "away", "visitor"}))
+def _first_is_host(table: Table) -> bool:
+    """So it is if results are given by home and away, and no column says who was at home."""
+    titles = [own for own in map(word_set, table.columns) if own & _VENUES]
+    if not titles or not all(own & TELLING for own in titles):
+        return False
+    seats = re.findall("|".join(_HOSTS), " ".join(table.columns).casefold())
+    if "home" in seats and seats[0] != "home":
+        notice("The name that stands first was taken for the home side. If not, say reverse=True.")
+    return any(own & _HOSTS for own in titles)
 
 
 def _name_and_remark(
     first: pl.Series, rest: pl.Series, name: pl.Series, remark: pl.Series
 ) -> tuple[pl.Series, pl.Series]:
-    """What stands first elsewhere is all name. So is a rare fraction after a stranger's."""
-    is_whole = rest.is_in(first.implode()) | (rest == name)
-    if 2 * is_whole.sum() > len(rest):
-        known = pl.concat([first, rest.filter(is_whole)]).implode()
-        is_whole |= remark.str.contains(f"^{_FRACTION}$") & ~name.is_in(known)
-    is_whole = is_whole.fill_null(False)
-    return rest.zip_with(is_whole, name), remark.set(is_whole, None)
+    """Figures end a name that stands first elsewhere. So does any fraction, if none is a remark."""
+    pattern = rf"^({_FRACTION}|{_AGES})(?:$|,?\s+(.+))"
+    figures, after = remark.str.extract_groups(pattern).struct.unnest()
+    longer = name + " " + figures
+    could_be = pl.select(pl.lit(rest).str.starts_with(pl.lit(longer))).to_series().fill_null(False)
+    is_name = could_be & longer.is_in(first.implode())
+    could_be &= figures.str.contains(_FRACTION)
+    is_remark = name.is_in(first.implode()) | after.str.contains(f"^{_FRACTION}").fill_null(False)
+    if not (could_be & is_remark & ~is_name).any():
+        is_name |= could_be
+    return longer.zip_with(is_name, name), after.zip_with(is_name, remark)
 
 
 def _announce_remarks(table: Table, first: pl.Series, second: pl.Series) -> None:
     """A name that never stands first, and begins with that of one it never met, may be that one."""
     firsts, seconds = (set(side.drop_nulls().unique()) for side in (first, second))
     known = firsts | seconds
+    if not first.str.contains(f" {_FRACTION}$").any():
+        known |= set(second.str.extract(f"^(.+) {_FRACTION}$").drop_nulls())
     stems = {name: stem for name in seconds - firsts if (stem := _stem_of(name, known))}
     if not stems:
         return

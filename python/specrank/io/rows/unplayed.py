@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from specrank._messages import notice
+from specrank._messages import notice, quoted
 from specrank.data.arrays import Floats, Mask
 from specrank.data.frames.table import Table, tidy
 from specrank.io.layouts.layout import Source
@@ -51,15 +51,24 @@ def skip_placeholders(ledger: Ledger, scores: Source, margins: Floats) -> None:
 
 
 def _kick_offs(ledger: Ledger, column: str) -> Mask:
-    """Times that could be scores: in a long run or, where few scores are such, by sure times."""
+    """Times that could be scores: in a long run, or hemmed in by sure times and the table's end."""
     cells = tidy(ledger.table.frame[column]).fill_null("")
     doubtful = cells.str.contains(_KICK_OFF).to_numpy() & ledger.live
     sure = cells.str.contains(_TIME).to_numpy() & ~ledger.live
-    runs = np.cumsum(~(doubtful | sure))
-    found: Mask = doubtful & np.isin(runs, runs[sure])
-    rest = doubtful[ledger.live & ~found]
-    found &= rest.sum() < _RARE * len(rest)
-    found[ledger.live] |= _long_runs(doubtful[ledger.live])
+    found = np.zeros(len(cells), bool)
+    found[ledger.live] = _long_runs(doubtful[ledger.live])
+    runs = np.cumsum(~doubtful)  # each starts at the row before its doubtful ones
+    follows, precedes = np.append(False, sure[~doubtful]), np.append(sure[~doubtful], False)
+    touches = doubtful & (follows | precedes)[runs]
+    rest = doubtful[ledger.live & ~touches]
+    if rest.sum() < _RARE * len(rest):
+        follows[0] = precedes[-1] = True
+        found |= touches & (follows & precedes)[runs]
+        if len(kept := np.flatnonzero(touches & ~found)):
+            notice(
+                f"{ledger.table.place(kept[0])}: {quoted(cells[int(kept[0])])} was read as a "
+                "score, though it stands next to kick-off times. If it is one, empty the cell."
+            )
     return found
 
 

@@ -91,7 +91,9 @@ class Vocabulary:
         is_white_first = is_chess(lines)
         is_home_first = layout.marks.kind == "venue" and not (layout.one_cell or layout.as_given)
         self.line_order = (is_white_first and self.white) or is_home_first or self.order
-        if not layout.one_cell or layout.marks.side_of(source.column):
+        if layout.marks.kind == "venue" and (stated := _stated_order(source.column)):
+            self.line_order = -stated if layout.marks.backwards else stated
+        elif not layout.one_cell or layout.marks.side_of(source.column):
             self.line_order *= self.view
         self.initials = _initials({word for word in counts if word and word not in GAPS})
         self._own = {word for pair in _own_words(layout) for word in pair}
@@ -147,6 +149,12 @@ class Vocabulary:
         return None if line is None else Verdict(self.line_order * line, "line")
 
 
+def _stated_order(column: str) -> int:
+    """+1 for "score (home-away)", -1 for the reverse, and else 0."""
+    seats = re.findall("home|away", column.casefold())
+    return (seats == ["home", "away"]) - (seats == ["away", "home"])
+
+
 def _kick_offs(counts: Mapping[str, int], lines: Set[str]) -> set[str]:
     """The times of day that a list of fixtures shows where the score is yet to come."""
     times = {word for word in counts if _CLOCK.fullmatch(word)}
@@ -158,7 +166,6 @@ def _kick_offs(counts: Mapping[str, int], lines: Set[str]) -> set[str]:
     is_padded = any(re.search(r"\b0\d", line[:40]) for line in alike)
     commonest = max(counts[line] for line in alike)
     target = _points_to_win({line: counts[line] for line in alike})
-    ends_by_rule = target and all(_ends_a_game(low, high, target) for low, high in scores)
 
     def is_no_score(time: str) -> bool:
         if re.search(r"m$|^[12]\d:00", time) or (re.search(r"\b0\d", time) and not is_padded):
@@ -166,7 +173,7 @@ def _kick_offs(counts: Mapping[str, int], lines: Set[str]) -> set[str]:
         low, high = sorted(map(int, time.split(":")))
         if target and _ends_a_game(low, high, target):
             return False
-        if ends_by_rule and high > target and len(scores) > 4:
+        if 0 < target < 30 <= high and len(scores) > 4:
             return True
         is_too_high = (
             low > max(lows) + 3 + (max(lows) - min(lows)) / 4 or high > 2 * max(highs) + 10
