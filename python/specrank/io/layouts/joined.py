@@ -10,13 +10,14 @@ import polars as pl
 from specrank._messages import notice, quoted
 from specrank.data.frames.spelling import folded
 from specrank.data.frames.table import Table, as_strings, tidy
+from specrank.io.layouts.extras import VENUES
 from specrank.io.layouts.sample import Column, Sample
 from specrank.io.layouts.words import PLAYERS, TELLING, word_set
 from specrank.io.tables.grid import numbered
 
 AWAY = ["@", "at"]
 _HOSTS = {"home", "away", "visitor"}
-_VENUES = {*_HOSTS, "host", "venue", "location", "loc", "site", "where", "ha", "h"}
+_PLACES = {*_HOSTS, "host", "venue", "location", "loc", "site", "where", "ha", "h"}
 _FRACTION = r"\d\d?[/&]\d\d?"  # a set, a lead at golf, or the end of "Year 3/4"
 _AGES = r"\d\d?[-–]\d\d?"  # a score, or the end of "Boys 11-12"
 # What may follow the second name, as a part of a pattern.
@@ -43,7 +44,7 @@ class _Joint(NamedTuple):
 _JOINTS = (
     _Joint(r"vs\.?|v\.?|versus|@|at|x"),
     _Joint(r"def\.?|defeats|defeated|beats?|bt\.?|d\.|>", is_decided=True),
-    _Joint(r"\d{1,3}\s?[-–—:]\s?\d{1,3}|vs?\.?", is_score=True),
+    _Joint(r"\d{1,3}\s?[-–—:]\s?\d{1,3}|vs\.?|(?-i:v)\.?", is_score=True),  # V is an initial
     _Joint("[-–—]"),
 )
 
@@ -106,7 +107,7 @@ def _split(table: Table, column: str, joint: _Joint) -> Table:
     _announce_remarks(table, first, second)
     away = between.is_in(AWAY)
     marks = ("winner", "loser") if joint.is_decided else ("first", "second")
-    if not (joint.is_decided or away.any()) and _first_is_host(table):
+    if not (joint.is_decided or away.any()) and _first_is_host(table, first, second):
         marks = ("home", "away")
     sides = zip(
         (first.fill_null(cells), second), ("away", "home") if away.all() else marks, strict=True
@@ -120,28 +121,35 @@ def _split(table: Table, column: str, joint: _Joint) -> Table:
     return replace(table, frame=pl.DataFrame(added).hstack(kept), headed=is_named)
 
 
-def _first_is_host(table: Table) -> bool:
+def _first_is_host(table: Table, first: pl.Series, second: pl.Series) -> bool:
     """So it is if results are given by home and away, and no column says who was at home."""
-    titles = [own for own in map(word_set, table.columns) if own & _VENUES]
-    if not titles or not all(own & TELLING for own in titles):
+    titles = {column: word_set(column) for column in table.columns}
+    if not any(own & _HOSTS and own & TELLING for own in titles.values()):
         return False
+    for column in (column for column, own in titles.items() if own & _PLACES and not own & TELLING):
+        cells = tidy(table.frame[column])
+        is_seat = cells.str.to_lowercase().is_in(list(VENUES))
+        if 2 * (is_seat | (cells == first) | (cells == second)).sum() > len(cells):
+            return False
     seats = re.findall("|".join(_HOSTS), " ".join(table.columns).casefold())
     if "home" in seats and seats[0] != "home":
         notice("The name that stands first was taken for the home side. If not, say reverse=True.")
-    return any(own & _HOSTS for own in titles)
+    return True
 
 
 def _name_and_remark(
     first: pl.Series, rest: pl.Series, name: pl.Series, remark: pl.Series
 ) -> tuple[pl.Series, pl.Series]:
-    """Figures end a name that stands first elsewhere. So does any fraction, if none is a remark."""
+    """Figures end a name whose like stands first. So does any fraction, if none is a remark."""
     pattern = rf"^({_FRACTION}|{_AGES})(?:$|,?\s+(.+))"
     figures, after = remark.str.extract_groups(pattern).struct.unnest()
     longer = name + " " + figures
     could_be = pl.select(pl.lit(rest).str.starts_with(pl.lit(longer))).to_series().fill_null(False)
-    is_name = could_be & longer.is_in(first.implode())
+    stems = first.str.extract(f"^(.+) (?:{_FRACTION}|{_AGES})$").implode()
+    is_known = name.is_in(first.implode())
+    is_name = could_be & (longer.is_in(first.implode()) | (name.is_in(stems) & ~is_known))
     could_be &= figures.str.contains(_FRACTION)
-    is_remark = name.is_in(first.implode()) | after.str.contains(f"^{_FRACTION}").fill_null(False)
+    is_remark = is_known | after.str.contains(f"^{_FRACTION}").fill_null(False)
     if not (could_be & is_remark & ~is_name).any():
         is_name |= could_be
     return longer.zip_with(is_name, name), after.zip_with(is_name, remark)

@@ -51,19 +51,19 @@ def skip_placeholders(ledger: Ledger, scores: Source, margins: Floats) -> None:
 
 
 def _kick_offs(ledger: Ledger, column: str) -> Mask:
-    """Times that could be scores: in a long run, or hemmed in by sure times and the table's end."""
+    """Times that could be scores: in a long run, or next to a sure time and to no result."""
     cells = tidy(ledger.table.frame[column]).fill_null("")
     doubtful = cells.str.contains(_KICK_OFF).to_numpy() & ledger.live
     sure = cells.str.contains(_TIME).to_numpy() & ~ledger.live
     found = np.zeros(len(cells), bool)
     found[ledger.live] = _long_runs(doubtful[ledger.live])
-    runs = np.cumsum(~doubtful)  # each starts at the row before its doubtful ones
-    follows, precedes = np.append(False, sure[~doubtful]), np.append(sure[~doubtful], False)
-    touches = doubtful & (follows | precedes)[runs]
+    runs = np.cumsum(~doubtful)  # run i lies between the other rows i and i + 1, from 1
+    is_time = np.pad(sure[~doubtful], 1)
+    is_played = np.pad(ledger.live[~doubtful], 1)
+    touches = doubtful & (is_time[runs] | is_time[runs + 1])
     rest = doubtful[ledger.live & ~touches]
     if rest.sum() < _RARE * len(rest):
-        follows[0] = precedes[-1] = True
-        found |= touches & (follows & precedes)[runs]
+        found |= touches & ~(is_played[runs] | is_played[runs + 1])
         if len(kept := np.flatnonzero(touches & ~found)):
             notice(
                 f"{ledger.table.place(kept[0])}: {quoted(cells[int(kept[0])])} was read as a "

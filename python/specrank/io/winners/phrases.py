@@ -91,9 +91,10 @@ class Vocabulary:
         is_white_first = is_chess(lines)
         is_home_first = layout.marks.kind == "venue" and not (layout.one_cell or layout.as_given)
         self.line_order = (is_white_first and self.white) or is_home_first or self.order
-        if layout.marks.kind == "venue" and (stated := _stated_order(source.column)):
+        stated = stated_order(source.column)
+        if stated and layout.marks.kind == "venue":
             self.line_order = -stated if layout.marks.backwards else stated
-        elif not layout.one_cell or layout.marks.side_of(source.column):
+        elif stated or not layout.one_cell or layout.marks.side_of(source.column):
             self.line_order *= self.view
         self.initials = _initials({word for word in counts if word and word not in GAPS})
         self._own = {word for pair in _own_words(layout) for word in pair}
@@ -149,10 +150,11 @@ class Vocabulary:
         return None if line is None else Verdict(self.line_order * line, "line")
 
 
-def _stated_order(column: str) -> int:
+def stated_order(column: str) -> int:
     """+1 for "score (home-away)", -1 for the reverse, and else 0."""
-    seats = re.findall("home|away", column.casefold())
-    return (seats == ["home", "away"]) - (seats == ["away", "home"])
+    found = re.findall(r"home|away|visitor|\b[ah]\b", column.casefold())
+    is_home = [seat[0] == "h" for seat in found]
+    return (is_home == [True, False]) - (is_home == [False, True])
 
 
 def _kick_offs(counts: Mapping[str, int], lines: Set[str]) -> set[str]:

@@ -7,20 +7,9 @@ from specrank.io.layouts.sample import Column
 from specrank.io.layouts.words import MARKS, SEAT_KINDS, Marks, word_set
 from specrank.io.winners.decoding import SEATS
 from specrank.io.winners.evidence import Evidence, Pairing
-from specrank.io.winners.phrases import DRAW, is_chess
+from specrank.io.winners.phrases import DRAW, is_chess, stated_order
 
-_SEAT_NAMES = {
-    "venue",
-    "loc",
-    "location",
-    "site",
-    "ha",
-    "home",
-    "colour",
-    "color",
-    "side",
-    "corner",
-}
+_SEAT_NAMES = word_set("venue loc location site ha h home colour color side corner")
 
 
 def pivoted(pairing: Pairing, evidence: Evidence) -> Evidence:
@@ -41,6 +30,8 @@ def _view(pairing: Pairing, source: Source, kind: str) -> int:
     side = spelled_out.side_of(source.column)
     if source.other:
         return side if side == -spelled_out.side_of(source.other) else 0
+    if kind == "venue" and source.coding == "verdict":
+        side = stated_order(source.column) or side
     cells = {cell for cell in pairing.sample[source.column].distinct if not DRAW.fullmatch(cell)}
     is_said = _are_seats(cells, kind) or (kind == "colour" and is_chess(cells))
     return 1 if is_said else side
