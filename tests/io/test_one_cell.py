@@ -70,7 +70,7 @@ def test_a_winless_name_may_end_as_the_others_do(names, write):
     assert (tuple(matches.players), matches.outcome) == (names, None)
 
 
-@pytest.mark.filterwarnings("ignore:.*two ways", "ignore:.*taken for the home side")
+@pytest.mark.filterwarnings("ignore:.*two ways", "ignore:.*the home side", "ignore:Skipped 1 un")
 @pytest.mark.parametrize(
     "text",
     [
@@ -87,6 +87,15 @@ def test_a_winless_name_may_end_as_the_others_do(names, write):
         "team,opponent,venue,score (away-home)|Ana,Bo,away,3-1|Bo,Cy,home,2-1|Cy,Ana,home,0-1",
         "home,away,score (visitor-home)|Ana,Bo,1-3|Bo,Cy,2-1|Cy,Ana,0-1",
         "Result|Ana 3-1 V Patel|V Patel 0-2 Cy|Cy 1-0 Ana",
+        "game,score (A-H)|Ana v Bo,1-3|Bo v Cy,2-1|Cy v Ana,0-1",
+        "home,away,score (V-H)|Ana,Bo,1-3|Bo,Cy,2-1|Cy,Ana,0-1",
+        "game,score (away first)|Ana v Bo,1-3|Bo v Cy,2-1|Cy v Ana,0-1",
+        "game,HG,AG|Ana v Bo,3,1|Bo @ Cy,2,1|Cy @ Ana,0,1",
+        "game,venue,score (away-home)|Ana v Bo,Ana,1-3|Bo v Cy,Bo,2-1|Cy v Ana,Cy,0-1",
+        "team,opponent,venue,score (home-away)|Ana,Bo,Bo,1-3|Bo,Cy,Bo,1-2|Cy,Ana,Cy,1-0",
+        "game,home,away,result|Ana v Bo,3,1,H|Bo v Cy,1,2,A|Cy v Ana,2,0,H",
+        "team,opponent,home,away,result|Ana,Bo,3,1,W|Bo,Cy,1,2,L|Cy,Ana,2,0,W",
+        "Result|Ana 3-1 Bo|Bo 0-2 Cy|Cy 1-0 Ana|Bo V Ana",
         "game,away_win|Ana v Bo,0|Bo v Cy,1|Cy v Ana,0",
     ],
 )
@@ -116,3 +125,54 @@ def test_doubts_about_a_pasted_list_are_said(top, players, message, write):
     rows = [f"{a} {x}-{y} {b}" for (a, b), (x, y) in zip(PAIRS, GOALS, strict=True)]
     with pytest.warns(sr.RankingWarning, match=message):
         assert len(sr.read_matches(write("\n".join([top, *rows]))).players) == players
+
+
+SEASON = [("Ana", "Bo", 3, 1), ("Cy", "Ana", 2, 0), ("Ana", "Cy", 0, 1), ("Di", "Ana", 0, 4)]
+
+
+@pytest.mark.parametrize("is_club_first", [False, True])
+@pytest.mark.parametrize(
+    ("title", "joint"), [("home score,away score", ","), ("score (home first)", "-")]
+)
+@pytest.mark.parametrize(
+    "marks", ["H/A,H,A", "Where,Home,Away", "Venue,,@", "Venue,(H),(A)", "Home?,Yes,No", "Home,1,0"]
+)
+def test_a_clubs_fixture_list_follows_the_clubs_marks(is_club_first, title, joint, marks, write):
+    venue, at_home, away = marks.split(",")
+    rows = [f"fixture,{venue},{title}"]
+    for host, guest, x, y in SEASON:
+        sides = sorted((host, guest)) if is_club_first else (host, guest)
+        rows.append(f"{' v '.join(sides)},{at_home if host == 'Ana' else away},{x}{joint}{y}")
+    matches = sr.read_matches(write("\n".join(rows)))
+    hosts = matches.players[np.where(matches.home > 0, matches.a, matches.b)]
+    assert hosts.tolist() == [host for host, *_ in SEASON]
+    assert (matches.outcome * matches.home).tolist() == [x - y for *_, x, y in SEASON]
+
+
+def test_a_club_that_is_never_away_is_in_doubt(write):
+    text = "fixture,home score,away score\nAna v Bo,3,1\nAna v Cy,2,0\nAna v Di,0,1"
+    with pytest.warns(sr.RankingWarning, match="add a column of H and A"):
+        sr.read_matches(write(text))
+
+
+def test_goals_under_home_and_away_are_no_players(write):
+    text = "opponent,home,away,result\nBo,3,1,W\nCy,1,2,L\nDi,2,0,W"
+    with pytest.raises(sr.InputError):
+        sr.read_matches(write(text))
+
+
+@pytest.mark.parametrize("joint", ["beat", "d.", "v", "v.", "V"])
+@pytest.mark.parametrize("name", ["Smith D.", "Rao V.", "D. Smith", "V. Rao"])
+def test_an_initial_is_no_joint(joint, name, write):
+    pairs = [(name, "Lee J."), (name, "Ng A."), ("Lee J.", name), (name, "Ng A."), (name, "Lee J.")]
+    rows = [
+        f"{a} {joint} {b},{2 - i % 2 * (joint[0] in 'vV') * 2}-1" for i, (a, b) in enumerate(pairs)
+    ]
+    assert pairs_of(sr.read_matches(write("\n".join(["match,score", *rows])))) == pairs
+
+
+def test_a_score_after_a_winless_name_is_no_age_group(write):
+    text = (
+        "Result\nU 11-12 beat U 4-1\nOwls beat U 11-12 3-2\nU 11-12 beat Owls 2-0\nOwls beat U 3-0"
+    )
+    assert sr.read_matches(write(text)).players.tolist() == ["Owls", "U", "U 11-12"]

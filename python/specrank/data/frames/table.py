@@ -17,6 +17,8 @@ from specrank.errors import InputError
 
 GAPS = ("na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "–", "—", "?", ".", "<na>")
 TRUTH = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
+YES_NO = {**TRUTH, "1": 1, "0": 0, "1.0": 1, "0.0": 0, "t": 1, "f": 0, "y": 1, "n": 0, "": 0}
+TICKS = {**YES_NO, "x": 1}
 _UNNAMED = re.compile(r"(unnamed: ?\d+|_duplicated_\d+)?", re.IGNORECASE)
 
 

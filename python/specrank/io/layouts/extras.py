@@ -8,18 +8,14 @@ import numpy as np
 
 from specrank._messages import notice, quoted
 from specrank.data.frames.dates import read_dates
-from specrank.data.frames.table import TRUTH, is_unnamed
+from specrank.data.frames.table import TRUTH, YES_NO, is_unnamed
 from specrank.io.layouts import words
 from specrank.io.layouts.layout import Layout
 from specrank.io.layouts.sample import Column, Sample
 from specrank.io.layouts.words import word_set
 from specrank.io.winners.decoding import counts_of
 from specrank.io.winners.phrases import void_kind
-
-YES_NO = {**TRUTH, "1": 1, "0": 0, "1.0": 1, "0.0": 0, "t": 1, "f": 0, "y": 1, "n": 0, "": 0}
-TICKS = {**YES_NO, "x": 1}
-VENUES = {"h": 1, "home": 1, "vs": 1, "vs.": 1, "a": -1, "away": -1, "@": -1, "at": -1, "road": -1,
-          "v": -1, "visitor": -1, "n": 0, "neutral": 0}  # fmt: skip
+from specrank.io.winners.venues import VENUES, marked_venues
 
 _DATES = ("date", "datetime", "timestamp", "tstamp", "played", "time", "day")
 _DATE_FILLERS = {"match", "game", "at", "on", "utc", "time", "date", "tourney", "event", "start",
@@ -28,6 +24,7 @@ _NOT_DATES = {"birth", "born", "dob", "birthday", "birthdate", "updated", "modif
               "id", "version", *words.SCORES, *words.RESULTS}  # fmt: skip
 _PLACES = {"home", "loc", "location", "venue", "site", "where", "ha", "h"}
 _PLACE_FILLERS = {"is", "at", "team", "side", "w", "l", "game", "match", "away", "a", "or"}
+_SURE_MARKS = {"h", "(h)", "home", "@"}
 _GROUNDS = {"is", "venue", "site", "ground", "stadium", "field", "ice", "court"}
 _EVEN = ("same", "equal", "neither", "undecided", "halved")
 _EVEN_FILLERS = word_set("number num of the about both votes match game")
@@ -200,7 +197,13 @@ def _venue(sample: Sample, layout: Layout, columns: list[Column]) -> tuple[str |
     neutral = _first(c for c in _named(columns, ["neutral"], _GROUNDS) if _fits(c, YES_NO))
     places = [c for c in _named(columns, sorted(_PLACES), _PLACE_FILLERS | _GROUNDS) if c.given]
     if host := sample.table.first_mover or _host(layout):
-        return host, neutral or _first(filter(_tells_of_neutral_ground, places))
+        flags = filter(_tells_of_neutral_ground, places)
+        # One club's own flag only repeats which side is at home.
+        telling = (c for c in flags if not _is_the_clubs(sample, layout, c))
+        return host, neutral or _first(telling)
+    pairs = words.Marks.usual("venue").pairs([c.name for c in columns if c.is_numeric])
+    goals = {home for home, *_ in pairs if sample[home].numbers.max() > 1}
+    places = [column for column in places if column.name not in goals]
     places += [column for column in columns if is_unnamed(column.name) and "@" in column.distinct]
     return _first(filter(_tells_who_is_at_home, places)), neutral
 
@@ -220,6 +223,12 @@ def _tells_of_neutral_ground(column: Column) -> bool:
     return is_flag or column.distinct <= {"h", "home", "n", "neutral"}
 
 
+def _is_the_clubs(sample: Sample, layout: Layout, column: Column) -> bool:
+    return bool(
+        len(column.distinct) > 1 and (marked_venues(sample.table, layout, column.name) > 0).all()
+    )
+
+
 def _tells_who_is_at_home(column: Column) -> bool:
-    fits = column.distinct <= VENUES.keys() and not column.distinct.isdisjoint({"h", "home", "@"})
+    fits = column.distinct <= VENUES.keys() and not column.distinct.isdisjoint(_SURE_MARKS)
     return fits or not word_set(column.name).isdisjoint({"home", "loc"})

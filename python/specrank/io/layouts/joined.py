@@ -5,19 +5,22 @@ from collections.abc import Set
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
 import polars as pl
 
 from specrank._messages import notice, quoted
 from specrank.data.frames.spelling import folded
-from specrank.data.frames.table import Table, as_strings, tidy
-from specrank.io.layouts.extras import VENUES
+from specrank.data.frames.table import GAPS, Table, as_strings, tidy
+from specrank.io.layouts.layout import Layout
 from specrank.io.layouts.sample import Column, Sample
 from specrank.io.layouts.words import PLAYERS, TELLING, word_set
 from specrank.io.tables.grid import numbered
+from specrank.io.winners.decoding import stated_venues
+from specrank.io.winners.phrases import stated_order
+from specrank.io.winners.venues import PLACES, club_seats
 
 AWAY = ["@", "at"]
 _HOSTS = {"home", "away", "visitor"}
-_PLACES = {*_HOSTS, "host", "venue", "location", "loc", "site", "where", "ha", "h"}
 _FRACTION = r"\d\d?[/&]\d\d?"  # a set, a lead at golf, or the end of "Year 3/4"
 _AGES = r"\d\d?[-–]\d\d?"  # a score, or the end of "Boys 11-12"
 # What may follow the second name, as a part of a pattern.
@@ -38,13 +41,30 @@ class _Joint(NamedTuple):
     def pattern(self) -> str:
         """Its groups are a name, the joint and the rest; after a result, also a name and remark."""
         rest = f"(.+?){_REMARK}" if self.is_decided or self.is_score else ".+"
-        return rf"(?i)^(.+?(?: {_AGES})?)\s+({self.between})\s+({rest})$"
+        return rf"(?i)^(.+?(?: {_AGES}| (?-i:[A-Z])\.)?)\s+({self.between})\s+({rest})$"
+
+    def parts(self, cells: pl.Series) -> list[pl.Series]:
+        """A capital V or D is an initial if the cell has another joint, unless the names object."""
+        in_lower_case = re.sub(r"(?<=\|)([vdx])(?=\\|\||$)", r"(?-i:\1)", self.between)
+        loose, strict = (
+            cells.str.extract_groups(joint.pattern)
+            for joint in (self, self._replace(between=in_lower_case))
+        )
+        sure = loose.filter(loose == strict)
+        known = pl.concat([sure.struct[0], sure.struct[2]]).implode()
+        is_named = loose.struct[0].is_in(known) & ~strict.struct[0].is_in(known)
+        is_loose = (strict.struct[0].is_null() | is_named).fill_null(False)
+        return [
+            one.zip_with(is_loose, other)
+            for one, other in zip(loose.struct.unnest(), strict.struct.unnest(), strict=True)
+        ]
 
 
+_BEAT = r"def\.?|defeats|defeated|beats?|bt\.?|d\.|>"
 _JOINTS = (
     _Joint(r"vs\.?|v\.?|versus|@|at|x"),
-    _Joint(r"def\.?|defeats|defeated|beats?|bt\.?|d\.|>", is_decided=True),
-    _Joint(r"\d{1,3}\s?[-–—:]\s?\d{1,3}|vs\.?|(?-i:v)\.?", is_score=True),  # V is an initial
+    _Joint(_BEAT, is_decided=True),
+    _Joint(r"\d{1,3}\s?[-–—:]\s?\d{1,3}|vs\.?|v\.?", is_score=True),
     _Joint("[-–—]"),
 )
 
@@ -52,22 +72,31 @@ _JOINTS = (
 def with_names_split(sample: Sample) -> Table | None:
     """The table with that column as two, and with the home side if "@" tells it."""
     texts = [column for column in sample.others()[:100] if column.holds_names]
-    for joint in _JOINTS:
+    written = [_as_written(sample, column) for column in texts]
+    for joint in _JOINTS if texts else ():
         # An event may be named after its main bout.
-        best = max(texts, key=lambda column: _pooled(column, joint.pattern), default=None)
-        if best and _pooled(best, joint.pattern):
+        merits = [_pooled(cells, joint.pattern) for cells in written]
+        if max(merits):
+            best = texts[merits.index(max(merits))]
             table = _without_header(sample.whole) if _titles_a_match(best, joint) else sample.whole
             return _split(table, table.columns[best.position], joint)
     return None
 
 
-def _pooled(column: Column, pattern: str) -> float:
-    """0 unless its cells hold two names each; the higher, the more names are on both sides."""
-    parts = [found for cell in column.given if (found := re.match(pattern, cell))]
-    firsts = {found[1] for found in parts}
-    seconds = {name for found in parts for name in found.groups()[2:4]}
-    telling = len(firsts & seconds) + any(found[2].startswith("v") for found in parts)
-    return (telling and telling + len(column.distinct)) * (len(parts) >= 0.8 * len(column.given))
+def _as_written(sample: Sample, column: Column) -> list[str]:
+    """Its filled cells with their capitals, which tell an initial from a joint."""
+    cells = tidy(sample.table.frame[column.name]).str.slice(0, 200).drop_nulls()
+    return [cell for cell in cells if cell.casefold() not in GAPS]
+
+
+def _pooled(cells: list[str], pattern: str) -> float:
+    """0 unless they hold two names each; the higher, the more names are on both sides."""
+    parts = [found for cell in cells if (found := re.match(pattern, cell))]
+    parts = [p for p in parts if p[2] != "V." or not re.match(f"({_BEAT}) ", p[3])]  # Rao V. beat
+    firsts = {folded(found[1]) for found in parts}
+    seconds = {folded(name) for found in parts for name in found.groups()[2:4]}
+    telling = len(firsts & seconds) + any(found[2][0] in "vV" for found in parts)
+    return (telling and telling + len(set(cells))) * (len(parts) >= 0.8 * len(cells))
 
 
 def _titles_a_match(column: Column, joint: _Joint) -> bool:
@@ -101,7 +130,7 @@ def _without_header(table: Table) -> Table:
 def _split(table: Table, column: str, joint: _Joint) -> Table:
     cells = tidy(table.frame[column])
     title = "match" if column.isdecimal() or word_set(column) & TELLING else column
-    first, between, second, *cut = cells.str.extract_groups(joint.pattern).struct.unnest()
+    first, between, second, *cut = joint.parts(cells)
     second, *remarks = _name_and_remark(first, second, *cut[:2]) if cut else (second,)
     _announce_first_row(table, column, joint, pl.DataFrame([first, second]))
     _announce_remarks(table, first, second)
@@ -122,18 +151,24 @@ def _split(table: Table, column: str, joint: _Joint) -> Table:
 
 
 def _first_is_host(table: Table, first: pl.Series, second: pl.Series) -> bool:
-    """So it is if results are given by home and away, and no column says who was at home."""
+    """So it is if results are given by home and away, and no column says otherwise."""
     titles = {column: word_set(column) for column in table.columns}
-    if not any(own & _HOSTS and own & TELLING for own in titles.values()):
+    if not any(own & TELLING and (own & _HOSTS or stated_order(c)) for c, own in titles.items()):
         return False
-    for column in (column for column, own in titles.items() if own & _PLACES and not own & TELLING):
-        cells = tidy(table.frame[column])
-        is_seat = cells.str.to_lowercase().is_in(list(VENUES))
-        if 2 * (is_seat | (cells == first) | (cells == second)).sum() > len(cells):
-            return False
-    seats = re.findall("|".join(_HOSTS), " ".join(table.columns).casefold())
-    if "home" in seats and seats[0] != "home":
-        notice("The name that stands first was taken for the home side. If not, say reverse=True.")
+    layout = Layout("(first)", "(second)", one_cell=True)
+    sides = first.alias(layout.a), second.alias(layout.b)
+    table = replace(table, frame=table.frame.with_columns(sides))
+    for column in (column for column, own in titles.items() if own & PLACES and not own & TELLING):
+        venues = stated_venues(table, layout, column)
+        if 2 * np.isfinite(venues).sum() > len(venues) and (np.abs(venues) > 0).any():
+            return not (venues < 0).any()
+    seats = re.findall("|".join(_HOSTS), " ".join(titles).casefold())
+    club = club_seats(table, layout)
+    if ("home" in seats and seats[0] != "home") or (club is not None and club.min() > 0):
+        notice(
+            "The name that stands first was taken for the home side. If it never is, say "
+            "reverse=True; if only at times, add a column of H and A."
+        )
     return True
 
 
@@ -147,7 +182,9 @@ def _name_and_remark(
     could_be = pl.select(pl.lit(rest).str.starts_with(pl.lit(longer))).to_series().fill_null(False)
     stems = first.str.extract(f"^(.+) (?:{_FRACTION}|{_AGES})$").implode()
     is_known = name.is_in(first.implode())
-    is_name = could_be & (longer.is_in(first.implode()) | (name.is_in(stems) & ~is_known))
+    low, high = figures.str.extract_groups(r"([0-9]+).([0-9]+)").struct.unnest().cast(pl.Int32)
+    is_alike = name.is_in(stems) & ~is_known & (low < high).fill_null(False)
+    is_name = could_be & (longer.is_in(first.implode()) | is_alike)
     could_be &= figures.str.contains(_FRACTION)
     is_remark = is_known | after.str.contains(f"^{_FRACTION}").fill_null(False)
     if not (could_be & is_remark & ~is_name).any():

@@ -28,6 +28,7 @@ class Pivot(NamedTuple):
     """A column that says in each row which side is at home, or White."""
 
     column: str
+    kind: str  # one of SEAT_KINDS
     names: int  # +1 if it names that player, -1 if the other, and 0 if it holds a's seat
 
 

@@ -33,6 +33,7 @@ class Recognition:
             if not is_named and (split := with_names_split(self.sample)):
                 self.sample = Sample(split)
                 found = sides.propose(self.sample, listed)
+                found = [s for s in found if s.layout.a in split.columns[:2]] or found
                 self.proposed = [replace(s, layout=replace(s.layout, one_cell=True)) for s in found]
         else:
             self.proposed = [Sides(given.sides, Named.PLAINLY)]

@@ -55,7 +55,8 @@ def _by(cells: Table, layout: Layout, lead: float) -> str:
     scores = _scores(cells, source) if source else []
     is_flag = sum(scores) == 1 and (not layout.margin) and "win" in str(source).lower()
     if source and len(scores) == 2 and np.isfinite(scores).all() and not is_flag:
-        stands = source.other and not source.unsigned  # so it shows if the result overrules it
+        # As it stands, so that it shows if the result overrules it.
+        stands = source.other and not (source.unsigned or source.pivot)
         first, second = scores[:: -1 if lead < 0 else 1] if stands else sorted(scores, reverse=True)
         return f" {first:g}–{second:g}" if source.other or first + second != 1 else ""
     is_margin = source is not None and source.coding in ("margin", "scale")

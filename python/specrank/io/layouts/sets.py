@@ -11,8 +11,7 @@ import polars as pl
 from specrank._messages import notice
 from specrank.data.arrays import Floats
 from specrank.data.frames.coded import Coded
-from specrank.data.frames.table import GAPS, Table, tidy, words
-from specrank.io.layouts.extras import YES_NO
+from specrank.data.frames.table import GAPS, YES_NO, Table, tidy, words
 from specrank.io.layouts.layout import Layout, Source
 from specrank.io.layouts.names import spaced
 from specrank.io.layouts.sample import Sample

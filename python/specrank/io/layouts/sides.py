@@ -1,5 +1,6 @@
 """Which two columns hold the players."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -17,6 +18,7 @@ from specrank.io.layouts.words import MARKS, Marks, word_set
 _NOT_PLAYERS = {*words.TELLING, *words.ASIDES} - {"first", "country"}
 _MOST_TEXTS, _MOST_IDS = 30, 8  # columns that are tried in pairs, whatever their names
 _MOST_WEIGHED, _MOST_PROPOSED = 40, 8
+_VERSUS = re.compile(r" (vs?\.?|@) ")
 _POOLED = 0.3  # the share of one side's cells that turn up on the other
 
 
@@ -98,7 +100,15 @@ def _can_be_players(sample: Sample, a: Column, b: Column, named: Named) -> bool:
         is_judged = any("judge" in word_set(column.name) for column in sample.others())
         if (has_names and not is_judged) or word_set(a.name) <= {"w"}:
             return False
+    if word_set(a.name) <= MARKS["venue"][0] and any(map(_holds_opponents, sample.others())):
+        return False  # their goals
     return a.is_whole and b.is_whole and named >= Named.WITH_A_NOUN
+
+
+def _holds_opponents(column: Column) -> bool:
+    is_named = bool(word_set(column.name) & MARKS["view"][1])
+    fixtures = sum(bool(_VERSUS.search(cell)) for cell in column.given)
+    return column.holds_names and (is_named or 2 * fixtures > len(column.given))
 
 
 def _by_cells(sample: Sample) -> dict[tuple[str, str], Named]:

@@ -14,7 +14,8 @@ from specrank.data.frames.dates import AmbiguousDates, read_dates
 from specrank.io.layouts.layout import Context, Layout
 from specrank.io.layouts.words import word_set
 from specrank.io.rows.ledger import Ledger
-from specrank.io.rows.venues import neutral_words, stated_venues
+from specrank.io.winners.decoding import stated_venues
+from specrank.io.winners.venues import neutral_words
 
 _HEAVY = 20  # a usual weight from which it is more likely a body's
 

@@ -7,8 +7,8 @@ import numpy as np
 from specrank._messages import count, notice, quoted, settings_text
 from specrank.data.arrays import Floats, Mask
 from specrank.data.frames.coded import Coded
-from specrank.data.frames.table import tidy
-from specrank.io.layouts.extras import TICKS, YES_NO, is_about_result, is_finished, void_flagged_by
+from specrank.data.frames.table import TICKS, YES_NO, tidy
+from specrank.io.layouts.extras import is_about_result, is_finished, void_flagged_by
 from specrank.io.layouts.layout import Layout, Source
 from specrank.io.layouts.words import FILLERS, RESULTS, word_set
 from specrank.io.rows.conditions import flags_in

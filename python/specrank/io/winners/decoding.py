@@ -10,13 +10,10 @@ from specrank.data.frames.coded import Coded
 from specrank.data.frames.spelling import respelled, stripped
 from specrank.data.frames.table import TRUTH, Table, as_strings, tidy
 from specrank.io.layouts.layout import Layout, Pivot, Source
-from specrank.io.layouts.words import MARKS, SEAT_KINDS
+from specrank.io.layouts.words import MARKS
 from specrank.io.winners import phrases
+from specrank.io.winners.venues import marked_venues
 
-SEATS = {
-    **{word: 1 - 2 * i for k in SEAT_KINDS for i in (0, 1) for word in MARKS[k][i]},
-    **{"vs": 1, "vs.": 1, "@": -1, "at": -1, "n": np.nan, "neutral": np.nan},
-}
 _WON_BY = r"\s+((won|wins?|beats?|by)\b.*|\d\d?[-–]\d[-–\d ,]*(\(.*)?)$"  # "India won by 5 runs"
 
 
@@ -60,9 +57,21 @@ def _seats(table: Table, layout: Layout, pivot: Pivot) -> Floats:
     """+1 where a is at home or White, and -1 where b is."""
     if pivot.names:
         return pivot.names * _by_name(table, layout, table.frame[pivot.column])
-    cells = Coded.of(table.frame[pivot.column])
-    seats = {**SEATS, "": 1 if "@" in cells.words() else np.nan}
-    return np.array([seats.get(word, np.nan) for word in cells.words()], float)[cells.codes]
+    if pivot.kind == "venue":
+        venues = marked_venues(table, layout, pivot.column)
+        return np.where(venues == 0, np.nan, venues)
+    seats = {word: 1 - 2 * i for i in (0, 1) for word in MARKS[pivot.kind][i]}
+    return Coded.of(table.frame[pivot.column]).looked_up(seats)
+
+
+def stated_venues(table: Table, layout: Layout, column: str) -> Floats:
+    """As `marked_venues`, though the column may also name the side that is at home."""
+    values = marked_venues(table, layout, column)
+    if np.isnan(values).any():
+        by_name = decode(table, layout, Source("name", column)).margins
+        by_side = decode(table, layout, Source("side", column)).margins
+        values = np.where(np.abs(by_name) > 0, by_name, np.where(np.isnan(values), by_side, values))
+    return np.sign(values)
 
 
 def leads_of(table: Table, layout: Layout) -> Floats:

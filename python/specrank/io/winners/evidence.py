@@ -12,6 +12,8 @@ from specrank.io.layouts.layout import Layout, Source
 from specrank.io.layouts.sample import Column, Sample
 from specrank.io.layouts.words import word_set
 from specrank.io.winners.decoding import decode
+from specrank.io.winners.phrases import stated_order
+from specrank.io.winners.venues import PLACES
 
 _OTHER_MATTERS = {*words.ASIDES, "tie", "draw", "date", "start", "kickoff", "duration", "year"}
 
@@ -86,6 +88,8 @@ class Pairing:
         if not self.sample.table.headed:
             return Naming.RESULT if len(self.free) == 1 else Naming.NOTHING
         own = frozenset() if is_unnamed(column.name) else word_set(column.name)
+        if "first" in own and stated_order(column.name):
+            own -= {"first"}
         unknown = own - words.TELLING - self.fillers
         if unknown & _OTHER_MATTERS or any(word.isdigit() for word in unknown):
             return Naming.OTHER
@@ -95,7 +99,7 @@ class Pairing:
             return Naming.OTHER  # whether there is a result, not which
         if self.names_loser(column):
             return Naming.QUALIFIED
-        if own & {"home", "away"} and not own & words.TELLING:
+        if own & PLACES and not own & (words.TELLING | words.DRAWS):
             return Naming.OTHER
         if (
             own >= {"w", "l"}

@@ -152,8 +152,12 @@ class Vocabulary:
 
 def stated_order(column: str) -> int:
     """+1 for "score (home-away)", -1 for the reverse, and else 0."""
-    found = re.findall(r"home|away|visitor|\b[ah]\b", column.casefold())
-    is_home = [seat[0] == "h" for seat in found]
+    title = column.casefold()
+    is_home = [
+        seat[0] == "h" for seat in re.findall(r"home|away|visitor|\b[ah]\b|\bv\b(?! )", title)
+    ]
+    if len(is_home) == 1 and re.search(r"first\)?$", title):
+        is_home.append(not is_home[0])
     return (is_home == [True, False]) - (is_home == [False, True])
 
 

@@ -2,14 +2,16 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from specrank.io.layouts.layout import Pivot, Source
 from specrank.io.layouts.sample import Column
-from specrank.io.layouts.words import MARKS, SEAT_KINDS, Marks, word_set
-from specrank.io.winners.decoding import SEATS
+from specrank.io.layouts.words import MARKS, SEAT_KINDS, TELLING, Marks, word_set
 from specrank.io.winners.evidence import Evidence, Pairing
 from specrank.io.winners.phrases import DRAW, is_chess, stated_order
+from specrank.io.winners.venues import PLACES, marked_venues
 
-_SEAT_NAMES = word_set("venue loc location site ha h home colour color side corner")
+_SEAT_NAMES = PLACES | word_set("colour color side corner")
 
 
 def pivoted(pairing: Pairing, evidence: Evidence) -> Evidence:
@@ -27,9 +29,11 @@ def _view(pairing: Pairing, source: Source, kind: str) -> int:
     """+1 if the source speaks for the first side of this kind, -1 for the second; else 0."""
     first, second = (frozenset(w for w in side if len(w) > 1) for side in MARKS[kind])
     spelled_out = Marks(kind, first, second)
-    side = spelled_out.side_of(source.column)
     if source.other:
-        return side if side == -spelled_out.side_of(source.other) else 0
+        marks = Marks.usual(kind) if kind == "venue" else spelled_out  # H and A say enough
+        side = marks.side_of(source.column)
+        return side if side == -marks.side_of(source.other) else 0
+    side = spelled_out.side_of(source.column)
     if kind == "venue" and source.coding == "verdict":
         side = stated_order(source.column) or side
     cells = {cell for cell in pairing.sample[source.column].distinct if not DRAW.fullmatch(cell)}
@@ -45,15 +49,22 @@ def _pivot(pairing: Pairing, source: Source, kind: str) -> Pivot | None:
     for column in pairing.free[:200]:
         if column.name in (source.column, source.other) or not column.given:
             continue
-        side = Marks.usual(kind).side_of(column.name)
+        own = word_set(column.name)
+        side = Marks.usual(kind).side_of(column.name) or int(kind == "venue" and bool(own & PLACES))
         if side and _names_a_side(pairing, column) and pairing.naming(column) <= 0:
-            return Pivot(column.name, side)
-        seats = column.distinct <= SEATS.keys() and word_set(column.name) & _SEAT_NAMES
-        if seats and not column.distinct.isdisjoint(
-            MARKS[kind][1] | {"@"} if kind == "venue" else MARKS[kind][1]
-        ):
-            return Pivot(column.name, 0)
+            return Pivot(column.name, kind, side)
+        if own & _SEAT_NAMES and not own & TELLING and _seats_b_first(pairing, column, kind):
+            return Pivot(column.name, kind, 0)
     return None
+
+
+def _seats_b_first(pairing: Pairing, column: Column, kind: str) -> bool:
+    """Whether it holds only marks, and one of them has b at home or White."""
+    if kind == "venue":
+        venues = marked_venues(pairing.sample.table, pairing.layout, column.name)
+        return bool((venues < 0).any() and not np.isnan(venues).any())
+    firsts, seconds = MARKS[kind]
+    return column.distinct <= firsts | seconds and not column.distinct.isdisjoint(seconds)
 
 
 def _names_a_side(pairing: Pairing, column: Column) -> bool:

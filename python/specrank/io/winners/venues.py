@@ -1,4 +1,4 @@
-"""What a column's cells say about who was at home."""
+"""What a column's marks say about who was at home."""
 
 from collections.abc import Mapping
 
@@ -6,12 +6,13 @@ import numpy as np
 
 from specrank.data.arrays import Floats
 from specrank.data.frames.coded import Coded
-from specrank.data.frames.table import GAPS, Table
-from specrank.io.layouts.extras import TICKS, VENUES, YES_NO
-from specrank.io.layouts.layout import Layout, Source
+from specrank.data.frames.table import GAPS, TICKS, YES_NO, Table, as_strings
+from specrank.io.layouts.layout import Layout
 from specrank.io.layouts.words import word_set
-from specrank.io.winners.decoding import decode
 
+PLACES = word_set("home away host visitor venue ground location loc site where ha h")
+VENUES = {"h": 1, "home": 1, "vs": 1, "vs.": 1, "a": -1, "away": -1, "@": -1, "at": -1, "road": -1,
+          "v": -1, "visitor": -1, "n": 0, "neutral": 0, "(h)": 1, "(a)": -1, "(n)": 0}  # fmt: skip
 _IS_HOME = {word: 2 * flag - 1 for word, flag in TICKS.items() if word} | {"neutral": 0}
 _AT_HOME = {**VENUES, "1": 1, "+1": 1, "-1": -1, "0": 0, "true": 1, "yes": 1, "false": -1, "no": -1,
             "": 0}  # fmt: skip
@@ -19,16 +20,31 @@ _NEUTRAL = {**YES_NO, "h": 0, "home": 0, "neutral": 1}
 _NOT_AT_HOME = {word: side != 1 and word != "" for word, side in _AT_HOME.items()}
 
 
-def stated_venues(table: Table, layout: Layout, column: str) -> Floats:
+def marked_venues(table: Table, layout: Layout, column: str) -> Floats:
     """+1 where a is at home, -1 where b is, 0 on neutral ground, and NaN where it is unclear."""
-    values = _by_marks(table, column, is_log=layout.marks.kind == "view")
+    cells, is_log = Coded.of(table.frame[column]), layout.marks.kind == "view"
+    is_signed = cells.values.cast(float, strict=False).count() and not layout.one_cell
+    club = None if is_log or is_signed else club_seats(table, layout)
+    values = _by_marks(table, column, cells, is_log or club is not None)
     marked = word_set(column) - {"home", "away", "h", "a"}
-    values *= -1 if marked & layout.marks.b and not marked & layout.marks.a else 1
-    if np.isnan(values).any():  # it may name the side that is at home
-        by_name = decode(table, layout, Source("name", column)).margins
-        by_side = decode(table, layout, Source("side", column)).margins
-        values = np.where(np.abs(by_name) > 0, by_name, np.where(np.isnan(values), by_side, values))
-    return np.sign(values)
+    if marked & layout.marks.b and not marked & layout.marks.a:
+        return -values
+    # If as a's marks they would never let the club change grounds, they are the club's.
+    if club is not None and abs(np.nansum(club * values)) > 0.8 * np.nansum(np.abs(values)):
+        return club * values if {1, -1} <= set(values) else values
+    return values
+
+
+def club_seats(table: Table, layout: Layout) -> Floats | None:
+    """Where one player is in every row and meets several: +1 where it is a, and -1 where b."""
+    sides = table.frame.select(layout.a, layout.b)
+    first_rows = list(zip(*map(as_strings, sides.head(50)), strict=True))
+    clubs = {name for row in first_rows[:1] for name in row if name}.intersection(*first_rows)
+    if len(clubs) != 1:
+        return None
+    club = clubs.pop()
+    is_a, is_b = (as_strings(side).eq_missing(club).to_numpy() for side in sides)
+    return 2.0 * is_a - 1 if (is_a | is_b).all() else None
 
 
 def neutral_words(is_flag: bool) -> Mapping[str, float]:
@@ -36,9 +52,8 @@ def neutral_words(is_flag: bool) -> Mapping[str, float]:
     return _NEUTRAL if is_flag else _NOT_AT_HOME
 
 
-def _by_marks(table: Table, column: str, is_log: bool) -> Floats:
-    cells, own = Coded.of(table.frame[column]), word_set(column)
-    used = set(cells.words()) - {*GAPS, ""}
+def _by_marks(table: Table, column: str, cells: Coded, is_log: bool) -> Floats:
+    own, used = word_set(column), set(cells.words()) - {*GAPS, ""}
     if not used <= _IS_HOME.keys() or used <= {"n", "neutral"}:
         versus = {"v": 1} if used & {"@", "at"} else {}
         return cells.looked_up(_with_blank(_AT_HOME | versus, used, is_log or "@" in used))
