@@ -96,6 +96,9 @@ def test_a_winless_name_may_end_as_the_others_do(names, write):
         "game,home,away,result|Ana v Bo,3,1,H|Bo v Cy,1,2,A|Cy v Ana,2,0,H",
         "team,opponent,home,away,result|Ana,Bo,3,1,W|Bo,Cy,1,2,L|Cy,Ana,2,0,W",
         "Result|Ana 3-1 Bo|Bo 0-2 Cy|Cy 1-0 Ana|Bo V Ana",
+        "game,venue,away score,home score|Ana v Bo,1,1,3|Bo v Cy,2,2,0|Cy v Ana,1,0,1",
+        "game,home score,away score|Ana vs Bo,3,1|Cy @ Ana,0,2|Cy @ Ana,0,1",
+        "team1,team2,home,home score,away score|Ana,Bo,0,1,3|Bo,Cy,1,1,2|Cy,Ana,1,1,0",
         "game,away_win|Ana v Bo,0|Bo v Cy,1|Cy v Ana,0",
     ],
 )
@@ -176,3 +179,30 @@ def test_a_score_after_a_winless_name_is_no_age_group(write):
         "Result\nU 11-12 beat U 4-1\nOwls beat U 11-12 3-2\nU 11-12 beat Owls 2-0\nOwls beat U 3-0"
     )
     assert sr.read_matches(write(text)).players.tolist() == ["Owls", "U", "U 11-12"]
+
+
+def test_a_club_may_have_two_teams_and_untidy_names(write):
+    rows = [
+        f"{host},{guest},{'H' if 'Ana' in host else 'A'},{x},{y}".replace("Ana", team)
+        for team in ("Ana", "Ana II", "Ana ")
+        for host, guest, x, y in SEASON
+    ]
+    matches = sr.read_matches(write("\n".join(["team1,team2,H/A,home score,away score", *rows])))
+    assert matches.outcome.tolist() == [x - y for *_, x, y in SEASON] * 3
+    assert (matches.home == 1).all()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "game,score|Ana vs Bo,3-1|Cy @ Ana,2-0|Ana vs Di,1-0",
+        "winner,loser,wloc|Ana,Bo,H|Cy,Ana,A|Ana,Di,H",
+    ],
+)
+def test_a_side_that_is_named_keeps_its_marks(text, write):
+    assert sr.read_matches(write(text.replace("|", "\n"))).home.tolist() == [1, -1, 1]
+
+
+def test_ids_stay_players_beside_a_title(write):
+    text = "title,home,away,home_score,away_score\nDay 1: A vs B,11,12,3,1\nDay 2: B vs C,12,13,2,0"
+    assert sr.read_matches(write(text)).players.tolist() == ["11", "12", "13"]

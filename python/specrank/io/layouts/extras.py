@@ -22,7 +22,7 @@ _DATE_FILLERS = {"match", "game", "at", "on", "utc", "time", "date", "tourney", 
                  "schedule", "created"}  # fmt: skip
 _NOT_DATES = {"birth", "born", "dob", "birthday", "birthdate", "updated", "modified", "scraped",
               "id", "version", *words.SCORES, *words.RESULTS}  # fmt: skip
-_PLACES = {"home", "loc", "location", "venue", "site", "where", "ha", "h"}
+_PLACES = {"home", "loc", "location", "venue", "site", "ground", "where", "ha", "h"}
 _PLACE_FILLERS = {"is", "at", "team", "side", "w", "l", "game", "match", "away", "a", "or"}
 _SURE_MARKS = {"h", "(h)", "home", "@"}
 _GROUNDS = {"is", "venue", "site", "ground", "stadium", "field", "ice", "court"}

@@ -11,16 +11,20 @@ import polars as pl
 from specrank._messages import notice, quoted
 from specrank.data.frames.spelling import folded
 from specrank.data.frames.table import GAPS, Table, as_strings, tidy
-from specrank.io.layouts.layout import Layout
+from specrank.io.layouts.layout import Layout, Source
 from specrank.io.layouts.sample import Column, Sample
 from specrank.io.layouts.words import PLAYERS, TELLING, word_set
 from specrank.io.tables.grid import numbered
-from specrank.io.winners.decoding import stated_venues
-from specrank.io.winners.phrases import stated_order
-from specrank.io.winners.venues import PLACES, club_seats
+from specrank.io.winners.decoding import decode
+from specrank.io.winners.venues import (
+    FIRST_AT_HOME,
+    PLACES,
+    gives_results_by_venue,
+    is_one_clubs,
+    marked_venues,
+)
 
 AWAY = ["@", "at"]
-_HOSTS = {"home", "away", "visitor"}
 _FRACTION = r"\d\d?[/&]\d\d?"  # a set, a lead at golf, or the end of "Year 3/4"
 _AGES = r"\d\d?[-–]\d\d?"  # a score, or the end of "Boys 11-12"
 # What may follow the second name, as a part of a pattern.
@@ -152,19 +156,19 @@ def _split(table: Table, column: str, joint: _Joint) -> Table:
 
 def _first_is_host(table: Table, first: pl.Series, second: pl.Series) -> bool:
     """So it is if results are given by home and away, and no column says otherwise."""
-    titles = {column: word_set(column) for column in table.columns}
-    if not any(own & TELLING and (own & _HOSTS or stated_order(c)) for c, own in titles.items()):
+    if not gives_results_by_venue(table):
         return False
+    titles = {column: word_set(column) for column in table.columns}
     layout = Layout("(first)", "(second)", one_cell=True)
     sides = first.alias(layout.a), second.alias(layout.b)
     table = replace(table, frame=table.frame.with_columns(sides))
     for column in (column for column, own in titles.items() if own & PLACES and not own & TELLING):
-        venues = stated_venues(table, layout, column)
-        if 2 * np.isfinite(venues).sum() > len(venues) and (np.abs(venues) > 0).any():
-            return not (venues < 0).any()
-    seats = re.findall("|".join(_HOSTS), " ".join(titles).casefold())
-    club = club_seats(table, layout)
-    if ("home" in seats and seats[0] != "home") or (club is not None and club.min() > 0):
+        by_name = decode(table, layout, Source("name", column)).margins
+        for venues in (marked_venues(table, layout, column), by_name):
+            if np.isfinite(venues).mean() >= 0.9 and (np.abs(venues) > 0).any():
+                return not (venues < 0).any()
+    seats = re.findall("home|away|visitor", " ".join(titles).casefold())
+    if ("home" in seats and seats[0] != "home") or is_one_clubs(first, second):
         notice(
             "The name that stands first was taken for the home side. If it never is, say "
             "reverse=True; if only at times, add a column of H and A."
@@ -218,4 +222,4 @@ def _stem_of(name: str, known: Set[str]) -> str | None:
 
 
 def venues_of(away: pl.Series) -> pl.Series:
-    return away.replace_strict({True: "away", False: "home"}, default=None).alias("at home")
+    return away.replace_strict({True: "away", False: "home"}, default=None).alias(FIRST_AT_HOME)

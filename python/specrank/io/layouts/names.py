@@ -10,6 +10,7 @@ from specrank.data.frames.table import Table, tidy, words
 from specrank.io.layouts.joined import AWAY, venues_of
 from specrank.io.layouts.layout import Layout
 from specrank.io.layouts.sample import Column, Sample
+from specrank.io.winners.venues import FIRST_AT_HOME
 
 _VENUE = r"(?i)^(@\s*|(?:at|vs?\.?)\s+)"
 _VENUE_LETTER = r"(?i)\s*\(([han])\)$"
@@ -93,5 +94,5 @@ def _venue_apart(sample: Sample, layout: Layout) -> list[pl.Series]:
         # Beside a (B), or with no rows of its own, an (A) is a club's first team.
         has_own_rows = {re.sub(pattern, "", name) for name in b.distinct} <= a.distinct
         if "h" in placed or has_own_rows:
-            return [plain, opponents.str.extract(pattern).alias("at home")]
+            return [plain, opponents.str.extract(pattern).alias(FIRST_AT_HOME)]
     return []

@@ -100,9 +100,14 @@ def _can_be_players(sample: Sample, a: Column, b: Column, named: Named) -> bool:
         is_judged = any("judge" in word_set(column.name) for column in sample.others())
         if (has_names and not is_judged) or word_set(a.name) <= {"w"}:
             return False
-    if word_set(a.name) <= MARKS["venue"][0] and any(map(_holds_opponents, sample.others())):
-        return False  # their goals
-    return a.is_whole and b.is_whole and named >= Named.WITH_A_NOUN
+    return a.is_whole and b.is_whole and named >= Named.WITH_A_NOUN and not _are_goals(sample, a)
+
+
+def _are_goals(sample: Sample, home: Column) -> bool:
+    """As under a bare "home" and "away", if other columns hold the sides and none their scores."""
+    others = sample.others() if word_set(home.name) <= MARKS["venue"][0] else []
+    has_scores = any(c.is_numeric and word_set(c.name) & {*words.SCORES} for c in others)
+    return not has_scores and any(map(_holds_opponents, others))
 
 
 def _holds_opponents(column: Column) -> bool:

@@ -156,7 +156,7 @@ def stated_order(column: str) -> int:
     is_home = [
         seat[0] == "h" for seat in re.findall(r"home|away|visitor|\b[ah]\b|\bv\b(?! )", title)
     ]
-    if len(is_home) == 1 and re.search(r"first\)?$", title):
+    if len(is_home) == 1 and re.search(r"(home|away|visitor).*first\)?$", title):
         is_home.append(not is_home[0])
     return (is_home == [True, False]) - (is_home == [False, True])
 

@@ -62,7 +62,7 @@ def _seats_b_first(pairing: Pairing, column: Column, kind: str) -> bool:
     """Whether it holds only marks, and one of them has b at home or White."""
     if kind == "venue":
         venues = marked_venues(pairing.sample.table, pairing.layout, column.name)
-        return bool((venues < 0).any() and not np.isnan(venues).any())
+        return bool((venues < 0).any() and np.isfinite(venues).mean() >= 0.9)
     firsts, seconds = MARKS[kind]
     return column.distinct <= firsts | seconds and not column.distinct.isdisjoint(seconds)
 

@@ -3,16 +3,20 @@
 from collections.abc import Mapping
 
 import numpy as np
+import polars as pl
 
 from specrank.data.arrays import Floats
 from specrank.data.frames.coded import Coded
-from specrank.data.frames.table import GAPS, TICKS, YES_NO, Table, as_strings
+from specrank.data.frames.table import GAPS, TICKS, YES_NO, Table, is_unnamed, tidy
 from specrank.io.layouts.layout import Layout
-from specrank.io.layouts.words import word_set
+from specrank.io.layouts.words import TELLING, word_set
+from specrank.io.winners.phrases import stated_order
 
 PLACES = word_set("home away host visitor venue ground location loc site where ha h")
 VENUES = {"h": 1, "home": 1, "vs": 1, "vs.": 1, "a": -1, "away": -1, "@": -1, "at": -1, "road": -1,
           "v": -1, "visitor": -1, "n": 0, "neutral": 0, "(h)": 1, "(a)": -1, "(n)": 0}  # fmt: skip
+FIRST_AT_HOME = "at home"  # a column that we make from "@"
+_TELLING_ROWS, _MOST_TEAMS = 2_000, 6
 _IS_HOME = {word: 2 * flag - 1 for word, flag in TICKS.items() if word} | {"neutral": 0}
 _AT_HOME = {**VENUES, "1": 1, "+1": 1, "-1": -1, "0": 0, "true": 1, "yes": 1, "false": -1, "no": -1,
             "": 0}  # fmt: skip
@@ -22,29 +26,48 @@ _NOT_AT_HOME = {word: side != 1 and word != "" for word, side in _AT_HOME.items(
 
 def marked_venues(table: Table, layout: Layout, column: str) -> Floats:
     """+1 where a is at home, -1 where b is, 0 on neutral ground, and NaN where it is unclear."""
-    cells, is_log = Coded.of(table.frame[column]), layout.marks.kind == "view"
-    is_signed = cells.values.cast(float, strict=False).count() and not layout.one_cell
-    club = None if is_log or is_signed else club_seats(table, layout)
-    values = _by_marks(table, column, cells, is_log or club is not None)
-    marked = word_set(column) - {"home", "away", "h", "a"}
-    if marked & layout.marks.b and not marked & layout.marks.a:
-        return -values
-    # If as a's marks they would never let the club change grounds, they are the club's.
-    if club is not None and abs(np.nansum(club * values)) > 0.8 * np.nansum(np.abs(values)):
-        return club * values if {1, -1} <= set(values) else values
-    return values
+    cells, marked = Coded.of(table.frame[column]), word_set(column) - {"home", "away", "h", "a"}
+    is_log = layout.marks.kind == "view"
+    numbers = cells.values.cast(float, strict=False)
+    is_signed = numbers.count() and (layout.as_given or (numbers < 0).any())
+    has_owner = marked & (layout.marks.a | layout.marks.b) or column == FIRST_AT_HOME
+    if not (is_log or is_signed or has_owner or layout.decided or is_unnamed(column)):
+        step = len(table) // _TELLING_ROWS + 1
+        a, b = (tidy(table.frame[side].gather_every(step)) for side in (layout.a, layout.b))
+        as_in_a_log = _by_marks(table, column, cells, is_log=True)
+        if host := _host_in_a_clubs_list(a, b, as_in_a_log[::step]):
+            return host * np.abs(as_in_a_log)
+        is_log = is_one_clubs(a, b)
+    if not (layout.as_given or layout.decided or layout.marks.kind == "venue"):
+        is_log |= gives_results_by_venue(table)  # which needs a home side in every row
+    side = -1 if marked & layout.marks.b and not marked & layout.marks.a else 1
+    return side * _by_marks(table, column, cells, is_log)
 
 
-def club_seats(table: Table, layout: Layout) -> Floats | None:
-    """Where one player is in every row and meets several: +1 where it is a, and -1 where b."""
-    sides = table.frame.select(layout.a, layout.b)
-    first_rows = list(zip(*map(as_strings, sides.head(50)), strict=True))
-    clubs = {name for row in first_rows[:1] for name in row if name}.intersection(*first_rows)
-    if len(clubs) != 1:
-        return None
-    club = clubs.pop()
-    is_a, is_b = (as_strings(side).eq_missing(club).to_numpy() for side in sides)
-    return 2.0 * is_a - 1 if (is_a | is_b).all() else None
+def gives_results_by_venue(table: Table) -> bool:
+    titles = (title for title in table.columns if word_set(title) & TELLING)
+    return any(
+        word_set(title) & {"home", "away", "visitor"} or stated_order(title) for title in titles
+    )
+
+
+def is_one_clubs(ours: pl.Series, theirs: pl.Series) -> bool:
+    """Whether a few teams that seldom meet each other play all the matches."""
+    is_few = ours.n_unique() < min(theirs.n_unique(), len(ours) // 2 + 1, _MOST_TEAMS + 1)
+    return is_few and 5 * theirs.is_in(ours.implode()).sum() <= len(ours)
+
+
+def _host_in_a_clubs_list(a: pl.Series, b: pl.Series, venues: Floats) -> int:
+    """Marks that as a's would never let a club change grounds are the club's own.
+
+    Then a is always at home (+1), or b is (-1).
+    """
+    at_home, away = pl.Series(venues > 0), pl.Series(venues < 0)
+    hosts, guests = (a.filter(at_home), b.filter(away)), (b.filter(at_home), a.filter(away))
+    for ours, theirs, host in ((hosts, guests, 1), (guests, hosts, -1)):
+        if is_one_clubs(pl.concat(ours), pl.concat(theirs)) and set(ours[0]) & set(ours[1]):
+            return host
+    return 0
 
 
 def neutral_words(is_flag: bool) -> Mapping[str, float]:
