@@ -197,10 +197,11 @@ def test_a_club_may_have_two_teams_and_untidy_names(write):
     [
         "game,score|Ana vs Bo,3-1|Cy @ Ana,2-0|Ana vs Di,1-0",
         "winner,loser,wloc|Ana,Bo,H|Cy,Ana,A|Ana,Di,H",
+        "team1,team2,H/A,winner|Ana,Bo,H,Bo|Cy,Ana,A,Cy|Ed,Di,H,Ed|Ed,Bo,H,Ed",
     ],
 )
-def test_a_side_that_is_named_keeps_its_marks(text, write):
-    assert sr.read_matches(write(text.replace("|", "\n"))).home.tolist() == [1, -1, 1]
+def test_marks_that_are_no_clubs_are_the_first_sides(text, write):
+    assert sr.read_matches(write(text.replace("|", "\n"))).home.tolist()[:3] == [1, -1, 1]
 
 
 def test_ids_stay_players_beside_a_title(write):

@@ -53,7 +53,8 @@ def gives_results_by_venue(table: Table) -> bool:
 
 def is_one_clubs(ours: pl.Series, theirs: pl.Series) -> bool:
     """Whether a few teams that seldom meet each other play all the matches."""
-    is_few = ours.n_unique() < min(theirs.n_unique(), len(ours) // 2 + 1, _MOST_TEAMS + 1)
+    most = min(max(len(ours) // 5, 1), _MOST_TEAMS)  # more would fit a short list by chance
+    is_few = ours.n_unique() <= min(most, theirs.n_unique() - 1)
     return is_few and 5 * theirs.is_in(ours.implode()).sum() <= len(ours)
 
 
