@@ -224,9 +224,8 @@ def _tells_of_neutral_ground(column: Column) -> bool:
 
 
 def _is_the_clubs(sample: Sample, layout: Layout, column: Column) -> bool:
-    return bool(
-        len(column.distinct) > 1 and (marked_venues(sample.table, layout, column.name) > 0).all()
-    )
+    venues = marked_venues(sample.table, layout, column.name)
+    return len(column.distinct) > 1 and bool((venues > 0).all())
 
 
 def _tells_who_is_at_home(column: Column) -> bool:

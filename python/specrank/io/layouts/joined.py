@@ -77,10 +77,10 @@ def with_names_split(sample: Sample) -> Table | None:
     """The table with that column as two, and with the home side if "@" tells it."""
     texts = [column for column in sample.others()[:100] if column.holds_names]
     written = [_as_written(sample, column) for column in texts]
-    for joint in _JOINTS if texts else ():
+    for joint in _JOINTS:
         # An event may be named after its main bout.
         merits = [_pooled(cells, joint.pattern) for cells in written]
-        if max(merits):
+        if any(merits):
             best = texts[merits.index(max(merits))]
             table = _without_header(sample.whole) if _titles_a_match(best, joint) else sample.whole
             return _split(table, table.columns[best.position], joint)
@@ -159,7 +159,7 @@ def _first_is_host(table: Table, first: pl.Series, second: pl.Series) -> bool:
     if not gives_results_by_venue(table):
         return False
     titles = {column: word_set(column) for column in table.columns}
-    layout = Layout("(first)", "(second)", one_cell=True)
+    layout = Layout("(first)", "(second)")
     sides = first.alias(layout.a), second.alias(layout.b)
     table = replace(table, frame=table.frame.with_columns(sides))
     for column in (column for column, own in titles.items() if own & PLACES and not own & TELLING):
