@@ -207,3 +207,31 @@ def test_marks_that_are_no_clubs_are_the_first_sides(text, write):
 def test_ids_stay_players_beside_a_title(write):
     text = "title,home,away,home_score,away_score\nDay 1: A vs B,11,12,3,1\nDay 2: B vs C,12,13,2,0"
     assert sr.read_matches(write(text)).players.tolist() == ["11", "12", "13"]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("game,result|Ana v Bo,W|Cy v Ana,W|Ana v Di,L|Ed v Ana,L", "give the winner's name"),
+        ("home,away,result|Ana,Bo,W|Cy,Ana,W|Ana,Di,L|Ed,Ana,L", "give the winner's name"),
+        (
+            "game,home?,home score,away score|Ana v Bo,Y,2,0|Cy v Ana,N,3,1|Ana II v Di,Y,1,0",
+            "If they are one club's",
+        ),
+    ],
+)
+def test_what_may_be_a_clubs_own_view_is_in_doubt(text, message, write):
+    with pytest.warns(sr.RankingWarning, match=message):
+        sr.read_matches(write(text.replace("|", "\n")))
+
+
+def test_the_away_score_alone_is_no_result_in_a_log(write):
+    text = "team,opponent,home?,home score,away score\nAna,Bo,Y,2,0\nAna,Cy,N,3,1\nDi,Ed,Y,1,0"
+    with pytest.raises(sr.InputError):
+        sr.read_matches(write(text))
+
+
+def test_a_long_list_may_take_home_and_away_in_turn(write):
+    rows = [f"Ana v T{i},H,2,1\nT{i} v Ana,A,2,1" for i in range(1_200)]
+    matches = sr.read_matches(write("\n".join(["game,venue,home score,away score", *rows])))
+    assert set(matches.outcome) == set(matches.home) == {1}

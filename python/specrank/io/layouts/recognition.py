@@ -8,7 +8,12 @@ from specrank.data.frames.table import Table
 from specrank.errors import InputError
 from specrank.io.layouts import sides, teams
 from specrank.io.layouts.context import context_columns
-from specrank.io.layouts.doubts import announce_guess, announce_sums, two_readings
+from specrank.io.layouts.doubts import (
+    announce_a_clubs_view,
+    announce_guess,
+    announce_sums,
+    two_readings,
+)
 from specrank.io.layouts.extras import with_extras
 from specrank.io.layouts.given import HOW_TO_NAME, Given, check_sides
 from specrank.io.layouts.joined import with_names_split
@@ -153,6 +158,8 @@ class Recognition:
         layout, rival = reading.layout, reading.rival
         if reading.as_sums and not self.given.coding:
             announce_sums(self.sample, layout, reading.as_sums)
+        if not layout.as_given:
+            announce_a_clubs_view(self.sample, layout)
         if rival is None or layout.result is None:
             return
         is_one_column = rival.column == layout.result.column

@@ -128,6 +128,8 @@ def _as_numbers(pairing: Pairing, column: Column, naming: Naming) -> Evidence | 
     is_result = source.coding == "points" or ("score" in own and source.coding == "share")
     if is_tally and not (is_result or column.numbers.min() < 0 or pairing.layout.decided):
         return None  # one side's score alone
+    if is_tally and pairing.marks.kind == "view" and own & {"home", "away"}:
+        return None  # nor is it always the same side's
     standing = Standing.SCORES if sized or naming is Naming.QUALIFIED else Standing.VERDICT
     found = pairing.read(source, standing.by(naming), sized)
     if 2 * np.isfinite(found.margins).sum() < len(column.given):

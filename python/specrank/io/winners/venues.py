@@ -32,10 +32,12 @@ def marked_venues(table: Table, layout: Layout, column: str) -> Floats:
     is_signed = numbers.count() and (layout.as_given or (numbers < 0).any())
     has_owner = marked & (layout.marks.a | layout.marks.b) or column == FIRST_AT_HOME
     if not (is_log or is_signed or has_owner or layout.decided or is_unnamed(column)):
-        step = len(table) // _TELLING_ROWS + 1
-        a, b = (tidy(table.frame[side].gather_every(step)) for side in (layout.a, layout.b))
+        # At random, since a stride could fall in step with home and away.
+        size = min(len(table), _TELLING_ROWS)
+        rows = np.random.default_rng(0).choice(len(table), size, replace=False)
+        a, b = (tidy(table.frame[side].gather(rows)) for side in (layout.a, layout.b))
         as_in_a_log = _by_marks(table, column, cells, is_log=True)
-        if host := _host_in_a_clubs_list(a, b, as_in_a_log[::step]):
+        if host := _host_in_a_clubs_list(a, b, as_in_a_log[rows]):
             return host * np.abs(as_in_a_log)
         is_log = is_one_clubs(a, b)
     if not (layout.as_given or layout.decided or layout.marks.kind == "venue"):
