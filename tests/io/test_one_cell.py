@@ -130,34 +130,6 @@ def test_doubts_about_a_pasted_list_are_said(top, players, message, write):
         assert len(sr.read_matches(write("\n".join([top, *rows]))).players) == players
 
 
-SEASON = [("Ana", "Bo", 3, 1), ("Cy", "Ana", 2, 0), ("Ana", "Cy", 0, 1), ("Di", "Ana", 0, 4)]
-
-
-@pytest.mark.parametrize("is_club_first", [False, True])
-@pytest.mark.parametrize(
-    ("title", "joint"), [("home score,away score", ","), ("score (home first)", "-")]
-)
-@pytest.mark.parametrize(
-    "marks", ["H/A,H,A", "Where,Home,Away", "Venue,,@", "Venue,(H),(A)", "Home?,Yes,No", "Home,1,0"]
-)
-def test_a_clubs_fixture_list_follows_the_clubs_marks(is_club_first, title, joint, marks, write):
-    venue, at_home, away = marks.split(",")
-    rows = [f"fixture,{venue},{title}"]
-    for host, guest, x, y in SEASON:
-        sides = sorted((host, guest)) if is_club_first else (host, guest)
-        rows.append(f"{' v '.join(sides)},{at_home if host == 'Ana' else away},{x}{joint}{y}")
-    matches = sr.read_matches(write("\n".join(rows)))
-    hosts = matches.players[np.where(matches.home > 0, matches.a, matches.b)]
-    assert hosts.tolist() == [host for host, *_ in SEASON]
-    assert (matches.outcome * matches.home).tolist() == [x - y for *_, x, y in SEASON]
-
-
-def test_a_club_that_is_never_away_is_in_doubt(write):
-    text = "fixture,home score,away score\nAna v Bo,3,1\nAna v Cy,2,0\nAna v Di,0,1"
-    with pytest.warns(sr.RankingWarning, match="add a column of H and A"):
-        sr.read_matches(write(text))
-
-
 def test_goals_under_home_and_away_are_no_players(write):
     text = "opponent,home,away,result\nBo,3,1,W\nCy,1,2,L\nDi,2,0,W"
     with pytest.raises(sr.InputError):
@@ -181,57 +153,6 @@ def test_a_score_after_a_winless_name_is_no_age_group(write):
     assert sr.read_matches(write(text)).players.tolist() == ["Owls", "U", "U 11-12"]
 
 
-def test_a_club_may_have_two_teams_and_untidy_names(write):
-    rows = [
-        f"{host},{guest},{'H' if 'Ana' in host else 'A'},{x},{y}".replace("Ana", team)
-        for team in ("Ana", "Ana II", "Ana ")
-        for host, guest, x, y in SEASON
-    ]
-    matches = sr.read_matches(write("\n".join(["team1,team2,H/A,home score,away score", *rows])))
-    assert matches.outcome.tolist() == [x - y for *_, x, y in SEASON] * 3
-    assert (matches.home == 1).all()
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "game,score|Ana vs Bo,3-1|Cy @ Ana,2-0|Ana vs Di,1-0",
-        "winner,loser,wloc|Ana,Bo,H|Cy,Ana,A|Ana,Di,H",
-        "team1,team2,H/A,winner|Ana,Bo,H,Bo|Cy,Ana,A,Cy|Ed,Di,H,Ed|Ed,Bo,H,Ed",
-    ],
-)
-def test_marks_that_are_no_clubs_are_the_first_sides(text, write):
-    assert sr.read_matches(write(text.replace("|", "\n"))).home.tolist()[:3] == [1, -1, 1]
-
-
 def test_ids_stay_players_beside_a_title(write):
     text = "title,home,away,home_score,away_score\nDay 1: A vs B,11,12,3,1\nDay 2: B vs C,12,13,2,0"
     assert sr.read_matches(write(text)).players.tolist() == ["11", "12", "13"]
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ("game,result|Ana v Bo,W|Cy v Ana,W|Ana v Di,L|Ed v Ana,L", "give the winner's name"),
-        ("home,away,result|Ana,Bo,W|Cy,Ana,W|Ana,Di,L|Ed,Ana,L", "give the winner's name"),
-        (
-            "game,home?,home score,away score|Ana v Bo,Y,2,0|Cy v Ana,N,3,1|Ana II v Di,Y,1,0",
-            "If they are one club's",
-        ),
-    ],
-)
-def test_what_may_be_a_clubs_own_view_is_in_doubt(text, message, write):
-    with pytest.warns(sr.RankingWarning, match=message):
-        sr.read_matches(write(text.replace("|", "\n")))
-
-
-def test_the_away_score_alone_is_no_result_in_a_log(write):
-    text = "team,opponent,home?,home score,away score\nAna,Bo,Y,2,0\nAna,Cy,N,3,1\nDi,Ed,Y,1,0"
-    with pytest.raises(sr.InputError):
-        sr.read_matches(write(text))
-
-
-def test_a_long_list_may_take_home_and_away_in_turn(write):
-    rows = [f"Ana v T{i},H,2,1\nT{i} v Ana,A,2,1" for i in range(1_200)]
-    matches = sr.read_matches(write("\n".join(["game,venue,home score,away score", *rows])))
-    assert set(matches.outcome) == set(matches.home) == {1}

@@ -35,7 +35,7 @@ def read_fixtures(
     if not candidates:
         raise InputError(advice)
     extras, table = with_extras(recognition.sample, candidates[0]), recognition.table
-    layout = Layout(extras.a, extras.b, home=extras.home, neutral=extras.neutral)
+    layout = Layout(extras.a, extras.b, home=extras.home, neutral=extras.neutral, club=extras.club)
     if home is not None:
         layout = layout.assign({"home": layout.a if home else None})
     extraction = Extraction(table, layout, set(), Leniency())

@@ -1,16 +1,14 @@
 """Putting two readings to the user, with the settings that pick each."""
 
-from collections import Counter
 from dataclasses import replace
 
 from specrank._messages import notice, quoted, settings_text
+from specrank.data.frames.table import tidy
 from specrank.errors import InputError
-from specrank.io.layouts.layout import Layout, Source
+from specrank.io.layouts.layout import FOR_THE_CLUB, Layout, Source
 from specrank.io.layouts.sample import Sample
 from specrank.io.layouts.sentences import example
-from specrank.io.winners.venues import FIRST_AT_HOME, marked_venues
-
-_CLAIMS = {"w", "l", "win", "loss", "won", "lost"}
+from specrank.io.winners.venues import club_seats
 
 
 def two_readings(sample: Sample, first: Layout, second: Layout) -> InputError:
@@ -27,10 +25,12 @@ def two_readings(sample: Sample, first: Layout, second: Layout) -> InputError:
 def announce_guess(sample: Sample, layout: Layout, rival: Source) -> None:
     assert layout.result is not None
     other = {"reverse": True} if rival == layout.result.turned() else {"coding": rival.coding}
+    ways, remedy = "read in two ways", f"say {settings_text(**other)}"
+    if FOR_THE_CLUB in (rival.pivot, layout.result.pivot):
+        ways, remedy = "side a's or one club's own", "give the winner's name instead"
     notice(
-        f"The result in {layout.result} could be read in two ways. As it was taken, "
-        f"{example(sample, layout, replace(layout, result=rival))}. If that is wrong, say "
-        f"{settings_text(**other)}."
+        f"The result in {layout.result} could be {ways}. As it was taken, "
+        f"{example(sample, layout, replace(layout, result=rival))}. If that is wrong, {remedy}."
     )
 
 
@@ -41,31 +41,19 @@ def announce_sums(sample: Sample, layout: Layout, as_sums: Layout) -> None:
     )
 
 
-def announce_a_clubs_view(sample: Sample, layout: Layout) -> None:
-    """A club that lists the home side first may still give results and marks as its own."""
-    result, a, b = layout.result, sample[layout.a], sample[layout.b]
-    if result is None or layout.marks.kind == "view":
+def announce_a_clubs_marks(sample: Sample, layout: Layout) -> None:
+    """Where a short list, or one in no fixed order, leaves it open whose they are."""
+    club = layout.club
+    if club is None or club.marks is None or club.is_sure:
         return
-    if result.pivot and result.pivot.kind == "venue" and not result.pivot.names:
-        venues = marked_venues(sample.table, layout, result.pivot.column)
-        rows = list(zip(a.cells, b.cells, venues, strict=True))
-        stays = {x for x, _, venue in rows if venue > 0}
-        travels = {y for _, y, venue in rows if venue < 0}
-        met = sum((y if venue > 0 else x) in stays | travels for x, y, venue in rows)
-        if stays & travels and 5 * met <= len(rows) and result.pivot.column != FIRST_AT_HOME:
-            notice(
-                f"The marks in {quoted(result.pivot.column)} were taken for the first side's. If "
-                "they are one club's, and the home side stands first, delete that column."
-            )
-    elif not (result.other or layout.marks.side_of(result.column)):
-        claims = sum(cell in _CLAIMS for cell in sample[result.column].given)
-        seen = Counter(a.given + b.given)
-        clubs = [name for name in a.distinct & b.distinct if seen[name] >= 0.9 * len(sample)]
-        if len(clubs) == 1 and len(seen) > 3 and 2 * claims > len(sample):
-            notice(
-                f"The wins and losses in {result} were taken for side a's. If they are those of "
-                "the one player who is in nearly every row, give the winner's name instead."
-            )
+    if (is_second := club_seats(sample.table, layout) < 0).any():
+        name = quoted(tidy(sample.table.frame[layout.b])[int(is_second.argmax())])
+        whose = [f"those of the club of {name}", "the first side's"]
+        taken, other = whose if club.is_likely else whose[::-1]
+        notice(
+            f"The marks in {quoted(club.marks)} were taken for {taken}. If they are {other}, "
+            "put a column 'home side' of names in their place."
+        )
 
 
 def _telling_apart(layout: Layout, other: Layout, is_second: bool) -> dict[str, object]:

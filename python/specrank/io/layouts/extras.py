@@ -8,21 +8,20 @@ import numpy as np
 
 from specrank._messages import notice, quoted
 from specrank.data.frames.dates import read_dates
-from specrank.data.frames.table import TRUTH, YES_NO, is_unnamed
+from specrank.data.frames.table import TICKS, TRUTH, YES_NO, is_unnamed
 from specrank.io.layouts import words
 from specrank.io.layouts.layout import Layout
 from specrank.io.layouts.sample import Column, Sample
 from specrank.io.layouts.words import word_set
 from specrank.io.winners.decoding import counts_of
 from specrank.io.winners.phrases import void_kind
-from specrank.io.winners.venues import VENUES, marked_venues
+from specrank.io.winners.venues import PLACES, VENUES, marked_venues
 
 _DATES = ("date", "datetime", "timestamp", "tstamp", "played", "time", "day")
 _DATE_FILLERS = {"match", "game", "at", "on", "utc", "time", "date", "tourney", "event", "start",
                  "schedule", "created"}  # fmt: skip
 _NOT_DATES = {"birth", "born", "dob", "birthday", "birthdate", "updated", "modified", "scraped",
               "id", "version", *words.SCORES, *words.RESULTS}  # fmt: skip
-_PLACES = {"home", "loc", "location", "venue", "site", "ground", "where", "ha", "h"}
 _PLACE_FILLERS = {"is", "at", "team", "side", "w", "l", "game", "match", "away", "a", "or"}
 _SURE_MARKS = {"h", "(h)", "home", "@"}
 _GROUNDS = {"is", "venue", "site", "ground", "stadium", "field", "ice", "court"}
@@ -195,14 +194,18 @@ def _starts_again(column: Column) -> bool:
 def _venue(sample: Sample, layout: Layout, columns: list[Column]) -> tuple[str | None, str | None]:
     """The columns for `home` and `neutral`."""
     neutral = _first(c for c in _named(columns, ["neutral"], _GROUNDS) if _fits(c, YES_NO))
-    places = [c for c in _named(columns, sorted(_PLACES), _PLACE_FILLERS | _GROUNDS) if c.given]
+    places = [
+        c
+        for c in _named(columns, sorted(PLACES - {"host", "visitor"}), _PLACE_FILLERS | _GROUNDS)
+        if c.given
+    ]
     if host := sample.table.first_mover or _host(layout):
-        flags = filter(_tells_of_neutral_ground, places)
-        # One club's own flag only repeats which side is at home.
-        telling = (c for c in flags if not _is_the_clubs(sample, layout, c))
-        return host, neutral or _first(telling)
+        if (club := layout.club) and club.marks and club.is_likely:
+            venues = marked_venues(sample.table, layout, club.marks)
+            return club.marks if (venues == 0).any() else host, neutral
+        return host, neutral or _first(filter(_tells_of_neutral_ground, places))
     pairs = words.Marks.usual("venue").pairs([c.name for c in columns if c.is_numeric])
-    goals = {home for home, *_ in pairs if sample[home].numbers.max() > 1}
+    goals = {name for *pair, _ in pairs for name in pair if sample[pair[0]].numbers.max() > 1}
     places = [column for column in places if column.name not in goals]
     places += [column for column in columns if is_unnamed(column.name) and "@" in column.distinct]
     return _first(filter(_tells_who_is_at_home, places)), neutral
@@ -223,11 +226,7 @@ def _tells_of_neutral_ground(column: Column) -> bool:
     return is_flag or column.distinct <= {"h", "home", "n", "neutral"}
 
 
-def _is_the_clubs(sample: Sample, layout: Layout, column: Column) -> bool:
-    venues = marked_venues(sample.table, layout, column.name)
-    return len(column.distinct) > 1 and bool((venues > 0).all())
-
-
 def _tells_who_is_at_home(column: Column) -> bool:
     fits = column.distinct <= VENUES.keys() and not column.distinct.isdisjoint(_SURE_MARKS)
+    fits |= "away" in word_set(column.name) and column.distinct <= TICKS.keys()
     return fits or not word_set(column.name).isdisjoint({"home", "loc"})

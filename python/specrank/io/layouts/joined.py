@@ -5,7 +5,6 @@ from collections.abc import Set
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
 import polars as pl
 
 from specrank._messages import notice, quoted
@@ -15,13 +14,15 @@ from specrank.io.layouts.layout import Layout, Source
 from specrank.io.layouts.sample import Column, Sample
 from specrank.io.layouts.words import PLAYERS, TELLING, word_set
 from specrank.io.tables.grid import numbered
+from specrank.io.winners.clubs import with_club
 from specrank.io.winners.decoding import decode
 from specrank.io.winners.venues import (
     FIRST_AT_HOME,
-    PLACES,
+    are_marks,
+    club_seats,
     gives_results_by_venue,
-    is_one_clubs,
     marked_venues,
+    venue_columns,
 )
 
 AWAY = ["@", "at"]
@@ -158,17 +159,18 @@ def _first_is_host(table: Table, first: pl.Series, second: pl.Series) -> bool:
     """So it is if results are given by home and away, and no column says otherwise."""
     if not gives_results_by_venue(table):
         return False
-    titles = {column: word_set(column) for column in table.columns}
+    seats = re.findall("home|away|visitor", " ".join(table.columns).casefold())
     layout = Layout("(first)", "(second)")
     sides = first.alias(layout.a), second.alias(layout.b)
     table = replace(table, frame=table.frame.with_columns(sides))
-    for column in (column for column, own in titles.items() if own & PLACES and not own & TELLING):
+    rows = Sample(table).table
+    layout = with_club(rows, layout)
+    for column in venue_columns(table):
         by_name = decode(table, layout, Source("name", column)).margins
-        for venues in (marked_venues(table, layout, column), by_name):
-            if np.isfinite(venues).mean() >= 0.9 and (np.abs(venues) > 0).any():
-                return not (venues < 0).any()
-    seats = re.findall("home|away|visitor", " ".join(titles).casefold())
-    if ("home" in seats and seats[0] != "home") or is_one_clubs(first, second):
+        for venues in filter(are_marks, (marked_venues(table, layout, column), by_name)):
+            return not (venues < 0).any()
+    is_never_second = layout.club and (club_seats(rows, layout) != -1).all()
+    if ("home" in seats and seats[0] != "home") or is_never_second:
         notice(
             "The name that stands first was taken for the home side. If it never is, say "
             "reverse=True; if only at times, add a column of H and A."

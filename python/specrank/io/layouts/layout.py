@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from specrank._messages import quoted
-from specrank.io.layouts.words import SEAT_KINDS, Marks
+from specrank.io.layouts.words import SEAT_KINDS, Marks, name_parts
 
 JOINT = "\x1f"  # between the players of a side whose columns have been joined
 
@@ -30,6 +30,26 @@ class Pivot(NamedTuple):
     column: str
     kind: str  # one of SEAT_KINDS
     names: int  # +1 if it names that player, -1 if the other, and 0 if it holds a's seat
+
+
+FOR_THE_CLUB = Pivot("", "view", 0)  # the layout's club says which side is meant
+
+
+@dataclass(frozen=True)
+class Club:
+    """Whose own list a table may be."""
+
+    keys: frozenset[str]  # its teams' names in lower case, or a word that they share
+    marks: str | None = None  # the column that says whether it was at home
+    host: int = 0  # +1 if a is always the home side, -1 if b is, and 0 if neither
+    is_likely: bool = False  # enough to read the table so
+    is_sure: bool = False  # enough to raise no doubt
+
+    def claim_to(self, name: str) -> int:
+        """In a match with "Wick Academy", "Wick" is the club."""
+        if name in self.keys:
+            return 2
+        return int(len(self.keys) == 1 and self.keys <= name_parts(name))
 
 
 @dataclass(frozen=True)
@@ -59,6 +79,8 @@ class Source:
     def meaning(self) -> str:
         if self.unsigned:
             return "the winner's margin"
+        if self.pivot == FOR_THE_CLUB:
+            return "for the club whose list it is"
         if self.pivot:
             return f"for the side that {quoted(self.pivot.column)} gives"
         if self.coding == "name":
@@ -104,6 +126,7 @@ class Layout:
     neutral: str | None = None
     context: tuple[Context, ...] = ()
     separator: str | None = None  # between the players of a side
+    club: Club | None = None
 
     @cached_property
     def marks(self) -> Marks:
@@ -115,6 +138,11 @@ class Layout:
         if self.marks.kind in SEAT_KINDS:
             return -1 if self.b_first else 1
         return -1 if self.marks.backwards and self.marks.kind not in ("view", "decided") else 1
+
+    @property
+    def is_seated(self) -> bool:
+        """Whether the order of the sides tells of the match, rather than of whose view it is."""
+        return self.one_cell or self.marks.kind in SEAT_KINDS
 
     @property
     def is_counted(self) -> bool:

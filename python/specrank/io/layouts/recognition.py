@@ -9,7 +9,7 @@ from specrank.errors import InputError
 from specrank.io.layouts import sides, teams
 from specrank.io.layouts.context import context_columns
 from specrank.io.layouts.doubts import (
-    announce_a_clubs_view,
+    announce_a_clubs_marks,
     announce_guess,
     announce_sums,
     two_readings,
@@ -22,6 +22,7 @@ from specrank.io.layouts.names import with_full_names, with_plain_names
 from specrank.io.layouts.sample import Sample
 from specrank.io.layouts.sets import by_sets
 from specrank.io.layouts.sides import Named, Sides
+from specrank.io.winners.clubs import with_club
 from specrank.io.winners.evidence import Pairing
 from specrank.io.winners.weighing import Reading, weigh
 
@@ -45,6 +46,8 @@ class Recognition:
         if self.proposed:
             self.sample = with_plain_names(self.sample, self.proposed[0].layout)
             self._gather_teams(self._likeliest())
+        rows, home = self.sample.table, given.columns.get("home")
+        self.proposed = [replace(s, layout=with_club(rows, s.layout, home)) for s in self.proposed]
 
     def _likeliest(self) -> Layout:
         """Names such as red_1 say little alone, yet four of them outweigh a pair of numbers."""
@@ -158,8 +161,7 @@ class Recognition:
         layout, rival = reading.layout, reading.rival
         if reading.as_sums and not self.given.coding:
             announce_sums(self.sample, layout, reading.as_sums)
-        if not layout.as_given:
-            announce_a_clubs_view(self.sample, layout)
+        announce_a_clubs_marks(self.sample, layout)
         if rival is None or layout.result is None:
             return
         is_one_column = rival.column == layout.result.column

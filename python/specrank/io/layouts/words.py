@@ -100,6 +100,11 @@ def word_set(column: str) -> Words:
     return frozenset(name_words(column))
 
 
+def name_parts(player: str) -> Words:
+    """The words of a player's name, which a club's teams may share."""
+    return frozenset(re.findall(r"[^\W\d_]{2,}", player[:200]))
+
+
 def lower_may_win(column: str) -> bool:
     own = word_set(column)
     is_placing = own & _PLACINGS and own.isdisjoint({*SCORES, "full", "half"})

@@ -1,6 +1,7 @@
 """Each row's outcome, from the result, the margin and any remarks, which are held to each other."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -38,7 +39,7 @@ def outcomes_of(ledger: Ledger, layout: Layout) -> Floats | None:
     if drawn.any():
         margins = np.where(drawn, 0.0, margins)
     if result:
-        _account_for_missing(ledger, result, np.isnan(margins), stated.blank)
+        _account_for_missing(ledger, layout, result, np.isnan(margins), stated.blank)
     if scores := layout.margin or result:
         skip_placeholders(ledger, scores, margins)
     if sizes and layout.margin:
@@ -105,10 +106,16 @@ def _drawn(ledger: Ledger, layout: Layout, stated: Results, sizes: Results | Non
     return drawn
 
 
-def _account_for_missing(ledger: Ledger, result: Source, missing: Mask, blank: Mask) -> None:
+def _account_for_missing(
+    ledger: Ledger, layout: Layout, result: Source, missing: Mask, blank: Mask
+) -> None:
     if not missing.any():
         return
     ledger.skip("unplayed fixture", missing & blank)
+    if result.pivot:
+        plain = decode(ledger.table, layout, replace(result, pivot=None)).margins
+        rule = "it is unclear which side that is for. Check the row's names and its home side"
+        ledger.fault(missing & np.isfinite(plain), result.column, rule)
     if result.other:
         ledger.fault(
             missing & np.isfinite(scores_of(ledger.table, result.column)),

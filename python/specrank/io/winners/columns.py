@@ -106,7 +106,11 @@ def _as_words(pairing: Pairing, column: Column, naming: Naming) -> Evidence | No
     if kind == "side":
         source = replace(source, view=-1 if pairing.names_loser(column) else 1)
     found = pairing.read(source, standing)
-    found = replace(found, sized=is_score or bool((np.abs(found.margins) > 1).any()))
+    found = replace(
+        found,
+        sized=is_score or bool((np.abs(found.margins) > 1).any()),
+        is_impartial=kind == "side",
+    )
     if not naming and found.is_one_sided and len(pairing.sample) > 9:
         return None  # such as the hours "10-12"
     is_chess_score = not is_score and pairing.marks.kind == "colour"

@@ -9,10 +9,10 @@ from specrank.data.arrays import Floats, Mask
 from specrank.data.frames.coded import Coded
 from specrank.data.frames.spelling import respelled, stripped
 from specrank.data.frames.table import TRUTH, Table, as_strings, tidy
-from specrank.io.layouts.layout import Layout, Pivot, Source
+from specrank.io.layouts.layout import FOR_THE_CLUB, Layout, Pivot, Source
 from specrank.io.layouts.words import MARKS
 from specrank.io.winners import phrases
-from specrank.io.winners.venues import marked_venues
+from specrank.io.winners.venues import club_seats, marked_venues
 
 _WON_BY = r"\s+((won|wins?|beats?|by)\b.*|\d\d?[-–]\d[-–\d ,]*(\(.*)?)$"  # "India won by 5 runs"
 
@@ -33,7 +33,7 @@ def decode(table: Table, layout: Layout, source: Source) -> Results:
         return replace(plain, margins=0 - plain.margins)
     if source.pivot:
         plain = decode(table, layout, replace(source, pivot=None))
-        seated = plain.margins * _seats(table, layout, source.pivot) + 0
+        seated = plain.margins * seats_of(table, layout, source.pivot) + 0
         return replace(plain, margins=np.where(plain.margins == 0, 0, seated))
     if source.other:
         return _from_pair(table, layout, source)
@@ -53,8 +53,10 @@ def decode(table: Table, layout: Layout, source: Source) -> Results:
     return Results(margins, blank)
 
 
-def _seats(table: Table, layout: Layout, pivot: Pivot) -> Floats:
-    """+1 where a is at home or White, and -1 where b is."""
+def seats_of(table: Table, layout: Layout, pivot: Pivot) -> Floats:
+    """+1 where a is at home, White or the club, and -1 where b is."""
+    if pivot == FOR_THE_CLUB:
+        return club_seats(table, layout)
     if pivot.names:
         return pivot.names * _by_name(table, layout, table.frame[pivot.column])
     if pivot.kind == "venue":

@@ -53,6 +53,7 @@ class Evidence:
     sized: bool = False  # whether it says by how much
     rival: Source | None = None  # another way to read the same cells
     is_guess: bool = False  # whether `source` is the usual way of the two
+    is_impartial: bool = False  # whether it names a side, as "H" does, and so speaks for neither
 
     @property
     def decided(self) -> int:

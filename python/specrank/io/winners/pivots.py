@@ -2,14 +2,13 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from specrank.io.layouts.layout import Pivot, Source
 from specrank.io.layouts.sample import Column
 from specrank.io.layouts.words import MARKS, SEAT_KINDS, TELLING, Marks, word_set
+from specrank.io.winners.decoding import seats_of
 from specrank.io.winners.evidence import Evidence, Pairing
 from specrank.io.winners.phrases import DRAW, is_chess, stated_order
-from specrank.io.winners.venues import PLACES, marked_venues
+from specrank.io.winners.venues import PLACES, are_marks, marked_venues
 
 _SEAT_NAMES = PLACES | word_set("colour color side corner")
 
@@ -20,7 +19,8 @@ def pivoted(pairing: Pairing, evidence: Evidence) -> Evidence:
         return evidence
     for kind in SEAT_KINDS:
         if (view := _view(pairing, source, kind)) and (pivot := _pivot(pairing, source, kind)):
-            turned = replace(source, view=view, pivot=pivot)
+            is_needed = pivot.names or _ever_seats_b_first(pairing, pivot)
+            turned = replace(source, view=view, pivot=pivot if is_needed else None)
             return pairing.read(turned, evidence.standing, evidence.sized)
     return evidence
 
@@ -46,6 +46,7 @@ def _are_seats(cells: set[str], kind: str) -> bool:
 
 
 def _pivot(pairing: Pairing, source: Source, kind: str) -> Pivot | None:
+    found = []
     for column in pairing.free[:200]:
         if column.name in (source.column, source.other) or not column.given:
             continue
@@ -53,18 +54,20 @@ def _pivot(pairing: Pairing, source: Source, kind: str) -> Pivot | None:
         side = Marks.usual(kind).side_of(column.name) or int(kind == "venue" and bool(own & PLACES))
         if side and _names_a_side(pairing, column) and pairing.naming(column) <= 0:
             return Pivot(column.name, kind, side)
-        if own & _SEAT_NAMES and not own & TELLING and _seats_b_first(pairing, column, kind):
-            return Pivot(column.name, kind, 0)
-    return None
+        if own & _SEAT_NAMES and not own & TELLING and _holds_seats(pairing, column, kind):
+            found.append(Pivot(column.name, kind, 0))
+    return max(found, key=lambda pivot: _ever_seats_b_first(pairing, pivot), default=None)
 
 
-def _seats_b_first(pairing: Pairing, column: Column, kind: str) -> bool:
-    """Whether it holds only marks, and one of them has b at home or White."""
+def _holds_seats(pairing: Pairing, column: Column, kind: str) -> bool:
     if kind == "venue":
-        venues = marked_venues(pairing.sample.table, pairing.layout, column.name)
-        return bool((venues < 0).any() and np.isfinite(venues).mean() >= 0.9)
-    firsts, seconds = MARKS[kind]
-    return column.distinct <= firsts | seconds and not column.distinct.isdisjoint(seconds)
+        return are_marks(marked_venues(pairing.sample.table, pairing.layout, column.name))
+    return column.distinct <= MARKS[kind][0] | MARKS[kind][1]
+
+
+def _ever_seats_b_first(pairing: Pairing, pivot: Pivot) -> bool:
+    """If not, a result on neutral ground may keep the order of the sides."""
+    return bool((seats_of(pairing.sample.table, pairing.layout, pivot) < 0).any())
 
 
 def _names_a_side(pairing: Pairing, column: Column) -> bool:

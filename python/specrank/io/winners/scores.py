@@ -14,6 +14,7 @@ from specrank.io.layouts.layout import Source
 from specrank.io.layouts.sample import Column
 from specrank.io.layouts.words import Marks, Words, word_set
 from specrank.io.winners.evidence import Evidence, Pairing, Standing
+from specrank.io.winners.venues import are_marks, marked_venues, venue_columns
 
 _MOST_PAIRS = 6
 _LEAGUE_POINTS = {("0", "3"), ("0", "2"), ("1", "1"), ("0", "0")}  # they follow from the goals
@@ -67,6 +68,7 @@ def paired_columns(pairing: Pairing) -> Iterator[tuple[str, str, Words]]:
             for first, second, stem in Marks.usual(kind).pairs(names):
                 first, second = sorted((first, second), key=names.index)
                 yield *by_place(pairing, first, second), stem
+    yield from _across_views(pairing, names)
     twins = defaultdict(list)
     for name in names:
         twins[_REPEAT.sub("", name)].append(name)
@@ -74,6 +76,21 @@ def paired_columns(pairing: Pairing) -> Iterator[tuple[str, str, Words]]:
         if len(pair) == 2 and pair[0] == base and not is_unnamed(base):
             yield *by_place(pairing, *pair), word_set("goals" if base == "G" else base)
     yield from _neighbours(pairing)
+
+
+def _across_views(pairing: Pairing, names: list[str]) -> Iterator[tuple[str, str, Words]]:
+    """A log's home and away scores, where marks say which is whose; or a list's GF and GA."""
+    table, kind = pairing.sample.table, pairing.marks.kind
+    if kind == "view":
+        pairs = list(Marks.usual("venue").pairs([c.name for c in pairing.free if c.is_numeric]))
+        columns = set(venue_columns(table)).difference(*(pair[:2] for pair in pairs))
+        if pairs and any(are_marks(marked_venues(table, pairing.layout, c)) for c in columns):
+            yield from ((home, away, stem or frozenset({"score"})) for home, away, stem in pairs)
+    elif kind != "decided":
+        scores = {name for name in names if word_set(name) & {*words.SCORES}}
+        for ours, theirs, stem in Marks.usual("view").pairs(names):
+            if pairing.layout.club or scores <= {ours, theirs}:
+                yield ours, theirs, stem
 
 
 def _side_by_side(scores: Sequence[Column], sides: Sequence[Column]) -> bool:

@@ -13,6 +13,7 @@ from specrank.io.winners.evidence import Evidence, Naming, Pairing, Standing
 from specrank.io.winners.pivots import pivoted
 from specrank.io.winners.records import Tally
 from specrank.io.winners.scores import in_pairs, paired_columns
+from specrank.io.winners.views import as_the_clubs
 
 _AGREED = 0.9  # the share of the decided matches on which two sources confirm each other
 _OPPOSED = 0.8  # and under which they are about different things
@@ -39,6 +40,8 @@ def weigh(
     given = [pivoted(pairing, _with_total(e, found)) for e in (result, scores) if e]
     layout, taken = pairing.layout, {n for e in given for n in (e.source.column, e.source.other)}
     found = [pivoted(pairing, e) for e in found]
+    viewed = as_the_clubs(pairing, [*given, *found])
+    given, found = viewed[: len(given)], viewed[len(given) :]
     found = [_confirmed(pairing, e, found) for e in found if e.source.column not in taken]
     doubts = [
         e for e in found if e.standing >= (Standing.VERDICT if e.is_one_sided else Standing.SCORES)
@@ -86,7 +89,7 @@ def _with_total(given: Evidence, found: list[Evidence]) -> Evidence:
 
 def _confirmed(pairing: Pairing, evidence: Evidence, found: list[Evidence]) -> Evidence:
     """Of two ways to read a column, the one that another column bears out."""
-    if evidence.rival is None:
+    if evidence.rival is None or evidence.rival.pivot != evidence.source.pivot:
         return evidence
     sure = [
         e for e in found if e.standing >= Standing.QUALIFIED and not (e.rival or e.is_one_sided)
