@@ -1,5 +1,8 @@
 """One club's own list of fixtures, where its teams stand on either side."""
 
+from collections import Counter
+from contextlib import nullcontext
+
 import numpy as np
 import pytest
 
@@ -78,7 +81,12 @@ FORMS = {
     "Home,Away,Result,Score": "{host},{guest},{claim},{x}-{y}",
     "Home,Away,Outcome,Score": "{host},{guest},{claim},{ours}-{theirs}",
     "Fixture,GF,GA": "{host} v {guest},{ours},{theirs}",
-    "Fixture,Margin": "{host} v {guest},{lead}",
+    "Home,Away,F,A": "{host},{guest},{ours},{theirs}",
+    "Home,Away,Our score,Their score": "{host},{guest},{ours},{theirs}",
+    "Home,Away,Sets won,Sets lost": "{host},{guest},{ours},{theirs}",
+    "Home,Away,F-A": "{host},{guest},{ours}-{theirs}",
+    "Game,Score (us-them)": "{guest} @ {host},{ours}-{theirs}",
+    "Fixture,Margin,Result": "{host} v {guest},{lead},{claim}",
     "Team 1,Team 2,Away score,Home score": "{host},{guest},{y},{x}",
     "Team 1,Team 2,Home score,Away score": "{team},{other},{x},{y}",
     "Team,Opponent,Home score,Away score": "{team},{other},{x},{y}",
@@ -119,7 +127,9 @@ def seen_by(teams, matches):
 )
 def test_results_and_marks_are_the_clubs(club, title, marks, form, write):
     text, truth = season(CLUBS[club], form, title, marks)
-    assert seen_by(CLUBS[club], sr.read_matches(write(text))) == truth
+    may_be_hosts = club == "no shared word" and form == "Team 1,Team 2,Away score,Home score"
+    with pytest.warns(sr.RankingWarning, match="club of") if may_be_hosts else nullcontext():
+        assert seen_by(CLUBS[club], sr.read_matches(write(text))) == truth
 
 
 @pytest.mark.parametrize("club", ["one team", "two spellings", "eight teams"])
@@ -186,3 +196,44 @@ def test_a_leagues_marks_stay_the_first_sides(teams, write):
         text = "\n".join(["team1,team2,venue,result", *rows])
         matches = sr.read_matches(write(text), keep_mirrored=True)
         assert (matches.home.tolist(), matches.outcome.tolist()) == (venues, [1, -1] * 6)
+
+
+def winners_of(matches):
+    return " ".join(matches.players[np.where(matches.outcome > 0, matches.a, matches.b)])
+
+
+@pytest.mark.filterwarnings("ignore:Skipped", "ignore:.*'h' and 'a' could be read in two ways")
+@pytest.mark.parametrize(
+    ("text", "winners"),
+    [
+        ("team1,team2,venue,result|Al,Us,H,W|Bo,Us,H,L|Cy,Us,H,L|Di,Us,H,W", "Al Us Us Di"),
+        ("team1,result,team2,H/A|Us,beat,Al,H|Bo,beat,Us,A|Us,lost to,Cy,H", "Us Bo Cy"),
+        ("home,away,H/A,result|Us,Al,H,W|Bo,Us,A,W|Us,Cy,H,L|Di,Us,A,L|TBA,TBC,,", "Us Us Cy Di"),
+        ("home,away,h,a,GF,GA|Al,Bo,2,0,30,41|Bo,Cy,0,1,44,20|Cy,Al,3,1,25,38", "Al Cy Cy"),
+        ("home,away,margin,points_for,points_against|Al,Bo,2,3,41|Bo,Cy,-4,44,20", "Al Cy"),
+        ("team,opponent,venue,score,H,D,A|Al,Bo,H,2-0,3.1,3,2|Bo,Cy,A,0-1,2,3,4", "Al Cy"),
+        ("model_a,model_b,win|Us,Al,true|Bo,Us,true|Us,Cy,false|Di,Us,false", "Us Bo Cy Us"),
+    ],
+)
+def test_lists_that_look_alike_keep_their_winners(text, winners, write):
+    assert winners_of(sr.read_matches(write(text.replace("|", "\n")))) == winners
+
+
+@pytest.mark.parametrize(
+    ("flags", "winners"),
+    [
+        ({}, "Us Us Al Bo"),
+        ({"coding": "scores"}, "Us Us Al Bo"),
+        ({"score_a": "GF", "score_b": "GA"}, "Us Bo Al Us"),
+    ],
+)
+def test_flags_are_obeyed_though_the_list_is_a_clubs(flags, winners, write):
+    text = "home,away,GF,GA\n" + "Us,Al,2,0\nBo,Us,3,1\nUs,Al,0,1\nBo,Us,0,2\n" * 2
+    with pytest.warns(sr.RankingWarning, match="one club's own"):
+        assert winners_of(sr.read_matches(write(text), **flags)) == f"{winners} {winners}"
+
+
+def test_counts_of_wins_are_the_clubs(write):
+    text = "home,away,H/A,wins,losses\nUs,Al,H,3,0\nBo,Us,A,4,0\nUs,Cy,H,0,2\nDi,Us,A,0,5"
+    matches = sr.read_matches(write(text))
+    assert Counter(winners_of(matches).split()) == {"Us": 7, "Cy": 2, "Di": 5}

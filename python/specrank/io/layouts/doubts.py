@@ -28,6 +28,8 @@ def announce_guess(sample: Sample, layout: Layout, rival: Source) -> None:
     ways, remedy = "read in two ways", f"say {settings_text(**other)}"
     if FOR_THE_CLUB in (rival.pivot, layout.result.pivot):
         ways, remedy = "side a's or one club's own", "give the winner's name instead"
+        if layout.result.pivot and not layout.one_cell:
+            remedy = f"say {settings_text(a=layout.a, b=layout.b)}"
     notice(
         f"The result in {layout.result} could be {ways}. As it was taken, "
         f"{example(sample, layout, replace(layout, result=rival))}. If that is wrong, {remedy}."

@@ -160,7 +160,7 @@ def _first_is_host(table: Table, first: pl.Series, second: pl.Series) -> bool:
     if not gives_results_by_venue(table):
         return False
     seats = re.findall("home|away|visitor", " ".join(table.columns).casefold())
-    layout = Layout("(first)", "(second)")
+    layout = Layout("(first)", "(second)", one_cell=True)
     sides = first.alias(layout.a), second.alias(layout.b)
     table = replace(table, frame=table.frame.with_columns(sides))
     rows = Sample(table).table

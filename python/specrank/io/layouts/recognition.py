@@ -165,7 +165,8 @@ class Recognition:
         if rival is None or layout.result is None:
             return
         is_one_column = rival.column == layout.result.column
-        if is_one_column and (self.given.coding or self.given.reverse):
+        is_whose = rival.pivot != layout.result.pivot  # which neither setting answers
+        if is_one_column and not is_whose and (self.given.coding or self.given.reverse):
             return
         if not reading.is_guess:
             raise two_readings(self.sample, layout, replace(layout, result=rival, margin=None))

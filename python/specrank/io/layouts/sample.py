@@ -11,7 +11,7 @@ import numpy as np
 
 from specrank.data.arrays import Floats, Ids, Mask, Rows
 from specrank.data.frames.spelling import folded
-from specrank.data.frames.table import GAPS, Table, as_strings, is_unnamed
+from specrank.data.frames.table import GAPS, TRUTH, Table, as_strings, is_unnamed
 
 _MOST_ROWS, _MOST_CELLS, _LONGEST_CELL = 2_000, 100_000, 200
 _NUMBER = re.compile(r"[-+−]?(\d{1,20}([.,]\d*)?|[.,]\d+|\d*½)(e[-+]?[01]?\d?\d)?")
@@ -53,6 +53,10 @@ class Column:
     @property
     def is_whole(self) -> bool:
         return self.is_numeric and bool((self.numbers == np.floor(self.numbers)).all())
+
+    @property
+    def is_flag(self) -> bool:
+        return not self.distinct.isdisjoint({*TRUTH, "y", "n"})
 
     @cached_property
     def is_serial(self) -> bool:

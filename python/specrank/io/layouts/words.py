@@ -37,6 +37,7 @@ MARKS = {
              vocabulary("opponent opposition opposing opp oppt against conceded allowed "
                         "gegner adversaire adversario oponente")),
 }  # fmt: skip
+_OURS = MARKS["view"][0] | vocabulary("our ours us")
 PLAYERS = vocabulary(
     "name team player players lineup members model fighter item side club p id candidate "
     "neutral tie spieler joueur jugador jogador"
@@ -98,6 +99,12 @@ def name_words(column: str) -> tuple[str, ...]:
 @lru_cache(maxsize=2**15)
 def word_set(column: str) -> Words:
     return frozenset(name_words(column))
+
+
+def is_ours(column: str) -> bool:
+    """As "goals for", "our score" and "F-A" are."""
+    own = word_set(column)
+    return bool(own & _OURS) or own in ({"f"}, {"f", "a"})
 
 
 def name_parts(player: str) -> Words:
@@ -163,6 +170,9 @@ class Marks:
         stems = [own[:i] + own[i + 1 :] for i, word in enumerate(own) if word in marks]
         bare = self.kind == "view" and leading and name_words(column) and not stems
         return [own] if bare else stems
+
+
+OURS_AND_THEIRS = Marks("view", _OURS, MARKS["view"][1] | vocabulary("their theirs them"))
 
 
 def _with_initials(marks: Words) -> Words:

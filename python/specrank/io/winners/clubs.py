@@ -12,7 +12,8 @@ from specrank.data.arrays import Floats
 from specrank.data.frames.coded import Coded
 from specrank.data.frames.table import Table
 from specrank.io.layouts.layout import Club, Layout
-from specrank.io.layouts.words import name_parts
+from specrank.io.layouts.words import TELLING, name_parts, word_set
+from specrank.io.winners.phrases import gives_no_result
 from specrank.io.winners.venues import club_seats, names_in, own_marks, venue_columns
 
 _MOST_TEAMS, _MOST_COLUMNS = 30, 4
@@ -33,6 +34,7 @@ def with_club(rows: Table, layout: Layout, home: str | None = None) -> Layout:
     """`rows` is a sample, and `home` the column that the user named."""
     if layout.decided or layout.marks.kind == "view" or len(rows) < 2:
         return layout
+    rows = _played(rows, layout)
     a, b = (_by_row(*names_in(rows, side)) for side in (layout.a, layout.b))
     everywhere = list(_in_every_row(a, b))
     columns = [home] if home else venue_columns(rows)[:_MOST_COLUMNS]
@@ -49,11 +51,20 @@ def with_club(rows: Table, layout: Layout, home: str | None = None) -> Layout:
     ]
     merit, club = max(found, key=lambda pair: pair[0], default=(0, None))
     if club is None or merit < _POSSIBLE:
-        is_mixed = layout.marks.kind != "venue" and any((v < 0).any() for v in marks.values())
-        club = _by_names(layout, a, b, everywhere, next(iter(marks)) if is_mixed else None)
+        club = _by_names(layout, a, b, everywhere, {} if layout.marks.kind == "venue" else marks)
     elif layout.as_given and club.marks and "0" in Coded.of(rows.frame[club.marks]).words():
         club = replace(club, is_likely=False, is_sure=False)  # the user's 0 is neutral ground
     return replace(layout, club=club)
+
+
+def _played(rows: Table, layout: Layout) -> Table:
+    """A fixture to come may lack its marks, or have "TBC" on both sides."""
+    titles = [c for c in rows.columns if word_set(c) & TELLING and c not in (layout.a, layout.b)]
+    is_played = np.zeros(len(rows), bool)
+    for cells in (Coded.of(rows.frame[title]) for title in titles[:_MOST_COLUMNS]):
+        if not is_played.all():
+            is_played |= ~np.array([*map(gives_no_result, cells.words())])[cells.codes]
+    return rows.take(np.flatnonzero(is_played)) if 1 < is_played.sum() < len(rows) else rows
 
 
 def _by_row(cells: Coded, names: list[str]) -> _Names:
@@ -84,7 +95,10 @@ def _by_marks(
 ) -> Iterator[tuple[float, Club]]:
     """The club stands first (0), or the home side does (+1), or the visitor (-1)."""
     is_titled = layout.marks.kind == "venue"
-    for host in [-1 if layout.marks.backwards else 1] if is_titled else [0, 1, -1]:
+    hosts = [-1 if layout.marks.backwards else 1] if is_titled else [0, 1, -1]
+    if not ((venues < 0).any() and ((venues > 0).any() or is_titled)):
+        hosts = hosts[:1] if not is_titled else []  # one mark throughout fits any order
+    for host in hosts:
         seats = np.nan_to_num(host * venues) if host else np.ones(len(rows))
         ours, theirs = (np.where(seats > 0, *pair)[seats != 0] for pair in (sides, sides[::-1]))
         teams = frozenset((Counter(ours.tolist()) - Counter(theirs.tolist())).keys())
@@ -97,17 +111,23 @@ def _by_marks(
             misfit = 4 * (named * seats < 0).mean() + 1.5 * unclear.mean()
             merit = meetings * (1 - misfit) - len(keys) + _HEAD_START[kind] * (misfit < 0.5)
             is_likely = merit >= (_SURE if kind == "teams" else _LIKELY)
+            # Between team1 and team2, teams with nothing in common may be a tournament's hosts.
+            is_sure = merit >= _SURE and (kind != "teams" or layout.is_seated)
             if misfit < 0.5:
-                yield merit, replace(club, is_likely=is_likely, is_sure=merit >= _SURE)
+                yield merit, replace(club, is_likely=is_likely, is_sure=is_sure)
 
 
 def _by_names(
-    layout: Layout, a: _Names, b: _Names, everywhere: list[_Candidate], marks: str | None
+    layout: Layout, a: _Names, b: _Names, everywhere: list[_Candidate], marks: dict[str, Floats]
 ) -> Club | None:
     """With no marks to bear it out, it is never sure. `marks` fit no order of the sides."""
     meetings = len({frozenset(pair) for pair in zip(a, b, strict=True)})
-    if not everywhere or meetings < 3:
+    if not everywhere or meetings < 2 or meetings + len(a) < 6:
         return None
     keys, kind = everywhere[0]
-    is_likely = layout.is_seated and not marks and meetings + _HEAD_START[kind] > _SURE + 1
-    return Club(keys, marks=marks, is_likely=is_likely)
+    is_ever_first = any(map(Club(keys).claim_to, set(a.tolist())))
+    if not (layout.is_seated or marks or is_ever_first):
+        return None  # as where each model meets one baseline
+    evidence = (max(meetings, len(a) // 2) if kind == "name" else meetings) + _HEAD_START[kind]
+    doubtful = next((column for column, venues in marks.items() if (venues < 0).any()), None)
+    return Club(keys, doubtful, is_likely=layout.is_seated and not marks and evidence > _SURE + 1)

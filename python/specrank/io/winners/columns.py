@@ -14,7 +14,7 @@ from specrank.io.layouts.words import word_set
 from specrank.io.winners.codings import coding_of
 from specrank.io.winners.decoding import decode
 from specrank.io.winners.evidence import Evidence, Naming, Pairing, Standing
-from specrank.io.winners.phrases import UNPLAYED, Vocabulary, is_chess
+from specrank.io.winners.phrases import UNPLAYED, VERBS, Vocabulary, is_chess
 
 _MOST_COLUMNS = 12
 _CLOCK_OR_SEASON = re.compile(r"\d\d?:\d\d(:\d\d)?|\d{4}-\d\d(\d\d)?")
@@ -95,11 +95,10 @@ def _as_words(pairing: Pairing, column: Column, naming: Naming) -> Evidence | No
     if not kinds[kind] and (kinds["unknown"] or not is_named):
         return None
     # Under no telling name, true may mean anything, and "home" or "white" where a side played.
-    is_flag = not column.distinct.isdisjoint({*TRUTH, "y", "n"})
     is_place = kind == "side" and pairing.marks.kind in ("view", "decided")
     is_label = kind == "side" and column.distinct <= {"a", "b", "c", "d"}  # of a pool or a pitch
     is_stray = kind == "side" and not any(map(vocabulary.is_own, column.distinct))
-    if not naming and (is_flag or is_place or is_label or is_stray):
+    if not naming and (column.is_flag or is_place or is_label or is_stray):
         return None
     is_score = kind == "line" and not is_chess(column.distinct)
     standing = (Standing.SCORES if is_score else Standing.VERDICT).by(naming)
@@ -109,7 +108,7 @@ def _as_words(pairing: Pairing, column: Column, naming: Naming) -> Evidence | No
     found = replace(
         found,
         sized=is_score or bool((np.abs(found.margins) > 1).any()),
-        is_impartial=kind == "side",
+        is_impartial=kind == "side" or not column.distinct.isdisjoint(VERBS),
     )
     if not naming and found.is_one_sided and len(pairing.sample) > 9:
         return None  # such as the hours "10-12"

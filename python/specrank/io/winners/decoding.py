@@ -32,7 +32,8 @@ def decode(table: Table, layout: Layout, source: Source) -> Results:
         plain = decode(table, layout, replace(source, reverse=False))
         return replace(plain, margins=0 - plain.margins)
     if source.pivot:
-        plain = decode(table, layout, replace(source, pivot=None))
+        b_first = layout.b_first and source.pivot != FOR_THE_CLUB  # its own figure comes first
+        plain = decode(table, replace(layout, b_first=b_first), replace(source, pivot=None))
         seated = plain.margins * seats_of(table, layout, source.pivot) + 0
         return replace(plain, margins=np.where(plain.margins == 0, 0, seated))
     if source.other:
@@ -100,7 +101,10 @@ def counts_of(table: Table, layout: Layout, source: Source) -> Floats:
     """The wins, losses and draws of the side that the source speaks for. A gap is 0."""
     counts = [*both_scores(table, source), _draws(table, layout)]
     won, other, drawn = np.nan_to_num(counts).clip(-1e99, 1e99)
-    return np.array([won, other - won - drawn if source.of_total else other, drawn])
+    lost = other - won - drawn if source.of_total else other
+    if source.pivot:
+        won, lost = np.where(seats_of(table, layout, source.pivot) < 0, [lost, won], [won, lost])
+    return np.array([won, lost, drawn])
 
 
 def for_side_a(counts: Floats, source: Source) -> Floats:

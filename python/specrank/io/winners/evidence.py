@@ -15,6 +15,7 @@ from specrank.io.winners.decoding import decode
 from specrank.io.winners.phrases import stated_order
 from specrank.io.winners.venues import PLACES
 
+AGREED = 0.9  # the share of the decided matches on which two sources confirm each other
 _OTHER_MATTERS = {*words.ASIDES, "tie", "draw", "date", "start", "kickoff", "duration", "year"}
 
 
@@ -53,7 +54,9 @@ class Evidence:
     sized: bool = False  # whether it says by how much
     rival: Source | None = None  # another way to read the same cells
     is_guess: bool = False  # whether `source` is the usual way of the two
-    is_impartial: bool = False  # whether it names a side, as "H" does, and so speaks for neither
+    is_impartial: bool = False  # whether it points at a side, as "H" and "beat" do
+    is_fallback: bool = False  # it counts only alone, or where another bears it out
+    is_obeyed: bool = False  # the user has said whose it is
 
     @property
     def decided(self) -> int:
@@ -123,3 +126,8 @@ class Pairing:
     def read(self, source: Source, standing: Standing, sized: bool = False) -> Evidence:
         margins = decode(self.sample.table, self.layout, source).margins
         return Evidence(source, standing, margins, sized)
+
+    def reread(self, evidence: Evidence, source: Source) -> Evidence:
+        """The same cells in another way, which leaves no rival."""
+        margins = decode(self.sample.table, self.layout, source).margins
+        return replace(evidence, source=source, margins=margins, rival=None, is_guess=False)

@@ -40,10 +40,11 @@ _LOSSES = (
     "l loss lost lose loser defeat false no n otl sol checkmated resigned timeout défaite derrota "
     "sconfitta niederlage"
 )
-_CLAIMS = {
-    **dict.fromkeys([*_WINS.split(), "beat", "beats", "defeats", "def", "def."], 1),
-    **dict.fromkeys([*_LOSSES.split(), "lost to", "def by", "def. by", "defeated by"], -1),
+VERBS = {
+    **dict.fromkeys(["beat", "beats", "defeats", "def", "def."], 1),
+    **dict.fromkeys(["lost to", "def by", "def. by", "defeated by"], -1),
 }
+_CLAIMS = {**dict.fromkeys(_WINS.split(), 1), **dict.fromkeys(_LOSSES.split(), -1), **VERBS}
 _DEFAULTS = ("def", "def.")  # a default where it is rare, and else short for "defeats"
 _CLOCK = re.compile(r"(0?[1-9]|1\d|2[0-3])(:[0-5][05]|([:.][0-5][05])?\s?[ap]m)")
 # For a win, a loss and a draw, in French, Spanish, Portuguese, Italian and German.

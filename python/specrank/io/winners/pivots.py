@@ -21,7 +21,7 @@ def pivoted(pairing: Pairing, evidence: Evidence) -> Evidence:
         if (view := _view(pairing, source, kind)) and (pivot := _pivot(pairing, source, kind)):
             is_needed = pivot.names or _ever_seats_b_first(pairing, pivot)
             turned = replace(source, view=view, pivot=pivot if is_needed else None)
-            return pairing.read(turned, evidence.standing, evidence.sized)
+            return pairing.reread(evidence, turned)
     return evidence
 
 

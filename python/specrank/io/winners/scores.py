@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -35,11 +36,12 @@ def in_pairs(pairing: Pairing) -> list[Evidence]:
         grade = _graded(pairing, pairing.sample[first], pairing.sample[second], stem)
         if grade and (second, first) not in grades:
             grades.setdefault((first, second), grade)
-    found = []
+    found, fallbacks = [], {pair[:2] for pair in _across_views(pairing)}
     for pair in sorted(grades, key=grades.__getitem__, reverse=True)[:_MOST_PAIRS]:
         standing, _, coding, view = grades[pair]
         sized = standing not in (Standing.COUNTS, Standing.VERDICT)
         evidence = pairing.read(Source(coding, *pair, view), standing, sized)
+        evidence = replace(evidence, is_fallback=pair in fallbacks)
         is_unnamed_pair = standing is Standing.UNNAMED_PAIR and pairing.sample.table.headed
         is_open = is_unnamed_pair or words.lower_may_win(pair[0])
         found.append(evidence.or_else(evidence.source.turned()) if is_open else evidence)
@@ -68,7 +70,6 @@ def paired_columns(pairing: Pairing) -> Iterator[tuple[str, str, Words]]:
             for first, second, stem in Marks.usual(kind).pairs(names):
                 first, second = sorted((first, second), key=names.index)
                 yield *by_place(pairing, first, second), stem
-    yield from _across_views(pairing, names)
     twins = defaultdict(list)
     for name in names:
         twins[_REPEAT.sub("", name)].append(name)
@@ -76,21 +77,23 @@ def paired_columns(pairing: Pairing) -> Iterator[tuple[str, str, Words]]:
         if len(pair) == 2 and pair[0] == base and not is_unnamed(base):
             yield *by_place(pairing, *pair), word_set("goals" if base == "G" else base)
     yield from _neighbours(pairing)
+    yield from _across_views(pairing)
 
 
-def _across_views(pairing: Pairing, names: list[str]) -> Iterator[tuple[str, str, Words]]:
+def _across_views(pairing: Pairing) -> Iterator[tuple[str, str, Words]]:
     """A log's home and away scores, where marks say which is whose; or a list's GF and GA."""
     table, kind = pairing.sample.table, pairing.marks.kind
+    names = [column.name for column in pairing.free if column.is_numeric and table.headed]
     if kind == "view":
-        pairs = list(Marks.usual("venue").pairs([c.name for c in pairing.free if c.is_numeric]))
+        pairs = list(Marks.usual("venue").pairs([name for name in names if len(name) > 1]))
         columns = set(venue_columns(table)).difference(*(pair[:2] for pair in pairs))
         if pairs and any(are_marks(marked_venues(table, pairing.layout, c)) for c in columns):
-            yield from ((home, away, stem or frozenset({"score"})) for home, away, stem in pairs)
+            yield from pairs
     elif kind != "decided":
-        scores = {name for name in names if word_set(name) & {*words.SCORES}}
-        for ours, theirs, stem in Marks.usual("view").pairs(names):
-            if pairing.layout.club or scores <= {ours, theirs}:
-                yield ours, theirs, stem
+        yield from words.OURS_AND_THEIRS.pairs(names)
+        letters = {name.casefold(): name for name in names}
+        if letters.keys() >= {"f", "a"}:
+            yield letters["f"], letters["a"], frozenset({"goals"})
 
 
 def _side_by_side(scores: Sequence[Column], sides: Sequence[Column]) -> bool:

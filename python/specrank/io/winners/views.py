@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from specrank.io.layouts.layout import FOR_THE_CLUB, Club
-from specrank.io.layouts.words import Marks
-from specrank.io.winners.evidence import Evidence, Pairing, Standing
-from specrank.io.winners.phrases import score_lines, stated_order
+from specrank.io.layouts.words import LOSERS, Marks, is_ours, word_set
+from specrank.io.winners.evidence import AGREED, Evidence, Pairing, Standing
+from specrank.io.winners.phrases import gives_no_result, score_lines, stated_order
 from specrank.io.winners.venues import club_seats
 
 _ONE_SIDES = ("verdict", "margin", "share", "points")  # codings that speak for one side
@@ -16,67 +16,76 @@ def as_the_clubs(pairing: Pairing, found: list[Evidence]) -> list[Evidence]:
     club = pairing.layout.club
     if club is None or not (club_seats(pairing.sample.table, pairing.layout) < 0).any():
         return found
-    is_open = [_may_be_own(pairing, evidence) for evidence in found]
-    lines = [o and _is_line(pairing, e) for e, o in zip(found, is_open, strict=True)]
-    fixed = [e for e, o in zip(found, is_open, strict=True) if not o and _is_witness(e)]
-    written = [e for e, is_line in zip(found, lines, strict=True) if is_line]
+    fixed = [e for e in found if not _may_be_own(pairing, e) and _is_witness(e)]
+    lines = {i: e for i, e in enumerate(found) if _may_be_own(pairing, e) and _is_line(pairing, e)}
     settled = [
-        _settled(pairing, club, evidence, fixed, written) if may_be and not is_line else evidence
-        for evidence, may_be, is_line in zip(found, is_open, lines, strict=True)
+        _settled(pairing, club, e, fixed, [*lines.values()])
+        if i not in lines and _may_be_own(pairing, e)
+        else e
+        for i, e in enumerate(found)
     ]
     # A score line follows the names, unless it then contradicts the club's W and L.
-    own = [e for e in settled if e.source.pivot == FOR_THE_CLUB] + fixed
-    return [
-        turned if is_line and _fits_better(turned := _turned(pairing, e), e, own) else e
-        for e, is_line in zip(settled, lines, strict=True)
-    ]
+    witnesses = [e for e in settled if e.source.pivot and not e.is_fallback] + fixed
+    for i, line in lines.items():
+        if not line.is_obeyed and _fits_better(own := _turned(pairing, line), line, witnesses):
+            settled[i] = own
+    return settled
 
 
 def _may_be_own(pairing: Pairing, evidence: Evidence) -> bool:
     source = evidence.source
-    if source.pivot or source.other:
-        return not source.pivot and Marks.usual("view").side_of(source.other or "") < 0
     title = source.column if pairing.sample.table.headed else ""
+    if source.pivot or evidence.is_impartial:
+        return False
+    is_the_winners = not (evidence.margins < 0).any()
+    if source.other:
+        is_record = word_set(source.other) & LOSERS and not pairing.marks.side_of(title)
+        return is_ours(title) or bool(is_record and not is_the_winners)
     is_marked = pairing.marks.side_of(title) or Marks.usual("venue").side_of(title)
-    is_bare = not (is_marked or stated_order(title) or evidence.is_impartial)
-    is_the_winners = source.coding == "margin" and not (evidence.margins < 0).any()
-    return source.coding in _ONE_SIDES and is_bare and not is_the_winners
+    is_bare = is_ours(title) or not (is_marked or stated_order(title))
+    is_unsigned = source.coding == "margin" and is_the_winners
+    return source.coding in _ONE_SIDES and is_bare and not is_unsigned
 
 
 def _is_line(pairing: Pairing, evidence: Evidence) -> bool:
-    cells = pairing.sample[evidence.source.column].given
+    source = evidence.source
+    cells = [cell for cell in pairing.sample[source.column].given if not gives_no_result(cell)]
     lines = sum(not cell[0].isalpha() and bool(score_lines(cell)) for cell in cells)
-    return evidence.source.coding == "verdict" and 2 * lines > len(cells)
+    return source.coding == "verdict" and 2 * lines > len(cells) and not is_ours(source.column)
 
 
 def _is_witness(evidence: Evidence) -> bool:
-    return evidence.standing >= Standing.QUALIFIED and not evidence.rival
+    return evidence.standing >= Standing.QUALIFIED and not (evidence.rival or evidence.is_fallback)
 
 
 def _turned(pairing: Pairing, evidence: Evidence) -> Evidence:
     source = replace(evidence.source, pivot=FOR_THE_CLUB)
     if not source.other:
-        source = replace(source, view=pairing.view_of(pairing.sample[source.column]))
-    return pairing.read(source, evidence.standing, evidence.sized)
+        view = 1 if is_ours(source.column) else pairing.view_of(pairing.sample[source.column])
+        source = replace(source, view=view)
+    return pairing.reread(evidence, source)
 
 
 def _fits_better(one: Evidence, other: Evidence, witnesses: list[Evidence]) -> bool:
-    return any(one.agreement(w) >= 0.9 and one.agreement(w) > other.agreement(w) for w in witnesses)
+    return any(other.agreement(w) < one.agreement(w) >= AGREED for w in witnesses)
 
 
 def _settled(
     pairing: Pairing, club: Club, plain: Evidence, fixed: list[Evidence], lines: list[Evidence]
 ) -> Evidence:
     """Score lines that agree with the plain reading prove nothing: both may be the club's."""
-    own = _turned(pairing, plain)
-    if _fits_better(own, plain, fixed + lines):
-        return own
-    if _fits_better(plain, own, fixed):
+    own, source = _turned(pairing, plain), plain.source
+    is_borne_out = _fits_better(own, plain, fixed + lines)
+    if not is_borne_out and _fits_better(plain, own, fixed):
         return plain
-    if club.is_sure and not pairing.layout.as_given:
+    if plain.is_obeyed:
+        return plain.or_else(own.source) if is_borne_out or club.is_likely else plain
+    # A number or a true is more often side a's than a W is.
+    is_claim = source.coding == "verdict" and not pairing.sample[source.column].is_flag
+    is_said = is_ours(source.column) and (pairing.layout.is_seated or club.is_likely)
+    if is_borne_out or (club.is_sure and (is_claim or is_said or source.other)):
         return own
-    is_number = plain.source.coding != "verdict" and not plain.source.other
-    if is_number and not (club.marks or pairing.layout.is_seated):
-        return plain  # as where each model meets one baseline
-    is_own = club.is_likely and (club.marks or not is_number) and not pairing.layout.as_given
-    return own.or_else(plain.source) if is_own else plain.or_else(own.source)
+    if is_said or (club.is_likely and (club.marks or is_claim or source.other)):
+        return own.or_else(source)
+    is_open = is_claim or source.other or pairing.layout.is_seated
+    return plain.or_else(own.source) if is_open else plain

@@ -9,14 +9,13 @@ from specrank.io.layouts import words
 from specrank.io.layouts.layout import Layout, Source
 from specrank.io.layouts.words import word_set
 from specrank.io.winners.columns import as_result, in_columns
-from specrank.io.winners.evidence import Evidence, Naming, Pairing, Standing
+from specrank.io.winners.evidence import AGREED, Evidence, Naming, Pairing, Standing
 from specrank.io.winners.pivots import pivoted
 from specrank.io.winners.records import Tally
 from specrank.io.winners.scores import in_pairs, paired_columns
 from specrank.io.winners.views import as_the_clubs
 
-_AGREED = 0.9  # the share of the decided matches on which two sources confirm each other
-_OPPOSED = 0.8  # and under which they are about different things
+_OPPOSED = 0.8  # the agreement under which two sources are about different things
 _MOST_CHECKS = 2
 
 
@@ -39,9 +38,10 @@ def weigh(
         found = [tally.evidence] if counted and not tally.is_running else tally.sifted(seen)
     given = [pivoted(pairing, _with_total(e, found)) for e in (result, scores) if e]
     layout, taken = pairing.layout, {n for e in given for n in (e.source.column, e.source.other)}
-    found = [pivoted(pairing, e) for e in found]
+    given = [replace(e, is_obeyed=layout.as_given or bool(e.source.other)) for e in given]
+    found = [replace(pivoted(pairing, e), is_obeyed=layout.as_given) for e in found]
     viewed = as_the_clubs(pairing, [*given, *found])
-    given, found = viewed[: len(given)], viewed[len(given) :]
+    given, found = viewed[: len(given)], [e for e in viewed[len(given) :] if _counts(e, viewed)]
     found = [_confirmed(pairing, e, found) for e in found if e.source.column not in taken]
     doubts = [
         e for e in found if e.standing >= (Standing.VERDICT if e.is_one_sided else Standing.SCORES)
@@ -66,6 +66,13 @@ def weigh(
     rival = next((other.source for other in others if _is_rival(best, other, found)), None)
     reading = Reading(layout, rival) if rival else Reading(layout, best.rival, best.is_guess)
     return replace(reading, as_sums=tally.layout) if tally and tally.may_outrank(best) else reading
+
+
+def _counts(evidence: Evidence, found: list[Evidence]) -> bool:
+    """Beside another result, goals for and against may be a season's."""
+    others = [other for other in found if not other.is_fallback]
+    is_borne_out = any(evidence.agreement(other) >= AGREED for other in others)
+    return not (evidence.is_fallback and others) or is_borne_out
 
 
 def _is_check(evidence: Evidence, others: list[Evidence]) -> bool:
@@ -95,8 +102,8 @@ def _confirmed(pairing: Pairing, evidence: Evidence, found: list[Evidence]) -> E
         e for e in found if e.standing >= Standing.QUALIFIED and not (e.rival or e.is_one_sided)
     ]
     for source in (evidence.source, evidence.rival):
-        way = pairing.read(source, evidence.standing, evidence.sized)
-        if any(way.agreement(witness) >= _AGREED for witness in sure):
+        way = pairing.reread(evidence, source)
+        if any(way.agreement(witness) >= AGREED for witness in sure):
             return way
     return evidence
 
@@ -114,7 +121,7 @@ def _merit(evidence: Evidence, found: list[Evidence]) -> tuple[bool, bool, bool,
 
 def _support(evidence: Evidence, found: list[Evidence]) -> int:
     witnesses = (other for other in found if other is not evidence and not other.is_one_sided)
-    return sum(1 + other.standing for other in witnesses if evidence.agreement(other) >= _AGREED)
+    return sum(1 + other.standing for other in witnesses if evidence.agreement(other) >= AGREED)
 
 
 def _unread_result(
@@ -142,7 +149,7 @@ def _most_knowing(best: Evidence, others: list[Evidence]) -> Evidence:
         if best.sized and not other.sized and other.source.coding in ("name", "verdict"):
             slips = (1 - agreement) * min(best.decided, other.decided)
             is_full = 2 * np.isfinite(other.margins).sum() >= np.isfinite(best.margins).sum()
-            agrees = agreement >= _AGREED or (agreement > 0.6 and slips < 1.5)
+            agrees = agreement >= AGREED or (agreement > 0.6 and slips < 1.5)
             if other.standing <= Standing.UNNAMED:  # it may be a tip, or the best player's team
                 decided_draws = (np.abs(other.margins[best.margins == 0]) > 0).sum()
                 agrees = agrees and (slips < 1.5 or agreement >= 0.98) and decided_draws < 3
@@ -184,7 +191,7 @@ def _completed(
 
     def is_usable(evidence: Evidence) -> bool:
         is_margin = evidence.is_one_sided and evidence.source.coding == "margin"
-        borne_out = is_margin or evidence.agreement(best) >= _AGREED
+        borne_out = is_margin or evidence.agreement(best) >= AGREED
         least = Standing.QUALIFIED_SCORES if borne_out else Standing.SCORES
         return evidence.sized and evidence.standing >= least
 
