@@ -42,7 +42,10 @@ def test_a_club_may_have_two_teams_and_untidy_names(write):
         for team in ("Ana", "Ana II", "Ana ")
         for host, guest, x, y in SEASON
     ]
-    matches = sr.read_matches(write("\n".join(["team1,team2,H/A,home score,away score", *rows])))
+    with pytest.warns(sr.RankingWarning, match="the club of 'Ana'"):
+        matches = sr.read_matches(
+            write("\n".join(["team1,team2,H/A,home score,away score", *rows]))
+        )
     assert matches.outcome.tolist() == [x - y for *_, x, y in SEASON] * 3
     assert (matches.home == 1).all()
 
@@ -127,7 +130,7 @@ def seen_by(teams, matches):
 )
 def test_results_and_marks_are_the_clubs(club, title, marks, form, write):
     text, truth = season(CLUBS[club], form, title, marks)
-    may_be_hosts = club == "no shared word" and form == "Team 1,Team 2,Away score,Home score"
+    may_be_hosts = form == "Team 1,Team 2,Away score,Home score"
     with pytest.warns(sr.RankingWarning, match="club of") if may_be_hosts else nullcontext():
         assert seen_by(CLUBS[club], sr.read_matches(write(text))) == truth
 

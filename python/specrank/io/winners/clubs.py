@@ -111,8 +111,8 @@ def _by_marks(
             misfit = 4 * (named * seats < 0).mean() + 1.5 * unclear.mean()
             merit = meetings * (1 - misfit) - len(keys) + _HEAD_START[kind] * (misfit < 0.5)
             is_likely = merit >= (_SURE if kind == "teams" else _LIKELY)
-            # Between team1 and team2, teams with nothing in common may be a tournament's hosts.
-            is_sure = merit >= _SURE and (kind != "teams" or layout.is_seated)
+            # Between team1 and team2, a tournament's hosts would fit the marks as well.
+            is_sure = merit >= _SURE and (layout.is_seated or not host)
             if misfit < 0.5:
                 yield merit, replace(club, is_likely=is_likely, is_sure=is_sure)
 
