@@ -87,6 +87,12 @@ FORMS = {
     "Home,Away,F,A": "{host},{guest},{ours},{theirs}",
     "Home,Away,Our score,Their score": "{host},{guest},{ours},{theirs}",
     "Home,Away,Sets won,Sets lost": "{host},{guest},{ours},{theirs}",
+    "Home,Away,Team score,Opponent score": "{host},{guest},{ours},{theirs}",
+    "Home,Away,Goals for home,Goals for away": "{host},{guest},{x},{y}",
+    "Home,Away,Score for the match": "{host},{guest},{x}-{y}",
+    "Home,Away,Result": "{host},{guest},{ours}-{theirs} ({claim})",
+    "Home,Away,Result,Shots for,Shots against": "{host},{guest},{claim},{i},1{x}",
+    "Home,Away,Score (F-A)": "{host},{guest},{ours}-{theirs}",
     "Home,Away,F-A": "{host},{guest},{ours}-{theirs}",
     "Game,Score (us-them)": "{guest} @ {host},{ours}-{theirs}",
     "Fixture,Margin,Result": "{host} v {guest},{lead},{claim}",
@@ -130,12 +136,12 @@ def seen_by(teams, matches):
 )
 def test_results_and_marks_are_the_clubs(club, title, marks, form, write):
     text, truth = season(CLUBS[club], form, title, marks)
-    may_be_hosts = form == "Team 1,Team 2,Away score,Home score"
-    with pytest.warns(sr.RankingWarning, match="club of") if may_be_hosts else nullcontext():
+    is_open = form in ("Team 1,Team 2,Away score,Home score", "Home,Away,Outcome,Score")
+    with pytest.warns(sr.RankingWarning, match="club") if is_open else nullcontext():
         assert seen_by(CLUBS[club], sr.read_matches(write(text))) == truth
 
 
-@pytest.mark.parametrize("club", ["one team", "two spellings", "eight teams"])
+@pytest.mark.parametrize("club", CLUBS)
 @pytest.mark.parametrize("form", ["Fixture,Result", "Game,Result", "Home,Away,Outcome,Score"])
 def test_without_marks_wins_are_taken_for_the_clubs_aloud(club, form, write):
     text, truth = season(CLUBS[club], form)
@@ -240,3 +246,21 @@ def test_counts_of_wins_are_the_clubs(write):
     text = "home,away,H/A,wins,losses\nUs,Al,H,3,0\nBo,Us,A,4,0\nUs,Cy,H,0,2\nDi,Us,A,0,5"
     matches = sr.read_matches(write(text))
     assert Counter(winners_of(matches).split()) == {"Us": 7, "Cy": 2, "Di": 5}
+
+
+@pytest.mark.parametrize(
+    ("text", "message", "winners"),
+    [
+        ("home,away,F,A|U12,Al,3,1|Bo,U14,0,2|U14,Cy,0,1", "a word in common", "U12 U14 Cy"),
+        ("home,away,H/A,F,A|Us,Al,H,3,1|Al,Us,A,0,2|Al,Us,A,1,0", "club", "Us Al Us"),
+        ("game,result|Al v Us,W|Bo v Us,W|Cy v Us,L|Di v Us,W", "one club's own", "Al Bo Us Di"),
+        (
+            "game,wins,losses|Al v Us,1,0|Us v Bo,0,2|Cy v Us,0,1|Us v Di,1,0",
+            "club",
+            "Al Us Bo Bo Us",
+        ),
+    ],
+)
+def test_doubts_about_whose_results_they_are_are_said(text, message, winners, write):
+    with pytest.warns(sr.RankingWarning, match=message):
+        assert winners_of(sr.read_matches(write(text.replace("|", "\n")))) == winners

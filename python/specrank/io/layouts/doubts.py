@@ -58,6 +58,17 @@ def announce_a_clubs_marks(sample: Sample, layout: Layout) -> None:
         )
 
 
+def announce_no_club(layout: Layout) -> None:
+    """Goals for and against are somebody's, though no club was found."""
+    result = layout.result
+    is_open = layout.is_seated and not (layout.as_given or layout.club)
+    if is_open and result and result.is_titled_ours:
+        notice(
+            f"The result in {result} was taken for that of {quoted(layout.a)}. If it is one "
+            "club's, on either side, give all its teams' names a word in common."
+        )
+
+
 def _telling_apart(layout: Layout, other: Layout, is_second: bool) -> dict[str, object]:
     result, sides = layout.result, {"a": layout.a, "b": layout.b}
     if layout.decided:

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from specrank._messages import quoted
-from specrank.io.layouts.words import SEAT_KINDS, Marks, name_parts
+from specrank.io.layouts.words import SEAT_KINDS, Marks, is_ours, is_theirs, name_parts
 
 JOINT = "\x1f"  # between the players of a side whose columns have been joined
 
@@ -75,6 +75,11 @@ class Source:
     @property
     def is_backwards(self) -> bool:
         return (self.view < 0) != self.reverse
+
+    @property
+    def is_titled_ours(self) -> bool:
+        """Whether its titles speak of us and them."""
+        return is_ours(self.column) or is_theirs(self.other or "")
 
     def meaning(self) -> str:
         if self.unsigned:

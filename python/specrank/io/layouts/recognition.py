@@ -11,6 +11,7 @@ from specrank.io.layouts.context import context_columns
 from specrank.io.layouts.doubts import (
     announce_a_clubs_marks,
     announce_guess,
+    announce_no_club,
     announce_sums,
     two_readings,
 )
@@ -162,6 +163,8 @@ class Recognition:
         if reading.as_sums and not self.given.coding:
             announce_sums(self.sample, layout, reading.as_sums)
         announce_a_clubs_marks(self.sample, layout)
+        if "score_a" not in self.given.columns:
+            announce_no_club(layout)
         if rival is None or layout.result is None:
             return
         is_one_column = rival.column == layout.result.column

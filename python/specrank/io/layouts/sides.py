@@ -168,7 +168,8 @@ def _weighed(sample: Sample, a: Column, b: Column, named: Named, results: list[C
     own_marks = (marks.a | marks.b) & (word_set(a.name) | word_set(b.name))
     own_words = {folded(a.name), folded(b.name), *(word for word in own_marks if len(word) > 1)}
     cited = _is_picked_from(a, b, stated) or any(c.distinct & own_words for c in stated)
-    if marks.kind == "view":  # a log's own W and L outrank its winning and losing pitchers
+    if marks.kind == "view" and (named is Named.PLAINLY or not a.is_numeric):
+        # A log's own W and L outrank its winning and losing pitchers.
         cited |= any({cell[0] for cell in c.distinct} >= {"w", "l"} for c in stated)
     recurs = len(sample) < 20 or len(a.distinct | b.distinct) < 1.9 * len(sample)
     apart = a.equals(b).sum() <= 2 * (named is Named.PLAINLY) + 0.1 * len(sample)

@@ -102,9 +102,15 @@ def word_set(column: str) -> Words:
 
 
 def is_ours(column: str) -> bool:
-    """As "goals for", "our score" and "F-A" are."""
-    own = word_set(column)
-    return bool(own & _OURS) or own in ({"f"}, {"f", "a"})
+    """As "goals for", "our score" and "F-A" are, and "goals for home" is not."""
+    own, written = word_set(column), words(column)
+    if "for" in written and {*written[written.index("for") + 1 :]} - {"against", *SCORES}:
+        own -= {"for"}
+    return bool(own & _OURS) or own == {"f"} or own >= {"f", "a"}
+
+
+def is_theirs(column: str) -> bool:
+    return bool(word_set(column) & OURS_AND_THEIRS.b)
 
 
 def name_parts(player: str) -> Words:

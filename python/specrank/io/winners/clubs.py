@@ -16,7 +16,8 @@ from specrank.io.layouts.words import TELLING, name_parts, word_set
 from specrank.io.winners.phrases import gives_no_result
 from specrank.io.winners.venues import club_seats, names_in, own_marks, venue_columns
 
-_MOST_TEAMS, _MOST_COLUMNS = 30, 4
+_MOST_TEAMS, _MOST_UNMARKED = 30, 4  # of a club whose names share no word
+_MOST_COLUMNS = 4
 # In a league, each further opponent halves the chance that the marks fit a club. One name in every
 # row is a head start, and a shared word a smaller one, since many teams are called "Town".
 _HEAD_START = {"name": 4, "word": 1, "teams": 0}
@@ -72,17 +73,21 @@ def _by_row(cells: Coded, names: list[str]) -> _Names:
 
 
 def _in_every_row(a: _Names, b: _Names) -> Iterator[_Candidate]:
-    """The names, and then the words of names, that one side has in nearly every row."""
+    """What one side has in nearly every row: a name, a word, or one of the busiest names."""
     early = sorted({*a[:5].tolist(), *b[:5].tolist()} - {""})
     names = [name for name in early if ((a == name) != (b == name)).mean() >= 0.9]
-    if len({*a, *b}) > 2:
-        yield from (_Candidate(frozenset({name}), "name") for name in names[:1])
+    yield from (_Candidate(frozenset({name}), "name") for name in names)
     for word in sorted(frozenset().union(*map(name_parts, early)))[:50]:
         if ((np.char.find(a, word) >= 0) | (np.char.find(b, word) >= 0)).mean() >= 0.9:
             first, second = (np.array([word in name_parts(n) for n in side]) for side in (a, b))
             is_shared = len({*a[first], *b[second]}) > 1
             if is_shared and (first | second).mean() >= 0.9 and (first & second).mean() <= 0.2:
                 yield _Candidate(frozenset({word}), "word")
+    counts = Counter([*a.tolist(), *b.tolist()])
+    busiest = [name for name, _ in counts.most_common(min(_MOST_UNMARKED, len(counts) // 3))]
+    for size in range(2, len(busiest) + 1) if len(a) >= 10 else ():
+        if (np.isin(a, busiest[:size]) != np.isin(b, busiest[:size])).mean() >= 0.95:
+            yield _Candidate(frozenset(busiest[:size]), "teams")
 
 
 def _by_marks(
@@ -93,28 +98,32 @@ def _by_marks(
     venues: Floats,
     everywhere: list[_Candidate],
 ) -> Iterator[tuple[float, Club]]:
-    """The club stands first (0), or the home side does (+1), or the visitor (-1)."""
-    is_titled = layout.marks.kind == "venue"
-    hosts = [-1 if layout.marks.backwards else 1] if is_titled else [0, 1, -1]
-    if not ((venues < 0).any() and ((venues > 0).any() or is_titled)):
-        hosts = hosts[:1] if not is_titled else []  # one mark throughout fits any order
-    for host in hosts:
+    """Each club that the marks may be those of, with its merit."""
+    for host in _orders(layout, venues):
         seats = np.nan_to_num(host * venues) if host else np.ones(len(rows))
         ours, theirs = (np.where(seats > 0, *pair)[seats != 0] for pair in (sides, sides[::-1]))
         teams = frozenset((Counter(ours.tolist()) - Counter(theirs.tolist())).keys())
         is_few = 1 < len(teams) <= min(_MOST_TEAMS, len(set(theirs)) - 1)
         meetings = len(set(zip(ours, theirs, strict=True)))  # a mirrored row is no more evidence
+        if meetings < 2 and not layout.is_seated:
+            continue
         for keys, kind in (*everywhere, *[_Candidate(teams, "teams")] * is_few):
-            club = Club(keys, marks=column, host=host)
             named = club_seats(rows, replace(layout, club=Club(keys)), derby=0)
             unclear = np.isnan(named) | ((named == 0) & (kind == "teams"))
             misfit = 4 * (named * seats < 0).mean() + 1.5 * unclear.mean()
-            merit = meetings * (1 - misfit) - len(keys) + _HEAD_START[kind] * (misfit < 0.5)
+            merit = meetings * (1 - misfit) - len(keys) + _HEAD_START[kind]
             is_likely = merit >= (_SURE if kind == "teams" else _LIKELY)
             # Between team1 and team2, a tournament's hosts would fit the marks as well.
             is_sure = merit >= _SURE and (layout.is_seated or not host)
             if misfit < 0.5:
-                yield merit, replace(club, is_likely=is_likely, is_sure=is_sure)
+                yield merit, Club(keys, column, host, is_likely, is_sure)
+
+
+def _orders(layout: Layout, venues: Floats) -> list[int]:
+    """The club may stand first (0), or the home side (+1), or the visitor (-1)."""
+    if layout.marks.kind == "venue":
+        return [-1 if layout.marks.backwards else 1] if (venues < 0).any() else []
+    return [0, 1, -1] if (venues < 0).any() and (venues > 0).any() else [0]  # one mark fits any
 
 
 def _by_names(
@@ -125,9 +134,10 @@ def _by_names(
     if not everywhere or meetings < 2 or meetings + len(a) < 6:
         return None
     keys, kind = everywhere[0]
-    is_ever_first = any(map(Club(keys).claim_to, set(a.tolist())))
-    if not (layout.is_seated or marks or is_ever_first):
+    first = np.mean([Club(keys).claim_to(name) > 0 for name in a.tolist()])
+    if not (layout.is_seated or marks or first):
         return None  # as where each model meets one baseline
     evidence = (max(meetings, len(a) // 2) if kind == "name" else meetings) + _HEAD_START[kind]
     doubtful = next((column for column, venues in marks.items() if (venues < 0).any()), None)
-    return Club(keys, doubtful, is_likely=layout.is_seated and not marks and evidence > _SURE + 1)
+    is_likely = layout.is_seated and not marks and evidence > _SURE + 1 and first >= 0.15
+    return Club(keys, doubtful, is_likely=bool(is_likely))

@@ -120,6 +120,7 @@ class Pairing:
     def view_of(self, column: Column) -> int:
         """-1 for a column such as "away_win" or "home_lost"."""
         marked = not (self.layout.decided or word_set(column.name) >= {"w", "l"})
+        marked = marked and not words.is_ours(column.name)
         is_bs = marked and self.sample.table.headed and self.marks.side_of(column.name) < 0
         return -1 if is_bs != self.names_loser(column) else 1
 

@@ -141,7 +141,7 @@ class Vocabulary:
             return Verdict(self.order * lead, "side") if compared[1] != compared[3] else None
         if re.fullmatch(r"w\s?[/-]\s?l|l\s?[/-]\s?w", word):
             return Verdict(self.view * _CLAIMS[word[0]], "claim")
-        claimed = re.match(r"([a-z]+)\b[\s,]*(.*)", word)
+        claimed = re.match(r"([a-z]+)\b[\s,]*(.*)", claim_first(word))
         if claimed and claimed[2] and (claimed[1] in _CLAIMS or DRAW.fullmatch(claimed[1])):
             lead, size = self.view * _CLAIMS.get(claimed[1], 0), _line(claimed[2])
             rest = _ASIDE.sub("", claimed[2].replace("/", " ")).strip(" -")
@@ -149,6 +149,11 @@ class Vocabulary:
                 return Verdict(lead * (abs(size or 0) or 1), "claim")
         line = _line(word)
         return None if line is None else Verdict(self.line_order * line, "line")
+
+
+def claim_first(word: str) -> str:
+    """Turns "3-1 (w)" into "w 3-1"."""
+    return re.sub(r"^(\d+\s?[-–:]\s?\d+)\s?\(?([wld])\)?$", r"\2 \1", word[:100])
 
 
 def stated_order(column: str) -> int:

@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from specrank.io.layouts.layout import FOR_THE_CLUB, Club
-from specrank.io.layouts.words import LOSERS, Marks, is_ours, word_set
+from specrank.io.layouts.words import LOSERS, Marks, word_set
 from specrank.io.winners.evidence import AGREED, Evidence, Pairing, Standing
-from specrank.io.winners.phrases import gives_no_result, score_lines, stated_order
+from specrank.io.winners.phrases import claim_first, gives_no_result, score_lines, stated_order
 from specrank.io.winners.venues import club_seats
 
 _ONE_SIDES = ("verdict", "margin", "share", "points")  # codings that speak for one side
@@ -39,10 +39,10 @@ def _may_be_own(pairing: Pairing, evidence: Evidence) -> bool:
         return False
     is_the_winners = not (evidence.margins < 0).any()
     if source.other:
-        is_record = word_set(source.other) & LOSERS and not pairing.marks.side_of(title)
-        return is_ours(title) or bool(is_record and not is_the_winners)
+        is_record = word_set(source.other) & LOSERS and not is_the_winners
+        return (source.is_titled_ours or bool(is_record)) and not pairing.marks.side_of(title)
     is_marked = pairing.marks.side_of(title) or Marks.usual("venue").side_of(title)
-    is_bare = is_ours(title) or not (is_marked or stated_order(title))
+    is_bare = source.is_titled_ours or not (is_marked or stated_order(title))
     is_unsigned = source.coding == "margin" and is_the_winners
     return source.coding in _ONE_SIDES and is_bare and not is_unsigned
 
@@ -50,8 +50,8 @@ def _may_be_own(pairing: Pairing, evidence: Evidence) -> bool:
 def _is_line(pairing: Pairing, evidence: Evidence) -> bool:
     source = evidence.source
     cells = [cell for cell in pairing.sample[source.column].given if not gives_no_result(cell)]
-    lines = sum(not cell[0].isalpha() and bool(score_lines(cell)) for cell in cells)
-    return source.coding == "verdict" and 2 * lines > len(cells) and not is_ours(source.column)
+    lines = sum(not claim_first(cell)[0].isalpha() and bool(score_lines(cell)) for cell in cells)
+    return source.coding == "verdict" and 2 * lines > len(cells) and not source.is_titled_ours
 
 
 def _is_witness(evidence: Evidence) -> bool:
@@ -61,8 +61,7 @@ def _is_witness(evidence: Evidence) -> bool:
 def _turned(pairing: Pairing, evidence: Evidence) -> Evidence:
     source = replace(evidence.source, pivot=FOR_THE_CLUB)
     if not source.other:
-        view = 1 if is_ours(source.column) else pairing.view_of(pairing.sample[source.column])
-        source = replace(source, view=view)
+        source = replace(source, view=pairing.view_of(pairing.sample[source.column]))
     return pairing.reread(evidence, source)
 
 
@@ -80,12 +79,14 @@ def _settled(
         return plain
     if plain.is_obeyed:
         return plain.or_else(own.source) if is_borne_out or club.is_likely else plain
-    # A number or a true is more often side a's than a W is.
+    # A number, a count or a true is more often side a's than a W is.
     is_claim = source.coding == "verdict" and not pairing.sample[source.column].is_flag
-    is_said = is_ours(source.column) and (pairing.layout.is_seated or club.is_likely)
-    if is_borne_out or (club.is_sure and (is_claim or is_said or source.other)):
+    is_claim = is_claim or source.coding == "scores"
+    is_said = source.is_titled_ours and (pairing.layout.is_seated or club.is_likely)
+    is_sure = club.is_sure and not _fits_better(plain, own, lines)
+    if is_borne_out or (is_sure and (is_claim or is_said or source.other)):
         return own
-    if is_said or (club.is_likely and (club.marks or is_claim or source.other)):
+    if is_said or (club.is_likely and (club.marks or is_claim)):
         return own.or_else(source)
     is_open = is_claim or source.other or pairing.layout.is_seated
     return plain.or_else(own.source) if is_open else plain

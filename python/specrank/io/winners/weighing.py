@@ -70,7 +70,11 @@ def weigh(
 
 def _counts(evidence: Evidence, found: list[Evidence]) -> bool:
     """Beside another result, goals for and against may be a season's."""
-    others = [other for other in found if not other.is_fallback]
+    others = [
+        other
+        for other in found
+        if not (other.is_fallback or (other.is_impartial and other.standing is Standing.UNNAMED))
+    ]
     is_borne_out = any(evidence.agreement(other) >= AGREED for other in others)
     return not (evidence.is_fallback and others) or is_borne_out
 
