@@ -16,14 +16,12 @@ def as_the_clubs(pairing: Pairing, found: list[Evidence]) -> list[Evidence]:
     club = pairing.layout.club
     if club is None or not (club_seats(pairing.sample.table, pairing.layout) < 0).any():
         return found
-    fixed = [e for e in found if not _may_be_own(pairing, e) and _is_witness(e)]
-    lines = {i: e for i, e in enumerate(found) if _may_be_own(pairing, e) and _is_line(pairing, e)}
-    settled = [
-        _settled(pairing, club, e, fixed, [*lines.values()])
-        if i not in lines and _may_be_own(pairing, e)
-        else e
-        for i, e in enumerate(found)
-    ]
+    unsettled = {i: e for i, e in enumerate(found) if _may_be_own(pairing, e)}
+    fixed = [e for i, e in enumerate(found) if i not in unsettled and _is_witness(e)]
+    lines = {i: e for i, e in unsettled.items() if _is_line(pairing, e)}
+    settled = list(found)
+    for i in unsettled.keys() - lines.keys():
+        settled[i] = _settled(pairing, club, found[i], fixed, [*lines.values()])
     # A score line follows the names, unless it then contradicts the club's W and L.
     witnesses = [e for e in settled if e.source.pivot and not e.is_fallback] + fixed
     for i, line in lines.items():
@@ -80,8 +78,7 @@ def _settled(
     if plain.is_obeyed:
         return plain.or_else(own.source) if is_borne_out or club.is_likely else plain
     # A number, a count or a true is more often side a's than a W is.
-    is_claim = source.coding == "verdict" and not pairing.sample[source.column].is_flag
-    is_claim = is_claim or source.coding == "scores"
+    is_claim = source.coding in ("verdict", "scores") and not pairing.sample[source.column].is_flag
     is_said = source.is_titled_ours and (pairing.layout.is_seated or club.is_likely)
     is_sure = club.is_sure and not _fits_better(plain, own, lines)
     if is_borne_out or (is_sure and (is_claim or is_said or source.other)):
