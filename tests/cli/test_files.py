@@ -49,6 +49,17 @@ def test_inspect_shows_the_reading_and_its_aliases_can_be_used(write, tmp_path):
     assert ("among 8 players" in again, "No name looks like another" in again) == (True, True)
 
 
+def test_inspect_tells_of_an_unused_neutral_column(write):
+    path = write("team1,team2,score1,score2,neutral\nAl,Bo,2,1,0\nBo,Cy,0,1,1\nCy,Al,3,1,0\n")
+    assert "--neutral neutral" in run("inspect", path).stderr
+    assert "Note" not in run("inspect", path, "--neutral", "neutral").stderr
+
+
+def test_inspect_does_not_count_how_often_the_winner_won(write):
+    shown = run("inspect", write("winner,loser,score\nAl,Bo,3-1\nBo,Cy,2-0\n")).stdout
+    assert ("Al beat Bo 3–1" in shown, "Side a won" in shown) == (True, False)
+
+
 def test_inspect_a_square_table(write):
     assert (
         "A won 2, drew 1 and lost 0 against B"

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from specrank._messages import printable, quoted
+from specrank._messages import notice, printable, quoted, settings_text
 from specrank._progress import progress
 from specrank.cli import inputs, outputs
 from specrank.cli.options import LeagueOptions, MatchFile, OutputOptions, grouped, option
@@ -39,16 +39,23 @@ def inspect(
     import polars as pl
 
     from specrank.io.aliases import look_alikes
+    from specrank.io.rows.extraction import Extraction
 
     outputs.check_targets([output], [matches, *league.files])
     with progress("Reading"):
         reader, players = inputs.open_league(matches, league, quiet=True)
         played = reader.matches(None if players is None else players.ids)
         alike = look_alikes(played, thorough=True)
+    pairs = reader.extraction if isinstance(reader.extraction, Extraction) else None
+    if pairs and (neutral := pairs.unused_neutral) and played.home is None:
+        notice(
+            f"Column {quoted(neutral)} is not used, since no side is marked as at home. To take "
+            f"the first side for it, say {settings_text(neutral=neutral)}."
+        )
     sentences = reader.extraction.sentences(rows) if reader.extraction else _first_of(played, rows)
     lines = [
         reader.summary(played),
-        _overview(played),
+        _overview(played, is_decided=bool(pairs and pairs.layout.decided)),
         "",
         f"The first {'events' if kind_of(played) == 'races' else 'matches'}:",
     ]
@@ -64,16 +71,16 @@ def inspect(
     text = "".join(f"{printable(line)}\n" for line in lines)
     outputs.write_out(text.encode(outputs.screen_encoding(), "backslashreplace"))
     if output:
-        pairs = pl.DataFrame(alike, {"alias": pl.String, "name": pl.String}, orient="row")
+        aliases = pl.DataFrame(alike, {"alias": pl.String, "name": pl.String}, orient="row")
         outputs.emit(
-            pairs.unique("alias", keep="first", maintain_order=True), OutputOptions(output=output)
+            aliases.unique("alias", keep="first", maintain_order=True), OutputOptions(output=output)
         )
 
 
-def _overview(matches: Matches) -> str:
+def _overview(matches: Matches, is_decided: bool) -> str:
     results, weights = results_of(matches), weights_of(matches)
     total, facts = weights.sum() or 1, []
-    if matches.outcome is not None:
+    if matches.outcome is not None and not is_decided:
         won, drawn = (weights[results == result].sum() / total for result in (1, 0))
         facts.append(f"Side a won {won:.0%}, and {drawn:.0%} were draws.")
     if matches.home is not None and (hosted := weights[matches.home * results != 0].sum()):
