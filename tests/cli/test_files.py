@@ -49,6 +49,7 @@ def test_inspect_shows_the_reading_and_its_aliases_can_be_used(write, tmp_path):
     assert ("among 8 players" in again, "No name looks like another" in again) == (True, True)
 
 
+@pytest.mark.filterwarnings("always")
 def test_inspect_tells_of_an_unused_neutral_column(write):
     path = write("team1,team2,score1,score2,neutral\nAl,Bo,2,1,0\nBo,Cy,0,1,1\nCy,Al,3,1,0\n")
     assert "--neutral neutral" in run("inspect", path).stderr
