@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from specrank._messages import notice, printable, quoted, settings_text
+from specrank._messages import printable, quoted
 from specrank._progress import progress
 from specrank.cli import inputs, outputs
 from specrank.cli.options import LeagueOptions, MatchFile, OutputOptions, grouped, option
@@ -46,16 +46,12 @@ def inspect(
         reader, players = inputs.open_league(matches, league, quiet=True)
         played = reader.matches(None if players is None else players.ids)
         alike = look_alikes(played, thorough=True)
-    pairs = reader.extraction if isinstance(reader.extraction, Extraction) else None
-    if pairs and (neutral := pairs.unused_neutral) and played.home is None:
-        notice(
-            f"Column {quoted(neutral)} is not used, since no side is marked as at home. To take "
-            f"the first side for it, say {settings_text(neutral=neutral)}."
-        )
+    reader.announce_unused_neutral()
+    is_decided = isinstance(reader.extraction, Extraction) and reader.extraction.layout.decided
     sentences = reader.extraction.sentences(rows) if reader.extraction else _first_of(played, rows)
     lines = [
         reader.summary(played),
-        _overview(played, is_decided=bool(pairs and pairs.layout.decided)),
+        _overview(played, is_decided),
         "",
         f"The first {'events' if kind_of(played) == 'races' else 'matches'}:",
     ]

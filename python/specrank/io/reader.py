@@ -179,12 +179,7 @@ class Reader:
             return matches
         example = f" For example, {extraction.sentences(1, decided=True)[0]}." if extraction else ""
         say(f"{self.summary(matches)}{example}")
-        neutral = extraction.unused_neutral if isinstance(extraction, Extraction) else None
-        if neutral and "home" not in self._switched:
-            notice(
-                "No side is marked as at home, so there is no home advantage. If the first side "
-                f"is, except on neutral ground, say {settings_text(neutral=neutral)}."
-            )
+        self.announce_unused_neutral()
         is_checked = len(matches.players) <= _MOST_SPELL_CHECKED and not self._keep_case
         is_plain = extraction and kind_of(matches) == "pairs" and self._given.separator is None
         if is_checked and is_plain and extraction and (joint := likely_separator(extraction.keys)):
@@ -199,6 +194,15 @@ class Reader:
                 "`specrank inspect` lists them, and aliases= merges them."
             )
         return matches
+
+    def announce_unused_neutral(self) -> None:
+        extraction = self.extraction
+        neutral = extraction.unused_neutral if isinstance(extraction, Extraction) else None
+        if neutral and "home" not in self._switched:
+            notice(
+                "No side is marked as at home, so there is no home advantage. If the first side "
+                f"is, except on neutral ground, say {settings_text(neutral=neutral)}."
+            )
 
     def summary(self, matches: Matches) -> str:
         total = self.extraction.count_of(matches) if self.extraction else len(matches)

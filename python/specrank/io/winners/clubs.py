@@ -130,8 +130,10 @@ def _by_names(
     layout: Layout, a: _Names, b: _Names, everywhere: list[_Candidate], marks: dict[str, Floats]
 ) -> Club | None:
     """With no marks to bear it out, it is never sure. `marks` fit no order of the sides."""
+    if not everywhere:
+        return None
     meetings = len({frozenset(pair) for pair in zip(a, b, strict=True)})
-    if not everywhere or meetings < 2 or meetings + len(a) < 6:
+    if meetings < 2 or meetings + len(a) < 6:
         return None
     keys, kind = everywhere[0]
     first = np.mean([Club(keys).claim_to(name) > 0 for name in a.tolist()])
