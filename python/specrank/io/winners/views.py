@@ -78,7 +78,8 @@ def _settled(
     if plain.is_obeyed:
         return plain.or_else(own.source) if is_borne_out or club.is_likely else plain
     # A number, a count or a true is more often side a's than a W is.
-    is_claim = source.coding in ("verdict", "scores") and not pairing.sample[source.column].is_flag
+    is_word = source.coding == "verdict" and not pairing.sample[source.column].is_flag
+    is_claim = is_word or source.coding == "scores"
     is_said = source.is_titled_ours and (pairing.layout.is_seated or club.is_likely)
     is_sure = club.is_sure and not _fits_better(plain, own, lines)
     if is_borne_out or (is_sure and (is_claim or is_said or source.other)):
