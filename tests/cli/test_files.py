@@ -56,6 +56,18 @@ def test_inspect_tells_of_an_unused_neutral_column(write):
     assert "Note" not in run("inspect", path, "--neutral", "neutral").stderr
 
 
+def test_inspect_shows_no_score_for_a_retirement(write):
+    path = write("winner,loser,score\nAl,Bo,2-5 RET\nBo,Cy,6-3\nAl,Cy,6-1\nCy,Bo,7-5\n")
+    assert "row 2: Al beat Bo\n  row 3: Bo beat Cy 6–3\n" in run("inspect", path).stdout
+
+
+def test_inspect_keeps_generations_apart(write):
+    path = write("winner,loser\nAl Moss Jr.,Bo\nAl Moss Sr.,Bo\nAl Moss Jr,Bo\nAl Moss Jr.,Cy\n")
+    shown = run("inspect", path).stdout.split("may be one player:")[1]
+    assert "'Al Moss Jr' and 'Al Moss Jr.'" in shown
+    assert "Sr" not in shown
+
+
 def test_inspect_does_not_count_how_often_the_winner_won(write):
     shown = run("inspect", write("winner,loser,score\nAl,Bo,3-1\nBo,Cy,2-0\n")).stdout
     assert ("Al beat Bo 3–1" in shown, "Side a won" in shown) == (True, False)

@@ -24,6 +24,7 @@ _ALIAS_WORDS = {"alias", "aliases", "from", "old", "variant", "spelling", "alter
 _NAME_WORDS = {"name", "to", "new", "canonical", "player", "team", "correct", "current"}
 _AFFIXES = r"(?i)^(the|fc|afc|cf|sc)\s+|\s+(fc|afc|cf|sc)$"
 _BRACKETED = r"(?i)\s*[(\[](\d{1,4}|[chanq]|wc|ll)[)\]]$"  # a seed, rating, title or venue
+_GENERATION = r"\b(jr|sr|ii|iii|iv)\b"
 _MOST_ALIKE = 6  # more names than this that differ in one place are a series, such as Team A to Z
 
 
@@ -108,11 +109,13 @@ def look_alikes(matches: Matches, thorough: bool) -> list[tuple[str, str]]:
     for player, key in enumerate(keys if thorough and len(keys) <= 100_000 else ()):
         for slip in _slips(key):
             families[slip, None].append(player)
+    generations = names.str.to_lowercase().str.extract(_GENERATION)
     pairs = {
-        p
+        (one, other)
         for family in families.values()
         if len(family) <= _MOST_ALIKE
-        for p in combinations(family, 2)
+        for one, other in combinations(family, 2)
+        if len({generations[one], generations[other]} - {None}) < 2  # Jr. is not Sr.
     }
     unmarked = names.str.replace(_BRACKETED, "")
     marked: dict[str, list[int]] = defaultdict(list)

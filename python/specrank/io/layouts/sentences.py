@@ -1,12 +1,14 @@
 """A row in plain words, so that a reader can check the reading."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from specrank._messages import quoted
 from specrank.data.frames.table import Table, tidy
 from specrank.io.layouts.layout import Layout, Source
 from specrank.io.layouts.sample import Sample
-from specrank.io.winners.decoding import both_scores, counts_of, for_side_a, leads_of
+from specrank.io.winners.decoding import both_scores, counts_of, decode, for_side_a, leads_of
 from specrank.io.winners.phrases import score_lines
 
 
@@ -52,6 +54,10 @@ def record(a: str, b: str, won: float, drawn: float, lost: float) -> str:
 def _by(cells: Table, layout: Layout, lead: float) -> str:
     """The score with the winner's first, or else the margin."""
     source = layout.margin or layout.result
+    if layout.margin and np.isnan(
+        decode(cells, layout, replace(layout.margin, pivot=None)).margins[0]
+    ):
+        return ""  # the lead is only the usual one
     scores = _scores(cells, source) if source else []
     is_flag = sum(scores) == 1 and (not layout.margin) and "win" in str(source).lower()
     if source and len(scores) == 2 and np.isfinite(scores).all() and not is_flag:
