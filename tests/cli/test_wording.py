@@ -54,6 +54,18 @@ def test_versus_says_what_it_expected(write, tmp_path):
     assert "is a saved model" in run("inspect", model, status=1).stderr
 
 
+@pytest.mark.filterwarnings("always")
+def test_versus_says_what_the_results_cannot(write, tmp_path):
+    model = tmp_path / "m.specrank"
+    run("rank", write(RESULTS + "Di,Ed\n"), "--save", model)
+    assert "Note" not in run("versus", model, "Ana", "Bo").stderr
+    assert "no home advantage" in run("versus", model, "Ana", "Bo", "--home").stderr
+    pairs = write("first,second\nAna,Di\nDi,Ed\nEd,Bo\nBo,Cy\n")
+    assert "of 2 pairs, so those chances are only a guess" in run("versus", model, pairs).stderr
+    run("rank", write("home,away,winner\nAl,Bo,Al\nBo,Al,Bo\nAl,Cy,Al\n"), "--save", model)
+    assert "Note" not in run("versus", model, "Al", "Bo", "--home").stderr
+
+
 @pytest.mark.parametrize("command", COMMANDS)
 def test_switches_show_no_value(command):
     text = run(command, "--help").stdout

@@ -122,12 +122,13 @@ def versus(
     from specrank.io.tables.grid import Form
     from specrank.results.forecasting import three_ways
     from specrank.results.leaderboard import label_series
+    from specrank.results.pairings import win_probability
 
     path = None if b is not None else pairs or a
     if (a is None) == (pairs is None):
         raise InputError("After the model, give two players or one file of pairs.")
     outputs.check_targets([output.output], [model, path, newcomers])
-    fitted = load(model)
+    fit = fit_of(load(model))
     if (
         a is not None
         and path is not None
@@ -143,12 +144,14 @@ def versus(
         first, second, sides = np.array([a], object), np.array([b], object), int(bool(home))
     else:
         form = Form(reading.encoding, reading.sheet, reading.delimiter)
-        first, second, sides = read_fixtures(path, a_column, b_column, form, fitted.players_, home)
-    if context := fit_of(fitted).matches.context_names:
+        first, second, sides = read_fixtures(
+            path, a_column, b_column, form, fit.matches.players, home
+        )
+    if context := fit.matches.context_names:
         say(f"The chances are at equal {listing(context)}.")
-    ours, theirs = (_lineups(fit_of(fitted), side, separator) for side in (first, second))
-    chances = fitted.win_probability(ours, theirs, date, home=sides, newcomers=table)
-    win, draw, loss = three_ways(fit_of(fitted), chances)
+    ours, theirs = (_lineups(fit, side, separator) for side in (first, second))
+    chances = np.atleast_1d(win_probability(fit, ours, theirs, sides, table, date, caveats=True))
+    win, draw, loss = three_ways(fit, chances)
     if path is None and outputs.is_printed_table(output):
         text = f"{a} beats {b} with probability {chances[0]:.3f}"
         if draw[0]:

@@ -82,6 +82,12 @@ class Fit:
     def uses_covariates(self) -> bool:
         return self.x is not None and self.method.covariates != "ignored"
 
+    @property
+    def is_linked_by_covariates(self) -> bool:
+        """Whether they put players who never meet on one scale."""
+        reaches = self.settings.get("lam"), self.settings.get("length_scale")
+        return self.uses_covariates and 0 not in reaches
+
     @cached_property
     def _holders(self) -> Counter[str | None]:
         """How many players have each name."""

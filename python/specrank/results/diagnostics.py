@@ -124,7 +124,10 @@ def diagnose(fit: Fit) -> Diagnostics:
             )
     messages += _disconnected(fit, groups, is_current=False)
     if is_scheduled:
-        messages.append("Who meets whom is not random, so part of each score comes from that.")
+        messages.append(
+            "Opponents are not paired at random, so part of each score comes from whom the player "
+            "meets. A score can move when others play."
+        )
 
     right, wrong, tied = agreement(fit, altered(fit.matches, home=None, context=None))
     upset_rate = (wrong + tied / 2) / ((right + wrong + tied) or 1)
@@ -144,7 +147,7 @@ def diagnose(fit: Fit) -> Diagnostics:
         messages.append(f"{upset_rate:.1%} of {contests} are upsets under this ranking.")
     return Diagnostics(
         groups=int((np.bincount(groups) > 1).sum()),
-        linked_by_covariates=_linked(fit),
+        linked_by_covariates=fit.is_linked_by_covariates,
         idle=roster[wins + draws + losses == 0].tolist(),
         undefeated=roster[undefeated].tolist(),
         winless=roster[winless].tolist(),
@@ -165,11 +168,6 @@ def _named(fit: Fit, players: Mask) -> str:
 
 def _is_insular(matches: Matches) -> bool:
     return total_count(matches) >= 3 * len(matches.players) and graph.insularity(matches) > 0.93
-
-
-def _linked(fit: Fit) -> bool:
-    reaches = fit.settings.get("lam"), fit.settings.get("length_scale")
-    return fit.uses_covariates and 0 not in reaches
 
 
 def _effective_players(scores: Floats) -> float:
@@ -228,11 +226,15 @@ def _disconnected(fit: Fit, groups: Ids, is_current: bool) -> list[str]:
     outside = (sizes[groups] > 1) & (groups != sizes.argmax())
     if not outside.any() or (outside & ~has_retired(fit)).any() != is_current:
         return []
-    bridge = "Only covariates link them" if _linked(fit) else "Scores compare only within a group"
+    bridge = (
+        "Only covariates link them"
+        if fit.is_linked_by_covariates
+        else "Scores compare only within a group"
+    )
     return [
         f"The league is disconnected: {(sizes > 1).sum():,} groups never meet, with "
         f"{count(int(outside.sum()), 'player' if is_current else 'retired player')} outside the "
-        f"largest ({_named(fit, outside)}). {bridge}; see the leaderboard's group column."
+        f"largest ({_named(fit, outside)}). {bridge}. The leaderboard gives the groups."
     ]
 
 
@@ -241,7 +243,11 @@ def _warnings(fit: Fit, groups: Ids) -> list[str]:
     if groups.any():
         sizes = np.bincount(groups)
         if (idle := sizes[groups] == 1).any():
-            source = "come from covariates alone" if _linked(fit) else "say nothing about them"
+            source = (
+                "come from covariates alone"
+                if fit.is_linked_by_covariates
+                else "say nothing about them"
+            )
             messages.append(
                 f"No matches for {count(int(idle.sum()), 'player')} ({_named(fit, idle)}): their "
                 f"scores {source}."

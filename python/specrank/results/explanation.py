@@ -21,7 +21,8 @@ _PRINCIPLES = {
 
 def explanation(fit: Fit) -> str:
     settings = fit.settings
-    sentences = [f"Ranked with {fit.name}, {_PRINCIPLES[fit.name]}{_rivalry(fit)}"]
+    usual = "the usual model, " * (fit.name == "hybrid")
+    sentences = [f"Ranked with {fit.name}, {usual}{_PRINCIPLES[fit.name]}{_rivalry(fit)}"]
     if date := as_of(fit):
         fading = ", and recent results count for more" * bool(settings.get("drift"))
         sentences.append(f"Players are ranked as of {date}{fading}")
@@ -46,7 +47,7 @@ def _allowances(fit: Fit) -> list[str]:
         "winning margins": settings.get("margins"),
         "home advantage": fit.estimate.home,
         listing(fit.matches.context_names): fit.matches.context_names,
-        "who meets whom": settings.get("schedule"),
+        "the level of opponent that each player is given": settings.get("schedule"),
         activity: settings.get("activity"),
         "freak results": settings.get("epsilon"),
         "the bad luck that can put anyone last": settings.get("attrition"),

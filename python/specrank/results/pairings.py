@@ -12,7 +12,7 @@ from specrank._messages import count, listing, notice, quoted, suggestion
 from specrank.data import labels
 from specrank.data.arrays import NOTHING, Floats, Labels, Rows, product
 from specrank.data.columns import results_of, same_kind_of_date, times_of, weights_of
-from specrank.data.contests import as_pairs, everyone_in, native, records_of
+from specrank.data.contests import as_pairs, everyone_in, groups_of, native, records_of
 from specrank.data.conversion import as_sides
 from specrank.data.covariates import Aligned, as_players, is_table
 from specrank.data.joining import context_like, positions_in
@@ -121,7 +121,7 @@ def probabilities(
 
 
 def win_probability(
-    fit: Fit, a: Any, b: Any, home: Any, newcomers: Any, date: Any
+    fit: Fit, a: Any, b: Any, home: Any, newcomers: Any, date: Any, caveats: bool = False
 ) -> float | Floats:
     roster = fit.matches.players
     single = [_is_one_label(side, roster) for side in (a, b)]
@@ -150,9 +150,25 @@ def win_probability(
     if (rows < 0).any():
         new_scores = _newcomer_scores(fit, asked[rows < 0], newcomers)
         rows[rows < 0] = len(roster) + np.arange(len(new_scores))
-    at = None if date is None else times
-    result = probabilities(fit, renumbered(duels, rows, roster), new_scores, at)
+    duels = renumbered(duels, rows, roster)
+    result = probabilities(fit, duels, new_scores, None if date is None else times)
+    if caveats:
+        _tell_what_results_cannot(fit, duels)
     return float(result[0]) if all(single) and np.ndim(home) == np.ndim(date) == 0 else result
+
+
+def _tell_what_results_cannot(fit: Fit, duels: Matches) -> None:
+    if venues_of(duels).any() and not (fit.estimate.home or fit.link().home):
+        notice("The model has no home advantage, so the chances are those on neutral ground.")
+    groups, entries = groups_of(fit.matches), everyone_in(duels)
+    is_new = entries.players >= len(groups)  # whoever gave their covariates knows that
+    group = groups[np.where(is_new, 0, entries.players)]
+    is_apart = entries.sums(1 * (group != group[entries.starts[entries.contests]])) > 0
+    if apart := int((is_apart & (entries.sums(1 * is_new) == 0)).sum()):
+        notice(
+            f"No chain of results links the players of {count(apart, 'pair')}, so those chances "
+            f"{'rest on covariates' if fit.is_linked_by_covariates else 'are only a guess'}."
+        )
 
 
 def positions_of(fit: Fit, players: Any) -> Rows:
