@@ -11,7 +11,7 @@ from joblib import Parallel, delayed
 import specrank as sr
 from bench import datasets, peers
 from bench.harness import header, row, run_sections, with_error
-from bench.ladders import backtests, drifting, ladders, rated, seasons
+from bench.ladders import backtests, drifting, ladders, rated, seasons, small
 from bench.worker import SETTINGS
 from specrank.evaluation.scoring import kendall_tau
 from specrank.evaluation.splits import split
@@ -219,6 +219,7 @@ if __name__ == "__main__":
         ladders,
         rated,
         drifting,
+        small,
         seasons,
         backtests,
     )

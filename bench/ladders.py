@@ -75,6 +75,30 @@ def drifting():
         row(kind, f"{100 * turnover:.0f} %", each, *cells)
 
 
+def small_ladder(seed, schedule):
+    warnings.simplefilter("ignore")
+    truth = sr.simulate(40, 800, kind="like-plays-like", drift=0.4, years=2, random_state=seed)
+    matches, ranker = truth.matches, sr.AutoRank(schedule=schedule)
+    table = sr.backtest(matches, None, ranker, "2021-01-01", progress=False)
+    chance = table["probability"].to_numpy()
+    loss = -np.log(np.where(matches.outcome[table["row"]] > 0, chance, 1 - chance)).mean()
+    model, latest = ranker.fit(matches[:-10]), matches[-10:]
+    before = model.scores_
+    moves = np.delete(np.abs(model.update(latest).scores_ - before), [*latest.a, *latest.b])
+    board = model.leaderboard(0.95)
+    margin = (board["upper"] - board["score"]).median()
+    return kendall_tau(model.scores_, truth.skill), loss, np.median(moves), moves.max(), margin
+
+
+def small():
+    title = "Ladders of 40 players and 800 dated matches"
+    header(title, "Model", "τ", "Backtest log loss", "Median move", "Largest move", "Interval ±")
+    for name, schedule in (("`auto`", "auto"), ("`schedule=False`", False)):
+        jobs = (delayed(small_ladder)(seed, schedule) for seed in range(20))
+        tau, loss, *gaps = np.mean(Parallel(-1)(jobs), axis=0)
+        row(name, f"{tau:.3f}", f"{loss:.3f}", *(f"{400 / np.log(10) * g:.0f}" for g in gaps))
+
+
 def measured(probability, results):
     """Accuracy and log loss."""
     p, called = probability.clip(1e-12, 1 - 1e-12), np.sign(probability - 0.5) * results
