@@ -13,6 +13,7 @@ from specrank.evaluation.scoring import kendall_tau
 from tests.rated_ladder import rated_ladder
 
 BACKTESTS = {"tennis": "2011-08-28", "NBA": "2003-03-16", "sumo": None, "internationals": None}
+SMALL_LADDER = {"kind": "like-plays-like", "drift": 0.4, "years": 2}
 
 
 def against_truth(players, each, seed, league, settings):
@@ -28,7 +29,7 @@ def against_truth(players, each, seed, league, settings):
 
 
 def cell(players, each, league, **settings):
-    seeds = range(3 if players > 500 else 6 if "drift" in league else 20)
+    seeds = range(3 if players > 500 else 6 if "turnover" in league else 20)
     jobs = (delayed(against_truth)(players, each, seed, league, settings) for seed in seeds)
     tau, covered = np.mean(Parallel(-1)(jobs), axis=0)
     return f"{tau:.3f} / {100 * covered:.0f} %"
@@ -75,28 +76,31 @@ def drifting():
         row(kind, f"{100 * turnover:.0f} %", each, *cells)
 
 
-def small_ladder(seed, schedule):
+def steadiness(seed, settings):
+    """A backtest's log loss, and the median and largest move of those who sat out an update."""
     warnings.simplefilter("ignore")
-    truth = sr.simulate(40, 800, kind="like-plays-like", drift=0.4, years=2, random_state=seed)
-    matches, ranker = truth.matches, sr.AutoRank(schedule=schedule)
+    matches = sr.simulate(40, 800, random_state=seed, **SMALL_LADDER).matches
+    ranker = sr.AutoRank(**settings)
     table = sr.backtest(matches, None, ranker, "2021-01-01", progress=False)
     chance = table["probability"].to_numpy()
     loss = -np.log(np.where(matches.outcome[table["row"]] > 0, chance, 1 - chance)).mean()
     model, latest = ranker.fit(matches[:-10]), matches[-10:]
     before = model.scores_
     moves = np.delete(np.abs(model.update(latest).scores_ - before), [*latest.a, *latest.b])
-    board = model.leaderboard(0.95)
-    margin = (board["upper"] - board["score"]).median()
-    return kendall_tau(model.scores_, truth.skill), loss, np.median(moves), moves.max(), margin
+    return loss, np.median(moves), moves.max()
 
 
 def small():
     title = "Ladders of 40 players and 800 dated matches"
-    header(title, "Model", "τ", "Backtest log loss", "Median move", "Largest move", "Interval ±")
-    for name, schedule in (("`auto`", "auto"), ("`schedule=False`", False)):
-        jobs = (delayed(small_ladder)(seed, schedule) for seed in range(20))
-        tau, loss, *gaps = np.mean(Parallel(-1)(jobs), axis=0)
-        row(name, f"{tau:.3f}", f"{loss:.3f}", *(f"{400 / np.log(10) * g:.0f}" for g in gaps))
+    header(title, "Model", "τ / coverage", "Backtest log loss", "Median move", "Largest move")
+    for settings in ({}, {"drift": 0}, {"schedule": False}):
+        loss, *moves = np.mean(Parallel(-1)(delayed(steadiness)(s, settings) for s in range(20)), 0)
+        row(
+            next((f"`{name}={value}`" for name, value in settings.items()), "`auto`"),
+            cell(40, 40, SMALL_LADDER, **settings),
+            f"{loss:.3f}",
+            *(f"{400 / np.log(10) * move:.0f}" for move in moves),
+        )
 
 
 def measured(probability, results):

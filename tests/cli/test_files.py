@@ -56,9 +56,20 @@ def test_inspect_tells_of_an_unused_neutral_column(write):
     assert "Note" not in run("inspect", path, "--neutral", "neutral").stderr
 
 
-def test_inspect_shows_no_score_for_a_retirement(write):
-    path = write("winner,loser,score\nAl,Bo,2-5 RET\nBo,Cy,6-3\nAl,Cy,6-1\nCy,Bo,7-5\n")
-    assert "row 2: Al beat Bo\n  row 3: Bo beat Cy 6–3\n" in run("inspect", path).stdout
+@pytest.mark.parametrize(
+    ("text", "second"),
+    [
+        ("winner,loser,score\nAl,Bo,2-5 RET\nBo,Cy,6-3\nAl,Cy,6-1\nCy,Bo,7-5\n", "Bo beat Cy 6–3"),
+        ("winner,loser,margin\nAl,Bo,0\nBo,Cy,4\nCy,Bo,3\nAl,Bo,2\n", "Bo beat Cy by 4"),
+        (
+            "team,opponent,venue,result,home_score,away_score\n"
+            "Al,Bo,N,W,1,4\nAl,Bo,A,W,1,3\nAl,Bo,H,W,4,1\nAl,Cy,A,L,2,0\nAl,Di,H,L,1,3\n",
+            "Al beat Bo 3–1",
+        ),
+    ],
+)
+def test_inspect_invents_no_margin(text, second, write):
+    assert f"row 2: Al beat Bo\n  row 3: {second}\n" in run("inspect", write(text)).stdout
 
 
 def test_inspect_keeps_generations_apart(write):

@@ -154,7 +154,7 @@ def test_experience_is_learned_from_earlier_matches():
         )
         played[[i, j]] += 1
     effects = sr.rank(sr.Matches(a, b, outcome, date=np.arange(len(a)))).effects()
-    assert effects["term"][0] == "experience, as log(1 + matches played)"
+    assert effects["term"][0] == "experience: log(1 + matches)"
     assert effects["effect"][0] == pytest.approx(0.5, abs=0.08)
 
 

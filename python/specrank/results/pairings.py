@@ -164,9 +164,10 @@ def _tell_what_results_cannot(fit: Fit, duels: Matches) -> None:
     is_new = entries.players >= len(groups)  # whoever gave their covariates knows that
     group = groups[np.where(is_new, 0, entries.players)]
     is_apart = entries.sums(1 * (group != group[entries.starts[entries.contests]])) > 0
-    if apart := int((is_apart & (entries.sums(1 * is_new) == 0)).sum()):
+    if len(apart := np.flatnonzero(is_apart & (entries.sums(1 * is_new) == 0))):
+        place = f" of {count(len(apart), 'pair')}, first pair {apart[0] + 1:,}" * (len(duels) > 1)
         notice(
-            f"No chain of results links the players of {count(apart, 'pair')}, so those chances "
+            f"No chain of results links the players{place}, so their chances "
             f"{'rest on covariates' if fit.is_linked_by_covariates else 'are only a guess'}."
         )
 

@@ -16,11 +16,7 @@ from specrank.data.contests import DUEL_OPPONENTS, duels_of, native, native_entr
 from specrank.data.matches import Matches, altered, entries_of, unchecked
 
 YEAR = 365.25  # days; where dates are plain numbers, this many of them
-EXPERIENCE = (
-    "experience, as log(1 + matches played)",
-    "first appearance",
-    "time away, as log(1 + time idle)",
-)
+EXPERIENCE = ("experience: log(1 + matches)", "first appearance", "time away: log(1 + time idle)")
 _WARM_UP = 0.3  # the share of the matches that tuning plays but does not score
 
 Context = NDArray[np.float32]  # one row a column, in a's favour

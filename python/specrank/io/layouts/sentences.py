@@ -1,7 +1,5 @@
 """A row in plain words, so that a reader can check the reading."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from specrank._messages import quoted
@@ -54,10 +52,10 @@ def record(a: str, b: str, won: float, drawn: float, lost: float) -> str:
 def _by(cells: Table, layout: Layout, lead: float) -> str:
     """The score with the winner's first, or else the margin."""
     source = layout.margin or layout.result
-    if layout.margin and np.isnan(
-        decode(cells, layout, replace(layout.margin, pivot=None)).margins[0]
-    ):
-        return ""  # the lead is only the usual one
+    # Where the row states no margin, the lead is only a stand-in.
+    margin = abs(decode(cells, layout, layout.margin).margins[0] if layout.margin else lead)
+    if np.isnan(margin):
+        return ""
     scores = _scores(cells, source) if source else []
     is_flag = sum(scores) == 1 and (not layout.margin) and "win" in str(source).lower()
     if source and len(scores) == 2 and np.isfinite(scores).all() and not is_flag:
@@ -66,7 +64,7 @@ def _by(cells: Table, layout: Layout, lead: float) -> str:
         first, second = scores[:: -1 if lead < 0 else 1] if stands else sorted(scores, reverse=True)
         return f" {first:g}–{second:g}" if source.other or first + second != 1 else ""
     is_margin = source is not None and source.coding in ("margin", "scale")
-    return f" by {abs(lead):g}" if lead and (is_margin or abs(lead) > 1) else ""
+    return f" by {margin:g}" if lead and margin and (is_margin or margin > 1) else ""
 
 
 def _scores(cells: Table, source: Source) -> list[float]:
