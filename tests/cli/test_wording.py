@@ -62,7 +62,7 @@ def test_versus_says_what_the_results_cannot(write, tmp_path):
     assert "no home advantage" in run("versus", model, "Ana", "Bo", "--home").stderr
     pairs = write("first,second\nAna,Di\nDi,Ed\nEd,Bo\nBo,Cy\n")
     assert (
-        "2 pairs, first pair 1, so their chances are only a guess"
+        "of pair 1 and 1 more, so their chances are only a guess"
         in run("versus", model, pairs).stderr
     )
     run("rank", write("home,away,winner\nAl,Bo,Al\nBo,Al,Bo\nAl,Cy,Al\n"), "--save", model)

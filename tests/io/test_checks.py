@@ -295,3 +295,19 @@ def test_the_first_goal_is_not_the_result(write):
 def test_two_games_of_one_side_are_no_pair_of_scores(write):
     text = "a,b,game1_a,game1_b,game2_a,game2_b\nA,B,1,7,4,1\nB,C,5,9,5,5\nC,A,8,6,6,6\n"
     assert sr.read_matches(write(text), coding="scores").outcome.tolist() == [0, -1, 1]
+
+
+@pytest.mark.parametrize(
+    ("delimiter", "cells", "margins"),
+    [
+        (",", ['"1,250"', "300", '"1,200,500"'], [1_250, 300, 1_200_500]),
+        (",", ['"1,250"', "300", '"2,5"'], [1.25, 300, 2.5]),
+        (";", ["1,250", "300", "12,500"], [1.25, 300, 12.5]),
+    ],
+)
+def test_commas_in_a_margin(delimiter, cells, margins, write):
+    rows = zip(
+        ("winner", "Al", "Bo", "Cy"), ("loser", "Bo", "Cy", "Al"), ("margin", *cells), strict=True
+    )
+    path = write("".join(f"{delimiter.join(row)}\n" for row in rows))
+    assert sr.read_matches(path).outcome.tolist() == margins

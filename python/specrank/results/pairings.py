@@ -165,7 +165,8 @@ def _tell_what_results_cannot(fit: Fit, duels: Matches) -> None:
     group = groups[np.where(is_new, 0, entries.players)]
     is_apart = entries.sums(1 * (group != group[entries.starts[entries.contests]])) > 0
     if len(apart := np.flatnonzero(is_apart & (entries.sums(1 * is_new) == 0))):
-        place = f" of {count(len(apart), 'pair')}, first pair {apart[0] + 1:,}" * (len(duels) > 1)
+        others = f" and {len(apart) - 1:,} more" * (len(apart) > 1)
+        place = f" of pair {apart[0] + 1:,}{others}" * (len(duels) > 1)
         notice(
             f"No chain of results links the players{place}, so their chances "
             f"{'rest on covariates' if fit.is_linked_by_covariates else 'are only a guess'}."

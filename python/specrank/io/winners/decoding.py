@@ -46,10 +46,10 @@ def decode(table: Table, layout: Layout, source: Source) -> Results:
         numbers = cells.cast(pl.Float64, strict=False).fill_null(np.nan).to_numpy()
         margins = _from_numbers(numbers, source)
     else:
-        return _by_words(series, layout, source)
+        return _by_words(table, series, layout, source)
     rows, blank = np.flatnonzero(np.isnan(margins)), np.zeros(len(table), bool)
     if len(rows):
-        rest = _by_words(series.gather(rows), layout, source)
+        rest = _by_words(table, series.gather(rows), layout, source)
         margins[rows], blank[rows] = rest.margins, rest.blank
     return Results(margins, blank)
 
@@ -154,11 +154,12 @@ def _by_name(table: Table, layout: Layout, winners: pl.Series) -> Floats:
     return margins
 
 
-def _by_words(series: pl.Series, layout: Layout, source: Source) -> Results:
+def _by_words(table: Table, series: pl.Series, layout: Layout, source: Source) -> Results:
     cells = Coded.of(series)
     words = cells.words()
     text = pl.Series("cells", words, pl.String)
-    numbers = Table(text.to_frame(), "", decimal_comma=True).numbers("cells")[0]
+    decimal_comma = table.decimal_comma or source.coding != "margin"  # no code is in the thousands
+    numbers = Table(text.to_frame(), "", decimal_comma=decimal_comma).numbers("cells")[0]
     is_number = np.isfinite(numbers) & ~text.is_in(list(TRUTH)).to_numpy()
     margins = _from_numbers(np.where(is_number, numbers, np.nan), source)
     counts = dict(zip(words, cells.counts().tolist(), strict=True))
