@@ -19,27 +19,28 @@ include(cpp/cmake/Flags.cmake)
 
 function(add_objects name)
   add_library(${name} OBJECT ${ARGN})
-  target_include_directories(${name} PRIVATE cpp/include)
+  target_include_directories(${name} PRIVATE cpp/include cpp/src)
   target_compile_definitions(${name} PRIVATE SPECRANK_BUILDING)
   target_link_libraries(${name} PRIVATE specrank_dependencies specrank_flags Threads::Threads)
 endfunction()
 
-# The solvers, compiled once. Their Eigen hands its products to cpp/src/blas.cpp, and aligns its
+# The solvers, compiled once. Their Eigen hands its products to linalg/blas.cpp, and aligns its
 # storage for the widest hot loops, whose rounding would otherwise depend on an address.
 set(solver_definitions EIGEN_USE_BLAS EIGEN_MAX_ALIGN_BYTES=64)
-file(GLOB solver_sources CONFIGURE_DEPENDS cpp/src/*.cpp)
+file(GLOB solver_sources CONFIGURE_DEPENDS cpp/src/*/*.cpp)
+list(FILTER solver_sources EXCLUDE REGEX /hot/table.cpp$)
 add_objects(solvers ${solver_sources})
 target_compile_definitions(solvers PRIVATE ${solver_definitions})
 target_compile_options(solvers PRIVATE ${flags_solvers})
-set_source_files_properties(cpp/src/blas.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(cpp/src/linalg/blas.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 # The hot loops, compiled for each instruction set. Of an inline function that several objects
 # define, such as std::min, the linker keeps the first. So they are linked last, narrowest first.
 foreach(isa IN ITEMS baseline ${instruction_sets})
-  add_objects(hot_${isa} cpp/hot/table.cpp)
+  add_objects(hot_${isa} cpp/src/hot/table.cpp)
   target_compile_definitions(hot_${isa} PRIVATE SPECRANK_ISA=${isa} Eigen=Eigen_${isa})
   target_compile_options(hot_${isa} PRIVATE ${flags_${isa}})
-  set_property(SOURCE cpp/src/isa.cpp APPEND PROPERTY COMPILE_DEFINITIONS SPECRANK_HAS_${isa})
+  set_property(SOURCE cpp/src/base/isa.cpp APPEND PROPERTY COMPILE_DEFINITIONS SPECRANK_HAS_${isa})
   list(APPEND hot_objects $<TARGET_OBJECTS:hot_${isa}>)
 endforeach()
 

@@ -16,6 +16,8 @@ LAYERS = [
     ("rankers",),
     ("results",),
     ("fitting",),
+    ("selection",),
+    ("model",),
     ("data",),
 ]
 MODULES = {

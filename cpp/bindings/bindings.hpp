@@ -9,7 +9,7 @@
 #include <optional>
 
 #include "gil.hpp"
-#include "specrank/loss.hpp"
+#include "observations/loss.hpp"
 
 namespace specrank::bindings {
 
@@ -52,7 +52,7 @@ struct ContestArrays {
   bool draws;
   Index comparisons;
 
-  std::unique_ptr<Loss> loss(Team& team) const;
+  std::unique_ptr<Loss> loss(ThreadPool& pool) const;
 };
 
 // NumPy's own copy would let go of the GIL, without the care that ReleasedGil takes.

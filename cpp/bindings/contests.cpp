@@ -1,5 +1,5 @@
 #include "bindings.hpp"
-#include "specrank/contest_loss.hpp"
+#include "observations/contest_loss.hpp"
 
 namespace specrank::bindings {
 namespace {
@@ -19,7 +19,7 @@ EntryArrays borrow_entries(Index scores, Array<std::int64_t> starts, Array<std::
 
 }  // namespace
 
-std::unique_ptr<Loss> ContestArrays::loss(Team& team) const {
+std::unique_ptr<Loss> ContestArrays::loss(ThreadPool& pool) const {
   const Index count = events ? events->view.count : rows.view.count;
   const double *won = column_data(outcomes, count), *weight = column_data(weights, count);
   require(count > 0 && context.ndim() == 2, "there are no contests");
@@ -29,7 +29,7 @@ std::unique_ptr<Loss> ContestArrays::loss(Team& team) const {
   const Grid<const float> grid{context.data(), context.shape(1), context.shape(0),
                                context.shape(1)};
   return std::make_unique<ContestLoss>(Design{rows.scores, rows.view, grid}, std::move(observed),
-                                       comparisons, team);
+                                       comparisons, pool);
 }
 
 void bind_contests(py::module_& module) {
@@ -41,11 +41,11 @@ void bind_contests(py::module_& module) {
       // For tests: the loss, its gradient, the Hessian's diagonal, its product, and its noise.
       .def("derivatives", [](const ContestArrays& contests, VectorIn at, VectorIn direction,
                              std::uint64_t stream) {
-        Team team;
-        const auto loss = contests.loss(team);
+        ThreadPool pool;
+        const auto loss = contests.loss(pool);
         const Index scores = loss->shape.scores, effects = loss->shape.effects;
         require(at.size() == scores + effects && direction.size() == at.size(), "wrong sizes");
-        const auto joined = [&](const Pull& pull) {
+        const auto joined = [&](const Gradient& pull) {
           Vector out(at.size());
           out.head(scores) = pull.scores, out.tail(effects) = pull.effects;
           return out;

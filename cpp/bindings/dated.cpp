@@ -1,8 +1,8 @@
 #include "bindings.hpp"
-#include "specrank/experience.hpp"
-#include "specrank/filter.hpp"
-#include "specrank/moving_places.hpp"
-#include "specrank/ratings.hpp"
+#include "data/experience.hpp"
+#include "online/filter.hpp"
+#include "online/ratings.hpp"
+#include "spectral/moving_embedding.hpp"
 
 namespace specrank::bindings {
 namespace {
@@ -38,7 +38,7 @@ auto counted(Index players, Index rows, double idle_scale, RowsIn before, const 
   require(before.rows() == 4 && before.cols() == players, "the careers do not fit the players");
   Careers careers{before.row(0), before.row(1), before.row(2), before.row(3)};
   Array<float> experience({columns, rows});
-  released(1, [&, out = experience.mutable_data()](Team&) {
+  released(1, [&, out = experience.mutable_data()](ThreadPool&) {
     count(careers, Grid<float>{out, rows, columns, rows});
   });
   return py::make_tuple(careers.played, careers.first, careers.last, careers.dates, experience);
@@ -61,8 +61,8 @@ auto follow(const DatedArrays& dated, MatrixIn lanes, Vector means, Vector varia
   const FilterStart start{std::move(means), std::move(variances), std::move(times),
                           std::move(offsets)};
   Array<float> forecasts(dated.view.matches.count);
-  const FilterSums sums = released(1, [&, out = forecasts.mutable_data()](Team& team) {
-    return run_filter(dated.view, settings, start, weight, first_scored, out, team);
+  const FilterSums sums = released(1, [&, out = forecasts.mutable_data()](ThreadPool& pool) {
+    return run_filter(dated.view, settings, start, weight, first_scored, out, pool);
   });
   return py::make_tuple(forecasts, sums.loss, Vector(Vector::Map(sums.gradient, kLanes)),
                         Matrix(Matrix::Map(sums.hessian[0], kLanes, kLanes)));
@@ -76,8 +76,8 @@ void bind_dated(py::module_& module) {
       .def("follow", &follow)
       .def("elo",
            [](const DatedArrays& dated, double k, double home, Index first_scored, bool trail) {
-             return released(1, [&](Team& team) {
-               return elo(dated.view, k, home, first_scored, trail, team);
+             return released(1, [&](ThreadPool& pool) {
+               return elo(dated.view, k, home, first_scored, trail, pool);
              });
            })
       .def("glicko2",
@@ -85,8 +85,8 @@ void bind_dated(py::module_& module) {
               double tau, double home, Index first_scored, bool trail) {
              const Ratings start{
                  std::move(scores), std::move(variances), std::move(volatilities), 0, {}};
-             return released(1, [&](Team& team) {
-               return glicko2(dated.view, start, tau, home, first_scored, trail, team);
+             return released(1, [&](ThreadPool& pool) {
+               return glicko2(dated.view, start, tau, home, first_scored, trail, pool);
              });
            });
 
@@ -111,7 +111,7 @@ void bind_dated(py::module_& module) {
     require(times.size() == entries.view.count && weights.size() == times.size(),
             "the arrays differ in length");
     Array<std::int32_t> by_entry(entries.view.size());
-    Periods periods = released(1, [&, out = by_entry.mutable_data()](Team&) {
+    Periods periods = released(1, [&, out = by_entry.mutable_data()](ThreadPool&) {
       return cut_entries(entries.view, entries.scores, times.data(), weights.data(), rate, longest,
                          out);
     });
@@ -120,8 +120,8 @@ void bind_dated(py::module_& module) {
 
   py::class_<Timeline, Periods>(module, "Timeline", py::module_local())
       .def(py::init([](const DatedArrays& dated, double rate, double longest, int threads) {
-             return released(threads, [&](Team& team) {
-               return std::make_unique<Timeline>(dated.view, rate, longest, team);
+             return released(threads, [&](ThreadPool& pool) {
+               return std::make_unique<Timeline>(dated.view, rate, longest, pool);
              });
            }),
            py::keep_alive<1, 2>())
@@ -131,15 +131,16 @@ void bind_dated(py::module_& module) {
           py::keep_alive<1, 2>())
       .def("move_places",
            [](const Timeline& t, RowsIn fixed, int rounds, Index most, int threads) {
-             MovingPlaces found = released(
-                 threads, [&](Team& team) { return move_places(t, fixed, rounds, most, team); });
+             MovingPlaces found = released(threads, [&](ThreadPool& pool) {
+               return move_places(t, fixed, rounds, most, pool);
+             });
              return py::make_tuple(std::move(found.values), std::move(found.roughness),
                                    found.evidence);
            })
       .def("differences", [](const Timeline& t, RowsIn by_period, int threads) {
         Array<float> out({by_period.cols(), t.matches()});
         const Grid<float> grid{out.mutable_data(), t.matches(), by_period.cols(), t.matches()};
-        released(threads, [&](Team& team) { t.differences(by_period, grid, team); });
+        released(threads, [&](ThreadPool& pool) { t.differences(by_period, grid, pool); });
         return out;
       });
 

@@ -3,7 +3,7 @@
 
 #include <Python.h>
 
-#include "specrank/team.hpp"
+#include "base/thread_pool.hpp"
 
 namespace specrank::bindings {
 
@@ -21,12 +21,12 @@ class ReleasedGil {
   PyThreadState* state_;
 };
 
-// Runs work(team) without the GIL, looking for Ctrl-C now and then.
+// Runs work(pool) without the GIL, looking for Ctrl-C now and then.
 template <class Work>
 auto released(int threads, const Work& work) {
   ReleasedGil gil;
-  Team team(threads, [&gil] { gil.check_signals(); });
-  return work(team);
+  ThreadPool pool(threads, [&gil] { gil.check_signals(); });
+  return work(pool);
 }
 
 }  // namespace specrank::bindings

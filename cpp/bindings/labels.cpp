@@ -1,4 +1,4 @@
-#include "specrank/labels.hpp"
+#include "data/labels.hpp"
 
 #include <deque>
 
@@ -72,26 +72,26 @@ void bind_labels(py::module_& module) {
       count += parts.back().count;
     }
     Array<std::int32_t> codes(count);
-    const auto first_rows = released(threads, [&, out = codes.mutable_data()](Team& team) {
-      return factorize(parts, out, team);
+    const auto first_rows = released(threads, [&, out = codes.mutable_data()](ThreadPool& pool) {
+      return factorize(parts, out, pool);
     });
     return std::pair{codes, to_array(first_rows)};
   });
   module.def("sorted_rows", [](const py::object& column, int threads) {
     std::deque<Owned<ArrowArray>> owners;
     const std::vector<TextChunk> chunks = chunks_of(column, owners);
-    return to_array(released(threads, [&](Team& team) { return sorted_rows(chunks, team); }));
+    return to_array(released(threads, [&](ThreadPool& pool) { return sorted_rows(chunks, pool); }));
   });
   module.def("translate", [](Array<std::int32_t> codes, Array<std::int32_t> table, int threads) {
-    released(threads, [&, data = codes.mutable_data()](Team& team) {
-      translate(data, codes.size(), table.data(), table.size(), team);
+    released(threads, [&, data = codes.mutable_data()](ThreadPool& pool) {
+      translate(data, codes.size(), table.data(), table.size(), pool);
     });
     return codes;
   });
   module.def("narrow", [](Array<std::int64_t> ids, int threads) {
     Array<std::int32_t> out(ids.size());
-    released(threads, [&, size = ids.size()](Team& team) {
-      narrow(ids.data(), size, out.mutable_data(), team);
+    released(threads, [&, size = ids.size()](ThreadPool& pool) {
+      narrow(ids.data(), size, out.mutable_data(), pool);
     });
     return out;
   });

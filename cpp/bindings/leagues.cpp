@@ -1,4 +1,4 @@
-#include "specrank/leagues.hpp"
+#include "library/leagues.hpp"
 
 #include "bindings.hpp"
 
@@ -38,8 +38,8 @@ void bind_leagues(py::module_& module) {
   module.def("rank_leagues", [](const MatchArrays& matches, Array<std::int32_t> league, Index count,
                                 const std::vector<Options>& options, int threads) {
     require(league.size() == matches.view.count, "the arrays differ in length");
-    return released(threads, [&](Team& team) {
-      return rank_leagues(matches.view, league.data(), count, options, team);
+    return released(threads, [&](ThreadPool& pool) {
+      return rank_leagues(matches.view, league.data(), count, options, pool);
     });
   });
 }

@@ -1,10 +1,10 @@
 #include "bindings.hpp"
-#include "specrank/chain.hpp"
-#include "specrank/inference.hpp"
-#include "specrank/link.hpp"
-#include "specrank/pair_loss.hpp"
-#include "specrank/schedule.hpp"
-#include "specrank/timeline_loss.hpp"
+#include "inference/inference.hpp"
+#include "inference/link.hpp"
+#include "observations/pair_loss.hpp"
+#include "observations/timeline_loss.hpp"
+#include "spectral/embedding.hpp"
+#include "terms/chain.hpp"
 
 namespace specrank::bindings {
 namespace {
@@ -32,9 +32,9 @@ struct Comparisons {
   const Periods* periods;
   double reversion;
 
-  std::unique_ptr<Loss> loss(Team& team) const {
-    if (table) return std::make_unique<PairLoss>(*table, team);
-    return timeline ? std::make_unique<TimelineLoss>(*timeline, team) : contests->loss(team);
+  std::unique_ptr<Loss> loss(ThreadPool& pool) const {
+    if (table) return std::make_unique<PairLoss>(*table, pool);
+    return timeline ? std::make_unique<TimelineLoss>(*timeline, pool) : contests->loss(pool);
   }
 };
 
@@ -42,16 +42,16 @@ template <class Work>
 auto with_posterior(const Comparisons& compared, const Features* features, const Model& model,
                     const Position& at, int threads, const Work& work) {
   require(model.own || !compared.periods, "scores that drift need own terms");
-  return released(threads, [&](Team& team) {
-    const std::unique_ptr<Loss> loss = compared.loss(team);
+  return released(threads, [&](ThreadPool& pool) {
+    const std::unique_ptr<Loss> loss = compared.loss(pool);
     std::unique_ptr<Prior> prior = std::make_unique<Independent>(loss->shape.scores);
     if (compared.periods) {
       require(compared.periods->size() == loss->shape.scores, "the periods do not fit the scores");
-      prior = std::make_unique<Chain>(*compared.periods, compared.reversion, team);
+      prior = std::make_unique<Chain>(*compared.periods, compared.reversion, pool);
     }
     require(at.variance.size() == 0 || at.variance.size() == loss->shape.scores,
             "the variances need one entry a score");
-    Posterior posterior(*loss, *prior, features, model, team);
+    Posterior posterior(*loss, *prior, features, model, pool);
     if (at.scores.size()) posterior.start_from(at.scores, at.effects);
     posterior.variance = at.variance;
     return work(posterior);
@@ -86,7 +86,7 @@ void bind_likelihood(py::module_& module) {
 
   py::class_<Model>(module, "Model", py::module_local())
       .def(py::init<std::optional<Block>, std::vector<Block>, Matrix, double, bool, Vector>(),
-           "own"_a, "features"_a, "effect_precision"_a, "flip"_a = 0.0, "averaged"_a = false,
+           "own"_a, "features"_a, "effect_precision"_a, "lapse"_a = 0.0, "averaged"_a = false,
            "roughness"_a = Vector())
       .def_readonly("own", &Model::own)
       .def_readonly("features", &Model::features);
@@ -122,7 +122,8 @@ void bind_likelihood(py::module_& module) {
   module.def("find_mode", &find_mode);
   module.def("find_spread", &find_spread);
   module.def("find_places", [](const PairTable& table, Index most, int threads) {
-    Places places = released(threads, [&](Team& team) { return find_places(table, most, team); });
+    Places places =
+        released(threads, [&](ThreadPool& pool) { return find_places(table, most, pool); });
     return std::pair{std::move(places.values), std::move(places.roughness)};
   });
   using Triple = std::array<double, 3>;

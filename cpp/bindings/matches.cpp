@@ -1,5 +1,5 @@
 #include "bindings.hpp"
-#include "specrank/spectral.hpp"
+#include "spectral/spectral.hpp"
 
 namespace specrank::bindings {
 namespace {
@@ -26,24 +26,26 @@ void bind_matches(py::module_& module) {
       .def(py::init(&borrow))
       .def("first_fault",
            [](const MatchArrays& m, int threads) {
-             return released(threads, [&](Team& team) { return first_fault(m.view, team); });
+             return released(threads, [&](ThreadPool& pool) { return first_fault(m.view, pool); });
            })
       .def("agreement",
            [](const MatchArrays& m, VectorIn scores, double home, int threads) {
              const Agreement sums = released(
-                 threads, [&](Team& team) { return agreement(m.view, scores, home, team); });
+                 threads, [&](ThreadPool& pool) { return agreement(m.view, scores, home, pool); });
              return std::tuple{sums.right, sums.wrong, sums.tied};
            })
       .def("records",
-           [](const MatchArrays& m) { return released(1, [&](Team&) { return records(m.view); }); })
+           [](const MatchArrays& m) {
+             return released(1, [&](ThreadPool&) { return records(m.view); });
+           })
       .def("groups", [](const MatchArrays& m) {
-        return to_array(released(1, [&](Team&) { return groups(m.view); }));
+        return to_array(released(1, [&](ThreadPool&) { return groups(m.view); }));
       });
 
   py::class_<PairTable>(module, "PairTable", py::module_local())
       .def(py::init([](const MatchArrays& m, bool margins, bool for_likelihood, int threads) {
-             return released(threads, [&](Team& team) {
-               return PairTable(m.view, margins, for_likelihood, team);
+             return released(threads, [&](ThreadPool& pool) {
+               return PairTable(m.view, margins, for_likelihood, pool);
              });
            }),
            "matches"_a, "margins"_a, "for_likelihood"_a, "threads"_a)
@@ -51,10 +53,10 @@ void bind_matches(py::module_& module) {
       .def_property_readonly("unit", &PairTable::unit)
       .def("average",
            [](PairTable& table, const PairTable& totals, int threads) {
-             released(threads, [&](Team& team) { table.average(totals, team); });
+             released(threads, [&](ThreadPool& pool) { table.average(totals, pool); });
            })
       .def("power", [](const PairTable& table, VectorIn x, int exponent, int threads) {
-        return released(threads, [&](Team& team) { return power(table, x, exponent, team); });
+        return released(threads, [&](ThreadPool& pool) { return power(table, x, exponent, pool); });
       });
 
   module.attr("MAX_WEIGHT") = kMaxWeight;

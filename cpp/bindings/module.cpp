@@ -1,5 +1,5 @@
+#include "base/isa.hpp"
 #include "bindings.hpp"
-#include "specrank/isa.hpp"
 
 PYBIND11_MODULE(_native, module) {
   using namespace specrank::bindings;

@@ -1,8 +1,8 @@
-#include "specrank/spectral.hpp"
+#include "spectral/spectral.hpp"
 
 #include "bindings.hpp"
-#include "specrank/eigensolver.hpp"
-#include "specrank/walk.hpp"
+#include "linalg/eigensolver.hpp"
+#include "spectral/walk.hpp"
 
 namespace specrank::bindings {
 
@@ -13,45 +13,46 @@ void bind_spectral(py::module_& module) {
       .def_readonly("iterations", &Solution::iterations)
       .def_readonly("residual", &Solution::residual)
       .def("orient", [](Solution& solution, const MatchArrays& matches, int threads) {
-        return released(threads, [&](Team& team) { return orient(solution, matches.view, team); });
+        return released(threads,
+                        [&](ThreadPool& pool) { return orient(solution, matches.view, pool); });
       });
 
   module.def("default_tolerance", &default_tolerance);
   module.def("svd_rank",
              [](const PairTable& c, bool normalize, VectorIn start, double tolerance, int threads) {
-               return released(threads, [&](Team& team) {
-                 return svd_rank(c, normalize, start, tolerance, team);
+               return released(threads, [&](ThreadPool& pool) {
+                 return svd_rank(c, normalize, start, tolerance, pool);
                });
              });
   module.def("serial_rank", [](const PairTable& c, const Features* kernel, double lambda,
                                VectorIn start, double tolerance, int threads) {
-    return released(threads, [&](Team& team) {
-      return serial_rank(c, kernel, lambda, start, tolerance, team);
+    return released(threads, [&](ThreadPool& pool) {
+      return serial_rank(c, kernel, lambda, start, tolerance, pool);
     });
   });
   module.def("covariate_svd_rank",
              [](const PairTable& c, const Features& features, MatrixIn whitener, VectorIn start,
                 double tolerance, int threads) {
-               return released(threads, [&](Team& team) {
-                 return covariate_svd_rank(c, features, whitener, start, tolerance, team);
+               return released(threads, [&](ThreadPool& pool) {
+                 return covariate_svd_rank(c, features, whitener, start, tolerance, pool);
                });
              });
   module.def("match_profiles", [](const PairTable& c, Index rank, VectorIn seed, int threads) {
-    return released(threads, [&](Team& team) { return match_profiles(c, rank, seed, team); });
+    return released(threads, [&](ThreadPool& pool) { return match_profiles(c, rank, seed, pool); });
   });
   module.def("canonical_pair",
              [](const Features& covariates, MatrixIn whitener, const Features& profiles,
                 MatrixIn profile_whitener, MatrixIn cross, double tolerance, int threads) {
-               return released(threads, [&](Team& team) {
+               return released(threads, [&](ThreadPool& pool) {
                  return canonical_pair(covariates, whitener, profiles, profile_whitener, cross,
-                                       tolerance, team);
+                                       tolerance, pool);
                });
              });
   module.def("walk_rank",
              [](const PairTable& c, bool by_similarity, double teleport, const Features* kernel,
                 VectorIn start, double tolerance, int threads) {
-               return released(threads, [&](Team& team) {
-                 return walk_rank(c, by_similarity, teleport, kernel, start, tolerance, team);
+               return released(threads, [&](ThreadPool& pool) {
+                 return walk_rank(c, by_similarity, teleport, kernel, start, tolerance, pool);
                });
              });
 }

@@ -52,7 +52,7 @@ else()
   set(instruction_sets avx2 avx512)
 endif()
 
-# A BLAS routine that cpp/src/blas.cpp lacks should fail the link, not the import.
+# A BLAS routine that cpp/src/linalg/blas.cpp lacks should fail the link, not the import.
 if(CMAKE_EXECUTABLE_FORMAT STREQUAL "ELF" AND NOT SPECRANK_SANITIZE)
   set(no_undefined_symbols LINKER:--no-undefined)
 endif()

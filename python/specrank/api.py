@@ -13,8 +13,8 @@ from specrank._progress import progress as progress_bar
 from specrank.data.covariates import Aligned, as_players, is_table, with_whole_table
 from specrank.data.matches import Matches, origin_of
 from specrank.errors import InputError
-from specrank.fitting.design import needs_design
-from specrank.fitting.settings import checked
+from specrank.model.design import needs_design
+from specrank.model.settings import checked
 from specrank.rankers import registry
 from specrank.rankers.base import Ranker
 from specrank.rankers.many import Rankings, batch_options, own_matches, rank_batch, rank_each

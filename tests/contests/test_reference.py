@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import specrank as sr
-from specrank.fitting.design import condition_scales, design_of
+from specrank.model.design import condition_scales, design_of
 from tests.helpers import FIXED, fixed, league
 from tests.reference import contests as dense
 

@@ -9,8 +9,8 @@ import specrank as sr
 from specrank import _core
 from specrank.data.contests import native
 from specrank.fitting import likelihood
-from specrank.fitting.dated.chronicle import Chronicle
 from specrank.fitting.hybrid import pace
+from specrank.model.timeline import Timeline
 from specrank.rankers.base import fit_of
 from tests.helpers import league
 from tests.reference import drift as dense
@@ -29,9 +29,9 @@ def dated_league(n=8, count=400, step=20):
 
 def test_experience_counts_strictly_earlier_dates():
     matches = dated_league(30, 200)[0]
-    chronicle = Chronicle(matches)
-    expected = dense.experience(matches, matches.date, 50.0)[chronicle.order]
-    np.testing.assert_allclose(chronicle.experience(50.0).T, expected, atol=1e-5)
+    timeline = Timeline(matches)
+    expected = dense.experience(matches, matches.date, 50.0)[timeline.order]
+    np.testing.assert_allclose(timeline.experience(50.0).T, expected, atol=1e-5)
 
 
 @pytest.mark.parametrize("reversion", [0.0, 0.7])
@@ -47,15 +47,15 @@ def test_the_mode_and_its_spread(reversion, sampled, monkeypatch):
         "activity": True,
     }
     model = sr.HybridRank(**PLAIN, **settings).fit(matches, X)
-    course, times = fit_of(model).estimate.course, matches.date
-    careers = np.split(course.times, course.starts[1:-1])
+    trajectory, times = fit_of(model).estimate.trajectory, matches.date
+    careers = np.split(trajectory.times, trajectory.starts[1:-1])
     assert min(map(len, careers)) > 3
 
     # A period lasts until drift² × its length × its matches would pass a half.
     period = np.empty((len(matches), 2), int)
     for p in range(8):
         sides = np.c_[matches.a, matches.b] == p
-        number, start, weight = course.starts[p] - 1, -np.inf, 1.0
+        number, start, weight = trajectory.starts[p] - 1, -np.inf, 1.0
         for time in np.unique(times[sides.any(axis=1)]):
             if 0.8**2 / 365.25 * (time - start) * weight > 0.5:
                 number, start, weight = number + 1, time, 0.0
@@ -63,25 +63,27 @@ def test_the_mode_and_its_spread(reversion, sampled, monkeypatch):
             weight += matches.weight[sides.any(axis=1) & (times == time)].sum()
     Z, player = (
         (X - X.mean(axis=0)) / X.std(axis=0),
-        np.repeat(np.arange(8), np.diff(course.starts)),
+        np.repeat(np.arange(8), np.diff(trajectory.starts)),
     )
     scores = np.c_[np.eye(len(player)), Z[player]]
     design = np.c_[
         scores[period[:, 0]] - scores[period[:, 1]],
         matches.home,
-        dense.experience(matches, times, course.idle_scale),
+        dense.experience(matches, times, trajectory.idle_scale),
     ]
     own = [dense.covariance(t, 0.7**2, 0.8**2 / 365.25, reversion / 365.25) for t in careers]
     prior = block_diag(*own, 2.0**2 / 3 * np.eye(3), 1.0, 0.5**2 * np.eye(3))
-    kappa = (1 + np.pi / 8 * course.variance[period].sum(axis=1)) ** -0.5
+    kappa = (1 + np.pi / 8 * trajectory.variance[period].sum(axis=1)) ** -0.5
     wins = (np.sign(matches.outcome) + 1) / 2
     theta, covariance = dense.averaged_mode(
         design, wins, matches.weight, np.linalg.inv(prior), kappa
     )
 
-    np.testing.assert_allclose(course.own + course.base[player], scores @ theta[:-4], atol=0.01)
-    np.testing.assert_allclose(course.effects, theta[-4:], atol=0.01)
-    centred = scores - scores[course.lasts].mean(axis=0)
+    np.testing.assert_allclose(
+        trajectory.own + trajectory.base[player], scores @ theta[:-4], atol=0.01
+    )
+    np.testing.assert_allclose(trajectory.effects, theta[-4:], atol=0.01)
+    centred = scores - scores[trajectory.lasts].mean(axis=0)
     deviations = np.sqrt(np.diag(centred @ covariance[:-4, :-4] @ centred.T))
     spread = fit_of(model).uncertainty()
     np.testing.assert_allclose(spread.periods, deviations, rtol=0.2 if sampled else 0.01)
@@ -92,8 +94,8 @@ def test_the_mode_and_its_spread(reversion, sampled, monkeypatch):
 
 
 def test_the_filters_derivatives_are_those_of_its_loss():
-    chronicle = Chronicle(dated_league(12, 600)[0])
-    arrays = chronicle.arrays(np.sign(chronicle.matches.outcome), 50.0)
+    timeline = Timeline(dated_league(12, 600)[0])
+    arrays = timeline.arrays(np.sign(timeline.matches.outcome), 50.0)
     point, step = np.array([1e-3, 1e-3, 1, 1.5, 0.1, -0.2, -0.1]), 0.01
     lanes = point[:, None] * (1 + step * np.eye(7, 8, 1))
 
@@ -103,9 +105,9 @@ def test_the_filters_derivatives_are_those_of_its_loss():
         )
 
     gaps, loss, gradient, _ = follow(lanes)
-    won, weight = (np.sign(chronicle.matches.outcome) + 1) / 2, chronicle.matches.weight
+    won, weight = (np.sign(timeline.matches.outcome) + 1) / 2, timeline.matches.weight
     assert loss == pytest.approx((weight * (np.logaddexp(0, gaps) - won * gaps)).sum(), rel=1e-5)
-    assert not gaps[chronicle.times == chronicle.times[0]].any()
+    assert not gaps[timeline.times == timeline.times[0]].any()
     changes = [follow(np.tile(lanes[:, [lane]], 8))[1] - loss for lane in range(8)]
     np.testing.assert_allclose(gradient, changes, atol=2e-3, rtol=0.05)
 
@@ -113,9 +115,9 @@ def test_the_filters_derivatives_are_those_of_its_loss():
 def test_the_filter_learns_from_a_days_matches_in_turn():
     played = sr.simulate(40, 600).matches
     days = np.arange(600) // 100
-    chronicle = Chronicle(sr.Matches(played.a, played.b, played.outcome, date=days))
+    timeline = Timeline(sr.Matches(played.a, played.b, played.outcome, date=days))
     lanes, start = np.tile([[0], [0], [1], [1.0]], 8), (np.zeros(41), np.ones(41))
-    gaps = chronicle.arrays(played.outcome).follow(
+    gaps = timeline.arrays(played.outcome).follow(
         lanes, *start, np.full(41, np.nan), np.empty(0), 1, 0
     )[0]
     mean, variance, expected = np.zeros(40), np.ones(40), []

@@ -1,4 +1,4 @@
-"""The C++ core; cpp/include/specrank documents it. An empty `start` means none."""
+"""The C++ core; the headers in cpp/src document it. An empty `start` means none."""
 
 from collections.abc import Sequence
 from typing import TypeAlias, overload

@@ -26,7 +26,7 @@ from specrank.cli.options import (
 from specrank.data.contests import counted
 from specrank.data.covariates import Aligned
 from specrank.data.matches import origin_of
-from specrank.fitting.forecasts import log_losses
+from specrank.model.forecasts import log_losses
 from specrank.rankers.base import fit_of
 from specrank.rankers.registry import load
 from specrank.results import scales

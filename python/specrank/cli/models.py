@@ -6,7 +6,7 @@ from specrank._progress import progress
 from specrank.cli import inputs
 from specrank.cli.options import LeagueOptions, MethodOptions
 from specrank.errors import InputError
-from specrank.fitting.settings import checked
+from specrank.model.settings import checked
 from specrank.rankers.base import Ranker, fit_of, method_of
 from specrank.rankers.registry import load, make_ranker
 from specrank.results import scales

@@ -16,13 +16,13 @@ from specrank.data.contests import everyone_in
 from specrank.data.covariates import Aligned
 from specrank.data.matches import Matches, entries_of, kind_of
 from specrank.errors import InputError
-from specrank.fitting.folds import period_starts
 from specrank.fitting.updating import refitted
 from specrank.rankers.base import Ranker, fit_of
 from specrank.results.forecasting import race_chances
 from specrank.results.history import one_time, spelled
 from specrank.results.leaderboard import date_series, label_series
 from specrank.results.pairings import probabilities
+from specrank.selection.folds import period_starts
 
 _USUAL_SHARE = 0.3
 

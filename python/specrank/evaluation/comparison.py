@@ -21,7 +21,7 @@ from specrank.evaluation.scoring import METRICS, score
 from specrank.evaluation.significance import draw, p_values
 from specrank.evaluation.splits import TASKS, forecast_periods, split
 from specrank.fitting.parallel import run_jobs, threads_per_job
-from specrank.fitting.settings import checked
+from specrank.model.settings import checked
 from specrank.rankers import registry
 from specrank.rankers.base import Ranker, is_suitable, method_of, name_of
 from specrank.results.leaderboard import as_frame

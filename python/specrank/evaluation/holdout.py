@@ -13,11 +13,11 @@ from specrank.errors import ConvergenceError, InputError
 from specrank.evaluation.scoring import Scored, verdicts
 from specrank.evaluation.splits import Split
 from specrank.fitting.fitted import Fit
-from specrank.fitting.folds import last_date_folds, periods
-from specrank.fitting.forecasts import Forecasts, log_losses
 from specrank.fitting.hybrid.drifting import rolled_forward
+from specrank.model.forecasts import Forecasts, log_losses
 from specrank.rankers import registry
 from specrank.rankers.base import fit_of
+from specrank.selection.folds import last_date_folds, periods
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ def held_out(fit: Fit) -> HeldOut | None:
 def _verdicts(refit: Fit, split: Split) -> Scored:
     """Scores that drift are carried on from date to date, as they would be in use."""
     estimate = refit.estimate
-    if estimate.course is None:
+    if estimate.trajectory is None:
         return verdicts(refit, split)
     ahead = rolled_forward(estimate, split.test, refit.settings)
     return Scored(estimate.scores, ahead, refit.link()(ahead.gap, ahead.venue, ahead.debut), 0.0)
@@ -74,7 +74,7 @@ def _fifths(fit: Fit) -> tuple[list[tuple[Matches, Matches]], bool]:
     matches, total = fit.matches, total_count(fit.matches)
     if fit.params.get("half_life") is not None and (season := last_date_folds(fit.problem())):
         return [(fold.train.matches, fold.test) for fold in season[:5]], False
-    steps = 1 if fit.estimate.course and total > 5_000 else 5
+    steps = 1 if fit.estimate.trajectory and total > 5_000 else 5
     if matches.date is not None and (later := periods(matches, 0.2, steps)):
         return later, True
     rng = np.random.default_rng([fit.settings["random_state"], 5])

@@ -11,7 +11,7 @@ from specrank.data.covariates import Aligned
 from specrank.data.rosters import renumbered
 from specrank.evaluation.splits import Split
 from specrank.fitting.fitted import Fit
-from specrank.fitting.forecasts import Forecasts, log_losses, without_rounding
+from specrank.model.forecasts import Forecasts, log_losses, without_rounding
 from specrank.rankers import registry
 from specrank.rankers.base import Ranker, fit_of
 from specrank.results.pairings import gaps, own_times, probabilities

@@ -10,7 +10,7 @@ from specrank.data.counts import divide, held_out_size
 from specrank.data.matches import Matches
 from specrank.data.rosters import among
 from specrank.errors import InputError
-from specrank.fitting.folds import period_starts
+from specrank.selection.folds import period_starts
 
 TASKS = ("inference", "prediction", "forecast")
 

@@ -13,14 +13,14 @@ from specrank.data import labels
 from specrank.data.arrays import Floats, Labels, Rows
 from specrank.data.encoding import Encoding
 from specrank.data.matches import Matches, kind_of
-from specrank.fitting.dated.appearances import Appearances
-from specrank.fitting.dated.chronicle import Chronicle
-from specrank.fitting.dated.course import Course
-from specrank.fitting.forecasts import Link
 from specrank.fitting.method import Method, Tuned
 from specrank.fitting.newcomers import Newcomers, study_newcomers
-from specrank.fitting.problem import Estimate, Problem, Spread, make_problem
-from specrank.fitting.settings import Settings
+from specrank.model.appearances import Appearances
+from specrank.model.forecasts import Link
+from specrank.model.problem import Estimate, Problem, StandardErrors, make_problem
+from specrank.model.settings import Settings
+from specrank.model.timeline import Timeline
+from specrank.model.trajectory import Trajectory
 
 _KEPT = "the choice made in an earlier fit was kept"
 
@@ -42,7 +42,7 @@ class Fit:
     # Worked out on first use, since most fits never need them.
     calibrated: Link | None = None
     newcomers: Newcomers | None = None
-    spread: Spread | None = None
+    spread: StandardErrors | None = None
     nu: float | None = None  # the rate of draws, as in Davidson's model
 
     @cached_property
@@ -55,16 +55,16 @@ class Fit:
         return self.problem().played
 
     @cached_property
-    def chronicle(self) -> Chronicle:
-        return Chronicle(self.matches)
+    def timeline(self) -> Timeline:
+        return Timeline(self.matches)
 
     @cached_property
     def appearances(self) -> Appearances:
-        return Appearances(self.chronicle)
+        return Appearances(self.timeline)
 
     @cached_property
-    def course(self) -> Course | None:
-        return self.method.course(self.problem(), self.settings, self.estimate)
+    def trajectory(self) -> Trajectory | None:
+        return self.method.trajectory(self.problem(), self.settings, self.estimate)
 
     @property
     def name(self) -> str:
@@ -114,14 +114,14 @@ class Fit:
     def continued(self, matches: Matches, n_threads: int | None) -> Tuned:
         """These settings and scores, as the start of a fit on other matches."""
         old, new, scores = self.matches.players, matches.players, self.estimate.scores
-        course = None
+        trajectory = None
         if new is old or np.array_equal(old, new[: len(old)]):
-            course = self.estimate.course
+            trajectory = self.estimate.trajectory
             scores = np.concatenate([scores, np.zeros(len(new) - len(old))])
         else:
             rows = labels.locate_exactly(new, old)
             scores = np.where(rows >= 0, scores[rows], 0.0)
-        start = Estimate(scores - scores.mean(), 0, 0.0, self.estimate.home, course=course)
+        start = Estimate(scores - scores.mean(), 0, 0.0, self.estimate.home, trajectory=trajectory)
         start = replace(start, conditions=self.estimate.conditions, nu=self.estimate.nu)
         # What was measured on the old matches is not said of the new ones.
         renewed = {"tuned": self.notes.get("tuned"), "folds": 0, "reason": _KEPT}
@@ -143,7 +143,7 @@ class Fit:
     def for_newcomers(self) -> Newcomers:
         # Every player of a dated league was once a newcomer, so the model has learned of them.
         # And to hold a player out of teams would take their partners' matches too.
-        is_learned = self.estimate.course or kind_of(self.matches) == "teams"
+        is_learned = self.estimate.trajectory or kind_of(self.matches) == "teams"
         if self.newcomers is None and is_learned and self.estimate.predictor:
             self.newcomers = Newcomers(self.estimate.predictor, self.link(), self.link())
         elif self.newcomers is None:
@@ -153,7 +153,7 @@ class Fit:
                 )
         return self.newcomers
 
-    def uncertainty(self, n_jobs: int | None = None) -> Spread:
+    def uncertainty(self, n_jobs: int | None = None) -> StandardErrors:
         if self.spread is None:
             with progress_if_slow("Working out intervals"):
                 problem = self.problem()

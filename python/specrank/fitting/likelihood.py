@@ -9,10 +9,10 @@ from specrank.data.arrays import NOTHING, Floats
 from specrank.data.columns import has_home, results_of, weights_of
 from specrank.data.contests import native
 from specrank.data.matches import Matches, altered, kind_of
-from specrank.fitting.forecasts import Forecasts, Link
 from specrank.fitting.method import Method
-from specrank.fitting.problem import Estimate, Problem, Spread
-from specrank.fitting.settings import Settings
+from specrank.model.forecasts import Forecasts, Link
+from specrank.model.problem import Estimate, Problem, StandardErrors
+from specrank.model.settings import Settings
 
 _EXACT_UP_TO = 2_000  # own terms
 _SAMPLES = 64
@@ -71,7 +71,7 @@ class Posterior:
     def home(self, mode: _core.Mode) -> float:
         return self.unit * float(mode.position.effects[self.homes - 1]) if self.homes else 0.0
 
-    def spread(self, problem: Problem, estimate: Estimate) -> Spread:
+    def spread(self, problem: Problem, estimate: Estimate) -> StandardErrors:
         return self.summary(*self.laplace(problem, estimate))
 
     def laplace(self, problem: Problem, estimate: Estimate) -> tuple[Floats, Floats]:
@@ -87,9 +87,9 @@ class Posterior:
             )
         return self.unit * scores, self.unit * root
 
-    def summary(self, deviations: Floats, root: Floats) -> Spread:
+    def summary(self, deviations: Floats, root: Floats) -> StandardErrors:
         effects = np.linalg.norm(root[self.features.columns if self.features else 0 :], axis=1)
-        return Spread(
+        return StandardErrors(
             deviations,
             _square_root(root[: self.linear_columns]) if self.linear_columns else None,
             float(effects[self.homes - 1]) if self.homes else None,
@@ -115,7 +115,7 @@ class Likelihood(Method):
 
     def spread(
         self, problem: Problem, settings: Settings, estimate: Estimate, n_jobs: int | None
-    ) -> Spread:
+    ) -> StandardErrors:
         return self.posterior(problem, settings).spread(problem, estimate)
 
 

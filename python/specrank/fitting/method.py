@@ -8,13 +8,13 @@ from typing import Any, ClassVar, Literal
 from specrank.data.arrays import Floats
 from specrank.data.counts import one_by_one, total_count
 from specrank.errors import ConvergenceError
-from specrank.fitting.basis import Predictor
-from specrank.fitting.dated.course import Course
-from specrank.fitting.folds import random_folds, validate
-from specrank.fitting.forecasts import Forecasts, Link
-from specrank.fitting.problem import Estimate, Problem, Spread
-from specrank.fitting.settings import Settings
-from specrank.fitting.tuning import Axis, Effort, search
+from specrank.model.basis import Predictor
+from specrank.model.forecasts import Forecasts, Link
+from specrank.model.problem import Estimate, Problem, StandardErrors
+from specrank.model.settings import Settings
+from specrank.model.trajectory import Trajectory
+from specrank.selection.folds import random_folds, validate
+from specrank.selection.grid import Axis, Effort, search
 
 Covariates = Literal["ignored", "optional", "required"]
 
@@ -107,9 +107,11 @@ class Method:
             )
         return validate(self.solve, folds, settings).calibrate(slope_doubt=1.0)
 
-    def course(self, problem: Problem, settings: Settings, estimate: Estimate) -> Course | None:
+    def trajectory(
+        self, problem: Problem, settings: Settings, estimate: Estimate
+    ) -> Trajectory | None:
         """The scores through time, unless there is one for all time."""
-        return estimate.course
+        return estimate.trajectory
 
     def parts(self, problem: Problem, settings: Settings, estimate: Estimate) -> dict[str, Floats]:
         """What the scores owe to anything but results, each up to a constant."""
@@ -138,7 +140,7 @@ class Method:
 
     def spread(
         self, problem: Problem, settings: Settings, estimate: Estimate, n_jobs: int | None
-    ) -> Spread:
+    ) -> StandardErrors:
         raise NotImplementedError
 
 

@@ -13,12 +13,12 @@ from specrank.data.contests import duels_of
 from specrank.data.counts import one_by_one, total_count
 from specrank.data.rosters import among
 from specrank.errors import ConvergenceError
-from specrank.fitting.basis import Predictor
-from specrank.fitting.forecasts import Forecasts, Link
 from specrank.fitting.method import Method
-from specrank.fitting.problem import Estimate, Problem, make_problem
-from specrank.fitting.settings import Settings
-from specrank.fitting.tuning import search
+from specrank.model.basis import Predictor
+from specrank.model.forecasts import Forecasts, Link
+from specrank.model.problem import Estimate, Problem, make_problem
+from specrank.model.settings import Settings
+from specrank.selection.grid import search
 
 _FEW_PLAYERS = 100
 

@@ -8,13 +8,13 @@ from specrank import _core
 from specrank.data.arrays import Floats, product
 from specrank.data.columns import weights_of
 from specrank.data.matches import Matches, altered
-from specrank.fitting.basis import Predictor
 from specrank.fitting.hybrid.model import Hybrid
 from specrank.fitting.method import Method
 from specrank.fitting.parallel import threads_per_job
-from specrank.fitting.problem import Estimate, Problem, Spread, make_problem
-from specrank.fitting.settings import Settings
-from specrank.fitting.tuning import Axis
+from specrank.model.basis import Predictor
+from specrank.model.problem import Estimate, Problem, StandardErrors, make_problem
+from specrank.model.settings import Settings
+from specrank.selection.grid import Axis
 
 _RESAMPLES = 100
 _PLAIN_HYBRID = {
@@ -43,7 +43,7 @@ class Spectral(Method):
 
     def spread(
         self, problem: Problem, settings: Settings, estimate: Estimate, n_jobs: int | None
-    ) -> Spread:
+    ) -> StandardErrors:
         """A bootstrap that reweights the matches, so that no player drops out of a resample."""
         from joblib import Parallel, delayed
 
@@ -62,7 +62,7 @@ class Spectral(Method):
             np.average(estimate.scores**2 + variability**2, weights=problem.played + 1e-9) ** 0.5
         )
         floor = (reach or 1.0) * _ignorance(problem, settings)
-        return Spread(np.maximum(variability, floor))
+        return StandardErrors(np.maximum(variability, floor))
 
 
 def _ignorance(problem: Problem, settings: Settings) -> Floats:

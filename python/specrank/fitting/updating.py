@@ -14,9 +14,9 @@ from specrank.data.joining import joined, joined_covariates, padded
 from specrank.data.matches import Matches, altered, origin_of
 from specrank.data.rosters import completed_names
 from specrank.errors import InputError
-from specrank.fitting.basis import check_similarity
 from specrank.fitting.fitted import Fit
-from specrank.fitting.problem import make_problem
+from specrank.model.basis import check_similarity
+from specrank.model.problem import make_problem
 
 
 def updated(fit: Fit, more: Matches, X: Any) -> Fit:

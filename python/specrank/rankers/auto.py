@@ -5,21 +5,21 @@ from typing import Literal
 
 from specrank.data.matches import kind_of
 from specrank.errors import ConvergenceError
-from specrank.fitting.design import needs_design
-from specrank.fitting.folds import validate
-from specrank.fitting.forecasts import Forecasts, clearly_positive
 from specrank.fitting.hybrid.drifting import follows_time
 from specrank.fitting.hybrid.model import Hybrid
 from specrank.fitting.hybrid.search import HybridSearch
 from specrank.fitting.method import Method, Tuned
-from specrank.fitting.problem import Problem
-from specrank.fitting.settings import Draws, Settings, Switch, Tunable
+from specrank.model.design import needs_design
+from specrank.model.forecasts import Forecasts, clearly_positive
+from specrank.model.problem import Problem
+from specrank.model.settings import Draws, Settings, Switch, Tunable
 from specrank.rankers.base import Ranker, method_of
 from specrank.rankers.canonical import CCRank
 from specrank.rankers.centrality import RankCentrality
 from specrank.rankers.hybrid import HybridRank
 from specrank.rankers.serial import SerialRank
 from specrank.rankers.svd import SVDCovRank, SVDRank
+from specrank.selection.folds import validate
 
 # Methods that hybrid does not contain, at settings that need no tuning. With covariates, only
 # those that can score newcomers, so that `predict` never depends on the choice.

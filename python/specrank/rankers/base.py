@@ -17,12 +17,12 @@ from specrank.data.encoding import Encoding
 from specrank.data.matches import Matches, kind_of, origin_of, snapshot
 from specrank.data.rosters import completed_names
 from specrank.errors import InputError
-from specrank.fitting.basis import check_similarity
 from specrank.fitting.fitted import Fit
 from specrank.fitting.method import Method, Tuned
-from specrank.fitting.problem import make_problem
-from specrank.fitting.settings import Settings, Tunable, checked
 from specrank.fitting.updating import updated
+from specrank.model.basis import check_similarity
+from specrank.model.problem import make_problem
+from specrank.model.settings import Settings, Tunable, checked
 from specrank.results import diagnostics, pairings, scales, scoring, storage
 from specrank.results.diagnostics import Diagnostics
 from specrank.results.history import as_of

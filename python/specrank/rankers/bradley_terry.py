@@ -11,15 +11,15 @@ from specrank.data.columns import has_home, results_of, weights_of
 from specrank.data.contests import conditions_of, native
 from specrank.data.matches import Matches, altered, kind_of
 from specrank.errors import ConvergenceError, InputError
-from specrank.fitting.basis import Basis
-from specrank.fitting.design import condition_scales, design_of, needs_design
 from specrank.fitting.likelihood import Likelihood, Posterior, resolved_draws, result_sums
 from specrank.fitting.method import Tuned
-from specrank.fitting.problem import Estimate, Problem
-from specrank.fitting.settings import Draws, Kernel, Settings, Tunable
-from specrank.fitting.tuning import Axis
+from specrank.model.basis import Basis
+from specrank.model.design import condition_scales, design_of, needs_design
+from specrank.model.problem import Estimate, Problem
+from specrank.model.settings import Draws, Kernel, Settings, Tunable
 from specrank.rankers.base import KernelRanker, Ranker
 from specrank.results.graph import races_link_everyone, strong_components
+from specrank.selection.grid import Axis
 
 _ALPHAS = Axis([float(f"{10 ** (step / 2):.0e}") for step in range(10, -9, -1)], 10)
 _NO_MAXIMUM = "With alpha=0 the likelihood has no finite maximum"

@@ -4,13 +4,13 @@ from dataclasses import dataclass, field, replace
 
 from specrank import _core
 from specrank.data.arrays import NOTHING
-from specrank.fitting.basis import Basis, Space, require_kernel_memory
-from specrank.fitting.problem import Estimate, Problem, fewest_upsets
-from specrank.fitting.settings import Kernel, Settings, Switch, Tunable
 from specrank.fitting.spectral import Spectral
-from specrank.fitting.tuning import Axis
+from specrank.model.basis import Basis, Space, require_kernel_memory
+from specrank.model.problem import Estimate, Problem, fewest_upsets
+from specrank.model.settings import Kernel, Settings, Switch, Tunable
 from specrank.rankers.base import KernelRanker
 from specrank.rankers.svd import RIDGES
+from specrank.selection.grid import Axis
 
 SKETCH_RANK = 8
 SKETCH_KERNEL_RANK = 64

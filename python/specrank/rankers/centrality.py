@@ -7,11 +7,11 @@ import numpy as np
 
 from specrank import _core
 from specrank.errors import InputError
-from specrank.fitting.problem import Estimate, Problem, scores_of
-from specrank.fitting.settings import Settings, Tunable
 from specrank.fitting.spectral import Spectral
-from specrank.fitting.tuning import Axis
+from specrank.model.problem import Estimate, Problem, scores_of
+from specrank.model.settings import Settings, Tunable
 from specrank.rankers.base import KernelRanker, Ranker
+from specrank.selection.grid import Axis
 
 Transitions = Literal["wins", "similarity"]
 

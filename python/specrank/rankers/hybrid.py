@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from specrank.fitting.hybrid.model import Hybrid
-from specrank.fitting.settings import Draws, Switch, Tunable
+from specrank.model.settings import Draws, Switch, Tunable
 from specrank.rankers.base import KernelRanker
 
 

@@ -18,8 +18,8 @@ from specrank.data.rosters import among, names_of
 from specrank.errors import ConvergenceError, InputError
 from specrank.fitting.fitted import Fit
 from specrank.fitting.parallel import run_jobs, threads_per_job
-from specrank.fitting.problem import Estimate
-from specrank.fitting.settings import checked
+from specrank.model.problem import Estimate
+from specrank.model.settings import checked
 from specrank.rankers import registry
 from specrank.rankers.base import Ranker, method_of, name_of, with_fit
 from specrank.rankers.svd import normalizations

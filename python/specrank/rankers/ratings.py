@@ -11,17 +11,17 @@ from specrank.data.columns import has_home, results_of
 from specrank.data.contests import as_pairs, everyone_in, native
 from specrank.data.counts import counts_of, singles, total_count
 from specrank.data.matches import Matches, altered, kind_of
-from specrank.fitting.dated.appearances import Appearances
-from specrank.fitting.dated.chronicle import Chronicle, first_scored_of
-from specrank.fitting.dated.course import Course, Drift
-from specrank.fitting.forecasts import Link
 from specrank.fitting.method import Tuned
-from specrank.fitting.problem import Estimate, Problem, Spread
-from specrank.fitting.settings import Settings, Tunable
 from specrank.fitting.spectral import Spectral
-from specrank.fitting.tuning import Axis, search
+from specrank.model.appearances import Appearances
+from specrank.model.forecasts import Link
+from specrank.model.problem import Estimate, Problem, StandardErrors
+from specrank.model.settings import Settings, Tunable
+from specrank.model.timeline import Timeline, first_scored_of
+from specrank.model.trajectory import Drift, Trajectory
 from specrank.rankers.base import Ranker
 from specrank.results.scales import ELO_PER_LOG_ODDS as POINTS
+from specrank.selection.grid import Axis, search
 
 _MOST_WRITTEN_OUT = 5_000_000  # matches that counts may add as rows
 _HOME_BONUSES = Axis([float(points) for points in range(-100, 301, 10)], 15)
@@ -56,34 +56,34 @@ class Sequential(Spectral):
     plays_in_order = True
 
     def play(
-        self, chronicle: Chronicle, settings: Settings, first_scored: int, trail: bool = False
+        self, timeline: Timeline, settings: Settings, first_scored: int, trail: bool = False
     ) -> _core.Ratings:
         raise NotImplementedError
 
     def drift(self, ratings: _core.Ratings, settings: Settings) -> Drift:
         return Drift(0.0, 0.0, 0.0)
 
-    def chronicle(self, problem: Problem) -> Chronicle:
-        def build() -> Chronicle:
+    def timeline(self, problem: Problem) -> Timeline:
+        def build() -> Timeline:
             matches, total = problem.matches, total_count(problem.matches)
             if matches.weight is not None and 0 < total <= len(matches) + _MOST_WRITTEN_OUT:
                 matches = singles(matches, _playing_order(matches))
             if matches.date is None:
                 matches = altered(matches, date=np.arange(len(matches), dtype=float))
-            return Chronicle(as_pairs(matches))
+            return Timeline(as_pairs(matches))
 
         return problem.keep("in order", None, build)
 
     def tune(self, problem: Problem, settings: Settings) -> Tuned:
         """By the log loss of forecasts from earlier dates."""
-        chronicle = self.chronicle(problem)
+        timeline = self.timeline(problem)
         if settings["home_bonus"] == "cv" and not has_home(problem.matches):
             settings = {**settings, "home_bonus": 0.0}
         settings, axes = self.open_axes(problem, settings)
-        first_scored, best = first_scored_of(chronicle.matches), {}
+        first_scored, best = first_scored_of(timeline.matches), {}
 
         def loss(candidate: Settings) -> float:
-            return self.play(chronicle, {**settings, **candidate}, first_scored).loss
+            return self.play(timeline, {**settings, **candidate}, first_scored).loss
 
         # Under heavy weights the usual start may diverge, and no step from there would show it.
         cautious = {
@@ -99,8 +99,8 @@ class Sequential(Spectral):
         return Tuned({**settings, **best}, notes={"tuned": list(best)} if best else {})
 
     def solve(self, problem: Problem, settings: Settings, start: Estimate | None) -> Estimate:
-        chronicle = self.chronicle(problem)
-        ratings = self.play(chronicle, settings, len(chronicle.times))
+        timeline = self.timeline(problem)
+        ratings = self.play(timeline, settings, len(timeline.times))
         variance = self.doubt_weight * ratings.variances if len(ratings.variances) else None
         home = settings["home_bonus"] / POINTS * has_home(problem.matches)
         return Estimate(ratings.scores - ratings.scores.mean(), 1, 0.0, home, variance=variance)
@@ -108,19 +108,19 @@ class Sequential(Spectral):
     def calibrate(self, problem: Problem, settings: Settings, estimate: Estimate) -> Link:
         return Link()
 
-    def course(self, problem: Problem, settings: Settings, estimate: Estimate) -> Course:
+    def trajectory(self, problem: Problem, settings: Settings, estimate: Estimate) -> Trajectory:
         """The ratings as they stood after each date."""
-        chronicle = self.chronicle(problem)
+        timeline = self.timeline(problem)
         ratings, seen = (
-            self.play(chronicle, settings, len(chronicle.times), True),
-            Appearances(chronicle),
+            self.play(timeline, settings, len(timeline.times), True),
+            Appearances(timeline),
         )
-        drift, idle = self.drift(ratings, settings), np.flatnonzero(chronicle.careers.played == 0)
+        drift, idle = self.drift(ratings, settings), np.flatnonzero(timeline.careers.played == 0)
         gaps = np.searchsorted(seen.players, idle)  # everyone needs a period
         players = np.insert(seen.players, gaps, idle)
-        return Course(
+        return Trajectory(
             np.searchsorted(players, np.arange(problem.size + 1)),
-            np.insert(seen.times, gaps, chronicle.times[-1]),
+            np.insert(seen.times, gaps, timeline.times[-1]),
             np.insert(ratings.trail[:, :2].ravel()[seen.places], gaps, 0),
             np.insert(ratings.trail[:, 2:].ravel()[seen.places], gaps, drift.first_variance),
             np.zeros(problem.size),
@@ -129,7 +129,7 @@ class Sequential(Spectral):
             0,
             0.0,
             drift,
-            chronicle.careers,
+            timeline.careers,
             hindsight=False,
         )
 
@@ -141,9 +141,9 @@ class EloRatings(Sequential):
         return {"home_bonus": _HOME_BONUSES, "k": _steps(32, 14, 8)}
 
     def play(
-        self, chronicle: Chronicle, settings: Settings, first_scored: int, trail: bool = False
+        self, timeline: Timeline, settings: Settings, first_scored: int, trail: bool = False
     ) -> _core.Ratings:
-        arrays = chronicle.arrays(chronicle.matches.outcome)
+        arrays = timeline.arrays(timeline.matches.outcome)
         return arrays.elo(
             settings["k"] / POINTS, settings["home_bonus"] / POINTS, first_scored, trail
         )
@@ -191,16 +191,16 @@ class GlickoRatings(Sequential):
             return max(
                 np.count_nonzero(problem.played) / everyone_in(problem.matches).sizes.mean(), 1.0
             )
-        steps = np.diff(self.chronicle(problem).times)
+        steps = np.diff(self.timeline(problem).times)
         real = problem.matches.date.dtype.kind == "M"
         return 1.0 if real or not steps.any() else float(np.median(steps[steps > 0]))
 
     def play(
-        self, chronicle: Chronicle, settings: Settings, first_scored: int, trail: bool = False
+        self, timeline: Timeline, settings: Settings, first_scored: int, trail: bool = False
     ) -> _core.Ratings:
-        times, level = chronicle.times, np.ones(len(chronicle.matches.players))
+        times, level = timeline.times, np.ones(len(timeline.matches.players))
         periods: Floats = np.floor((times - np.floor(times[0])) / settings["rating_period"] + 1e-9)
-        arrays = _core.DatedArrays(native(chronicle.matches), periods, chronicle.experience(0))
+        arrays = _core.DatedArrays(native(timeline.matches), periods, timeline.experience(0))
         start = (
             0 * level,
             (settings["deviation"] / POINTS) ** 2 * level,
@@ -216,9 +216,9 @@ class GlickoRatings(Sequential):
 
     def spread(
         self, problem: Problem, settings: Settings, estimate: Estimate, n_jobs: int | None
-    ) -> Spread:
+    ) -> StandardErrors:
         assert estimate.variance is not None
-        return Spread(np.sqrt(estimate.variance / self.doubt_weight))
+        return StandardErrors(np.sqrt(estimate.variance / self.doubt_weight))
 
 
 @dataclass(kw_only=True, eq=False, repr=False)

@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from specrank import _core
-from specrank.fitting.problem import Estimate, Problem, scores_of
-from specrank.fitting.settings import Kernel, Settings, Switch, Tunable
 from specrank.fitting.spectral import Spectral
-from specrank.fitting.tuning import Axis
+from specrank.model.problem import Estimate, Problem, scores_of
+from specrank.model.settings import Kernel, Settings, Switch, Tunable
 from specrank.rankers.base import KernelRanker, Ranker
+from specrank.selection.grid import Axis
 
 
 class Serial(Spectral):

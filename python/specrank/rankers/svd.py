@@ -3,11 +3,11 @@
 from dataclasses import dataclass, field
 
 from specrank import _core
-from specrank.fitting.problem import Estimate, Problem, fewest_upsets, scores_of
-from specrank.fitting.settings import Kernel, Settings, Switch, Tunable
 from specrank.fitting.spectral import Spectral
-from specrank.fitting.tuning import Axis
+from specrank.model.problem import Estimate, Problem, fewest_upsets, scores_of
+from specrank.model.settings import Kernel, Settings, Switch, Tunable
 from specrank.rankers.base import KernelRanker, Ranker
+from specrank.selection.grid import Axis
 
 RIDGES = Axis((10.0, 1.0, 0.1, 1e-2, 1e-3, 1e-4, 1e-5), 3, cautious=1)
 

@@ -6,9 +6,9 @@ import polars as pl
 from specrank.data.arrays import Floats, Rows
 from specrank.data.contests import EXTRA_PLAYER
 from specrank.data.matches import unchecked
-from specrank.fitting.dated.chronicle import EXPERIENCE
 from specrank.fitting.fitted import Fit
 from specrank.fitting.likelihood import Likelihood
+from specrank.model.timeline import EXPERIENCE
 from specrank.results.effects import effects
 from specrank.results.history import has_retired
 from specrank.results.leaderboard import ranks

@@ -79,7 +79,7 @@ def _content(fit: Fit, interval: float, scale: str | None) -> dict[str, Any]:
     contests = counted(fit.matches, total_count(fit.matches))
     return {
         "summary": f"{count(len(board), 'player')} and {contests}",
-        "explanation": explanation(fit) + _STEADY * (dates is not None and fit.course is None),
+        "explanation": explanation(fit) + _STEADY * (dates is not None and fit.trajectory is None),
         "kind": kind,
         "calendar": dates is not None and dates.dtype.kind == "M",
         "scale": shown.name,

@@ -46,7 +46,7 @@ def parts(fit: Fit, order: Rows, shown: View) -> dict[str, list[float]]:
 
 def recent(fit: Fit, order: Rows) -> dict[str, Any]:
     """Each player's last contests, the latest first: by date, or else by row."""
-    matches = fit.matches if fit.matches.date is None else fit.chronicle.matches
+    matches = fit.matches if fit.matches.date is None else fit.timeline.matches
     entries, row_of = everyone_in(matches), np.argsort(order)
     played = np.flatnonzero(weights_of(matches)[entries.contests] > 0)[::-1]
     played = played[np.argsort(row_of[entries.players[played]], kind="stable")]
@@ -78,16 +78,16 @@ def recent(fit: Fit, order: Rows) -> dict[str, Any]:
         "starts": np.searchsorted(rows[kept], np.arange(len(order) + 1)).tolist(),
         "results": results,
         "against": against,
-        "times": None if fit.matches.date is None else _times(fit.chronicle.times[contests]),
+        "times": None if fit.matches.date is None else _times(fit.timeline.times[contests]),
         "weights": None if matches.weight is None else _rounded(matches.weight[contests], 2),
     }
 
 
 def history(fit: Fit, order: Rows, interval: float, shown: View) -> dict[str, Any] | None:
     """Scores and their margins, at even steps from each player's first match to the last."""
-    if fit.matches.date is None or fit.course is None:
+    if fit.matches.date is None or fit.trajectory is None:
         return None
-    careers = fit.chronicle.careers
+    careers = fit.timeline.careers
     counts = np.full(len(order), np.clip(_BUDGET // len(order), 3, _MOST_POINTS))
     counts[:_FAVOURED] = counts[np.argsort(-careers.played[order])[:_FAVOURED]] = _MOST_POINTS
     counts = np.minimum(counts, careers.dates[order]).astype(int)

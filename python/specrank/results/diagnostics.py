@@ -12,7 +12,7 @@ from specrank.data.contests import as_pairs, groups_of, records_of
 from specrank.data.counts import total_count
 from specrank.data.matches import Matches, altered, entries_of, kind_of
 from specrank.fitting.fitted import Fit
-from specrank.fitting.forecasts import Forecasts
+from specrank.model.forecasts import Forecasts
 from specrank.results import graph
 from specrank.results.history import has_retired, spelled
 from specrank.results.pairings import agreement

@@ -10,9 +10,9 @@ from specrank.data.arrays import Floats, Mask, Rows
 from specrank.data.contests import EXTRA_PLAYER, condition_names, conditions_of, groups_of
 from specrank.data.encoding import Encoding
 from specrank.errors import InputError
-from specrank.fitting.dated.chronicle import EXPERIENCE
 from specrank.fitting.fitted import Fit
 from specrank.fitting.likelihood import Likelihood
+from specrank.model.timeline import EXPERIENCE
 from specrank.results import scales
 from specrank.results.leaderboard import standard_errors
 
@@ -60,11 +60,11 @@ def effects(fit: Fit, interval: float) -> pl.DataFrame:
             if column.any() or name != EXTRA_PLAYER:
                 error = error if column.any() else np.inf
                 terms.append((name, effect, error, effect * column.std(), None))
-    if (course := fit.estimate.course) and spread.experience is not None:
-        sizes = fit.chronicle.experience(course.idle_scale).std(axis=1) / np.sqrt(
+    if (trajectory := fit.estimate.trajectory) and spread.experience is not None:
+        sizes = fit.timeline.experience(trajectory.idle_scale).std(axis=1) / np.sqrt(
             2
         )  # of one side's
-        found = course.experience
+        found = trajectory.experience
         terms += zip(EXPERIENCE, found, spread.experience, found * sizes, [None] * 3, strict=True)
     rows = [
         (

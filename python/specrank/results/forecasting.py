@@ -11,7 +11,7 @@ from specrank.data.contests import duels_of
 from specrank.data.entries import Entries
 from specrank.data.matches import Matches, entries_of, origin_of
 from specrank.fitting.fitted import Fit
-from specrank.fitting.forecasts import tempering
+from specrank.model.forecasts import tempering
 from specrank.results.leaderboard import label_series
 from specrank.results.pairings import on_roster, own_times, players_at, probabilities
 
@@ -65,7 +65,7 @@ def draw_odds(fit: Fit) -> float:
     if fit.matches.date is None:
         rows = thinned(len(fit.matches), _MOST_RECENT)
     else:
-        rows = np.arange(len(fit.matches))[fit.chronicle.order][-_MOST_RECENT:]
+        rows = np.arange(len(fit.matches))[fit.timeline.order][-_MOST_RECENT:]
     recent = duels_of(fit.matches[rows])
     weights, fit.nu = weights_of(recent), 0.0
     if (drawn := weights[results_of(recent) == 0].sum()) > 0:

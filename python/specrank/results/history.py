@@ -14,8 +14,8 @@ from specrank.data.columns import as_times, times_of
 from specrank.data.conversion import as_dates
 from specrank.data.matches import Matches
 from specrank.errors import InputError
-from specrank.fitting.dated.chronicle import YEAR
 from specrank.fitting.fitted import Fit
+from specrank.model.timeline import YEAR
 
 
 @dataclass(frozen=True)
@@ -88,9 +88,9 @@ def spelled(matches: Matches, time: float) -> str:
 def as_of(fit: Fit) -> str | None:
     """The date that the scores are for, if they move."""
     if fit.method.plays_in_order and fit.matches.date is not None:
-        return spelled(fit.matches, fit.chronicle.times[-1])
-    course = fit.estimate.course
-    return spelled(fit.matches, course.now) if course else None
+        return spelled(fit.matches, fit.timeline.times[-1])
+    trajectory = fit.estimate.trajectory
+    return spelled(fit.matches, trajectory.now) if trajectory else None
 
 
 def standing(fit: Fit, players: Rows, times: Floats | None) -> Standing:
@@ -98,10 +98,10 @@ def standing(fit: Fit, players: Rows, times: Floats | None) -> Standing:
     estimate = fit.estimate
     if (
         times is not None
-        and (estimate.course or (times < fit.chronicle.times[-1]).any())
-        and fit.course
+        and (estimate.trajectory or (times < fit.timeline.times[-1]).any())
+        and fit.trajectory
     ):
-        scores, variance = _on_course(fit, players, times)
+        scores, variance = _on_trajectory(fit, players, times)
         return Standing(
             scores, None if estimate.variance is None else fit.method.doubt_weight * variance
         )
@@ -111,40 +111,40 @@ def standing(fit: Fit, players: Rows, times: Floats | None) -> Standing:
 
 def deviations(fit: Fit, players: Rows, times: Floats | None, n_jobs: int | None) -> Floats:
     spread = fit.uncertainty(n_jobs)
-    if times is None or fit.course is None or fit.estimate.variance is None:
+    if times is None or fit.trajectory is None or fit.estimate.variance is None:
         return spread.scores[players]
     by_period = None if spread.periods is None else spread.periods**2
-    variance = _on_course(fit, players, times, by_period)[1]
-    never_played = fit.course.careers.played[players] == 0
+    variance = _on_trajectory(fit, players, times, by_period)[1]
+    never_played = fit.trajectory.careers.played[players] == 0
     return np.where(never_played, spread.scores[players], np.sqrt(variance))
 
 
-def _on_course(
+def _on_trajectory(
     fit: Fit, players: Rows, times: Floats, variance: Floats | None = None
 ) -> tuple[Floats, Floats]:
-    course = fit.course
-    assert course is not None
-    if not (times < course.careers.last[players]).any():
-        return course.ahead(players, times, variance)
-    return course.at(players, times, *fit.appearances.up_to(players, times), variance)
+    trajectory = fit.trajectory
+    assert trajectory is not None
+    if not (times < trajectory.careers.last[players]).any():
+        return trajectory.ahead(players, times, variance)
+    return trajectory.at(players, times, *fit.appearances.up_to(players, times), variance)
 
 
 def last_played(fit: Fit, times: Floats | None) -> Floats:
     """By player: the time of the last match up to then; NaN if there is none, or no dates."""
-    everyone, course = np.arange(len(fit.matches.players)), fit.estimate.course
+    everyone, trajectory = np.arange(len(fit.matches.players)), fit.estimate.trajectory
     if fit.matches.date is None:
         return np.full(len(everyone), np.nan)
     if times is not None:
         return fit.appearances.up_to(everyone, times)[1]
-    return (course.careers if course else fit.chronicle.careers).last
+    return (trajectory.careers if trajectory else fit.timeline.careers).last
 
 
 def _retirement(fit: Fit) -> float:
     """How long a player must have been idle to be taken as having left."""
-    times = fit.chronicle.times
+    times = fit.timeline.times
     real = fit.matches.date is not None and fit.matches.date.dtype.kind == "M"
     least = YEAR if real else (times[-1] - times[0]) / 4
-    return float(max(least, 10 * fit.chronicle.careers.usual_gap))
+    return float(max(least, 10 * fit.timeline.careers.usual_gap))
 
 
 def has_retired(fit: Fit, last: Floats | None = None) -> Mask:

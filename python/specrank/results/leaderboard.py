@@ -113,7 +113,7 @@ def history(
     fit: Fit, players: Any = None, interval: float | None = None, scale: str | None = None
 ) -> pl.DataFrame:
     times_of(fit.matches, "history")
-    if fit.course is None:
+    if fit.trajectory is None:
         notice("This model has one score for all time, so each player's history is flat.")
     shown, seen = scales.view(fit, scale), fit.appearances
     rows: Any = slice(None)
@@ -152,13 +152,13 @@ def _labels(fit: Fit, players: Rows) -> dict[str, Any]:
 
 
 def _time_of_board(fit: Fit, at: Any) -> float:
-    time, first = past.one_time(fit.matches, at, "at"), fit.chronicle.times[0]
+    time, first = past.one_time(fit.matches, at, "at"), fit.timeline.times[0]
     if time < first:
         raise InputError(
             f"at is {quoted(at)}, before the first match. "
             f"Give {past.spelled(fit.matches, first)} or later."
         )
-    if fit.course is None:
+    if fit.trajectory is None:
         notice("This model has one score for all time, so `at` changes only the counts of matches.")
     return time
 

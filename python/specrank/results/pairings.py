@@ -20,28 +20,28 @@ from specrank.data.matches import Matches, altered, kind_of, unchecked
 from specrank.data.rosters import known_as, renumbered
 from specrank.data.teams import is_lineup, team_entries
 from specrank.errors import InputError
-from specrank.fitting.design import needs_design
 from specrank.fitting.fitted import Fit
-from specrank.fitting.forecasts import expected_log_odds, tempering, venues_of
+from specrank.model.design import needs_design
+from specrank.model.forecasts import expected_log_odds, tempering, venues_of
 from specrank.results.history import asked_times, standing
 from specrank.results.scoring import predict
 
 
 def on_roster(fit: Fit, matches: Matches, newcomers: Any = None) -> tuple[Matches, Floats]:
     """The matches by position in the model's roster, and the scores of those who extend it."""
-    roster, course = fit.matches.players, fit.estimate.course
+    roster, trajectory = fit.matches.players, fit.estimate.trajectory
     if np.array_equal(matches.players, roster):
         return matches, NOTHING
     rows = _find(known_as(matches, roster).astype(object), fit)
     unseen = (rows < 0) & (records_of(altered(matches, weight=None)).sum(axis=1) > 0)
-    new_scores = np.full(unseen.sum(), course.debut if course else 0.0)
+    new_scores = np.full(unseen.sum(), trajectory.debut if trajectory else 0.0)
     if unseen.any() and newcomers is not None:
         new_scores = _newcomer_scores(fit, matches.players[unseen], newcomers)
     elif unseen.any():
         notice(
             f"The model has not seen {count(int(unseen.sum()), 'player')} "
             f"({listing(matches.players[unseen])}); "
-            f"they count as {'newcomers' if course else 'average'}."
+            f"they count as {'newcomers' if trajectory else 'average'}."
         )
     rows[unseen] = len(roster) + np.arange(len(new_scores))
     return renumbered(matches, rows, np.append(roster, matches.players[unseen])), new_scores
@@ -49,7 +49,7 @@ def on_roster(fit: Fit, matches: Matches, newcomers: Any = None) -> tuple[Matche
 
 def own_times(fit: Fit, matches: Matches) -> Floats | None:
     """Where scores move, each match is forecast at its own date."""
-    is_dated = fit.estimate.course and same_kind_of_date(fit.matches, matches)
+    is_dated = fit.estimate.trajectory and same_kind_of_date(fit.matches, matches)
     return times_of(matches, "A forecast") if is_dated else None
 
 

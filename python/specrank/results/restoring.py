@@ -13,16 +13,16 @@ from specrank.data.encoding import UNITS, Encoding, Source
 from specrank.data.entries import Entries
 from specrank.data.matches import Matches, Origin, altered
 from specrank.data.rosters import with_entries
-from specrank.fitting.basis import Predictor
-from specrank.fitting.dated.chronicle import Chronicle
-from specrank.fitting.dated.course import Course, Drift
 from specrank.fitting.fitted import Fit
-from specrank.fitting.forecasts import Link
 from specrank.fitting.hybrid.drifting import follows_time
 from specrank.fitting.method import Method
 from specrank.fitting.newcomers import Newcomers
-from specrank.fitting.problem import Estimate, Spread
-from specrank.fitting.settings import Settings, check_resolved, checked
+from specrank.model.basis import Predictor
+from specrank.model.forecasts import Link
+from specrank.model.problem import Estimate, StandardErrors
+from specrank.model.settings import Settings, check_resolved, checked
+from specrank.model.timeline import Timeline
+from specrank.model.trajectory import Drift, Trajectory
 from specrank.results import archive
 
 Catalogue = dict[str, tuple[Method, Settings]]  # by name: the method and its default settings
@@ -184,7 +184,7 @@ def restore(header: dict[str, Any], arrays: archive.Arrays, known: Catalogue) ->
         )
         return found
 
-    def course(saved: dict[str, Any]) -> Course:
+    def trajectory(saved: dict[str, Any]) -> Trajectory:
         starts, homes, idle_scale = (
             arrays["course.starts"],
             int(saved["homes"]),
@@ -210,8 +210,8 @@ def restore(header: dict[str, Any], arrays: archive.Arrays, known: Catalogue) ->
             floats("course.base", size),
             floats("course.effects", homes + 3 * (idle_scale > 0)),
         )
-        level, careers = _number(saved["level"]), Chronicle(matches).careers
-        return Course(
+        level, careers = _number(saved["level"]), Timeline(matches).careers
+        return Trajectory(
             starts, times, own, variance, base, level, effects, homes, idle_scale, drift, careers
         )
 
@@ -224,12 +224,12 @@ def restore(header: dict[str, Any], arrays: archive.Arrays, known: Catalogue) ->
         predictor("predictor") if header["predictor"] is not None else None,
         _number(saved["upset_rate"]) if "upset_rate" in saved else None,
         optional("estimate.variance", size),
-        course=None if header["course"] is None else course(header["course"]),
+        trajectory=None if header["course"] is None else trajectory(header["course"]),
         conditions=floats("estimate.conditions", conditions),
         nu=_number(saved["nu"]),
     )
     _require(estimate.nu >= 0, "rate of draws")
-    _require(bool(estimate.course) == follows_time(header["settings"]), "course")
+    _require(bool(estimate.trajectory) == follows_time(header["settings"]), "course")
     fit = Fit(
         header["ranker"],
         params,
@@ -255,12 +255,14 @@ def restore(header: dict[str, Any], arrays: archive.Arrays, known: Catalogue) ->
         )
     if (saved := header["spread"]) is not None:
         home = _number(saved["home"]) if "home" in saved else None
-        fit.spread = Spread(
+        fit.spread = StandardErrors(
             floats("spread.scores", size),
             optional("spread.linear", width, width),
             home,
             optional("spread.experience", 3),
-            floats("spread.periods", len(estimate.course.times)) if estimate.course else None,
+            floats("spread.periods", len(estimate.trajectory.times))
+            if estimate.trajectory
+            else None,
             optional("spread.conditions", conditions),
         )
     return fit

@@ -11,7 +11,7 @@ from specrank.data.columns import results_of
 from specrank.data.matches import kind_of
 from specrank.errors import InputError
 from specrank.fitting.fitted import Fit
-from specrank.fitting.forecasts import expected_log_odds, tempering, typical_tempering
+from specrank.model.forecasts import expected_log_odds, tempering, typical_tempering
 from specrank.results.history import has_retired
 
 ELO_CENTRE, ELO_PER_LOG_ODDS = 1500.0, 400 / math.log(10)

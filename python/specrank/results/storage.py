@@ -18,7 +18,7 @@ from specrank.results import archive
 from specrank.results.restoring import Catalogue, migrated, restore
 
 FORMAT = 2
-_COURSE = ("starts", "times", "own", "variance", "base", "level", "effects", "homes")
+_TRAJECTORY = ("starts", "times", "own", "variance", "base", "level", "effects", "homes")
 _PREDICTOR = ("offset", "linear", "landmarks", "dual", "length_scale")
 
 
@@ -73,8 +73,8 @@ def save(fit: Fit, path: FilePath) -> None:
         "spread": split(
             "spread", fit.spread, "scores", "linear", "home", "experience", "periods", "conditions"
         ),
-        "course": split("course", estimate.course, *_COURSE),
-        "drift": estimate.course and asdict(estimate.course.drift),
+        "course": split("course", estimate.trajectory, *_TRAJECTORY),
+        "drift": estimate.trajectory and asdict(estimate.trajectory.drift),
     }
     archive.write(path, header, arrays)
 

@@ -9,13 +9,13 @@ from specrank.data.arrays import NOTHING, Floats, Rows, product, thinned
 from specrank.data.contests import conditions_of, duels_of, leads
 from specrank.data.matches import Matches, kind_of
 from specrank.errors import InputError
-from specrank.fitting.dated.chronicle import YEAR, Chronicle
-from specrank.fitting.dated.course import Course, Drift
-from specrank.fitting.forecasts import Forecasts
 from specrank.fitting.hybrid.periods import Periods, shares_of
 from specrank.fitting.likelihood import Posterior
-from specrank.fitting.problem import Estimate, Problem, Spread
-from specrank.fitting.settings import Settings
+from specrank.model.forecasts import Forecasts
+from specrank.model.problem import Estimate, Problem, StandardErrors
+from specrank.model.settings import Settings
+from specrank.model.timeline import YEAR, Timeline
+from specrank.model.trajectory import Drift, Trajectory
 
 
 def follows_time(settings: Settings) -> bool:
@@ -42,30 +42,34 @@ class DriftingPosterior(Posterior):
 
     def position(self, estimate: Estimate) -> _core.Position:
         """From an estimate of any form, on this roster or on the first part of it."""
-        timeline, places, course = self.periods.timeline, self.periods.places, estimate.course
+        timeline, places, trajectory = (
+            self.periods.timeline,
+            self.periods.places,
+            estimate.trajectory,
+        )
         counts, effects = np.diff(timeline.starts), np.zeros(self.first_place + places.shape[1])
         effects[: self.homes], effects[self.conditions] = (
             estimate.home,
             self.scaled_conditions(estimate),
         )
-        if course is None:
+        if trajectory is None:
             scores, variance = np.repeat(estimate.scores, counts), NOTHING
         else:
-            added = (0, len(counts) - len(course.base))
-            starts = np.pad(course.starts, added, "edge")
-            nearest = timeline.nearest(starts[:-1], starts[1:], course.times)  # -1 if new
-            scores = np.append(course.own, 0)[nearest] + np.repeat(
-                np.pad(course.base, added), counts
+            added = (0, len(counts) - len(trajectory.base))
+            starts = np.pad(trajectory.starts, added, "edge")
+            nearest = timeline.nearest(starts[:-1], starts[1:], trajectory.times)  # -1 if new
+            scores = np.append(trajectory.own, 0)[nearest] + np.repeat(
+                np.pad(trajectory.base, added), counts
             )
-            variance = np.append(course.variance - course.drift.blur, course.drift.first_variance)[
-                nearest
-            ]
-            homes = min(self.homes, course.homes)
-            effects[:homes] = course.effects[:homes]
-            if course.idle_scale and self.settings["idle_scale"]:
-                effects[self.homes : self.conditions.start] = course.effects[course.homes :]
+            variance = np.append(
+                trajectory.variance - trajectory.drift.blur, trajectory.drift.first_variance
+            )[nearest]
+            homes = min(self.homes, trajectory.homes)
+            effects[:homes] = trajectory.effects[:homes]
+            if trajectory.idle_scale and self.settings["idle_scale"]:
+                effects[self.homes : self.conditions.start] = trajectory.effects[trajectory.homes :]
             if self.has_teams:  # the own terms are not centred
-                effects[self.first_place - 1] -= course.level
+                effects[self.first_place - 1] -= trajectory.level
         if places.size:  # the share of the scores that the places explain goes to their effects
             some = places[rows := thinned(len(places), 100_000)]
             gram, moments = np.einsum("ki,kj->ij", some, some), product(some.T, scores[rows])
@@ -76,7 +80,7 @@ class DriftingPosterior(Posterior):
     def tolerance(self, problem: Problem) -> float:
         return 3e-2 if problem.rough else 1e-2
 
-    def course(self, problem: Problem, mode: _core.Mode, own_scale: float) -> Course:
+    def trajectory(self, problem: Problem, mode: _core.Mode, own_scale: float) -> Trajectory:
         """A place that moves counts as part of the own term."""
         settings, found, timeline = self.settings, mode.position, self.periods.timeline
         starts, times, effects = timeline.starts, timeline.times, self.unit * found.effects
@@ -89,8 +93,8 @@ class DriftingPosterior(Posterior):
             moving = product(self.periods.places, effects[self.first_place :])
             own, drift = own + moving, _with_movement(drift, moving, starts, times)
         variance = self.unit**2 * found.variance + drift.blur
-        effects, careers = effects[: self.conditions.start], problem.chronicle.careers
-        return Course(
+        effects, careers = effects[: self.conditions.start], problem.timeline.careers
+        return Trajectory(
             starts,
             times,
             own,
@@ -104,17 +108,19 @@ class DriftingPosterior(Posterior):
             careers,
         )
 
-    def spread(self, problem: Problem, estimate: Estimate) -> Spread:
-        course = estimate.course
-        if course is None or not np.array_equal(course.starts, self.periods.timeline.starts):
+    def spread(self, problem: Problem, estimate: Estimate) -> StandardErrors:
+        trajectory = estimate.trajectory
+        if trajectory is None or not np.array_equal(
+            trajectory.starts, self.periods.timeline.starts
+        ):
             raise InputError("This model's scores do not fit its matches. Fit and save it again.")
         deviations, root = self.laplace(problem, estimate)
-        variance, places = deviations**2 + course.drift.blur, self.periods.places
+        variance, places = deviations**2 + trajectory.drift.blur, self.periods.places
         kept = len(root) - places.shape[1]
         if places.size:
-            places = places - places[course.lasts].mean(axis=0)
+            places = places - places[trajectory.lasts].mean(axis=0)
             variance += np.einsum("ki,ij,kj->k", places, root[kept:] @ root[kept:].T, places)
-        today = course.ahead(np.arange(problem.size), np.array(course.now), variance)[1]
+        today = trajectory.ahead(np.arange(problem.size), np.array(trajectory.now), variance)[1]
         return replace(self.summary(np.sqrt(today), root[:kept]), periods=np.sqrt(variance))
 
 
@@ -138,28 +144,40 @@ def rolled_forward(estimate: Estimate, later: Matches, settings: Settings) -> Fo
 
     That stands in for updating the model every day, which is how it will be used.
     """
-    course = estimate.course
-    assert course is not None
-    chronicle, drift, lasts = Chronicle(later, course.careers), course.drift, course.lasts
-    lane = [drift.rate, drift.reversion, drift.first_variance, settings["unit"], *course.experience]
-    times = np.where(course.careers.played > 0, course.times[lasts], np.nan)
+    trajectory = estimate.trajectory
+    assert trajectory is not None
+    chronicle, drift, lasts = (
+        Timeline(later, trajectory.careers),
+        trajectory.drift,
+        trajectory.lasts,
+    )
+    lane = [
+        drift.rate,
+        drift.reversion,
+        drift.first_variance,
+        settings["unit"],
+        *trajectory.experience,
+    ]
+    times = np.where(trajectory.careers.played > 0, trajectory.times[lasts], np.nan)
     duels, edges = chronicle.duels, None
     if len(estimate.conditions):
         edges = product(conditions_of(duels), estimate.conditions)
-        edges -= course.level * leads(duels, np.ones(len(lasts)))  # the filter's are not centred
+        edges -= trajectory.level * leads(
+            duels, np.ones(len(lasts))
+        )  # the filter's are not centred
         lane.append(1)
-    gap = chronicle.arrays(shares_of(duels, settings), course.idle_scale, edges).follow(
+    gap = chronicle.arrays(shares_of(duels, settings), trajectory.idle_scale, edges).follow(
         np.transpose([lane] * _core.LANES),
-        np.append(course.own[lasts], estimate.home),
-        np.append(course.variance[lasts], 1e-3),
-        np.append(times, course.now),
-        course.base,
+        np.append(trajectory.own[lasts], estimate.home),
+        np.append(trajectory.variance[lasts], 1e-3),
+        np.append(times, trajectory.now),
+        trajectory.base,
         1 / settings["dispersion"],
         len(duels),
     )[0]
     debut = np.zeros(len(duels))
     if kind_of(later) == "pairs":  # a newcomer's first date is a debut, and no later one
-        first = np.where(course.careers.played > 0, -np.inf, chronicle.careers.first)
+        first = np.where(trajectory.careers.played > 0, -np.inf, chronicle.careers.first)
         debut += (chronicle.times == first[duels.a]) != (chronicle.times == first[duels.b])
     gap, debut = chronicle.in_given_order(gap.astype(float)), chronicle.in_given_order(debut)
     return Forecasts.from_gaps(gap, duels_of(later), debut)

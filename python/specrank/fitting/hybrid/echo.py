@@ -12,7 +12,7 @@ from specrank.data.arrays import Floats
 from specrank.data.columns import results_of
 from specrank.data.contests import as_pairs, duels_of
 from specrank.fitting.hybrid.trial import Trial
-from specrank.fitting.problem import Estimate, Problem, Spread
+from specrank.model.problem import Estimate, Problem, StandardErrors
 
 _MOST_MATCHES = 200_000  # that are looked at, as the whole careers of some players
 _WINDOW = 8  # matches on each side of a result
@@ -23,7 +23,7 @@ _SCALE_DOUBT = 0.15  # as a share of the score
 
 def winners_move_up(problem: Problem, scores: Floats) -> bool:
     """Whether opponents are stronger after a win than before it. Drift looks alike both ways."""
-    matches = problem.matches if problem.matches.date is None else problem.chronicle.matches
+    matches = problem.matches if problem.matches.date is None else problem.timeline.matches
     matches = as_pairs(duels_of(matches))
     is_followed = np.arange(problem.size) % (len(matches) // _MOST_MATCHES + 1) == 0
     matches = matches[np.flatnonzero(is_followed[matches.a] | is_followed[matches.b])]
@@ -55,12 +55,12 @@ def shrinkage(slope: float) -> float:
     return float(np.clip(slope, 0.05, 1) ** (2 / 3))
 
 
-def widened(spread: Spread, problem: Problem, estimate: Estimate) -> Spread:
+def widened(spread: StandardErrors, problem: Problem, estimate: Estimate) -> StandardErrors:
     """No surer of anyone than their own record allows."""
     scores = estimate.scores
     least = 1 / (1 / max(scores.var(), 1e-12) + _MATCH_INFORMATION * problem.played)
     least = np.sqrt(least + (_SCALE_DOUBT * scores) ** 2)
     periods = spread.periods
-    if estimate.course and periods is not None:
-        periods = np.maximum(periods, estimate.course.by_period(least))
+    if estimate.trajectory and periods is not None:
+        periods = np.maximum(periods, estimate.trajectory.by_period(least))
     return replace(spread, scores=np.maximum(spread.scores, least), periods=periods)

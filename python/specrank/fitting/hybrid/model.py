@@ -10,10 +10,6 @@ from specrank import _core
 from specrank.data.arrays import NOTHING, Floats, product
 from specrank.data.columns import has_home, times_of, weights_of
 from specrank.data.matches import Matches, altered, kind_of
-from specrank.fitting.basis import Predictor
-from specrank.fitting.dated.chronicle import YEAR
-from specrank.fitting.dated.course import Course
-from specrank.fitting.design import condition_scales, design_of, needs_design
 from specrank.fitting.hybrid.drifting import DriftingPosterior, follows_time
 from specrank.fitting.hybrid.echo import widened
 from specrank.fitting.hybrid.parts import counts_activity, parts_of, side_by_side
@@ -22,9 +18,13 @@ from specrank.fitting.hybrid.search import HybridSearch
 from specrank.fitting.hybrid.units import SCALES
 from specrank.fitting.likelihood import Likelihood, Posterior, likelihood_table, result_sums
 from specrank.fitting.method import Tuned
-from specrank.fitting.problem import Estimate, Problem, Spread
-from specrank.fitting.settings import Settings
-from specrank.fitting.tuning import Axis
+from specrank.model.basis import Predictor
+from specrank.model.design import condition_scales, design_of, needs_design
+from specrank.model.problem import Estimate, Problem, StandardErrors
+from specrank.model.settings import Settings
+from specrank.model.timeline import YEAR
+from specrank.model.trajectory import Trajectory
+from specrank.selection.grid import Axis
 
 # What each part is thought to add to a score, as a standard deviation, before any match is seen.
 _TYPICAL = {
@@ -117,24 +117,24 @@ class Hybrid(Likelihood):
 
     def spread(
         self, problem: Problem, settings: Settings, estimate: Estimate, n_jobs: int | None
-    ) -> Spread:
+    ) -> StandardErrors:
         """Of a player with no matches, nobody knows how much or whom they will play."""
         spread = super().spread(problem, settings, estimate, n_jobs)
         if settings["echo"]:
             spread = widened(spread, problem, estimate)
         elif settings["ladder"]:
             spread = _with_doubt_about_places(spread, estimate, problem.played)
-        if estimate.course and estimate.course.idle_scale:
-            spread = _with_doubt_about_experience(spread, estimate.course)
+        if estimate.trajectory and estimate.trajectory.idle_scale:
+            spread = _with_doubt_about_experience(spread, estimate.trajectory)
         used = {"activity_scale": counts_activity(settings), "schedule_scale": settings["schedule"]}
         unknown = sum(settings[name] ** 2 for name in used if used[name] and settings[name] != "cv")
         return replace(spread, scores=np.sqrt(spread.scores**2 + unknown * (problem.played == 0)))
 
     def parts(self, problem: Problem, settings: Settings, estimate: Estimate) -> dict[str, Floats]:
         """An estimate keeps only the sum of the parts, so the mode is found again from it."""
-        found, course = super().parts(problem, settings, estimate), estimate.course
-        if course and course.idle_scale:
-            found["experience"] = course.owed_to_experience()
+        found, trajectory = super().parts(problem, settings, estimate), estimate.trajectory
+        if trajectory and trajectory.idle_scale:
+            found["experience"] = trajectory.owed_to_experience()
         if not (settings["schedule"] or counts_activity(settings)):
             return found
         posterior = self.posterior(problem, settings, estimate)
@@ -146,9 +146,13 @@ class Hybrid(Likelihood):
                 found[name.removesuffix("_scale")] = basis.features.times(
                     coefficients, problem.threads
                 )
-        if course and isinstance(posterior, DriftingPosterior) and posterior.periods.places.size:
+        if (
+            trajectory
+            and isinstance(posterior, DriftingPosterior)
+            and posterior.periods.places.size
+        ):
             effects = posterior.unit * mode.position.effects[posterior.first_place :]
-            found["schedule"] = product(posterior.periods.places[course.lasts], effects)
+            found["schedule"] = product(posterior.periods.places[trajectory.lasts], effects)
         return found
 
     def solve(self, problem: Problem, settings: Settings, start: Estimate | None) -> Estimate:
@@ -169,13 +173,13 @@ class Hybrid(Likelihood):
 
         evidence = mode.evidence - _schedule_cost(scales)
         if isinstance(posterior, DriftingPosterior):
-            course, scores, variance = posterior.course(
+            trajectory, scores, variance = posterior.trajectory(
                 problem, mode, scales["own_scale"]
             ).centred()
-            predictor = predictor and predictor.plus_constant(course.debut)
-            evidence, level = evidence - posterior.periods.cost(settings), course.level
+            predictor = predictor and predictor.plus_constant(trajectory.debut)
+            evidence, level = evidence - posterior.periods.cost(settings), trajectory.level
         else:
-            course, scores, variance = (
+            trajectory, scores, variance = (
                 None,
                 unit * mode.position.scores,
                 mode.position.variance.copy(),
@@ -190,31 +194,33 @@ class Hybrid(Likelihood):
             variance=variance if own else None,
             evidence=evidence,
             settings={name: scale for name, scale in scales.items() if settings[name] == "cv"},
-            course=course,
+            trajectory=trajectory,
             conditions=posterior.found_conditions(problem, mode, level),
         )
 
 
-def _with_doubt_about_places(spread: Spread, estimate: Estimate, played: Floats) -> Spread:
+def _with_doubt_about_places(
+    spread: StandardErrors, estimate: Estimate, played: Floats
+) -> StandardErrors:
     """A ladder's scale rests on its places, which the Laplace approximation takes as exact."""
     share = max(0.6 / max(np.median(played[played > 0]), 4) ** 0.5, 0.12)  # of each score
     by_period = NOTHING
-    if course := estimate.course:
-        by_period = course.own + course.by_period(course.base) - course.level
+    if trajectory := estimate.trajectory:
+        by_period = trajectory.own + trajectory.by_period(trajectory.base) - trajectory.level
     return _with_doubt(spread, share * estimate.scores, share * by_period)
 
 
-def _with_doubt_about_experience(spread: Spread, course: Course) -> Spread:
+def _with_doubt_about_experience(spread: StandardErrors, trajectory: Trajectory) -> StandardErrors:
     """Where the strong play more, experience stands in for skill, and the own terms seem too sure.
 
     Before a first match it is all that is known, and the interval reaches back to the average.
     """
-    owed = course.owed_to_experience()
-    doubt = np.where(course.careers.played > 0, 0.25, 0.5) * (owed - owed.mean())
-    return _with_doubt(spread, doubt, course.by_period(doubt))
+    owed = trajectory.owed_to_experience()
+    doubt = np.where(trajectory.careers.played > 0, 0.25, 0.5) * (owed - owed.mean())
+    return _with_doubt(spread, doubt, trajectory.by_period(doubt))
 
 
-def _with_doubt(spread: Spread, by_player: Floats, by_period: Floats) -> Spread:
+def _with_doubt(spread: StandardErrors, by_player: Floats, by_period: Floats) -> StandardErrors:
     periods = None if spread.periods is None else np.hypot(spread.periods, by_period)
     return replace(spread, scores=np.hypot(spread.scores, by_player), periods=periods)
 

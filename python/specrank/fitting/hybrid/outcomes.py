@@ -7,9 +7,9 @@ import numpy as np
 from specrank.data.arrays import mean, thinned
 from specrank.data.columns import weights_of
 from specrank.data.matches import Matches
-from specrank.fitting.forecasts import Forecasts
 from specrank.fitting.hybrid.trial import Trial
 from specrank.fitting.likelihood import draw_share
+from specrank.model.forecasts import Forecasts
 
 LEAST_DISPERSION = 0.01
 

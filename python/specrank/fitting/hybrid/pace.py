@@ -15,9 +15,9 @@ from specrank.data.arrays import Floats, Mask, product, thinned
 from specrank.data.columns import weights_of
 from specrank.data.contests import conditions_of
 from specrank.data.matches import altered
-from specrank.fitting.dated.chronicle import YEAR, Chronicle, first_scored_of
 from specrank.fitting.hybrid.periods import EXPERIENCE_SCALE, HOME_SCALE, shares_of
-from specrank.fitting.settings import Settings
+from specrank.model.settings import Settings
+from specrank.model.timeline import YEAR, Timeline, first_scored_of
 
 # A point's coordinates. Reversion is per horizon; drift, own scale and unit are logarithms.
 _DRIFT, _REVERSION, _OWN, _UNIT, _MATCHES, _DEBUT, _IDLE = range(7)
@@ -70,35 +70,33 @@ class _Sweep:
         return float(values @ np.linalg.solve(covariance, values)) / 2 if asked.any() else 0.0
 
 
-def horizon_of(chronicle: Chronicle) -> float:
+def horizon_of(timeline: Timeline) -> float:
     """The time in which a player plays a hundred matches. It frees the search of units."""
-    careers = chronicle.careers
+    careers = timeline.careers
     per_match = np.nansum(careers.last - careers.first) / max(careers.played.sum(), 1e-300)
-    return float(min(chronicle.times[-1] - chronicle.times[0], 100 * per_match)) or 1.0
+    return float(min(timeline.times[-1] - timeline.times[0], 100 * per_match)) or 1.0
 
 
-def usual_drift(chronicle: Chronicle) -> float:
+def usual_drift(timeline: Timeline) -> float:
     """What is expected before any match is seen."""
-    return float((0.15 * YEAR / horizon_of(chronicle)) ** 0.5)
+    return float((0.15 * YEAR / horizon_of(timeline)) ** 0.5)
 
 
 class PaceSearch:
     def __init__(
-        self, chronicle: Chronicle, wanted: Settings, offsets: Floats, conditions: Floats
+        self, timeline: Timeline, wanted: Settings, offsets: Floats, conditions: Floats
     ) -> None:
         """`offsets` are the parts of the scores that covariates explain, and `conditions` the
         effects of the matches' own. Either may be empty.
         """
-        self.chronicle, self.wanted, self.offsets = chronicle, wanted, offsets
+        self.timeline, self.wanted, self.offsets = timeline, wanted, offsets
         self.conditions = conditions
-        self.edges = (
-            product(conditions_of(chronicle.duels), conditions) if len(conditions) else None
-        )
-        self.idle_scale = 2 * chronicle.careers.usual_gap or 1.0
-        self.horizon = horizon_of(chronicle)
-        self.first_scored = first_scored_of(chronicle.duels)
+        self.edges = product(conditions_of(timeline.duels), conditions) if len(conditions) else None
+        self.idle_scale = 2 * timeline.careers.usual_gap or 1.0
+        self.horizon = horizon_of(timeline)
+        self.first_scored = first_scored_of(timeline.duels)
         self.prior = np.zeros(7)
-        self.prior[[_DRIFT, _OWN, _UNIT]] = np.log([usual_drift(chronicle), 1.2, 2])
+        self.prior[[_DRIFT, _OWN, _UNIT]] = np.log([usual_drift(timeline), 1.2, 2])
         self._arrays: dict[bool, _core.DatedArrays] = {}
 
     def run(self, forms: list[Settings]) -> Settings | None:
@@ -148,14 +146,14 @@ class PaceSearch:
             free[_REVERSION] = False
         point[_UNIT], free[_UNIT] = point[_UNIT] * form["margins"], form["margins"]
         free[_EXPERIENCE] = wanted["activity"] is not False
-        if len(self.chronicle.times) >= 5 * _MANY_MATCHES:
+        if len(self.timeline.times) >= 5 * _MANY_MATCHES:
             point = self.of_first_quarter().fullest(form).point
         return self.improved(self.sweep(form, point, free))
 
     def of_first_quarter(self) -> PaceSearch:
         """Whose answer is a start that saves the whole league several sweeps."""
-        rows = slice(len(self.chronicle.times) // 4 + 1)
-        early = Chronicle(altered(self.chronicle.matches[rows], date=self.chronicle.times[rows]))
+        rows = slice(len(self.timeline.times) // 4 + 1)
+        early = Timeline(altered(self.timeline.matches[rows], date=self.timeline.times[rows]))
         search = PaceSearch(early, self.wanted, self.offsets, self.conditions)
         search.idle_scale, search.horizon, search.prior = self.idle_scale, self.horizon, self.prior
         return search
@@ -174,7 +172,7 @@ class PaceSearch:
     def can_foresee(self, sweep: _Sweep, point: Floats) -> bool:
         """In a large league a sweep is slow, and its derivatives hold over a short step."""
         is_short = np.abs(sweep.step_to(point) / _DOUBT).max() < 0.15
-        return bool(is_short) and len(self.chronicle.duels) >= _MANY_MATCHES
+        return bool(is_short) and len(self.timeline.duels) >= _MANY_MATCHES
 
     def improved(self, best: _Sweep) -> _Sweep:
         form, free, length = best.form, best.free, 1.0
@@ -194,10 +192,10 @@ class PaceSearch:
         return best
 
     def sweep(self, form: Settings, point: Floats, free: Mask) -> _Sweep:
-        chronicle, size = self.chronicle, len(self.chronicle.matches.players)
+        timeline, size = self.timeline, len(self.timeline.matches.players)
         if form["margins"] not in self._arrays:
-            shares = shares_of(chronicle.duels, form)
-            self._arrays[form["margins"]] = chronicle.arrays(shares, self.idle_scale, self.edges)
+            shares = shares_of(timeline.duels, form)
+            self._arrays[form["margins"]] = timeline.arrays(shares, self.idle_scale, self.edges)
         lanes = point[:, None] + _STEP * np.eye(7, _core.LANES, 1) * free[:, None]
         lanes[_DRIFT] = np.exp(2 * lanes[_DRIFT]) / YEAR
         lanes[_REVERSION] /= self.horizon
@@ -225,7 +223,7 @@ class PaceSearch:
 
     def dispersion(self, sweep: _Sweep) -> float:
         """Pearson's estimate of how noisy a share of a win is, beside a win."""
-        scored = self.chronicle.duels[self.first_scored :]
+        scored = self.timeline.duels[self.first_scored :]
         shares, weights = shares_of(scored, sweep.form), weights_of(scored)
         assert shares is not None
         gaps = sweep.forecasts[self.first_scored :] / np.exp(sweep.point[_UNIT])

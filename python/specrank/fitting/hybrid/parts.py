@@ -4,10 +4,10 @@ import numpy as np
 
 from specrank import _core
 from specrank.data.arrays import NOTHING, Floats
-from specrank.fitting.basis import Basis
 from specrank.fitting.likelihood import result_sums
-from specrank.fitting.problem import Problem
-from specrank.fitting.settings import Settings
+from specrank.model.basis import Basis
+from specrank.model.problem import Problem
+from specrank.model.settings import Settings
 
 
 def parts_of(problem: Problem, settings: Settings) -> dict[str, Basis]:

@@ -12,11 +12,11 @@ from specrank.data.columns import has_home, weights_of
 from specrank.data.contests import native, native_entries
 from specrank.data.counts import total_count
 from specrank.data.matches import Matches, altered, kind_of
-from specrank.fitting.dated.chronicle import YEAR, Context
-from specrank.fitting.design import condition_scales, design_of, needs_design
 from specrank.fitting.hybrid.parts import fixed_places, place_widths
-from specrank.fitting.problem import Problem
-from specrank.fitting.settings import Settings
+from specrank.model.design import condition_scales, design_of, needs_design
+from specrank.model.problem import Problem
+from specrank.model.settings import Settings
+from specrank.model.timeline import YEAR, Context
 
 EXPERIENCE_SCALE = 0.5  # the prior standard deviation of each of its effects
 HOME_SCALE = 1.0
@@ -84,7 +84,7 @@ def periods_of(problem: Problem, settings: Settings) -> Periods:
 
 
 def _cut(problem: Problem, settings: Settings) -> Periods:
-    chronicle, dispersion = problem.chronicle, settings["dispersion"]
+    chronicle, dispersion = problem.timeline, settings["dispersion"]
     matches = altered(chronicle.matches, outcome=shares_of(chronicle.matches, settings))
     if dispersion != 1:
         matches = altered(matches, weight=weights_of(matches) / dispersion)
@@ -133,6 +133,6 @@ def place_period(problem: Problem) -> float:
     if kind_of(problem.matches) != "pairs":
         return 0.0
     shortest = min(math.ceil(2 * total_count(problem.matches) / _MOST_PERIODS), 8)
-    timeline = _core.Timeline(problem.chronicle.arrays(None), 0.0, shortest, problem.threads)
+    timeline = _core.Timeline(problem.timeline.arrays(None), 0.0, shortest, problem.threads)
     evidence = timeline.move_places(fixed_places(problem)[0], 0, 0, problem.threads)[-1]
     return float(shortest) if evidence > _SOME_MOVEMENT else 0.0

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 from specrank.data.arrays import Floats
 from specrank.data.counts import total_count
-from specrank.fitting.folds import Fold
-from specrank.fitting.forecasts import Link, clearly_positive
 from specrank.fitting.hybrid.screens import may_count_activity
 from specrank.fitting.hybrid.trial import Trial
+from specrank.model.forecasts import Link, clearly_positive
+from specrank.selection.folds import Fold
 
 # Among fewer players the evidence is thin, and one more match could switch it and reorder them.
 _FEWEST_FOR_ACTIVITY = 50

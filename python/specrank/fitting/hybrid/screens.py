@@ -8,10 +8,10 @@ from specrank import _core
 from specrank.data.arrays import Floats, thinned
 from specrank.data.columns import results_of, weights_of
 from specrank.data.counts import singles, total_count
-from specrank.fitting.basis import Space
-from specrank.fitting.forecasts import Forecasts, tempering, venues_of
 from specrank.fitting.hybrid.periods import shares_of
 from specrank.fitting.hybrid.trial import Trial
+from specrank.model.basis import Space
+from specrank.model.forecasts import Forecasts, tempering, venues_of
 
 KERNEL_SCREENED_FROM = 2_000  # players
 _MOST_LEFT_OUT, _MOST_PLAYERS, _SHUFFLES = 50_000, 10_000, 7
@@ -82,6 +82,6 @@ def _own_terms(trial: Trial) -> Floats:
     estimate, problem = trial.estimate, trial.problem
     if estimate.predictor is None or estimate.variance is None:
         return estimate.scores
-    if estimate.course:
-        return estimate.course.own[estimate.course.lasts]
+    if estimate.trajectory:
+        return estimate.trajectory.own[estimate.trajectory.lasts]
     return estimate.scores - estimate.predictor(problem.space.x, problem.threads)

@@ -16,9 +16,6 @@ from specrank.data.contests import condition_names, everyone_in
 from specrank.data.counts import total_count
 from specrank.data.matches import kind_of
 from specrank.errors import InputError
-from specrank.fitting.design import needs_design, tie_handicap
-from specrank.fitting.folds import Fold, Solve, last_date_folds, later_folds, random_folds
-from specrank.fitting.forecasts import Link
 from specrank.fitting.hybrid import echo, outcomes, playing
 from specrank.fitting.hybrid.drifting import follows_time
 from specrank.fitting.hybrid.pace import PaceSearch, usual_drift
@@ -34,8 +31,11 @@ from specrank.fitting.hybrid.simplest import is_first_outing, simplest
 from specrank.fitting.hybrid.trial import Trial
 from specrank.fitting.hybrid.units import rescaled, stretch_of, unit_of
 from specrank.fitting.method import Tuned
-from specrank.fitting.problem import Problem
-from specrank.fitting.settings import Settings
+from specrank.model.design import needs_design, tie_handicap
+from specrank.model.forecasts import Link
+from specrank.model.problem import Problem
+from specrank.model.settings import Settings
+from specrank.selection.folds import Fold, Solve, last_date_folds, later_folds, random_folds
 
 _NEARLY_CERTAIN = 0.88  # with fewer upsets, one match moves the scores too far to approximate
 _FOR_ATTRITION = 4.0  # in log evidence
@@ -162,7 +162,7 @@ class HybridSearch:
 
     def link_ahead(self) -> Link:
         """For matches to come, which the folds that chose the form do not always stand for."""
-        if self.has_races and self.best.estimate.course:
+        if self.has_races and self.best.estimate.trajectory:
             return self.link_for_races()
         if self.best.settings["schedule"] and not self.dated:
             return playing.link_ahead(self.best, self.latest)
@@ -203,7 +203,7 @@ class HybridSearch:
             conditions = found.conditions
             if found.predictor:
                 offsets = found.predictor(self.problem.space.x, self.problem.threads)
-        return PaceSearch(self.problem.chronicle, wanted, offsets, conditions).run(forms)
+        return PaceSearch(self.problem.timeline, wanted, offsets, conditions).run(forms)
 
     @property
     def may_move(self) -> bool:
@@ -253,7 +253,7 @@ class HybridSearch:
             "schedule_scale": 2.0,
         }
         if self.wanted["drift"] == "auto":
-            settings["drift"] = max(settings["drift"], usual_drift(self.problem.chronicle) / 2)
+            settings["drift"] = max(settings["drift"], usual_drift(self.problem.timeline) / 2)
         if follows_time(plain.settings) or not settings["margins"]:
             return replace(fixed, settings=settings, by_fold={})
         unit = unit_of(settings, plain.link.slope)

@@ -4,8 +4,8 @@ from specrank.data.matches import kind_of
 from specrank.errors import InputError
 from specrank.fitting.hybrid.outcomes import LEAST_DISPERSION
 from specrank.fitting.likelihood import draw_share, resolved_draws
-from specrank.fitting.problem import Problem
-from specrank.fitting.settings import Settings
+from specrank.model.problem import Problem
+from specrank.model.settings import Settings
 
 
 def simplest(problem: Problem, wanted: Settings, margin_scale: float) -> Settings:

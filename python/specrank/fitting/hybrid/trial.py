@@ -5,11 +5,11 @@ from functools import cached_property
 
 from specrank.data.arrays import Floats
 from specrank.data.matches import kind_of
-from specrank.fitting.folds import Fold, Solve
-from specrank.fitting.forecasts import Forecasts, Link, clearly_positive
 from specrank.fitting.hybrid.drifting import follows_time, rolled_forward
-from specrank.fitting.problem import Estimate, Problem
-from specrank.fitting.settings import Settings
+from specrank.model.forecasts import Forecasts, Link, clearly_positive
+from specrank.model.problem import Estimate, Problem
+from specrank.model.settings import Settings
+from specrank.selection.folds import Fold, Solve
 
 _CLEAR_EVIDENCE = 2.0  # a kernel that is not needed would blur the linear effects
 _SLOPE_DOUBT = 0.3  # the model's own log-odds need little correction
@@ -71,7 +71,7 @@ class Trial:
 
     def _forecasts_on(self, fold: Fold) -> Forecasts:
         estimate, test = self.on(fold), fold.test
-        if estimate.course:
+        if estimate.trajectory:
             return rolled_forward(estimate, test, self.settings)
         forecasts = Forecasts.of(estimate, test)
         if not self.settings["schedule"] or kind_of(test) != "pairs":
@@ -115,11 +115,13 @@ class Trial:
 
 def scaled(estimate: Estimate, factor: float) -> Estimate:
     """As the start for a model whose scores are that many times as far apart."""
-    course = estimate.course
-    course = course and replace(course, own=factor * course.own, base=factor * course.base)
+    trajectory = estimate.trajectory
+    trajectory = trajectory and replace(
+        trajectory, own=factor * trajectory.own, base=factor * trajectory.base
+    )
     return replace(
         estimate,
         scores=factor * estimate.scores,
         conditions=factor * estimate.conditions,
-        course=course,
+        trajectory=trajectory,
     )

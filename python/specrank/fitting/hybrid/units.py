@@ -4,10 +4,10 @@ from dataclasses import replace
 
 from specrank.data.arrays import median
 from specrank.data.matches import kind_of
-from specrank.fitting.forecasts import tempering, typical_tempering
 from specrank.fitting.hybrid.trial import Trial, scaled
 from specrank.fitting.method import Tuned
-from specrank.fitting.settings import Settings
+from specrank.model.forecasts import tempering, typical_tempering
+from specrank.model.settings import Settings
 
 SCALES = ("kernel_scale", "linear_scale", "own_scale")
 

@@ -1,0 +1,59 @@
+#include "data/periods.hpp"
+
+#include <cmath>
+
+namespace specrank {
+
+PeriodCutter::PeriodCutter(Index players, Index appearances, double rate, double longest)
+    : rate_(rate), longest_(longest), open_(players), periods_(appearances) {
+  require(rate >= 0 && std::isfinite(rate), "the drift is negative or not finite");
+  require(appearances + players < INT32_MAX, "there are too many dated matches");
+}
+
+std::vector<std::int32_t> PeriodCutter::finish(double now, Periods& out) {
+  out.rate = rate_;
+  out.starts.assign(open_.size() + 1, 0);
+  for (std::size_t p = 0; p < open_.size(); ++p) {
+    close(open_[p]);
+    out.starts[p + 1] = out.starts[p] + std::max(open_[p].earlier, 0) + 1;
+  }
+  out.times = Vector::Constant(out.starts.back(), now);
+  std::vector<std::int32_t> numbers(opened_);
+  for (std::int32_t j = 0; j < opened_; ++j) {
+    numbers[j] = std::int32_t(out.starts[periods_[j].player] + periods_[j].earlier);
+    out.times[numbers[j]] = periods_[j].time;
+  }
+  return numbers;
+}
+
+Periods cut_entries(const Entries& entries, Index players, const double* times,
+                    const double* weights, double rate, double longest, std::int32_t* by_entry) {
+  PeriodCutter cutter(players, entries.size(), rate, longest);
+  for (Index k = 0; k < entries.count; ++k) {
+    for (Index i = entries.starts[k]; i < entries.starts[k + 1]; ++i) {
+      if (i + 32 < entries.size()) cutter.expect(entries.players[i + 32]);
+      by_entry[i] = cutter.enter(entries.players[i], times[k], weights[k]);
+    }
+  }
+  Periods periods;
+  const auto numbers = cutter.finish(entries.count ? times[entries.count - 1] : 0, periods);
+  for (Index i = 0; i < entries.size(); ++i) by_entry[i] = numbers[by_entry[i]];
+  return periods;
+}
+
+std::vector<std::int64_t> Periods::nearest(const std::int64_t* begins, const std::int64_t* ends,
+                                           VectorIn other_times) const {
+  std::vector<std::int64_t> found(size(), -1);
+  for (std::size_t p = 0; p + 1 < starts.size(); ++p) {
+    std::int64_t j = begins[p];
+    if (j >= ends[p]) continue;
+    require(j >= 0 && ends[p] <= other_times.size(), "a period is out of range");
+    for (Index k = starts[p]; k < starts[p + 1]; ++k) {
+      while (j + 1 < ends[p] && other_times[j + 1] + other_times[j] < 2 * times[k]) ++j;
+      found[k] = j;
+    }
+  }
+  return found;
+}
+
+}  // namespace specrank

@@ -1,0 +1,70 @@
+#include "observations/pair_loss.hpp"
+
+#include "hot/loops.hpp"
+
+namespace specrank {
+
+PairLoss::PairLoss(const PairTable& table, ThreadPool& pool)
+    : Loss({table.players(), table.venues() != nullptr, table.size(), table.single()}),
+      table_(table),
+      pool_(pool),
+      product_(table, pool),
+      curvature_(table.slots()) {}
+
+template <class T>
+void PairLoss::evaluate_in(std::optional<Sweep<T, 2>>& sweep, const Point& point) {
+  if (!sweep) sweep.emplace(table_);
+  const PairArrays arrays = table_.arrays();
+  const Eigen::VectorX<T> scores = point.scores.cast<T>(), variance = point.variance.cast<T>();
+  const hot::LossPoint<T> at{scores.data(), variance.size() ? variance.data() : nullptr,
+                             T(point.effects.sum()), T(point.lapse), point.expected};
+  std::vector<hot::LossSums> by_lane(table_.lanes().size());
+  const Eigen::MatrixX2d by_player = (*sweep)(pool_, [&](Index l, const Lane& lane, T* sums) {
+    hot::LossSums total;
+    for (const Tile& tile : lane.tiles) {
+      hot::loops<T>().loss(arrays, tile, at, curvature_.data(), sums, total);
+    }
+    by_lane[l] = total;
+  });
+  hot::LossSums total;
+  for (const hot::LossSums& sums : by_lane) {
+    total.value += sums.value;
+    total.home_gradient += sums.home_gradient;
+    total.home_curvature += sums.home_curvature;
+    total.home_information += sums.home_information;
+  }
+  value = total.value;
+  gradient = {by_player.col(0), Vector::Constant(shape.effects, total.home_gradient)};
+  information = by_player.col(1);
+  effect_information = Matrix::Constant(shape.effects, shape.effects, total.home_information);
+  home_curvature_ = total.home_curvature;
+}
+
+void PairLoss::evaluate(const Point& point) {
+  shape.single ? evaluate_in(floats_, point) : evaluate_in(doubles_, point);
+  if (!shape.effects) return;
+  home_cross_ = totals(table_, pool_, [&](Index k) {
+    const float pull = curvature_[k] * table_.venues()[k];
+    return std::pair{pull, -pull};
+  });
+}
+
+Gradient PairLoss::hessian_times(VectorIn scores, VectorIn effects) {
+  Gradient out{product_.laplacian(curvature_.data(), scores), Vector(shape.effects)};
+  if (!shape.effects) return out;
+  out.scores += effects[0] * home_cross_;
+  out.effects[0] = home_cross_.dot(scores) + home_curvature_ * effects[0];
+  return out;
+}
+
+Gradient PairLoss::noise(std::uint64_t stream) {
+  const auto kick = [&](Index k) { return coin(stream, k) * std::sqrt(curvature_[k]); };
+  Gradient out{totals(table_, pool_, [&](Index k) { return std::pair{kick(k), -kick(k)}; }),
+               Vector(shape.effects)};
+  if (!shape.effects) return out;
+  const auto at_home = [&](Index k) { return std::pair{kick(k) * table_.venues()[k], 0.0}; };
+  out.effects[0] = totals(table_, pool_, at_home).sum();
+  return out;
+}
+
+}  // namespace specrank

@@ -1,0 +1,33 @@
+// The loss of a PairTable: one score a player, and at most one effect, the home advantage.
+#pragma once
+
+#include <optional>
+
+#include "data/product.hpp"
+#include "observations/loss.hpp"
+
+namespace specrank {
+
+class PairLoss : public Loss {
+ public:
+  PairLoss(const PairTable& table, ThreadPool& pool);
+
+  void evaluate(const Point& point) override;
+  Gradient hessian_times(VectorIn scores, VectorIn effects) override;
+  Gradient noise(std::uint64_t stream) override;
+
+ private:
+  template <class T>
+  void evaluate_in(std::optional<Sweep<T, 2>>& sweep, const Point& point);
+
+  const PairTable& table_;
+  ThreadPool& pool_;
+  Product product_;
+  Buffer<float> curvature_;  // by slot: the Hessian in the scores is its graph Laplacian
+  double home_curvature_ = 0;
+  Vector home_cross_;  // ∂²/∂h∂r
+  std::optional<Sweep<float, 2>> floats_;
+  std::optional<Sweep<double, 2>> doubles_;
+};
+
+}  // namespace specrank

@@ -1,1 +1,0 @@
-"""Matches in time order, and scores that move through time."""

@@ -1,0 +1,1 @@
+"""What is fitted: problems, terms, observations, and the estimates that they yield."""

@@ -1,0 +1,139 @@
+"""Matches in time order, and what each player brought to them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from specrank import _core
+from specrank.data.arrays import Floats, Rows
+from specrank.data.columns import has_home, times_of, weights_of
+from specrank.data.contests import DUEL_OPPONENTS, duels_of, native, native_entries
+from specrank.data.matches import Matches, altered, entries_of, unchecked
+
+YEAR = 365.25  # days; where dates are plain numbers, this many of them
+EXPERIENCE = ("experience: log(1 + matches)", "first appearance", "time away: log(1 + time idle)")
+_WARM_UP = 0.3  # the share of the matches that tuning plays but does not score
+
+Context = NDArray[np.float32]  # one row a column, in a's favour
+
+
+@dataclass(frozen=True)
+class Careers:
+    """By player. `first` and `last` are times, and NaN before the first match."""
+
+    played: Floats
+    first: Floats
+    last: Floats
+    dates: Floats  # how many they have played on
+
+    @classmethod
+    def unstarted(cls, players: int) -> Careers:
+        return cls(*np.repeat([[0], [np.nan], [np.nan], [0]], players, axis=1))
+
+    @property
+    def usual_gap(self) -> float:
+        """The mean time between two dates on which a player plays; 0 if nobody has two."""
+        gaps = np.maximum(self.dates - 1, 0).sum()
+        return float(np.nansum(self.last - self.first) / gaps) if gaps else 0.0
+
+
+def experience_of(played: Floats, idle: Floats, idle_scale: float) -> Floats:
+    """EXPERIENCE, one row a term, as the core counts it."""
+    return np.array([np.log1p(played), played == 0, np.log1p(np.nan_to_num(idle) / idle_scale)])
+
+
+def first_scored_of(matches: Matches) -> int:
+    weights = weights_of(matches).cumsum()
+    return int(np.searchsorted(weights, _WARM_UP * weights[-1]))
+
+
+class Timeline:
+    def __init__(self, matches: Matches, before: Careers | None = None) -> None:
+        """`before` holds the careers from earlier matches."""
+        times = times_of(matches, "drift")
+        self.order: Rows | slice = slice(None)
+        if (times[1:] < times[:-1]).any():
+            self.order = np.argsort(times, kind="stable")
+            matches, times = altered(matches, date=None)[self.order], times[self.order]
+        self.matches = matches if has_home(matches) else altered(matches, home=None)
+        self.times, self._before = times, before or Careers.unstarted(len(matches.players))
+        self._experience: tuple[float, Context] | None = None
+
+    @cached_property
+    def careers(self) -> Careers:
+        """After all the matches."""
+        return self._count(0.0)[0]
+
+    def experience(self, idle_scale: float) -> Context:
+        """From strictly earlier dates: a's less b's, or each racer's. Empty at a scale of 0."""
+        if not idle_scale:
+            return np.empty((0, len(self.times)), np.float32)
+        if self._experience is None or self._experience[0] != idle_scale:
+            self.careers, context = self._count(idle_scale)
+            self._experience = idle_scale, context
+        return self._experience[1]
+
+    @cached_property
+    def duels(self) -> Matches:
+        """What a sweep through time plays."""
+        return duels_of(self.matches)
+
+    @cached_property
+    def _racers(self) -> tuple[Rows, Rows, Rows] | None:
+        """For each duel of a race: its two entries, and its event."""
+        if (entries := entries_of(self.matches)) is None or entries.kind != "races":
+            return None
+        first, second, _ = entries.pairs(DUEL_OPPONENTS)
+        return first, second, entries.contests[first]
+
+    def in_given_order(self, by_duel: NDArray[Any]) -> NDArray[Any]:
+        if isinstance(self.order, slice):
+            return by_duel
+        given = self.order if self._racers is None else self.order[self._racers[2]]
+        return by_duel[np.argsort(given, kind="stable")]
+
+    def arrays(
+        self, outcome: Floats | None, idle_scale: float = 0.0, offsets: Floats | None = None
+    ) -> _core.DatedArrays:
+        """The duels with these outcomes. Their context is experience, and then any `offsets`."""
+        duels, times, context = (
+            altered(self.duels, outcome=outcome),
+            self.times,
+            self.experience(idle_scale),
+        )
+        if self._racers is not None:
+            first, second, events = self._racers
+            times = times[events]
+            context = (
+                context[:, first] - context[:, second]
+                if idle_scale
+                else np.empty((0, len(times)), np.float32)
+            )
+        if offsets is not None:
+            context = np.vstack([context, offsets.astype(np.float32)])
+        if (teams := entries_of(duels)) is None:
+            return _core.DatedArrays(native(duels), times, np.ascontiguousarray(context))
+        ends = {"a": teams.players[teams.starts[:-1]], "b": teams.players[teams.starts[1:] - 1]}
+        stand_ins = unchecked(
+            duels.players, outcome=outcome, weight=duels.weight, home=duels.home, **ends
+        )
+        return _core.DatedArrays(native(stand_ins), times, context, native_entries(duels))
+
+    def _count(self, idle_scale: float) -> tuple[Careers, Context]:
+        matches, before = self.matches, np.array(list(vars(self._before).values()))
+        if (entries := entries_of(matches)) is None:
+            *after, context = _core.count_experience(
+                native(matches), self.times, idle_scale, before
+            )
+            return Careers(*after), context
+        *after, context = _core.count_entries(
+            native_entries(matches), self.times, weights_of(matches), idle_scale, before
+        )
+        if entries.kind == "teams":
+            context = entries.sums(context * entries.values.astype(np.float32))
+        return Careers(*after), context
