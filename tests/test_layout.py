@@ -16,7 +16,7 @@ LAYERS = [
     ("rankers",),
     ("results",),
     ("fitting",),
-    ("selection",),
+    ("selection", "online"),
     ("model",),
     ("data",),
 ]

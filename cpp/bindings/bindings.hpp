@@ -34,6 +34,12 @@ struct MatchArrays {
   Matches view;
 };
 
+// Two-player matches between scores, for a DuelLoss.
+struct DuelArrays {
+  MatchArrays rows;
+  double comparisons;
+};
+
 // Their ids are checked against `scores`.
 struct EntryArrays {
   Array<std::int64_t> starts;
@@ -43,16 +49,16 @@ struct EntryArrays {
   Entries view;
 };
 
-// A design, and what was observed of it: each row's outcome, or else the order in each of `events`.
+// Who is in each row, and what was observed: each row's outcome, or else the order in each of
+// `events`.
 struct ContestArrays {
   EntryArrays rows;
-  Array<float> context;  // one row a column
   std::optional<Array<double>> outcomes, weights;
   std::optional<EntryArrays> events;
   bool draws;
-  Index comparisons;
+  double comparisons;
 
-  std::unique_ptr<Loss> loss(ThreadPool& pool) const;
+  std::unique_ptr<Loss> loss(const Effects& effects, ThreadPool& pool) const;
 };
 
 // NumPy's own copy would let go of the GIL, without the care that ReleasedGil takes.
@@ -67,6 +73,7 @@ void bind_labels(py::module_& module);
 void bind_matches(py::module_& module);
 void bind_features(py::module_& module);
 void bind_spectral(py::module_& module);
+void bind_terms(py::module_& module);
 void bind_likelihood(py::module_& module);
 void bind_dated(py::module_& module);
 void bind_contests(py::module_& module);

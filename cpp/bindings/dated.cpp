@@ -118,31 +118,23 @@ void bind_dated(py::module_& module) {
     return py::make_tuple(std::move(periods), by_entry);
   });
 
-  py::class_<Timeline, Periods>(module, "Timeline", py::module_local())
-      .def(py::init([](const DatedArrays& dated, double rate, double longest, int threads) {
-             return released(threads, [&](ThreadPool& pool) {
-               return std::make_unique<Timeline>(dated.view, rate, longest, pool);
+  module.def("cut_matches",
+             [](const MatchArrays& matches, Array<double> times, double rate, double longest) {
+               require(times.size() == matches.view.count, "the arrays differ in length");
+               Array<std::int32_t> a(times.size()), b(times.size());
+               Periods periods = released(
+                   1, [&, first = a.mutable_data(), second = b.mutable_data()](ThreadPool&) {
+                     return cut_matches(matches.view, times.data(), rate, longest, first, second);
+                   });
+               return py::make_tuple(std::move(periods), a, b);
              });
-           }),
-           py::keep_alive<1, 2>())
-      .def_property_readonly("home_times", [](const Timeline& t) { return t.home_times; })
-      .def(
-          "set_context", [](Timeline& t, const DatedArrays& dated) { t.set_context(dated.view); },
-          py::keep_alive<1, 2>())
-      .def("move_places",
-           [](const Timeline& t, RowsIn fixed, int rounds, Index most, int threads) {
-             MovingPlaces found = released(threads, [&](ThreadPool& pool) {
-               return move_places(t, fixed, rounds, most, pool);
-             });
-             return py::make_tuple(std::move(found.values), std::move(found.roughness),
-                                   found.evidence);
-           })
-      .def("differences", [](const Timeline& t, RowsIn by_period, int threads) {
-        Array<float> out({by_period.cols(), t.matches()});
-        const Grid<float> grid{out.mutable_data(), t.matches(), by_period.cols(), t.matches()};
-        released(threads, [&](ThreadPool& pool) { t.differences(by_period, grid, pool); });
-        return out;
-      });
+  module.def("move_places", [](const Periods& periods, const MatchArrays& rows, RowsIn fixed,
+                               int rounds, Index most, int threads) {
+    MovingPlaces found = released(threads, [&](ThreadPool& pool) {
+      return move_places(periods, rows.view, fixed, rounds, most, pool);
+    });
+    return std::pair{std::move(found.values), std::move(found.roughness)};
+  });
 
   module.def("count_experience", [](const MatchArrays& matches, Array<double> times,
                                     double idle_scale, RowsIn before) {
@@ -163,7 +155,6 @@ void bind_dated(py::module_& module) {
   });
   module.attr("MOST_PLACES") = kMostPlaces;
   module.attr("LANES") = kLanes;
-  module.attr("HOME_DRIFT") = kHomeDrift;
 }
 
 }  // namespace specrank::bindings

@@ -26,6 +26,16 @@ void bind_features(py::module_& module) {
       .def_property_readonly("columns", &Features::columns)
       .def_property_readonly("mean", [](const Features& f) { return f.mean(); })
       .def_property_readonly("variance", [](const Features& f) { return f.variance().sum(); })
+      .def("weighted_gram",
+           [](const Features& f, VectorIn weights, int threads) {
+             return released(threads,
+                             [&](ThreadPool& pool) { return f.weighted_gram(weights, pool); });
+           })
+      .def("transposed_times",
+           [](const Features& f, VectorIn x, int threads) {
+             return released(threads,
+                             [&](ThreadPool& pool) { return f.transposed_times(x, pool); });
+           })
       .def("whitener",
            [](const Features& f, double ridge, int threads) {
              return released(threads, [&](ThreadPool& pool) { return f.whitener(ridge, pool); });

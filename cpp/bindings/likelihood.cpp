@@ -1,10 +1,11 @@
+#include <variant>
+
 #include "bindings.hpp"
-#include "inference/inference.hpp"
+#include "inference/evidence.hpp"
+#include "inference/laplace.hpp"
 #include "inference/link.hpp"
+#include "observations/duel_loss.hpp"
 #include "observations/pair_loss.hpp"
-#include "observations/timeline_loss.hpp"
-#include "spectral/embedding.hpp"
-#include "terms/chain.hpp"
 
 namespace specrank::bindings {
 namespace {
@@ -17,93 +18,91 @@ struct Position {
 // What Python keeps of a Posterior.
 struct Mode {
   Position position;  // with uncentred scores
-  Vector coefficients;
-  Model model;
+  Vector coefficients, hyperparameters;
+  // What the matches would say of one more term: the slope and the curvature of the evidence, in a
+  // rise of each player's score. They are left empty unless the model is averaged.
+  Vector pulls, weights;
+  Vector significance;  // of each hyperparameter: its size in standard errors
   int steps = 0;
   double residual = 0;
-  double evidence = 0;  // for an averaged model only
+  double evidence = 0;  // if it was asked for
 };
 
-// Who is compared: a table of pairs, a timeline, or contests. With periods, scores drift.
-struct Comparisons {
-  const PairTable* table;
-  const Timeline* timeline;
-  const ContestArrays* contests;
-  const Periods* periods;
-  double reversion;
+using Comparisons = std::variant<const PairTable*, const DuelArrays*, const ContestArrays*>;
 
-  std::unique_ptr<Loss> loss(ThreadPool& pool) const {
-    if (table) return std::make_unique<PairLoss>(*table, pool);
-    return timeline ? std::make_unique<TimelineLoss>(*timeline, pool) : contests->loss(pool);
+std::unique_ptr<Loss> loss_of(const Comparisons& compared, const Effects& effects,
+                              ThreadPool& pool) {
+  if (const auto table = std::get_if<0>(&compared))
+    return std::make_unique<PairLoss>(**table, pool);
+  if (const auto duels = std::get_if<1>(&compared)) {
+    return std::make_unique<DuelLoss>((*duels)->rows.view, effects, (*duels)->comparisons, pool);
   }
-};
+  return (*std::get_if<2>(&compared))->loss(effects, pool);
+}
 
 template <class Work>
-auto with_posterior(const Comparisons& compared, const Features* features, const Model& model,
-                    const Position& at, int threads, const Work& work) {
-  require(model.own || !compared.periods, "scores that drift need own terms");
+auto with_posterior(const Comparisons& compared, const Model& model, const Position& at,
+                    int threads, const Work& work) {
   return released(threads, [&](ThreadPool& pool) {
-    const std::unique_ptr<Loss> loss = compared.loss(pool);
-    std::unique_ptr<Prior> prior = std::make_unique<Independent>(loss->shape.scores);
-    if (compared.periods) {
-      require(compared.periods->size() == loss->shape.scores, "the periods do not fit the scores");
-      prior = std::make_unique<Chain>(*compared.periods, compared.reversion, pool);
-    }
+    const std::unique_ptr<Loss> loss = loss_of(compared, model.effects, pool);
     require(at.variance.size() == 0 || at.variance.size() == loss->shape.scores,
             "the variances need one entry a score");
-    Posterior posterior(*loss, *prior, features, model, pool);
+    Posterior posterior(*loss, model, pool);
     if (at.scores.size()) posterior.start_from(at.scores, at.effects);
-    posterior.variance = at.variance;
+    if (model.players) posterior.variance = at.variance;
     return work(posterior);
   });
 }
 
-Mode find_mode(const Comparisons& compared, const Features* features, const Model& model,
-               const Position& start, double tolerance, bool with_evidence, int threads) {
-  return with_posterior(compared, features, model, start, threads, [&](Posterior& p) {
-    fit(p, tolerance);
-    return Mode{
-        {p.scores(), p.effects(), p.variance}, p.coefficients(), p.model, p.steps, p.last_change,
-        with_evidence ? p.evidence() : 0};
+Mode find_mode(const Comparisons& compared, const Model& model, const Hyperprior& hyperprior,
+               const Position& start, double tolerance, double settled, bool with_evidence,
+               int threads) {
+  return with_posterior(compared, model, start, threads, [&](Posterior& p) {
+    fit(p, hyperprior, tolerance, settled);
+    Mode mode{{p.scores(), p.effects(), p.variance},
+              p.coefficients(),
+              hyperparameters(p),
+              {},
+              {},
+              hyperprior.fitted.size() ? significance(p) : Vector(),
+              p.steps,
+              p.last_change,
+              with_evidence ? log_evidence(p) : 0};
+    if (const auto& players = model.players; model.averaged && players) {
+      mode.pulls = players->pulls(players->of(p.departures()), p.pool());
+      mode.weights = players->pulls(players->following(p.pool()), p.pool()).cwiseMax(0);
+    } else if (model.averaged) {
+      mode.pulls = -p.loss().gradient.scores, mode.weights = p.loss().information.scores;
+    }
+    return mode;
   });
 }
 
-auto find_spread(const Comparisons& compared, const Features* features, const Model& model,
-                 const Position& mode, int samples, std::uint64_t seed, int threads) {
-  return with_posterior(compared, features, model, mode, threads, [&](Posterior& posterior) {
-    Spread spread = laplace(posterior, samples, seed);
-    return std::tuple{std::move(spread.scores), std::move(spread.level),
-                      std::move(spread.parameters)};
+auto find_uncertainty(const Comparisons& compared, const Model& model, const Position& mode,
+                      int samples, std::uint64_t seed, int threads) {
+  return with_posterior(compared, model, mode, threads, [&](Posterior& posterior) {
+    Uncertainty found = laplace(posterior, samples, seed);
+    return std::tuple{std::move(found.scores), std::move(found.level), std::move(found.parameters)};
   });
 }
 
 }  // namespace
 
 void bind_likelihood(py::module_& module) {
-  py::class_<Block>(module, "Block", py::module_local())
-      .def(py::init<Index, double, double>(), "size"_a, "precision"_a, "typical_scale"_a = 0.0)
-      .def_readonly("precision", &Block::precision);
-
   py::class_<Model>(module, "Model", py::module_local())
-      .def(py::init<std::optional<Block>, std::vector<Block>, Matrix, double, bool, Vector>(),
-           "own"_a, "features"_a, "effect_precision"_a, "lapse"_a = 0.0, "averaged"_a = false,
-           "roughness"_a = Vector())
-      .def_readonly("own", &Model::own)
-      .def_readonly("features", &Model::features);
+      .def(py::init(
+               [](std::shared_ptr<PlayerEffects> players, std::shared_ptr<PlayerColumns> columns,
+                  std::vector<std::shared_ptr<MatchTerm>> effects, double lapse, bool averaged) {
+                 return Model{std::move(players), std::move(columns), Effects(std::move(effects)),
+                              lapse, averaged};
+               }),
+           py::keep_alive<1, 4>());
 
-  py::class_<Comparisons>(module, "Comparisons", py::module_local())
-      .def(py::init([](const PairTable& table) {
-             return Comparisons{&table, nullptr, nullptr, nullptr, 0};
-           }),
-           py::keep_alive<1, 2>())
-      .def(py::init([](const Timeline& timeline, double reversion) {
-             return Comparisons{nullptr, &timeline, nullptr, &timeline, reversion};
-           }),
-           py::keep_alive<1, 2>())
-      .def(py::init([](const ContestArrays& contests, const Periods* periods, double reversion) {
-             return Comparisons{nullptr, nullptr, &contests, periods, reversion};
-           }),
-           py::keep_alive<1, 2>(), py::keep_alive<1, 3>());
+  py::class_<Hyperprior>(module, "Hyperprior", py::module_local())
+      .def(py::init<std::vector<Index>, Vector, Matrix, Vector, Vector, Vector>());
+
+  py::class_<DuelArrays>(module, "DuelArrays", py::module_local())
+      .def(py::init<MatchArrays, double>());
 
   py::class_<Position>(module, "Position", py::module_local())
       .def(py::init<Vector, Vector, Vector>())
@@ -114,18 +113,16 @@ void bind_likelihood(py::module_& module) {
   py::class_<Mode>(module, "Mode", py::module_local())
       .def_readonly("position", &Mode::position)
       .def_readonly("coefficients", &Mode::coefficients)
-      .def_readonly("model", &Mode::model)
+      .def_readonly("hyperparameters", &Mode::hyperparameters)
+      .def_readonly("significance", &Mode::significance)
+      .def_readonly("pulls", &Mode::pulls)
+      .def_readonly("weights", &Mode::weights)
       .def_readonly("steps", &Mode::steps)
       .def_readonly("residual", &Mode::residual)
       .def_readonly("evidence", &Mode::evidence);
 
   module.def("find_mode", &find_mode);
-  module.def("find_spread", &find_spread);
-  module.def("find_places", [](const PairTable& table, Index most, int threads) {
-    Places places =
-        released(threads, [&](ThreadPool& pool) { return find_places(table, most, pool); });
-    return std::pair{std::move(places.values), std::move(places.roughness)};
-  });
+  module.def("find_uncertainty", &find_uncertainty);
   using Triple = std::array<double, 3>;
   module.def("fit_link", [](VectorIn gap, VectorIn venue, VectorIn won, VectorIn weight,
                             Triple from, Triple around, double slope_doubt) {

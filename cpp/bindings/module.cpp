@@ -29,6 +29,7 @@ PYBIND11_MODULE(_native, module) {
   bind_spectral(module);
   bind_dated(module);
   bind_contests(module);
+  bind_terms(module);
   bind_likelihood(module);
   bind_leagues(module);
 }

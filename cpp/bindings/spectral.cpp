@@ -2,11 +2,32 @@
 
 #include "bindings.hpp"
 #include "linalg/eigensolver.hpp"
+#include "spectral/embedding.hpp"
+#include "spectral/streaks.hpp"
 #include "spectral/walk.hpp"
 
 namespace specrank::bindings {
 
 void bind_spectral(py::module_& module) {
+  py::class_<Places>(module, "Places", py::module_local())
+      .def_readonly("values", &Places::values)
+      .def_readonly("roughness", &Places::roughness)
+      .def_readonly("smoothness", &Places::smoothness)
+      .def_readonly("floor", &Places::floor)
+      .def_readonly("meetings", &Places::meetings);
+  module.def("find_places", [](const PairTable& table, Index most, bool plain, int threads) {
+    return released(threads,
+                    [&](ThreadPool& pool) { return find_places(table, most, plain, pool); });
+  });
+  module.def("find_streaks", [](const MatchArrays& matches, std::optional<Array<double>> times,
+                                const PairTable& table, int threads) {
+    const double* const at = column_data(times, matches.view.count);
+    Streaks found = released(
+        threads, [&](ThreadPool& pool) { return find_streaks(matches.view, at, table, pool); });
+    return std::tuple{std::move(found.usual), std::move(found.moments), found.squares,
+                      std::move(found.careers)};
+  });
+
   py::class_<Solution>(module, "Solution", py::module_local())
       .def_property_readonly("scores", [](const Solution& s) { return s.scores; })
       .def_property_readonly("coefficients", [](const Solution& s) { return s.coefficients; })

@@ -1,5 +1,7 @@
 """Against dense NumPy, and against other programs' answers."""
 
+from functools import partial
+
 import numpy as np
 import polars as pl
 import pytest
@@ -8,7 +10,9 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import specrank as sr
-from specrank.model.design import condition_scales, design_of
+from specrank.model.problem import Problem
+from specrank.model.terms.conditions import usual_sizes
+from specrank.rankers.bradley_terry import FreeScores
 from tests.helpers import FIXED, fixed, league
 from tests.reference import contests as dense
 
@@ -45,15 +49,22 @@ def random_races(rng, count=15):
     return matches, dense.plackett_luce(SIZE, events, weights)
 
 
+def derivatives_of(matches, draws):
+    settings = {"alpha": 1.0, "draws": "davidson" if draws else "half"}
+    posterior = FreeScores().posterior(Problem(matches, None, 1), settings)
+    terms = [term.native(np.ones(1)) for term in posterior.effects]
+    return partial(posterior.design.compared.derivatives, terms)
+
+
 def random_loss(kind, rng):
     if kind == "orders":
         matches, reference = random_races(rng)
-        return design_of(matches), reference, SIZE
+        return derivatives_of(matches, False), reference, SIZE
     matches, A = random_teams(rng)
-    A[:, -3:] /= condition_scales(matches)
+    A[:, -3:] /= usual_sizes(matches)
     formula = dense.davidson if kind == "draws" else dense.wins
     reference = formula(A, matches.outcome, matches.weight)
-    return design_of(matches, kind == "draws"), reference, A.shape[1] + (kind == "draws")
+    return derivatives_of(matches, kind == "draws"), reference, A.shape[1] + (kind == "draws")
 
 
 @given(st.sampled_from(["wins", "draws", "orders"]), st.integers(0, 10**6))
@@ -63,7 +74,7 @@ def test_gradients_and_hessians(kind, seed):
     at, direction = rng.normal(size=(2, size))
     loss, gradient, hessian = reference(at)
     expected = loss, gradient, hessian.diagonal(), hessian @ direction
-    for found, wanted in zip(ours.derivatives(at, direction, 0), expected, strict=False):
+    for found, wanted in zip(ours(at, direction, 0), expected, strict=False):
         assert_allclose(found, wanted, rtol=1e-5, atol=1e-4)
 
 
@@ -72,7 +83,7 @@ def test_the_noise_has_the_hessian_as_its_covariance(kind):
     rng = np.random.default_rng(1)
     ours, reference, size = random_loss(kind, rng)
     at, streams = rng.normal(size=size) / 2, rng.integers(0, 2**63, 8_000).tolist()
-    noise = np.array([ours.derivatives(at, at, stream)[-1] for stream in streams])
+    noise = np.array([ours(at, at, stream)[-1] for stream in streams])
     hessian = reference(at)[2]
     scale = np.sqrt(np.outer(hessian.diagonal(), hessian.diagonal()))
     assert np.abs((noise.T @ noise / len(noise) - hessian) / scale).max() < 0.06

@@ -113,12 +113,25 @@ def test_entry_points_check_sizes_and_bounds():
     outside = _core.MatchArrays(2, IDS, np.array([1, -5], np.int32), None, None, None)
     good = _core.MatchArrays(2, IDS[:1], IDS[1:], None, None, None)
     table, three = _core.PairTable(good, False, False, 1), np.ones(3)
-    features, own = _core.Features(np.eye(3), 1), _core.Model(_core.Block(2, 1.0), [], np.eye(0))
-    compared, nothing = _core.Comparisons(table), np.empty(0)
+    features, nothing = _core.Features(np.eye(3), 1), np.empty(0)
+    prior = _core.Independent([2], np.ones(1))
+    players = _core.PlayerEffects(np.empty(0, np.int64), prior)
+    model, fixed = (
+        _core.Model(players, None, [], 0, False),
+        _core.Hyperprior([], nothing, np.eye(0), *[nothing] * 3),
+    )
+    stray, start = (
+        _core.Hyperprior([5], np.ones(1), np.eye(1), *np.ones((3, 1))),
+        _core.Position(*[nothing] * 3),
+    )
     context = np.empty((0, 1), np.float32)
     dated = _core.DatedArrays(good, np.zeros(1), context)
-    timeline = _core.Timeline(dated, 0.1, np.inf, 1)
-    two = _core.MatchArrays(2, IDS, IDS[::-1].copy(), None, None, None)
+    periods = _core.cut_matches(good, np.zeros(1), 0.1, np.inf)[0]
+
+    def solve(compared=table, hyperprior=fixed, position=start):
+        return _core.find_mode(compared, model, hyperprior, position, 1e-9, 0.01, False, 1)
+
+    assert solve().position.scores[0] > 0
     for call in [
         lambda: _core.MatchArrays(2, IDS, IDS[:1], None, None, None),
         lambda: _core.MatchArrays(2, IDS, IDS, three, None, None),
@@ -135,25 +148,20 @@ def test_entry_points_check_sizes_and_bounds():
         lambda: _core.covariate_svd_rank(table, features, np.eye(3), np.empty(0), 1e-9, 1),
         lambda: _core.canonical_pair(features, np.eye(2), features, np.eye(3), np.eye(3), 1e-9, 1),
         lambda: _core.walk_rank(table, False, 0.1, features, np.empty(0), 1e-9, 1),
-        lambda: _core.find_mode(
-            compared, features, own, _core.Position(*[nothing] * 3), 1e-9, False, 1
-        ),
-        lambda: _core.find_mode(
-            compared, None, own, _core.Position(three, nothing, nothing), 1e-9, False, 1
-        ),
-        lambda: _core.find_mode(
-            compared, None, own, _core.Position(nothing, nothing, three), 1e-9, False, 1
-        ),
+        lambda: solve(position=_core.Position(three, nothing, nothing)),
+        lambda: solve(position=_core.Position(nothing, nothing, three)),
+        lambda: solve(hyperprior=stray),
+        lambda: solve(_core.DuelArrays(outside, 1)),
+        lambda: _core.Independent([2], three),
+        lambda: _core.Chain(np.array([0, 2]), three, three),
+        lambda: _core.PlayerEffects(np.array([0, 1, 5]), prior),
+        lambda: _core.PlayerColumns(features, nothing, players, _core.Independent([3], np.ones(1))),
+        lambda: _core.MatchColumns(np.ones((2, 4), np.float32), [0, 5], prior),
         lambda: _core.DatedArrays(good, three, context),
-        lambda: _core.Timeline(
-            _core.DatedArrays(outside, np.zeros(2), np.empty((0, 2), np.float32)), 0, 1, 1
-        ),
-        lambda: _core.Timeline(
-            _core.DatedArrays(two, np.array([1.0, 0]), np.empty((0, 2), np.float32)), 0, 1, 1
-        ),
-        lambda: timeline.nearest(np.array([0, 0]), np.array([9, 9]), three),
-        lambda: timeline.differences(np.eye(3), 1),
-        lambda: timeline.move_places(np.eye(3), 1, 1, 1),
+        lambda: _core.cut_matches(outside, np.zeros(2), 0, 1),
+        lambda: _core.find_streaks(outside, None, table, 1),
+        lambda: periods.nearest(np.array([0, 0]), np.array([9, 9]), three),
+        lambda: _core.move_places(periods, good, np.eye(3), 1, 1, 1),
         lambda: dated.follow(np.ones((4, 8)), nothing, three, three, nothing, 1, 0),
         lambda: dated.glicko2(three, three, three, 0.5, 0, 0, False),
         lambda: _core.count_experience(outside, np.zeros(2), 1, np.zeros((4, 2))),

@@ -28,9 +28,10 @@ work = lambda threads: features.whitener(0.1, threads)
 """,
     "exact intervals": """
 table = _core.PairTable(native(sr.simulate(3500, 10_000).matches), False, False, 1)
-model, zeros = _core.Model(_core.Block(3500, 1.0), [], np.eye(0)), np.zeros(3500)
-compared, mode = _core.Comparisons(table), _core.Position(zeros, zeros[:0], zeros[:0])
-work = lambda threads: _core.find_spread(compared, None, model, mode, 0, 0, threads)
+players = _core.PlayerEffects(np.empty(0, np.int64), _core.Independent([3500], np.ones(1)))
+model, zeros = _core.Model(players, None, [], 0, False), np.zeros(3500)
+mode = _core.Position(zeros, zeros[:0], zeros[:0])
+work = lambda threads: _core.find_uncertainty(table, model, mode, 0, 0, threads)
 """,
     "median distance": """
 x = normal(size=(1000, 5000))

@@ -8,8 +8,8 @@ from scipy.special import expit
 import specrank as sr
 from specrank import _core
 from specrank.data.contests import native
-from specrank.fitting import likelihood
-from specrank.fitting.hybrid import pace
+from specrank.data.matches import altered
+from specrank.model import posterior
 from specrank.model.timeline import Timeline
 from specrank.rankers.base import fit_of
 from tests.helpers import league
@@ -37,7 +37,7 @@ def test_experience_counts_strictly_earlier_dates():
 @pytest.mark.parametrize("reversion", [0.0, 0.7])
 @pytest.mark.parametrize("sampled", [False, True])
 def test_the_mode_and_its_spread(reversion, sampled, monkeypatch):
-    monkeypatch.setattr(likelihood, "_EXACT_UP_TO", 0 if sampled else 2_000)
+    monkeypatch.setattr(posterior, "_EXACT_UP_TO", 0 if sampled else 2_000)
     matches, X = dated_league()
     settings = {
         "drift": 0.8,
@@ -51,13 +51,13 @@ def test_the_mode_and_its_spread(reversion, sampled, monkeypatch):
     careers = np.split(trajectory.times, trajectory.starts[1:-1])
     assert min(map(len, careers)) > 3
 
-    # A period lasts until drift² × its length × its matches would pass a half.
+    # A period lasts until resolution² × its length × its matches would pass a half.
     period = np.empty((len(matches), 2), int)
     for p in range(8):
         sides = np.c_[matches.a, matches.b] == p
         number, start, weight = trajectory.starts[p] - 1, -np.inf, 1.0
         for time in np.unique(times[sides.any(axis=1)]):
-            if 0.8**2 / 365.25 * (time - start) * weight > 0.5:
+            if model.info_["resolution"] ** 2 / 365.25 * (time - start) * weight > 0.5:
                 number, start, weight = number + 1, time, 0.0
             period[sides & (times == time)[:, None]] = number
             weight += matches.weight[sides.any(axis=1) & (times == time)].sum()
@@ -72,7 +72,9 @@ def test_the_mode_and_its_spread(reversion, sampled, monkeypatch):
         dense.experience(matches, times, trajectory.idle_scale),
     ]
     own = [dense.covariance(t, 0.7**2, 0.8**2 / 365.25, reversion / 365.25) for t in careers]
-    prior = block_diag(*own, 2.0**2 / 3 * np.eye(3), 1.0, 0.5**2 * np.eye(3))
+    prior = block_diag(
+        *own, 2.0**2 / 3 * np.eye(3), 1.0, model.info_["activity_scale"] ** 2 * np.eye(3)
+    )
     kappa = (1 + np.pi / 8 * trajectory.variance[period].sum(axis=1)) ** -0.5
     wins = (np.sign(matches.outcome) + 1) / 2
     theta, covariance = dense.averaged_mode(
@@ -95,7 +97,7 @@ def test_the_mode_and_its_spread(reversion, sampled, monkeypatch):
 
 def test_the_filters_derivatives_are_those_of_its_loss():
     timeline = Timeline(dated_league(12, 600)[0])
-    arrays = timeline.arrays(np.sign(timeline.matches.outcome), 50.0)
+    arrays = timeline.arrays(altered(timeline.duels, outcome=np.sign(timeline.duels.outcome)), 50.0)
     point, step = np.array([1e-3, 1e-3, 1, 1.5, 0.1, -0.2, -0.1]), 0.01
     lanes = point[:, None] * (1 + step * np.eye(7, 8, 1))
 
@@ -117,7 +119,7 @@ def test_the_filter_learns_from_a_days_matches_in_turn():
     days = np.arange(600) // 100
     timeline = Timeline(sr.Matches(played.a, played.b, played.outcome, date=days))
     lanes, start = np.tile([[0], [0], [1], [1.0]], 8), (np.zeros(41), np.ones(41))
-    gaps = timeline.arrays(played.outcome).follow(
+    gaps = timeline.arrays(timeline.duels).follow(
         lanes, *start, np.full(41, np.nan), np.empty(0), 1, 0
     )[0]
     mean, variance, expected = np.zeros(40), np.ones(40), []
@@ -132,15 +134,6 @@ def test_the_filter_learns_from_a_days_matches_in_turn():
             mean[pair] += [1, -1] * variance[pair] * damping * (y - p)
             variance[pair] *= 1 - variance[pair] * damping * kappa * p * (1 - p)
     np.testing.assert_allclose(gaps, expected, atol=1e-3)
-
-
-def test_a_large_leagues_shortcuts_find_the_same_pace(monkeypatch):
-    matches = sr.simulate(1_500, 60_000, drift=0.5).matches[::-1]
-    careful = sr.rank(matches).info_["drift"]
-    monkeypatch.setattr(pace, "_MANY_MATCHES", 10_000)
-    hasty = sr.rank(matches).info_["drift"]
-    assert hasty != careful
-    assert hasty == pytest.approx(careful, rel=0.05)
 
 
 def test_elo():

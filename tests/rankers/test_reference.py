@@ -143,12 +143,20 @@ def test_hybrid(epsilon):
     np.testing.assert_allclose(model.coef_, theta[14:17] / X.std(axis=0), atol=1e-4)
     np.testing.assert_allclose(model.predict(X), H @ features[:, 14:] @ theta[14:-1], atol=1e-4)
 
-    # The variance that tempers the loss is each own term's, given the others.
+    # The variance that tempers the loss is each player effect's, with Bethe's correction δ.
     s = 1 / (1 + np.exp(-kappa * (likelihood.design(matches, features) @ theta)))
     p = epsilon + (1 - 2 * epsilon) * s
-    information = matches.weight * kappa * ((1 - 2 * epsilon) * s * (1 - s)) ** 2 / (p * (1 - p))
+    won = (np.sign(matches.outcome) + 1) / 2
+    genuine = (1 - 2 * epsilon) * (won * s / p + (1 - won) * (1 - s) / (1 - p))
+    information = matches.weight * kappa * genuine * s * (1 - s)
     by_player = np.bincount(matches.a, information) + np.bincount(matches.b, information)
-    np.testing.assert_allclose(variance, 1 / (by_player + 0.7**-2), rtol=0.05)
+    low, high = np.sort([matches.a, matches.b], axis=0)
+    pairs = len({*zip(low, high, np.where(matches.a == low, 1, -1) * matches.home, strict=True)})
+    delta = 0.0
+    for _ in range(20):
+        marginal = 1 / (by_player / (1 + delta) + 0.7**-2)
+        delta = by_player @ marginal / (2 * pairs)
+    np.testing.assert_allclose(variance, marginal / (1 + delta), rtol=0.02)
 
 
 @pytest.mark.parametrize("n", [3, 4, 16, 17, 18, 33, 101, 300, 700])

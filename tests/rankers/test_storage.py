@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from polars.testing import assert_frame_equal
 
 import specrank as sr
+from specrank.rankers.base import fit_of
 from tests.contests.leagues import KINDS
 from tests.helpers import PREDICTING, league
 
@@ -107,6 +108,47 @@ def test_format_2_holds_every_kind_of_contest(kind):
     np.testing.assert_allclose(found, expected, atol=1e-7)
 
 
+def format_3_models():
+    """What that format's fixtures were saved from."""
+    ladder = sr.simulate(40, 600, kind="like-plays-like", n_covariates=2)
+    return {
+        "drifting": fitted("hybrid", drift=1.0, activity=True),
+        "ladder": sr.rank(ladder.matches, ladder.X),
+        **{kind: sr.rank(make(8, 40)[0]) for kind, make in KINDS.items()},
+    }
+
+
+def format_3_answers(model):
+    board, last = model.leaderboard(0.9), fit_of(model).matches[-2:]
+    tables = (
+        board["score", "upper"],
+        model.effects()["effect", "upper"],
+        model.forecast(last)[:, -2:],
+    )
+    return [value for table in tables for row in table.rows() for value in row]
+
+
+@pytest.mark.parametrize("name", ["drifting", "ladder", *KINDS])
+def test_format_3_still_opens(name):
+    """Nor these."""
+    folder = FIXTURES.with_name("format-3")
+    expected = json.loads((folder / "answers.json").read_text())[name]
+    np.testing.assert_allclose(
+        format_3_answers(sr.load(folder / f"{name}.specrank")), expected, atol=2e-3
+    )
+
+
+@pytest.mark.parametrize("name", ["drifting", *KINDS])
+def test_a_format_2_model_keeps_its_form_through_an_update_and_a_save(name, tmp_path):
+    model = sr.load(FORMAT_2 / f"{name}.specrank")
+    before, scores = model.info_, model.scores_
+    model.update(fit_of(model).matches[-1:]).save(tmp_path / "model")
+    after = sr.load(tmp_path / "model")
+    assert all(after.info_[key] == before[key] for key in ("own_scale", "drift", "unit", "legacy"))
+    assert 0 < np.abs(after.scores_ - scores).max() < 0.5
+    assert after.leaderboard(0.9).equals(model.leaderboard(0.9))
+
+
 def test_a_drifting_model_comes_back_whole(tmp_path):
     model = fitted("hybrid", drift=1.0, activity=True)
     model.save(tmp_path / "model")
@@ -147,8 +189,8 @@ def rewritten(target, change, method="hybrid"):
 
 
 def test_newer_format(tmp_path):
-    path = rewritten(tmp_path / "model", lambda header, _: header.update(format=3))
-    with pytest.raises(sr.InputError, match=r"format 3, from a newer specrank.*Upgrade"):
+    path = rewritten(tmp_path / "model", lambda header, _: header.update(format=4))
+    with pytest.raises(sr.InputError, match=r"format 4, from a newer specrank.*Upgrade"):
         sr.load(path)
 
 

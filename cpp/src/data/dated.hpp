@@ -13,20 +13,10 @@ struct DatedMatches {
   Entries lineups;  // for the filter, if they stand for a and b; their values are signed shares
 };
 
-// Consecutive matches of a Timeline that share a home advantage.
-struct Span {
-  Index begin, end, home;
-};
-
-// A Timeline as plain pointers.
-struct TimelineArrays {
-  const std::int32_t *a, *b;  // the two scores of each match
-  const float *wins, *losses;
-  const std::int8_t* venues;  // null without home sides
-  Grid<const float> context;
-};
-
 constexpr Index kMostContext = 8;
+
+// Throws unless the times ascend, the ids are in range and the context fits.
+void check(const DatedMatches& dated);
 
 // The home advantage drifts too, at this share of the variance of a player's drift.
 constexpr double kHomeDrift = 0.01;

@@ -11,7 +11,6 @@ PeriodCutter::PeriodCutter(Index players, Index appearances, double rate, double
 }
 
 std::vector<std::int32_t> PeriodCutter::finish(double now, Periods& out) {
-  out.rate = rate_;
   out.starts.assign(open_.size() + 1, 0);
   for (std::size_t p = 0; p < open_.size(); ++p) {
     close(open_[p]);
@@ -24,6 +23,21 @@ std::vector<std::int32_t> PeriodCutter::finish(double now, Periods& out) {
     out.times[numbers[j]] = periods_[j].time;
   }
   return numbers;
+}
+
+Periods cut_matches(const Matches& m, const double* times, double rate, double longest,
+                    std::int32_t* a, std::int32_t* b) {
+  PeriodCutter cutter(m.players, 2 * m.count, rate, longest);
+  for (Index k = 0; k < m.count; ++k) {
+    const auto [first, second] = players_of(m, k);
+    if (k + 16 < m.count) cutter.expect(m.a[k + 16]), cutter.expect(m.b[k + 16]);
+    a[k] = cutter.enter(first, times[k], weight_of(m, k));
+    b[k] = cutter.enter(second, times[k], weight_of(m, k));
+  }
+  Periods periods;
+  const auto numbers = cutter.finish(m.count ? times[m.count - 1] : 0, periods);
+  for (Index k = 0; k < m.count; ++k) a[k] = numbers[a[k]], b[k] = numbers[b[k]];
+  return periods;
 }
 
 Periods cut_entries(const Entries& entries, Index players, const double* times,

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "base/buffer.hpp"
-#include "base/types.hpp"
+#include "data/matches.hpp"
 
 namespace specrank {
 
@@ -20,7 +20,6 @@ struct Periods {
   std::vector<std::int64_t> nearest(const std::int64_t* begins, const std::int64_t* ends,
                                     VectorIn other_times) const;
 
-  double rate = 0;                   // the variance that a score gains in a unit of time
   std::vector<std::int64_t> starts;  // of each player's periods, and the end; everyone has one
   Vector times;                      // of each period: the mean over its matches
 };
@@ -28,10 +27,11 @@ struct Periods {
 // Takes appearances in time order. Periods are numbered as they open, and then again by player.
 class PeriodCutter {
  public:
-  // A period also ends once its matches weigh `longest`.
+  // `rate` is the variance that a score gains in a unit of time. A period also ends once its
+  // matches weigh `longest`.
   PeriodCutter(Index players, Index appearances, double rate, double longest);
 
-  void expect(std::int32_t player) const { prefetch(&open_[player]); }
+  void expect(std::int32_t player) const { prefetch(open_.data() + player); }
 
   // Returns the period's first number.
   std::int32_t enter(std::int32_t player, double time, double weight) {
@@ -75,6 +75,10 @@ class PeriodCutter {
   Buffer<Period> periods_;  // only the touched pages are ever allocated
   std::int32_t opened_ = 0;
 };
+
+// The periods of matches at ascending times. Writes each side's to `a` and `b`.
+Periods cut_matches(const Matches& matches, const double* times, double rate, double longest,
+                    std::int32_t* a, std::int32_t* b);
 
 // The periods of contests at ascending times. Writes each entry's to `by_entry`.
 Periods cut_entries(const Entries& entries, Index players, const double* times,

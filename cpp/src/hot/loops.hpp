@@ -32,11 +32,6 @@ struct Derivatives {
   float* curvature;
 };
 
-// A span's loss, and its sums for the home advantage and then for each column of context.
-struct SpanSums {
-  double value = 0, pull[1 + kMostContext] = {}, information[1 + kMostContext] = {};
-};
-
 // What the filter carries from date to date. FilterStart in filter.hpp explains the entries.
 struct FilterState {
   Belief* players;
@@ -91,11 +86,13 @@ struct Loops {
   // loss.hpp
   double (*row_loss)(const LossPoint<double>&, const double* outcomes, const double* weights,
                      Index begin, Index end, const Derivatives&);
-  // timeline.hpp
-  void (*span_loss)(const TimelineArrays&, const Span&, const LossPoint<float>&,
-                    const double* effects, float* curvature, float* cells, SpanSums&);
-  void (*span_product)(const TimelineArrays&, const Span&, float home, const double* effects,
-                       const float* curvature, float* cells, SpanSums&);
+  // duels.hpp
+  void (*add_column)(const float* values, Index size, double factor, double* out);
+  double (*column_product)(const float* values, Index size, bool squared, const double* by_row);
+  double (*duel_loss)(const Matches&, Index at, Index size, const LossPoint<float>&,
+                      const double* edges, float* cells, const Derivatives&);
+  void (*duel_product)(const Matches&, Index at, Index size, const float* curvature, float* cells,
+                       double* flow);
   // filter.hpp
   void (*filter)(const DatedMatches&, Index begin, Index end, Index first_scored,
                  const FilterSettings&, const FilterState&, float* forecasts, FilterSums&);

@@ -39,8 +39,10 @@ void plain(Terms<T>& t, Index size) {
   }
 }
 
+// Unless it is `expected`, a result's information is a plain one's, times the chance that it was no
+// lapse. That bounds the curvature from above, as in EM, and so keeps the evidence bounded.
 template <class T>
-void lapsing(Terms<T>& t, Index size, T lapse) {
+void lapsing(Terms<T>& t, Index size, T lapse, bool expected) {
   alignas(64) T p[kBatch], q[kBatch];
   for (Index k = 0; k < size; ++k) {
     const T s = 1 / (1 + t.odds[k]), wins = t.wins[k], losses = t.losses[k];
@@ -50,11 +52,22 @@ void lapsing(Terms<T>& t, Index size, T lapse) {
     const T shared = rise / (p[k] * q[k]), up = shared * q[k], down = shared * p[k];
     t.slope[k] = losses * down - wins * up;
     t.curvature[k] = wins * up * up + losses * down * down + t.slope[k] * (1 - 2 * s);
-    t.information[k] = (wins + losses) * up * down;
+    const T genuine = wins * up * s + losses * down * (t.odds[k] * s);
+    t.information[k] = expected ? (wins + losses) * up * down : genuine;
   }
   take_log(p, size);
   take_log(q, size);
   for (Index k = 0; k < size; ++k) t.value[k] = -(t.wins[k] * p[k] + t.losses[k] * q[k]);
+}
+
+// Reads the rows from `at` on. An outcome runs from -1 to 1, and either array may be null.
+template <class T>
+void observe(Terms<T>& t, const double* outcomes, const double* weights, Index at, Index size) {
+  for (Index k = 0; k < size; ++k) {
+    const double weight = weights ? weights[at + k] : 1;
+    const double wins = outcomes ? weight * (1 + outcomes[at + k]) / 2 : weight;
+    t.wins[k] = T(wins), t.losses[k] = T(weight - wins);
+  }
 }
 
 // From what was observed to the rest of the terms, and to the stored `curvature`.
@@ -67,7 +80,7 @@ void differentiate(Terms<T>& t, Index size, const LossPoint<T> point, float* cur
   }
   for (Index k = 0; k < size; ++k) t.odds[k] = -bounded(t.eta[k], -kReach<T>, kReach<T>);
   take_exp(t.odds, size);
-  point.lapse > 0 ? lapsing(t, size, point.lapse) : plain(t, size);
+  point.lapse > 0 ? lapsing(t, size, point.lapse, point.expected) : plain(t, size);
   if (point.expected) std::copy_n(t.information, size, t.curvature);
   for (Index k = 0; point.variance && k < size; ++k) {  // the loss is ℓ(κη)/κ
     t.value[k] /= kappa[k];
@@ -163,11 +176,7 @@ inline double row_loss(const LossPoint<double>& point, const double* outcomes,
   for (Index at = begin; at < end; at += kBatch) {
     const Index size = std::min(kBatch, end - at);
     Terms<double> t;
-    for (Index k = 0; k < size; ++k) {
-      const double weight = weights ? weights[at + k] : 1;
-      t.wins[k] = outcomes ? weight * (1 + outcomes[at + k]) / 2 : weight;
-      t.losses[k] = weight - t.wins[k];
-    }
+    observe(t, outcomes, weights, at, size);
     std::copy_n(point.scores + at, size, t.eta);
     if (point.variance) std::copy_n(point.variance + at, size, t.doubt);
     differentiate(t, size, point, out.curvature + at);

@@ -1,6 +1,7 @@
 // Fills in the table of hot/loops.hpp. This file is compiled once for each instruction set, with
 // its name as SPECRANK_ISA and with `Eigen` renamed, so that no two copies share their templates.
 #include "columns.hpp"
+#include "duels.hpp"
 #include "filter.hpp"
 #include "lines.hpp"
 #include "loss.hpp"
@@ -10,7 +11,6 @@
 #include "products.hpp"
 #include "rbf.hpp"
 #include "sparse.hpp"
-#include "timeline.hpp"
 
 namespace specrank::hot::SPECRANK_ISA {
 
@@ -39,8 +39,10 @@ Loops table() {
   table.locate = locate;
   table.weigh = weigh;
   table.row_loss = row_loss;
-  table.span_loss = span_loss;
-  table.span_product = span_product;
+  table.add_column = add_column;
+  table.column_product = column_product;
+  table.duel_loss = duel_loss;
+  table.duel_product = duel_product;
   table.filter = filter;
   table.mix_rows = mix_rows;
   table.add_moments = add_moments;

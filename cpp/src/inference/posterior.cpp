@@ -1,6 +1,6 @@
 #include "inference/posterior.hpp"
 
-#include "linalg/dense.hpp"
+#include "terms/match_columns.hpp"
 
 namespace specrank {
 namespace {
@@ -14,105 +14,79 @@ double dot(const Vector& x, const Vector& y, ThreadPool& pool) {
 
 }  // namespace
 
-Posterior::Posterior(Loss& loss, Prior& prior, const Features* features, Model description,
-                     ThreadPool& pool)
-    : model(std::move(description)),
-      loss_(loss),
-      prior_(prior),
-      features_(features),
-      pool_(pool),
-      own_size_(model.own ? loss.shape.scores : 0),
-      feature_size_(features ? features->columns() : 0),
-      effect_size_(loss.shape.effects) {
-  Index columns = 0;
-  for (const Block& block : model.features) {
-    require(block.size >= 0, "a block has a negative size");
-    columns += block.size;
+Model plain_model(Index players, double variance, bool has_home, double home_precision) {
+  Model model;
+  if (variance > 0) {
+    model.players = std::make_shared<PlayerEffects>(
+        std::vector<std::int64_t>(),
+        std::make_shared<Independent>(std::vector{players}, Vector::Constant(1, variance)));
   }
-  roughness_ = model.roughness.size() ? model.roughness : Vector::Ones(feature_size_);
-  require(columns == feature_size_ && roughness_.size() == feature_size_,
-          "the priors do not fit the covariates");
-  require(!features || features->rows() == prior.players(), "the covariates need one row a player");
-  require(model.effect_precision.rows() == effect_size_ &&
-              model.effect_precision.cols() == effect_size_,
-          "the priors do not fit the effects");
-  require(model.lapse >= 0 && model.lapse < 0.5, "the lapse probability must be in [0, 0.5)");
-  theta_ = Vector::Zero(own_size_ + feature_size_ + effect_size_);
-  scores_ = Vector::Zero(loss.shape.scores);
-  read_precisions();
+  if (!has_home) return model;
+  const auto prior =
+      std::make_shared<Independent>(std::vector<Index>{1}, Vector::Constant(1, 1 / home_precision));
+  const Grid<const float> in_table{nullptr, 0, 1, 0};
+  model.effects =
+      Effects({std::make_shared<MatchColumns>(in_table, std::vector<Index>{0, 0}, prior)});
+  return model;
 }
 
-void Posterior::read_precisions() {
-  const auto checked = [](double precision) {
-    require(precision >= 0 && std::isfinite(precision), "a penalty is negative or not finite");
-    return precision;
-  };
-  if (model.own) prior_.set_precision(checked(model.own->precision));
-  feature_precisions_.resize(feature_size_);
-  Index at = 0;
-  for (const Block& block : model.features) {
-    feature_precisions_.segment(at, block.size).setConstant(checked(block.precision));
-    at += block.size;
+Posterior::Posterior(Loss& loss, Model description, ThreadPool& pool)
+    : model(std::move(description)), loss_(loss), pool_(pool) {
+  if (model.players) terms_.push_back(model.players.get());
+  if (model.columns) terms_.push_back(model.columns.get());
+  for (const auto& term : model.effects.terms()) terms_.push_back(term.get());
+  Index size = 0;
+  for (Term* term : terms_) {
+    require(!term->mean.size() || term->mean.size() == term->size(),
+            "a mean does not fit its term");
+    term->first = size;
+    size += term->size();
   }
-  for (Index j = 0; j < effect_size_; ++j) checked(model.effect_precision(j, j));
+  const Index scores = model.players   ? model.players->size()
+                       : model.columns ? model.columns->features().rows()
+                                       : loss.shape.scores;
+  require(scores == loss.shape.scores && model.effects.size() == loss.shape.effects &&
+              (!model.columns || model.columns->players() == model.players.get()),
+          "the terms do not fit the matches");
+  require(model.lapse >= 0 && model.lapse < 0.5, "the lapse rate must be in [0, 0.5)");
+  theta_ = Vector::Zero(size);
+  scores_ = Vector::Zero(scores);
 }
 
 Vector Posterior::scores_of(VectorIn parameters) const {
-  if (!features_) return own_size_ ? Vector(parameters.head(own_size_)) : Vector(0 * scores_);
-  Vector scores =
-      prior_.spread(features_->times(parameters.segment(own_size_, feature_size_), pool_));
-  if (own_size_) scores += parameters.head(own_size_);
+  Vector scores = Vector::Zero(scores_.size());
+  for (const Term* term : terms_) term->add_scores(parameters, scores, pool_);
   return scores;
 }
 
-void Posterior::add_pull(const Gradient& pull, Vector& parameters) const {
-  pool_.split(own_size_, kLong,
-              [&](Index at, Index n) { parameters.segment(at, n) += pull.scores.segment(at, n); });
-  parameters.tail(effect_size_) += pull.effects;
-  if (!features_) return;
-  parameters.segment(own_size_, feature_size_) +=
-      features_->transposed_times(prior_.gather(pull.scores), pool_);
+void Posterior::add_gradient(const Gradient& gradient, Vector& parameters) const {
+  for (const Term* term : terms_) term->add_gradient(gradient, parameters, pool_);
 }
 
 Vector Posterior::prior_times(VectorIn parameters) const {
   Vector out(size());
-  if (own_size_) prior_.times(parameters.head(own_size_), out.head(own_size_));
-  out.segment(own_size_, feature_size_) =
-      feature_precisions_.cwiseProduct(parameters.segment(own_size_, feature_size_));
-  for (Index j = 0; j < effect_size_; ++j) {
-    out[size() - effect_size_ + j] =
-        model.effect_precision.col(j).dot(parameters.tail(effect_size_));
-  }
+  for (const Term* term : terms_) term->prior().times(term->of(parameters), term->of(out), pool_);
   return out;
 }
 
 void Posterior::start_from(VectorIn scores, VectorIn effects) {
-  require(scores.size() == scores_.size() && effects.size() == effect_size_ && scores.allFinite() &&
-              effects.allFinite(),
+  require(scores.size() == scores_.size() && effects.size() == model.effects.size() &&
+              scores.allFinite() && effects.allFinite(),
           "the start needs a finite value for each score and effect");
   theta_.setZero();
-  if (features_) {
-    // A ridge regression of the first scores on Φ, in which u is the residual.
-    const double trust = own_size_ ? model.own->precision : 1e4;
-    Matrix normal = trust * features_->gram(pool_);
-    normal.diagonal() = normal.diagonal() * (1 + 1e-6) + feature_precisions_;
-    const Matrix root = inverse_root(normal, pool_);
-    const Vector moments = trust * features_->transposed_times(prior_.firsts(scores), pool_);
-    theta_.segment(own_size_, feature_size_) = squared_times(root, moments);
-  }
+  if (model.columns) model.columns->of(theta_) = model.columns->explain(scores, pool_);
   scores_ = scores_of(theta_);
-  if (own_size_) {
-    theta_.head(own_size_) = scores - scores_;
+  if (model.players) {
+    model.players->of(theta_) = scores - scores_;
     scores_ = scores;
   }
-  theta_.tail(effect_size_) = effects;
+  theta_.tail(effects.size()) = effects;
   evaluated_ = false;
 }
 
 void Posterior::refresh() {
-  read_precisions();
   evaluate();
-  prepare_preconditioner();
+  factor();
 }
 
 void Posterior::evaluate() {
@@ -120,124 +94,51 @@ void Posterior::evaluate() {
   evaluated_ = true;
 }
 
-double Posterior::objective() const { return loss_.value + theta_.dot(prior_times(theta_)) / 2; }
+void Posterior::factor() {
+  for (Term* term : terms_) term->factor(loss_.information, pool_);
+}
+
+Vector Posterior::departures() const {
+  Vector out = theta_;
+  for (const Term* term : terms_) {
+    if (term->mean.size()) term->of(out) -= term->mean;
+  }
+  return out;
+}
+
+double Posterior::objective() const {
+  const Vector away = departures();
+  return loss_.value + away.dot(prior_times(away)) / 2;
+}
 
 Vector Posterior::hessian_times(VectorIn direction) {
   Vector out = prior_times(direction);
-  const auto effects = direction.tail(effect_size_);
-  add_pull(own_size_ && !features_ ? loss_.hessian_times(direction.head(own_size_), effects)
-                                   : loss_.hessian_times(scores_of(direction), effects),
-           out);
+  const auto effects = direction.tail(model.effects.size());
+  add_gradient(model.players && !model.columns
+                   ? loss_.hessian_times(model.players->of(direction), effects)
+                   : loss_.hessian_times(scores_of(direction), effects),
+               out);
   return out;
 }
 
 Vector Posterior::hessian_noise(std::uint64_t stream) {
   Vector out(size());
-  if (own_size_) out.head(own_size_) = prior_.noise(~stream);
-  for (Index i = own_size_; i < size(); ++i) out[i] = coin(~stream, i);
-  out.segment(own_size_, feature_size_).array() *= feature_precisions_.array().sqrt();
-  // With WᵀAW = I, AW is a root of A.
-  const Matrix root =
-      multiplied(model.effect_precision, inverse_root(model.effect_precision, pool_));
-  out.tail(effect_size_) = root * Vector(out.tail(root.cols()));
-  add_pull(loss_.noise(stream), out);
+  for (const Term* term : terms_) term->of(out) = term->prior().noise(~stream + term->first, pool_);
+  add_gradient(loss_.noise(stream), out);
   return out;
 }
 
-// The preconditioner is the Hessian with the matches' Laplacian replaced by its diagonal D.
-// Eliminating u leaves Φᵀ(D - DM⁻¹D)Φ plus the priors for β. A column on which opponents stand
-// side by side meets only the share ρ of D, its roughness.
-void Posterior::prepare_preconditioner() {
-  const Vector& d = loss_.information;
-  if (own_size_) prior_.factor(d);
-  if (effect_size_) {
-    Matrix curvature = loss_.effect_information + model.effect_precision;
-    curvature.diagonal().array() += 1e-200;
-    effect_root_ = inverse_root(curvature, pool_);
-  }
-  if (!features_) return;
-  Vector weights = d;
-  if (own_size_) {  // D - DM⁻¹D = QM⁻¹D, which subtracts nothing.
-    following_.resize(own_size_);
-    prior_.solve(d, following_);
-    prior_.times(following_, weights);
-  }
-  weights = prior_.gather(std::move(weights)).cwiseMax(0);
-  // A large Gram matrix costs more than a step, and is kept while its weights keep their shape.
-  const bool cheap = weights.size() * feature_size_ * feature_size_ < 3'000'000;
-  double growth = gram_.size() ? weights.sum() / gram_weights_.sum() : 0;
-  if (cheap || !gram_.size() ||
-      !((weights - growth * gram_weights_).lpNorm<1>() < 0.15 * weights.sum())) {
-    gram_ = features_->weighted_gram(weights, pool_);
-    gram_weights_ = weights;
-    growth = 1;
-  }
-  Matrix schur = growth * gram_;
-  if (model.roughness.size()) {
-    const Vector whole =
-        schur.diagonal() * (d.sum() / std::max(weights.sum(), 1e-300));  // ≈ diag(ΦᵀDΦ)
-    for (Index j = 0; j < feature_size_; ++j) {
-      schur.col(j) = roughness_[j] * roughness_.cwiseProduct(schur.col(j));
-      schur(j, j) += roughness_[j] * (1 - roughness_[j]) * whole[j];
-    }
-  }
-  schur.diagonal() =
-      schur.diagonal() * (features_->single() ? 1 + 1e-5 : 1 + 1e-9) + feature_precisions_;
-  schur_root_ = inverse_root(schur, pool_);
-}
-
-Vector Posterior::precondition(const Vector& residual) const {
+Vector Posterior::precondition(Vector& residual) const {
   Vector out(size());
-  auto own = out.head(own_size_);
-  if (own_size_) prior_.solve(residual.head(own_size_), own);
-  if (features_) {
-    Vector beta = residual.segment(own_size_, feature_size_);
-    if (own_size_) {
-      const Vector taken = prior_.gather(loss_.information.cwiseProduct(own));
-      beta -= roughness_.cwiseProduct(features_->transposed_times(taken, pool_));
-    }
-    beta = squared_times(schur_root_, beta);
-    out.segment(own_size_, feature_size_) = beta;
-    if (own_size_) {
-      own -= following_.cwiseProduct(
-          prior_.spread(features_->times(roughness_.cwiseProduct(beta), pool_)));
-    }
-  }
-  if (effect_size_) {
-    out.tail(effect_size_) = squared_times(effect_root_, residual.tail(effect_size_));
-  }
-  if (own_size_) prior_.level(own);
+  if (model.players) model.players->centre(residual);
+  for (const Term* term : terms_) term->precondition(residual, out, pool_);
+  if (model.players) model.players->centre(out);
   return out;
-}
-
-Vector Posterior::determined_shares() const {
-  if (!features_) return {};
-  return 1 - feature_precisions_.array() * schur_root_.rowwise().squaredNorm().array();
-}
-
-double Posterior::evidence() {
-  if (!evaluated_) refresh();
-  double penalty = 0;
-  if (own_size_) {
-    // An averaged loss already pays for the spread of u, so only its divergence from the prior is
-    // left.
-    penalty +=
-        prior_.log_ratio() - (variance.size() ? loss_.information.dot(prior_.variances()) : 0);
-  }
-  if (features_) {
-    penalty -= 2 * schur_root_.diagonal().array().abs().log().sum() +
-               feature_precisions_.array().log().sum();
-  }
-  return -objective() - penalty / 2;
 }
 
 Vector Posterior::solve_hessian(const Vector& rhs, double relative_tolerance) {
   Vector x = Vector::Zero(size()), residual = rhs;
-  const auto preconditioned = [&] {
-    if (own_size_) prior_.level(residual.head(own_size_));
-    return precondition(residual);
-  };
-  Vector direction = preconditioned();
+  Vector direction = precondition(residual);
   double energy = dot(residual, direction, pool_);
   const double goal = relative_tolerance * relative_tolerance * energy;
   for (int k = 0; k < 2'000 && energy > goal && energy > 0; ++k) {
@@ -248,7 +149,7 @@ Vector Posterior::solve_hessian(const Vector& rhs, double relative_tolerance) {
       x.segment(at, n) += energy / curvature * direction.segment(at, n);
       residual.segment(at, n) -= energy / curvature * image.segment(at, n);
     });
-    const Vector next = preconditioned();
+    const Vector next = precondition(residual);
     const double next_energy = dot(residual, next, pool_);
     if (next_energy <= goal) break;
     pool_.split(size(), kLong, [&](Index at, Index n) {
@@ -264,7 +165,7 @@ Vector Posterior::solve_hessian(const Vector& rhs, double relative_tolerance) {
 // then f times as far the curvature has been about 1/√(1 + πf²v/8) of what the step assumed.
 double Posterior::first_stride(const Vector& gradient, const Vector& direction) const {
   const double whole = -gradient.dot(direction), prior = direction.dot(prior_times(direction));
-  const double data = whole - prior, v = 2 * data / loss_.information.sum();
+  const double data = whole - prior, v = 2 * data / loss_.information.scores.sum();
   double f = 1;
   for (int k = 0; k < 3 && v > 0; ++k) {
     f = whole / (prior + data / std::sqrt(1 + EIGEN_PI / 8 * f * f * v));
@@ -272,24 +173,36 @@ double Posterior::first_stride(const Vector& gradient, const Vector& direction) 
   return f;
 }
 
+// A bound on how far the loss of two-player matches rises above its quadratic model. That is
+// Σ curvature·φ(|Δη|) with φ(x) = e^x·x³/6, which is convex, and so can be shared out by player.
+double Posterior::excess(const Vector& moved, double by_effects) const {
+  return pool_.sum<double>(moved.size(), kLong, [&](Index at, Index n) {
+    const Eigen::ArrayXf x = (2 * moved.segment(at, n).array().abs() + by_effects).cast<float>();
+    const auto weights = loss_.information.scores.segment(at, n).array();
+    return (weights * (x.exp() * x.cube()).cast<double>()).sum() / 12;
+  });
+}
+
 double Posterior::step(double accuracy) {
   if (!evaluated_) refresh();
-  Vector gradient = prior_times(theta_);
-  const double before = loss_.value + theta_.dot(gradient) / 2;
-  add_pull(loss_.gradient, gradient);
+  Vector gradient = prior_times(departures());
+  const double before = loss_.value + departures().dot(gradient) / 2;
+  add_gradient(loss_.gradient, gradient);
   Vector direction = solve_hessian(-gradient, accuracy);
   if (steps == 0 && theta_.isZero(0)) direction *= first_stride(gradient, direction);
   const Vector moved = scores_of(direction);
   ++steps;
   last_change = moved.lpNorm<Eigen::Infinity>();
-  for (Index j = size() - effect_size_; j < size(); ++j) {
+  const double by_effects = model.effects.reach(direction.tail(model.effects.size()));
+  const double swing = 2 * loss_.shape.sway * last_change + by_effects;  // of any η
+  for (Index j = size() - model.effects.size(); j < size(); ++j) {
     last_change = std::max(last_change, std::abs(direction[j]));
   }
   if (!std::isfinite(last_change)) throw ConvergenceError("the likelihood has no finite maximum");
 
   // Backtracking. Without ε, a match's curvature changes by at most e^|Δη|, so a short step is
   // sure to descend. With it, that holds near the mode, where the decrease is lost in rounding.
-  const double safe = model.lapse > 0 ? 1e-2 : 0.3 / loss_.shape.sway;
+  const double safe = model.lapse > 0 ? 0.02 : 0.6;
   const double slope = gradient.dot(direction), reach = 10 + scores_.lpNorm<Eigen::Infinity>();
   const double rounding = loss_.shape.single ? 1e-7 : 1e-13;
   double taken = 0;
@@ -298,16 +211,20 @@ double Posterior::step(double accuracy) {
     scores_ += (length - taken) * moved;
     taken = length;
     evaluated_ = false;
-    if (length * last_change < safe) return last_change;
+    if (length * swing < safe) return last_change;
+    if (length == 1 && loss_.shape.single && model.lapse == 0 &&
+        excess(moved, by_effects) < -0.4 * slope) {
+      return last_change;
+    }
     evaluate();
     if (objective() <= before + 1e-4 * length * slope + rounding * std::abs(before)) break;
   }
-  prepare_preconditioner();
+  factor();
   return last_change;
 }
 
 void Posterior::solve(double tolerance) {
-  if (loss_.shape.single || (features_ && features_->single()))
+  if (loss_.shape.single || (model.columns && model.columns->features().single()))
     tolerance = std::max(tolerance, 1e-4);
   double change = 1;
   for (int k = 0; k < 200; ++k) {

@@ -1,5 +1,5 @@
 // The installed library's methods with covariates. They put the same parts together as Python does.
-#include "inference/inference.hpp"
+#include "inference/evidence.hpp"
 #include "linalg/dense.hpp"
 #include "linalg/eigensolver.hpp"
 #include "linalg/kernel.hpp"
@@ -157,20 +157,19 @@ class CovariateFit {
   }
 
   CovariateRanking bradley_terry(const KernelFactor& basis) {
-    Model model;
-    model.features = {{basis.features->columns(), options_.alpha}};
-    return likeliest(model, {basis}, std::min(options_.alpha, kWeakHomePrecision));
+    const double home_precision = std::min(options_.alpha, kWeakHomePrecision);
+    return likeliest(plain_model(x_.rows(), 0, matches_.home, home_precision), {basis},
+                     {1 / options_.alpha});
   }
 
   CovariateRanking hybrid() {
-    Model model;
-    if (options_.own_scale > 0) model.own = Block{x_.rows(), std::pow(options_.own_scale, -2)};
+    Model model = plain_model(x_.rows(), std::pow(options_.own_scale, 2), matches_.home, 1);
     model.averaged = true;
     std::vector<KernelFactor> parts;
+    std::vector<double> variances;
     const auto add = [&](KernelFactor part, double scale) {
       const double variance = part.features->variance().sum();
-      model.features.push_back(
-          {part.features->columns(), (variance > 0 ? variance : 1) / (scale * scale)});
+      variances.push_back(scale * scale / (variance > 0 ? variance : 1));
       parts.push_back(std::move(part));
     };
     predictor_.linear.assign(x_.cols(), 0);
@@ -178,22 +177,28 @@ class CovariateFit {
     if (options_.kernel_scale > 0) {
       add(kernel_basis(x_.rows() <= 20'000 ? 128 : 64), options_.kernel_scale);
     }
-    return likeliest(model, parts, 1);
+    return likeliest(model, parts, variances);
   }
 
   CovariateRanking likeliest(Model model, const std::vector<KernelFactor>& parts,
-                             double home_precision) {
+                             const std::vector<double>& variances) {
     std::vector<const Features*> columns;
-    for (const KernelFactor& part : parts) columns.push_back(part.features.get());
+    std::vector<Index> sizes;
+    for (const KernelFactor& part : parts) {
+      columns.push_back(part.features.get());
+      sizes.push_back(part.features->columns());
+    }
     std::shared_ptr<Features> features = parts.empty() ? nullptr : parts[0].features;
     if (parts.size() > 1) features = std::make_shared<Features>(columns, pool_);
+    if (features) {
+      model.columns = std::make_shared<PlayerColumns>(
+          features, Vector(), model.players,
+          std::make_shared<Independent>(sizes, as_vector(variances)));
+    }
     const PairTable table(matches_, false, true, pool_);
     PairLoss loss(table, pool_);
-    Independent prior(x_.rows());
-    model.effect_precision =
-        Matrix::Constant(loss.shape.effects, loss.shape.effects, home_precision);
-    Posterior posterior(loss, prior, features.get(), std::move(model), pool_);
-    fit(posterior, 10 * tolerance_);
+    Posterior posterior(loss, std::move(model), pool_);
+    fit(posterior, {}, 10 * tolerance_);
     Index at = 0;
     for (const KernelFactor& part : parts) {
       learn(part, posterior.coefficients().segment(at, part.features->columns()));

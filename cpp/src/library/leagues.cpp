@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "inference/inference.hpp"
+#include "inference/evidence.hpp"
 #include "linalg/eigensolver.hpp"
 #include "observations/pair_loss.hpp"
 #include "spectral/spectral.hpp"
@@ -17,14 +17,11 @@ Ranking ranking_of(const Vector& scores, double home, int iterations, double res
 Ranking bradley_terry(const Matches& matches, double alpha, ThreadPool& pool) {
   require(alpha > 0, "alpha must be above 0");
   const PairTable table(matches, false, true, pool);
-  Model model;
-  model.own = Block{matches.players, alpha};
   PairLoss loss(table, pool);
-  Independent prior(matches.players);
-  const Index homes = loss.shape.effects;
-  model.effect_precision = Matrix::Constant(homes, homes, std::min(alpha, kWeakHomePrecision));
-  Posterior posterior(loss, prior, nullptr, model, pool);
-  fit(posterior, default_tolerance(matches.players));
+  const double home_precision = std::min(alpha, kWeakHomePrecision);
+  Posterior posterior(loss, plain_model(matches.players, 1 / alpha, matches.home, home_precision),
+                      pool);
+  fit(posterior, {}, default_tolerance(matches.players));
   return ranking_of(centred(posterior.scores()), posterior.effects().sum(), posterior.steps,
                     posterior.last_change);
 }

@@ -6,19 +6,14 @@
 
 namespace specrank {
 
-// Borrowed arrays. η_k = Σ share·score over the row's entries, plus context(k, ·)·effects.
-struct Design {
-  Index scores;
-  Entries rows;  // `players` number the scores, and `values` are the shares, negative for b
-  Grid<const float> context;
-};
-
-// Its effects are one for each column of context, and then the observation's own parameters.
+// η_k = Σ share·score over the entries of row k, plus what the effects add. The observation's own
+// parameters follow as rows without entries, which only a MatchTerm reaches.
 class ContestLoss : public Loss {
  public:
-  // `comparisons` is as in Loss::Shape.
-  ContestLoss(const Design& design, std::unique_ptr<Observation> observation, Index comparisons,
-              ThreadPool& pool);
+  // The `players` of `rows` number the scores, and its values are the shares, negative for b. They
+  // are borrowed. `comparisons` is as in Loss::Shape.
+  ContestLoss(Index scores, const Entries& rows, Effects effects,
+              std::unique_ptr<Observation> observation, double comparisons, ThreadPool& pool);
 
   void evaluate(const Point& point) override;
   Gradient hessian_times(VectorIn scores, VectorIn effects) override;
@@ -31,7 +26,8 @@ class ContestLoss : public Loss {
   template <bool squared>
   Gradient from_rows(const Vector& by_row) const;
 
-  Design design_;
+  Entries rows_;
+  Effects effects_;
   std::unique_ptr<Observation> observation_;
   ThreadPool& pool_;
 };

@@ -4,14 +4,9 @@
 // match, such as home advantage. A draw is half a win. Each way to store matches has its own Loss.
 #pragma once
 
-#include "base/thread_pool.hpp"
+#include "terms/term.hpp"
 
 namespace specrank {
-
-// One number for each score and each effect.
-struct Gradient {
-  Vector scores, effects;
-};
 
 // Where the loss is evaluated. If `variance` is not empty, each match's loss is averaged over that
 // much doubt about its scores: E σ(η + noise) ≈ σ(κη), κ = (1 + π·variance/8)^-½. With `expected`,
@@ -28,9 +23,9 @@ class Loss {
  public:
   struct Shape {
     Index scores, effects;
-    Index comparisons;  // about how many pairs of scores are held against each other
-    bool single;        // whether it computes in floats
-    double sway = 1;    // how many pairs of scores one η may add up
+    double comparisons;  // about how many pairs of scores are held against each other
+    bool single;         // whether it computes in floats
+    double sway = 1;     // how many pairs of scores one η may add up
   };
 
   explicit Loss(Shape shape) : shape(shape) {}
@@ -45,12 +40,7 @@ class Loss {
   const Shape shape;
   double value = 0;
   Gradient gradient;
-  // Diagonal parts of the Hessian, always in the expected form.
-  Vector information;
-  Matrix effect_information;
+  Gradient information;  // the Hessian's diagonal, in a form that is never negative
 };
-
-// ±1, as a pure function.
-inline double coin(std::uint64_t stream, Index i) { return scramble(stream + i) & 1 ? 1.0 : -1.0; }
 
 }  // namespace specrank

@@ -5,7 +5,7 @@
 namespace specrank {
 
 PairLoss::PairLoss(const PairTable& table, ThreadPool& pool)
-    : Loss({table.players(), table.venues() != nullptr, table.size(), table.single()}),
+    : Loss({table.players(), table.venues() != nullptr, double(table.size()), table.single()}),
       table_(table),
       pool_(pool),
       product_(table, pool),
@@ -35,8 +35,7 @@ void PairLoss::evaluate_in(std::optional<Sweep<T, 2>>& sweep, const Point& point
   }
   value = total.value;
   gradient = {by_player.col(0), Vector::Constant(shape.effects, total.home_gradient)};
-  information = by_player.col(1);
-  effect_information = Matrix::Constant(shape.effects, shape.effects, total.home_information);
+  information = {by_player.col(1), Vector::Constant(shape.effects, total.home_information)};
   home_curvature_ = total.home_curvature;
 }
 

@@ -1,4 +1,5 @@
-// The loss of a PairTable: one score a player, and at most one effect, the home advantage.
+// The loss of a PairTable: one score a player, and at most one effect, the home advantage. The
+// table holds that effect's column itself, so the term's own rows are never asked for.
 #pragma once
 
 #include <optional>

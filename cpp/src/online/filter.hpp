@@ -6,7 +6,8 @@
 
 #include <vector>
 
-#include "data/timeline.hpp"
+#include "data/dated.hpp"
+#include "data/matches.hpp"
 
 namespace specrank {
 

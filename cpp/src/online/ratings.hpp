@@ -2,7 +2,8 @@
 // 400/ln 10 = 173.7178 rating points.
 #pragma once
 
-#include "data/timeline.hpp"
+#include "data/dated.hpp"
+#include "data/matches.hpp"
 
 namespace specrank {
 

@@ -9,6 +9,8 @@
 namespace specrank {
 namespace {
 
+constexpr double kPadding = 15;              // the mean degree, over t
+constexpr float kRegular = 4;                // meetings, from which more of them begin to count
 constexpr Index kMultivectorAbove = 20'000;  // players
 
 // diag(scale)·W·diag(scale).
@@ -24,23 +26,25 @@ Graph scaled_graph(const PairTable& table, const float* meetings, const Vector& 
 
 }  // namespace
 
-Places find_places(const PairTable& table, Index most, ThreadPool& pool) {
+Places find_places(const PairTable& table, Index most, bool plain, ThreadPool& pool) {
   const Index size = table.players();
   const Buffer<float> meetings(table.slots());
   pool.run(table.lanes().size(), [&](Index l) {
     table.each_pair(table.lanes()[l], [&](Index k, Index, Index) {
       const float weight = table.weights()[k];
-      meetings[k] = weight <= 1 ? weight : std::log2(1 + weight);
+      meetings[k] = weight <= 1 ? weight
+                    : plain     ? std::log2(1 + weight)
+                                : 1 + std::log2(std::hypot(1.0f, (weight - 1) / kRegular));
     });
   });
   const Vector degree =
       totals(table, pool, [&](Index k) { return std::pair{meetings[k], meetings[k]}; });
   const Vector active = (degree.array() > 0).cast<double>();
   const double players = active.sum();
-  Places places{RowMatrix(size, 0), Vector()};
+  Places places{RowMatrix(size, 0), {}, {}};
   if (players < 8) return places;
 
-  const Vector padded = degree.array() + degree.sum() / players / 15;
+  const Vector padded = degree.array() + degree.sum() / players / kPadding;
   const Vector scale = active.cwiseQuotient(padded.cwiseSqrt());
   Product product(table, pool);
   const Operator walk = [&](VectorIn x) -> Vector {
@@ -63,13 +67,25 @@ Places find_places(const PairTable& table, Index most, ThreadPool& pool) {
 
   Matrix columns(size, vectors.cols());
   places.roughness.resize(vectors.cols());
+  places.smoothness.resize(plain ? 0 : vectors.cols());
   for (Index j = 0; j < vectors.cols(); ++j) {
     Vector x = scale.cwiseProduct(vectors.col(j));
-    x -= x.sum() / players * active;
-    x *= std::sqrt(players) / x.norm();
+    if (!plain) {
+      const Vector image = walk(vectors.col(j));
+      places.smoothness[j] = image.dot(vectors.col(j));
+      x = image.array() * padded.array().sqrt() / (degree.array() + 1e-300);
+      x *= players / scale.norm() / places.smoothness[j];
+    } else {
+      x -= x.sum() / players * active;
+      x *= std::sqrt(players) / x.norm();
+    }
     columns.col(j) = x;
     const double stretch = x.dot(product.laplacian(meetings.data(), x));
     places.roughness[j] = std::clamp(stretch / degree.dot(x.cwiseAbs2()), 0.0, 1.0);
+  }
+  if (!plain && vectors.cols()) {
+    const double top = std::max(places.smoothness.maxCoeff(), kPadding / (kPadding + 1));
+    places.smoothness /= top, places.floor = floor / top, places.meetings = degree.sum() / 2;
   }
   places.values = columns;
   return places;

@@ -16,23 +16,22 @@ auto place_of(Line& line) { return Eigen::Array<float, kMostPlaces, 1>::MapAlign
 
 // Whom each period met, how often, and in which era it ended.
 struct Opponents {
-  explicit Opponents(const Timeline& timeline, ThreadPool& pool)
-      : graph(timeline.size()), counts(timeline.size()), eras(timeline.size()) {
-    const TimelineArrays rows = timeline.arrays();
-    const Index matches = timeline.matches();
+  Opponents(const Matches& rows, ThreadPool& pool)
+      : graph(rows.players), counts(rows.players), eras(rows.players) {
+    const Index matches = rows.count;
     pool.run(2, [&](Index task) {
       if (task == 0) return link(rows, matches);
       for (Index k = 0, era = 0; k < matches; ++k) {
         while (k * kEras >= (era + 1) * matches) ++era;
         for (const std::int32_t period : {rows.a[k], rows.b[k]}) {
-          counts[period] += rows.wins[k] + rows.losses[k];
+          counts[period] += float(weight_of(rows, k));
           eras[period] = std::uint8_t(era);
         }
       }
     });
   }
 
-  void link(const TimelineArrays& rows, Index matches) {
+  void link(const Matches& rows, Index matches) {
     for (Index k = 0; k < matches; ++k) graph.count(rows.a[k], rows.b[k]);
     graph.allot();
     for (Index k = 0; k < matches; ++k) {
@@ -41,7 +40,7 @@ struct Opponents {
           graph.expect_start(side[k + 16]), graph.expect_edge(side[k + 8]);
         }
       }
-      graph.add(rows.a[k], rows.b[k], rows.wins[k] + rows.losses[k]);
+      graph.add(rows.a[k], rows.b[k], float(weight_of(rows, k)));
     }
   }
 
@@ -52,33 +51,33 @@ struct Opponents {
 
 // How opponents' places scatter around a player's, and how fast that one moves.
 struct Movement {
-  double noise, rate, evidence;
+  double noise, rate;
 };
 
 // Squared differences between the mean places of two periods' opponents.
 struct Differences {
-  double squares = 0, fourths = 0, noise = 1e-18, time = 0;
+  double squares = 0, noise = 1e-18, time = 0;
 };
 
 class PlaceSmoother {
  public:
-  PlaceSmoother(const Timeline& timeline, RowsIn fixed, ThreadPool& pool)
-      : timeline_(timeline),
+  PlaceSmoother(const Periods& periods, const Matches& rows, RowsIn fixed, ThreadPool& pool)
+      : periods_(periods),
         pool_(pool),
-        opponents_(timeline, pool),
+        opponents_(rows, pool),
         counts_(opponents_.counts),
-        x_(timeline.size()),
-        next_(timeline.size()),
-        steps_(timeline.size()) {
+        x_(periods.size()),
+        next_(periods.size()),
+        steps_(periods.size()) {
     pool_.split(fixed.rows(), kRun, [&](Index first, Index length) {
       for (Index p = first; p < first + length; ++p) {
         Line place{};
         for (Index j = 0; j < fixed.cols(); ++j) place.at[j] = float(fixed(p, j));
-        std::fill(&x_[timeline.starts[p]], &x_[0] + timeline.starts[p + 1], place);
+        std::fill(&x_[periods.starts[p]], &x_[0] + periods.starts[p + 1], place);
       }
     });
     // By a hash, since ids may follow the ladder or take turns between divisions.
-    const std::uint64_t stride = players() < 5'000 ? 1 : timeline.size() / kMostSampled + 1;
+    const std::uint64_t stride = players() < 5'000 ? 1 : periods.size() / kMostSampled + 1;
     for (Index p = 0; p < players(); ++p) {
       if (scramble(p) % stride == 0) sampled_.push_back(p);
     }
@@ -100,9 +99,9 @@ class PlaceSmoother {
     if (!found.values.size()) return {};
     double total = 1e-300;
     for (const Index p : sampled_) {
-      for (Index k = timeline_.starts[p]; k < timeline_.starts[p + 1]; ++k) total += counts_[k];
+      for (Index k = periods_.starts[p]; k < periods_.starts[p + 1]; ++k) total += counts_[k];
     }
-    turn(x_, timeline_.size(), std::sqrt(total) * found.vectors, pool_);
+    turn(x_, periods_.size(), std::sqrt(total) * found.vectors, pool_);
     return (1 - found.values.array()).max(0.0).min(1.0);
   }
 
@@ -117,9 +116,9 @@ class PlaceSmoother {
           if (j >= end || !(counts_[k] > 0 && counts_[j] > 0)) continue;
           const double step = mean(j) - mean(k);
           Differences& m = j == k + 1 ? near : far;
-          m.squares += step * step, m.fourths += step * step * step * step;
+          m.squares += step * step;
           m.noise += 1 / counts_[j] + 1 / counts_[k];
-          m.time += timeline_.times[j] - timeline_.times[k];
+          m.time += periods_.times[j] - periods_.times[k];
         }
       }
     });
@@ -128,8 +127,7 @@ class PlaceSmoother {
     const double rate = std::max(longer > 0 ? excess / longer : 0, 1e-30);
     const double noise =
         std::max(near.squares - rate * near.time, near.squares / 4) / near.noise + 1e-9;
-    const double doubt = std::sqrt(far.fourths + scale * scale * near.fourths + 1e-300);
-    return {noise, rate, longer > 0 ? excess / doubt : 0};
+    return {noise, rate};
   }
 
   // A career is a random walk seen through its opponents: the same elimination as in Chain.
@@ -137,8 +135,8 @@ class PlaceSmoother {
     pool_.split(players(), kRun, [&](Index first, Index length) {
       for (Index p = first; p < first + length; ++p) {
         double later = 0;
-        for (Index begin = timeline_.starts[p], k = timeline_.starts[p + 1] - 1; k >= begin; --k) {
-          const double time = k > begin ? timeline_.times[k] - timeline_.times[k - 1] : INFINITY;
+        for (Index begin = periods_.starts[p], k = periods_.starts[p + 1] - 1; k >= begin; --k) {
+          const double time = k > begin ? periods_.times[k] - periods_.times[k - 1] : INFINITY;
           const double link =
               movement.noise / std::max(movement.rate * time, 1e-6 * movement.noise);
           const double known = counts_[k] + later, variance = 1 / (link + known + 1e-20);
@@ -151,7 +149,7 @@ class PlaceSmoother {
 
   void smooth() {
     pool_.split(players(), kRun, [&](Index first, Index length) {
-      const Index begin = timeline_.starts[first], end = timeline_.starts[first + length];
+      const Index begin = periods_.starts[first], end = periods_.starts[first + length];
       sum_opponents(begin, end, &next_[begin]);
       hot::loops().solve_chains(&next_[begin], end - begin, &steps_[begin]);
     });
@@ -161,7 +159,7 @@ class PlaceSmoother {
   void remove_eras() {
     const std::vector<std::uint8_t>& eras = opponents_.eras;
     const Matrix sums =
-        pool_.sum<Matrix>(timeline_.size(), kPeriodsPerTask, [&](Index first, Index length) {
+        pool_.sum<Matrix>(periods_.size(), kPeriodsPerTask, [&](Index first, Index length) {
           Line places[kEras] = {};
           Matrix part = Matrix::Zero(kMostPlaces + 1, kEras);
           for (Index k = first; k < first + length; ++k) {
@@ -177,7 +175,7 @@ class PlaceSmoother {
         means[e].at[j] = float(sums(j, e) / (sums(kMostPlaces, e) + 1e-300));
       }
     }
-    pool_.split(timeline_.size(), kPeriodsPerTask, [&](Index first, Index length) {
+    pool_.split(periods_.size(), kPeriodsPerTask, [&](Index first, Index length) {
       for (Index k = first; k < first + length; ++k) {
         if (counts_[k] > 0) place_of(x_[k]) -= place_of(means[eras[k]]);
       }
@@ -185,7 +183,7 @@ class PlaceSmoother {
   }
 
  private:
-  Index players() const { return Index(timeline_.starts.size()) - 1; }
+  Index players() const { return Index(periods_.starts.size()) - 1; }
 
   void sum_opponents(Index begin, Index end, Line* out) const {
     hot::loops().mix_rows(opponents_.graph.arrays(), begin, end, x_.data(), {}, out);
@@ -196,7 +194,7 @@ class PlaceSmoother {
   void each_sampled_career(Index first, Index length, const Visit& visit) const {
     std::vector<Line> sums;
     for (Index s = first; s < first + length; ++s) {
-      const Index begin = timeline_.starts[sampled_[s]], end = timeline_.starts[sampled_[s] + 1];
+      const Index begin = periods_.starts[sampled_[s]], end = periods_.starts[sampled_[s] + 1];
       sums.resize(end - begin);
       sum_opponents(begin, end, sums.data());
       visit(begin, end, sums.data());
@@ -204,7 +202,7 @@ class PlaceSmoother {
     pool_.poll();
   }
 
-  const Timeline& timeline_;
+  const Periods& periods_;
   ThreadPool& pool_;
   const Opponents opponents_;
   const std::vector<float>& counts_;
@@ -215,24 +213,24 @@ class PlaceSmoother {
 
 }  // namespace
 
-MovingPlaces move_places(const Timeline& timeline, RowsIn fixed, int rounds, Index most,
-                         ThreadPool& pool) {
-  require(fixed.rows() + 1 == Index(timeline.starts.size()) && fixed.cols() <= kMostPlaces &&
-              timeline.matches() > 0 && most >= 0,
-          "the places do not fit the timeline");
-  PlaceSmoother smoother(timeline, fixed, pool);
+MovingPlaces move_places(const Periods& periods, const Matches& rows, RowsIn fixed, int rounds,
+                         Index most, ThreadPool& pool) {
+  require(fixed.rows() + 1 == Index(periods.starts.size()) && fixed.cols() <= kMostPlaces &&
+              rows.players == periods.size() && rows.count > 0 && most >= 0,
+          "the places do not fit the periods");
+  require_sound(rows, pool);
+  PlaceSmoother smoother(periods, rows, fixed, pool);
   smoother.remove_eras();
   Vector roughness = smoother.sort_columns();
-  const Movement first = smoother.measure();
   for (int round = 1; round <= rounds; ++round) {
-    if (round % 4 == 1) smoother.expect(round == 1 ? first : smoother.measure());
+    if (round % 4 == 1) smoother.expect(smoother.measure());
     smoother.smooth();
     smoother.remove_eras();
     if (round % 4 == 0 || round == rounds) roughness = smoother.sort_columns();
   }
   const Index columns = std::min(most, roughness.size());
-  MovingPlaces out{RowMatrix(timeline.size(), columns), roughness.head(columns), first.evidence};
-  pool.split(columns ? timeline.size() : 0, kPeriodsPerTask, [&](Index begin, Index length) {
+  MovingPlaces out{RowMatrix(periods.size(), columns), roughness.head(columns)};
+  pool.split(columns ? periods.size() : 0, kPeriodsPerTask, [&](Index begin, Index length) {
     for (Index k = begin; k < begin + length; ++k) {
       std::copy_n(smoother.place(k).at, columns, &out.values(k, 0));
     }

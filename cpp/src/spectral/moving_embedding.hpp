@@ -6,7 +6,7 @@
 // not a level, and is taken out.
 #pragma once
 
-#include "data/timeline.hpp"
+#include "data/periods.hpp"
 
 namespace specrank {
 
@@ -15,11 +15,11 @@ constexpr Index kMostPlaces = 12;
 struct MovingPlaces {
   RowMatrix values;  // one row a period, the smoothest column first; each has variance 1
   Vector roughness;  // as in embedding.hpp
-  double evidence;   // that places move at all, in standard errors
 };
 
-// At most `most` columns, after `rounds` of smoothing. `fixed` has one row a player.
-MovingPlaces move_places(const Timeline& timeline, RowsIn fixed, int rounds, Index most,
-                         ThreadPool& pool);
+// At most `most` columns, after `rounds` of smoothing. `fixed` has one row a player, and the
+// "players" of `rows` are the periods.
+MovingPlaces move_places(const Periods& periods, const Matches& rows, RowsIn fixed, int rounds,
+                         Index most, ThreadPool& pool);
 
 }  // namespace specrank

@@ -3,80 +3,66 @@
 #include <cmath>
 
 namespace specrank {
+namespace {
 
-Chain::Chain(const Periods& periods, double reversion, ThreadPool& pool)
-    : starts_(periods.starts),
-      pool_(pool),
-      runs_{0},
-      decay_(periods.size()),
-      precision_(periods.size()),
-      gain_(periods.size()),
-      variance_(periods.size()) {
-  require(reversion >= 0 && std::isfinite(reversion), "the reversion is negative or not finite");
-  const Index length = std::max<Index>(periods.size() / 16, 1 << 13);
-  for (const Index start : starts_) {
-    if (start >= runs_.back() + length || start == periods.size()) runs_.push_back(start);
+constexpr double kStiffest = 1e-7;  // the least variance of a link
+
+}  // namespace
+
+Chain::Chain(const std::vector<std::int64_t>& starts, VectorIn times, Vector hyperparameters)
+    : elapsed_(times.size()),
+      decay_(times.size()),
+      precision_(times.size()),
+      gain_(times.size()),
+      variance_(times.size()) {
+  require(starts.size() > 1 && starts[0] == 0 && starts.back() == size(),
+          "the chains do not fit their times");
+  for (Index k = 1; k < size(); ++k)
+    elapsed_[k] = float(std::clamp(times[k] - times[k - 1], 0.0, 1e30));
+  const Index length = std::max<Index>(size() / 16, 1 << 12);
+  for (std::size_t c = 1; c < starts.size(); ++c) {
+    require(starts[c - 1] < starts[c] && starts[c] <= size(), "a chain is empty");
+    elapsed_[starts[c - 1]] = -1;
+    if (starts[c] >= runs_.back() + length || starts[c] == size()) runs_.push_back(starts[c]);
   }
-  each_run([&](Index begin, Index end) {
-    for (Index k = std::max<Index>(begin, 1); k < end; ++k) {
-      const double time = std::max(periods.times[k] - periods.times[k - 1], 0.0);
-      const double lost = reversion > 0 ? -std::expm1(-reversion * time) : 0;
-      const double span = reversion > 0 ? lost * (2 - lost) / (2 * reversion) : time;
-      decay_[k] = 1 - lost;
-      precision_[k] = 1 / std::max(periods.rate * span, 1e-6);
+  ThreadPool alone;
+  Chain::set(std::move(hyperparameters), alone);
+}
+
+void Chain::set(Vector hyperparameters, ThreadPool& pool) {
+  require(hyperparameters.size() == 3 && hyperparameters.allFinite() && hyperparameters[0] > 0 &&
+              hyperparameters.minCoeff() >= 0,
+          "what drifts needs a prior for its start, and a finite drift and reversion from 0 up");
+  hyperparameters_ = std::move(hyperparameters);
+  const double first = hyperparameters_[0], rate = hyperparameters_[1];
+  const double reversion = hyperparameters_[2];
+  each_run(pool, [&](Index begin, Index end) {
+    for (Index k = begin; k < end; ++k) {
+      const double time = elapsed_[k], x = reversion * time;
+      // (1 - e^-x) / x, by its series where that is exact to nine digits.
+      const double ratio = x < 0.02 ? 1 - x / 2 * (1 - x / 3 * (1 - x / 4)) : -std::expm1(-x) / x;
+      const double gained = rate * time * ratio * (1 - x * ratio / 2);
+      decay_[k] = time < 0 ? 0 : 1 - x * ratio;
+      precision_[k] = 1 / (time < 0 ? first : std::max(gained, kStiffest));
     }
   });
-  for (Index p = 0; p < players(); ++p) decay_[starts_[p]] = 0;
 }
 
-Vector Chain::spread(Vector by_player) const {
-  Vector out(decay_.size());
-  for (Index p = 0; p < players(); ++p) {
-    std::fill(out.data() + starts_[p], out.data() + starts_[p + 1], by_player[p]);
-  }
-  return out;
-}
-
-Vector Chain::gather(Vector by_term) const {
-  Vector out = Vector::Zero(players());
-  for (Index p = 0; p < players(); ++p) {
-    for (Index k = starts_[p]; k < starts_[p + 1]; ++k) out[p] += by_term[k];
-  }
-  return out;
-}
-
-Vector Chain::firsts(Vector by_term) const {
-  Vector out(players());
-  for (Index p = 0; p < players(); ++p) out[p] = by_term[starts_[p]];
-  return out;
-}
-
-Vector Chain::lasts(Vector by_term) const {
-  Vector out(players());
-  for (Index p = 0; p < players(); ++p) out[p] = by_term[starts_[p + 1] - 1];
-  return out;
-}
-
-void Chain::set_precision(double alpha) {
-  require(alpha > 0, "scores that drift need a prior for their start");
-  for (Index p = 0; p < players(); ++p) precision_[starts_[p]] = alpha;
-}
-
-// Q = BᵀΛB, where (Bu)_k = u_k - decay_k·u_(k-1).
-void Chain::times(VectorIn u, VectorOut out) const {
-  each_run([&](Index begin, Index end) {
+// Q = BᵀΛB, where (Bθ)_k = θ_k - decay_k·θ_(k-1).
+void Chain::times(VectorIn theta, VectorOut out, ThreadPool& pool) const {
+  each_run(pool, [&](Index begin, Index end) {
     double later = 0;
     for (Index k = end - 1; k >= begin; --k) {
-      const double pull = precision_[k] * (u[k] - (k > begin ? decay_[k] * u[k - 1] : 0));
+      const double pull = precision_[k] * (theta[k] - (k > begin ? decay_[k] * theta[k - 1] : 0));
       out[k] = pull - later;
       later = decay_[k] * pull;
     }
   });
 }
 
-Vector Chain::noise(std::uint64_t stream) const {
-  Vector out(decay_.size());
-  each_run([&](Index begin, Index end) {
+Vector Chain::noise(std::uint64_t stream, ThreadPool& pool) const {
+  Vector out(size());
+  each_run(pool, [&](Index begin, Index end) {
     double later = 0;
     for (Index k = end - 1; k >= begin; --k) {
       const double kick = coin(stream, k) * std::sqrt(precision_[k]);
@@ -88,22 +74,21 @@ Vector Chain::noise(std::uint64_t stream) const {
 }
 
 // Eliminates each chain from its end. Nothing is subtracted, so stiff links lose no digits.
-void Chain::factor(const Vector& information) {
-  Vector known(information.size());  // what the data from k on say about u_k
-  each_run([&](Index begin, Index end) {
+void Chain::factor(Vector information, ThreadPool& pool) {
+  information_ = std::move(information);
+  each_run(pool, [&](Index begin, Index end) {
     double later = 0;
     for (Index k = end - 1; k >= begin; --k) {
-      known[k] = information[k] + later;
-      variance_[k] = 1 / (precision_[k] + known[k]);
+      const double known = information_[k] + later;  // what the data from k on say about θ_k
+      variance_[k] = 1 / (precision_[k] + known);
       gain_[k] = decay_[k] * precision_[k] * variance_[k];
-      later = decay_[k] * gain_[k] * known[k];
+      later = decay_[k] * gain_[k] * known;
     }
   });
-  first_information_ = firsts(std::move(known));
 }
 
-void Chain::solve(VectorIn x, VectorOut out) const {
-  each_run([&](Index begin, Index end) {
+void Chain::solve(VectorIn x, VectorOut out, ThreadPool& pool) const {
+  each_run(pool, [&](Index begin, Index end) {
     double carried = 0;
     for (Index k = end - 1; k >= begin; --k) {
       const double sum = x[k] + carried;
@@ -114,9 +99,9 @@ void Chain::solve(VectorIn x, VectorOut out) const {
   });
 }
 
-Vector Chain::variances() const {
-  Vector out(variance_.size());
-  each_run([&](Index begin, Index end) {
+Vector Chain::variances(ThreadPool& pool) const {
+  Vector out(size());
+  each_run(pool, [&](Index begin, Index end) {
     double earlier = 0;
     for (Index k = begin; k < end; ++k) {
       out[k] = earlier = variance_[k] + gain_[k] * gain_[k] * earlier;
@@ -126,5 +111,59 @@ Vector Chain::variances() const {
 }
 
 double Chain::log_ratio() const { return -(precision_.array() * variance_.array()).log().sum(); }
+
+Score Chain::score(VectorIn mode, ThreadPool& pool) const {
+  Vector pull(size());
+  times(mode, pull, pool);
+  return pool.sum<Score>(runs_.size() - 1, 1, [&](Index r, Index) {
+    return score_of_run(runs_[r], runs_[r + 1], mode, pull);
+  });
+}
+
+// The data act as one measurement of each parameter, with its information as the precision, placed
+// so that the mode is what it is. A Kalman filter forecasts each from those before it, which gives
+// their likelihood, and carries the derivatives of its mean and variance along.
+Score Chain::score_of_run(Index begin, Index end, VectorIn mode, const Vector& pull) const {
+  const double rate = hyperparameters_[1], reversion = hyperparameters_[2];
+  double mean = 0, variance = 0, of_mean[3] = {}, of_variance[3] = {};
+  double gradient[3] = {}, determined[3] = {}, fisher[3][3] = {};
+  for (Index k = begin; k < end; ++k) {
+    const double decay = decay_[k], kept = decay * decay, gained = 1 / precision_[k];
+    const double time = elapsed_[k];
+    mean *= decay, variance *= kept;
+    for (int j = 0; j < 3; ++j) of_mean[j] *= decay, of_variance[j] *= kept;
+    if (time < 0) {
+      of_variance[0] += gained;
+    } else if (gained > 1.01 * kStiffest) {
+      of_variance[1] += gained;
+      of_variance[2] += rate * time * kept - gained;
+    }
+    of_mean[2] -= reversion * time * mean;
+    of_variance[2] -= 2 * reversion * time * variance;
+    variance += gained;
+
+    const double left = 1 / (1 + information_[k] * variance), weight = information_[k] * left;
+    const double surprise = left * pull[k] + weight * (mode[k] - mean);
+    for (int j = 0; j < 3; ++j) {
+      gradient[j] += surprise * (of_mean[j] + surprise / 2 * of_variance[j]);
+      determined[j] += weight * of_variance[j];
+      for (int i = 0; i <= j; ++i) {
+        fisher[i][j] +=
+            weight * (of_mean[i] * of_mean[j] + weight / 2 * of_variance[i] * of_variance[j]);
+      }
+    }
+    for (int j = 0; j < 3; ++j) {
+      of_mean[j] = left * (of_mean[j] + surprise * of_variance[j]);
+      of_variance[j] *= left * left;
+    }
+    mean += variance * surprise, variance *= left;
+  }
+  Score out(3);
+  for (int j = 0; j < 3; ++j) {
+    out.gradient[j] = gradient[j] - determined[j] / 2, out.determined[j] = determined[j];
+    for (int i = 0; i <= j; ++i) out.information(i, j) = out.information(j, i) = fisher[i][j];
+  }
+  return out;
+}
 
 }  // namespace specrank

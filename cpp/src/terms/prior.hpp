@@ -1,73 +1,53 @@
-// The Gaussian prior of the players' own terms u. Q is its precision.
+// The Gaussian prior of one term's parameters θ. Q is its precision.
 //
-// A player has one term, or several through time; the first has precision α. The solver's
-// preconditioner needs M = Q + diag(information), which couples no two players.
+// Where the matches add a diagonal `information` D to that, M = Q + D is cheap to solve with. It is
+// the solver's preconditioner, and the posterior precision by which hyperparameters are judged.
 #pragma once
 
-#include "observations/loss.hpp"
+#include "base/thread_pool.hpp"
 
 namespace specrank {
+
+// Derivatives of the log evidence, in the logarithms of some hyperparameters.
+struct Score {
+  explicit Score(Index size = 0)
+      : gradient(Vector::Zero(size)),
+        determined(Vector::Zero(size)),
+        information(Matrix::Zero(size, size)) {}
+
+  void operator+=(const Score& other) {
+    gradient += other.gradient, determined += other.determined, information += other.information;
+  }
+
+  Vector gradient;
+  Vector determined;   // how many of a variance's parameters the data decide, and not the prior
+  Matrix information;  // Fisher's
+};
 
 class Prior {
  public:
   virtual ~Prior() = default;
 
-  virtual Index players() const = 0;
-  virtual Vector spread(Vector by_player) const = 0;  // to each of the player's terms
-  virtual Vector gather(Vector by_term) const = 0;    // the transpose of that
-  virtual Vector firsts(Vector by_term) const = 0;
-  virtual Vector lasts(Vector by_term) const = 0;
+  virtual Index size() const = 0;
+  const Vector& hyperparameters() const { return hyperparameters_; }
+  virtual void set(Vector hyperparameters, ThreadPool&) = 0;
 
-  virtual void set_precision(double alpha) = 0;
-  virtual void times(VectorIn u, VectorOut out) const = 0;  // Qu
-  virtual Vector noise(std::uint64_t stream) const = 0;     // with covariance Q
-  // Removes a common shift, if the mode is known to have none.
-  virtual void level(VectorOut) const {}
+  virtual void times(VectorIn theta, VectorOut out, ThreadPool&) const = 0;  // Qθ
+  virtual Vector noise(std::uint64_t stream, ThreadPool&) const = 0;         // with covariance Q
 
-  // Fixes M for the rest.
-  virtual void factor(const Vector& information) = 0;
-  virtual void solve(VectorIn x, VectorOut out) const = 0;  // M⁻¹x
-  virtual Vector variances() const = 0;                     // diag(M⁻¹)
-  virtual double log_ratio() const = 0;                     // log det M - log det Q
-  // By player: the precision that the data add to the first term.
-  virtual Vector first_information() const = 0;
+  // Fixes D for the rest.
+  virtual void factor(Vector information, ThreadPool&) = 0;
+  const Vector& information() const { return information_; }
+  virtual void solve(VectorIn x, VectorOut out, ThreadPool&) const = 0;  // M⁻¹x
+  virtual Vector variances(ThreadPool&) const = 0;                       // diag(M⁻¹)
+  virtual double log_ratio() const = 0;                                  // log det M - log det Q
+  virtual Score score(VectorIn mode, ThreadPool&) const = 0;
+
+ protected:
+  Vector hyperparameters_, information_;
 };
 
-// One term a player.
-class Independent : public Prior {
- public:
-  explicit Independent(Index players) : players_(players) {}
-
-  Index players() const override { return players_; }
-  Vector spread(Vector by_player) const override { return by_player; }
-  Vector gather(Vector by_term) const override { return by_term; }
-  Vector firsts(Vector by_term) const override { return by_term; }
-  Vector lasts(Vector by_term) const override { return by_term; }
-
-  void set_precision(double alpha) override { alpha_ = alpha; }
-  void times(VectorIn u, VectorOut out) const override { out = alpha_ * u; }
-  Vector noise(std::uint64_t stream) const override {
-    Vector out(players_);
-    for (Index i = 0; i < players_; ++i) out[i] = coin(stream, i) * std::sqrt(alpha_);
-    return out;
-  }
-  // Shifting every score changes no match, and M is a poor model of that direction. The mode has
-  // Σu = 0, so the search stays there.
-  void level(VectorOut u) const override { u.array() -= u.mean(); }
-
-  void factor(const Vector& information) override {
-    information_ = information;
-    inverse_ = (information.array() + alpha_ + 1e-200).inverse();
-  }
-  void solve(VectorIn x, VectorOut out) const override { out = inverse_.cwiseProduct(x); }
-  Vector variances() const override { return inverse_; }
-  double log_ratio() const override { return -(alpha_ * inverse_.array()).log().sum(); }
-  Vector first_information() const override { return information_; }
-
- private:
-  Index players_;
-  double alpha_ = 0;
-  Vector information_, inverse_;
-};
+// ±1, as a pure function.
+inline double coin(std::uint64_t stream, Index i) { return scramble(stream + i) & 1 ? 1.0 : -1.0; }
 
 }  // namespace specrank

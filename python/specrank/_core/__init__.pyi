@@ -1,7 +1,7 @@
 """The C++ core; the headers in cpp/src document it. An empty `start` means none."""
 
 from collections.abc import Sequence
-from typing import TypeAlias, overload
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +13,6 @@ _Rows: TypeAlias = NDArray[np.int64]
 
 ISA: str
 AVAILABLE: tuple[str, ...]
-HOME_DRIFT: float
 LANES: int
 MOST_PLACES: int
 MAX_WEIGHT: float
@@ -63,6 +62,8 @@ class Features:
     def join(parts: Sequence[Features], threads: int, /) -> Features: ...
     def whitener(self, ridge: float, threads: int, /) -> _Floats: ...
     def times(self, coefficients: _Floats, threads: int, /) -> _Floats: ...
+    def transposed_times(self, x: _Floats, threads: int, /) -> _Floats: ...
+    def weighted_gram(self, weights: _Floats, threads: int, /) -> _Floats: ...
     def smooth(self, whitener: _Floats, x: _Floats, threads: int, /) -> _Floats: ...
     def cross(self, other: Features, threads: int, /) -> _Floats: ...
 
@@ -128,21 +129,56 @@ def walk_rank(
     /,
 ) -> Solution: ...
 
-class Block:
-    precision: float
-    def __init__(self, size: int, precision: float, typical_scale: float = 0.0) -> None: ...
+class Prior: ...
 
-class Model:
-    own: Block | None
-    features: list[Block]
+class Independent(Prior):
+    def __init__(self, sizes: Sequence[int], variances: _Floats, /) -> None: ...
+
+class Chain(Prior):
+    def __init__(self, starts: _Rows, times: _Floats, hyperparameters: _Floats, /) -> None: ...
+
+class PlayerEffects:
+    def __init__(self, starts: _Rows, prior: Prior, /) -> None: ...
+
+class PlayerColumns:
+    mean: _Floats
     def __init__(
         self,
-        own: Block | None,
-        features: Sequence[Block],
-        effect_precision: _Floats,
-        flip: float = 0.0,
-        averaged: bool = False,
-        roughness: _Floats = ...,
+        features: Features,
+        roughness: _Floats,
+        players: PlayerEffects | None,
+        prior: Independent,
+        /,
+    ) -> None: ...
+
+class MatchTerm: ...
+
+class MatchColumns(MatchTerm):
+    def __init__(
+        self, values: NDArray[np.float32], bounds: Sequence[int], prior: Prior
+    ) -> None: ...
+
+class Model:
+    def __init__(
+        self,
+        players: PlayerEffects | None,
+        columns: PlayerColumns | None,
+        effects: list[MatchTerm],
+        lapse: float,
+        averaged: bool,
+        /,
+    ) -> None: ...
+
+class Hyperprior:
+    def __init__(
+        self,
+        fitted: Sequence[int],
+        centre: _Floats,
+        precision: _Floats,
+        sparsity: _Floats,
+        mean: _Floats,
+        highest: _Floats,
+        /,
     ) -> None: ...
 
 class Ratings:
@@ -191,16 +227,15 @@ class ContestArrays:
     def __init__(
         self,
         rows: EntryArrays,
-        context: NDArray[np.float32],
         outcomes: _Floats | None,
         weights: _Floats | None,
         events: EntryArrays | None,
         draws: bool,
-        comparisons: int,
+        comparisons: float,
         /,
     ) -> None: ...
     def derivatives(
-        self, at: _Floats, direction: _Floats, stream: int, /
+        self, terms: list[MatchTerm], at: _Floats, direction: _Floats, stream: int, /
     ) -> tuple[float, _Floats, _Floats, _Floats, _Floats]: ...
 
 class Periods:
@@ -211,18 +246,12 @@ class Periods:
 def cut_entries(
     entries: EntryArrays, times: _Floats, weights: _Floats, rate: float, longest: float, /
 ) -> tuple[Periods, _Ids]: ...
-
-class Timeline(Periods):
-    home_times: _Floats
-    def __init__(
-        self, matches: DatedArrays, rate: float, longest: float, threads: int, /
-    ) -> None: ...
-    def move_places(
-        self, fixed: _Floats, rounds: int, most: int, threads: int, /
-    ) -> tuple[_Floats, _Floats, float]: ...
-    def set_context(self, dated: DatedArrays, /) -> None: ...
-    def differences(self, by_period: _Floats, threads: int, /) -> NDArray[np.float32]: ...
-
+def cut_matches(
+    matches: MatchArrays, times: _Floats, rate: float, longest: float, /
+) -> tuple[Periods, _Ids, _Ids]: ...
+def move_places(
+    periods: Periods, rows: MatchArrays, fixed: _Floats, rounds: int, most: int, threads: int, /
+) -> tuple[_Floats, _Floats]: ...
 def count_experience(
     matches: MatchArrays, times: _Floats, idle_scale: float, careers: _Floats, /
 ) -> tuple[_Floats, _Floats, _Floats, _Floats, NDArray[np.float32]]: ...
@@ -230,15 +259,10 @@ def count_entries(
     entries: EntryArrays, times: _Floats, weights: _Floats, idle_scale: float, careers: _Floats, /
 ) -> tuple[_Floats, _Floats, _Floats, _Floats, NDArray[np.float32]]: ...
 
-class Comparisons:
-    @overload
-    def __init__(self, table: PairTable, /) -> None: ...
-    @overload
-    def __init__(self, timeline: Timeline, reversion: float, /) -> None: ...
-    @overload
-    def __init__(
-        self, contests: ContestArrays, periods: Periods | None, reversion: float, /
-    ) -> None: ...
+class DuelArrays:
+    def __init__(self, rows: MatchArrays, comparisons: float, /) -> None: ...
+
+_Compared: TypeAlias = PairTable | DuelArrays | ContestArrays
 
 class Position:
     scores: _Floats
@@ -249,7 +273,10 @@ class Position:
 class Mode:
     position: Position
     coefficients: _Floats
-    model: Model
+    hyperparameters: _Floats
+    significance: _Floats
+    pulls: _Floats
+    weights: _Floats
     steps: int
     residual: float
     evidence: float
@@ -265,18 +292,18 @@ def fit_link(
     /,
 ) -> tuple[float, float, float]: ...
 def find_mode(
-    compared: Comparisons,
-    features: Features | None,
+    compared: _Compared,
     model: Model,
+    hyperprior: Hyperprior,
     start: Position,
     tolerance: float,
+    settled: float,
     with_evidence: bool,
     threads: int,
     /,
 ) -> Mode: ...
-def find_spread(
-    compared: Comparisons,
-    features: Features | None,
+def find_uncertainty(
+    compared: _Compared,
     model: Model,
     mode: Position,
     samples: int,
@@ -284,7 +311,18 @@ def find_spread(
     threads: int,
     /,
 ) -> tuple[_Floats, _Floats, _Floats]: ...
-def find_places(table: PairTable, most: int, threads: int, /) -> tuple[_Floats, _Floats]: ...
+
+class Places:
+    values: _Floats
+    roughness: _Floats
+    smoothness: _Floats
+    floor: float
+    meetings: float
+
+def find_places(table: PairTable, most: int, plain: bool, threads: int, /) -> Places: ...
+def find_streaks(
+    matches: MatchArrays, times: _Floats | None, table: PairTable, threads: int, /
+) -> tuple[_Floats, _Floats, float, _Floats]: ...
 
 class Options:
     def __init__(

@@ -195,6 +195,16 @@ class MethodOptions:
     schedule: Annotated[
         bool | None, _setting("auto, hybrid: learn from who meets whom.", metavar=None)
     ] = None
+    moving_schedule: dataclasses.InitVar[
+        Annotated[
+            bool,
+            _setting(
+                "auto, hybrid: on a dated ladder, let places move.",
+                "--moving-schedule",
+                metavar=None,
+            ),
+        ]
+    ] = False
     margins: Annotated[bool | None, _setting("Use margins, or only who won.", metavar=None)] = None
     normalize: Annotated[bool | None, _setting("svd: scale by degree.", metavar=None)] = None
     attrition: Annotated[
@@ -207,6 +217,10 @@ class MethodOptions:
         _setting("By default, every core, up to 16.", "--n-threads", "--threads", metavar="N"),
     ] = None
     random_state: Seed = 0
+
+    def __post_init__(self, moving_schedule: bool) -> None:
+        if moving_schedule:
+            vars(self)["schedule"] = "moving"
 
     def settings(self) -> dict[str, Any]:
         return {name: _typed(value) for name, value in vars(self).items() if value is not None}
@@ -248,7 +262,14 @@ def grouped(command: Callable[..., None]) -> Callable[..., None]:
         if isinstance(p.annotation, type) and dataclasses.is_dataclass(p.annotation)
     }
     flat = [p for name, p in own.items() if name not in groups]
-    flat += [p for group in groups.values() for p in inspect.signature(group).parameters.values()]
+    members = {name: inspect.signature(group).parameters for name, group in groups.items()}
+    flat += [
+        p.replace(annotation=p.annotation.type)
+        if isinstance(p.annotation, dataclasses.InitVar)
+        else p
+        for parameters in members.values()
+        for p in parameters.values()
+    ]
     KEYWORDS.update(p.name for p in flat)
     flat.append(
         inspect.Parameter("quiet", inspect.Parameter.KEYWORD_ONLY, default=False, annotation=Quiet)
@@ -257,9 +278,7 @@ def grouped(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def run(quiet: bool, **flags: Any) -> None:
         built = {
-            name: group(
-                **{field.name: flags.pop(field.name) for field in dataclasses.fields(group)}
-            )
+            name: group(**{member: flags.pop(member) for member in members[name]})
             for name, group in groups.items()
         }
         token = is_quiet.set(quiet)

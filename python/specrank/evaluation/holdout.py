@@ -13,8 +13,9 @@ from specrank.errors import ConvergenceError, InputError
 from specrank.evaluation.scoring import Scored, verdicts
 from specrank.evaluation.splits import Split
 from specrank.fitting.fitted import Fit
-from specrank.fitting.hybrid.drifting import rolled_forward
 from specrank.model.forecasts import Forecasts, log_losses
+from specrank.model.form import Form
+from specrank.online.rolling import rolled_forward
 from specrank.rankers import registry
 from specrank.rankers.base import fit_of
 from specrank.selection.folds import last_date_folds, periods
@@ -65,7 +66,7 @@ def _verdicts(refit: Fit, split: Split) -> Scored:
     estimate = refit.estimate
     if estimate.trajectory is None:
         return verdicts(refit, split)
-    ahead = rolled_forward(estimate, split.test, refit.settings)
+    ahead = rolled_forward(estimate, split.test, Form.of(refit.settings))
     return Scored(estimate.scores, ahead, refit.link()(ahead.gap, ahead.venue, ahead.debut), 0.0)
 
 

@@ -42,7 +42,7 @@ class Fit:
     # Worked out on first use, since most fits never need them.
     calibrated: Link | None = None
     newcomers: Newcomers | None = None
-    spread: StandardErrors | None = None
+    errors: StandardErrors | None = None
     nu: float | None = None  # the rate of draws, as in Davidson's model
 
     @cached_property
@@ -122,7 +122,8 @@ class Fit:
             rows = labels.locate_exactly(new, old)
             scores = np.where(rows >= 0, scores[rows], 0.0)
         start = Estimate(scores - scores.mean(), 0, 0.0, self.estimate.home, trajectory=trajectory)
-        start = replace(start, conditions=self.estimate.conditions, nu=self.estimate.nu)
+        kept = {name: getattr(self.estimate, name) for name in ("conditions", "nu", "terms")}
+        start = replace(start, **kept)
         # What was measured on the old matches is not said of the new ones.
         renewed = {"tuned": self.notes.get("tuned"), "folds": 0, "reason": _KEPT}
         notes = {name: value for name, value in renewed.items() if name in self.notes}
@@ -154,8 +155,10 @@ class Fit:
         return self.newcomers
 
     def uncertainty(self, n_jobs: int | None = None) -> StandardErrors:
-        if self.spread is None:
+        if self.errors is None:
             with progress_if_slow("Working out intervals"):
                 problem = self.problem()
-                self.spread = self.method.spread(problem, self.settings, self.estimate, n_jobs)
-        return self.spread
+                self.errors = self.method.standard_errors(
+                    problem, self.settings, self.estimate, n_jobs
+                )
+        return self.errors

@@ -30,6 +30,8 @@ class Tuned:
     method: Method | None = None  # if another method is to do that solve
     link: Link | None = None
     notes: dict[str, Any] = field(default_factory=dict)
+    accuracy: float | None = None  # on held-out matches, if that was measured
+    is_solved: bool = False  # whether `start` is the answer already
 
 
 class Method:
@@ -138,7 +140,7 @@ class Method:
     def newcomer_variance(self, settings: Settings) -> float:
         return 0.0
 
-    def spread(
+    def standard_errors(
         self, problem: Problem, settings: Settings, estimate: Estimate, n_jobs: int | None
     ) -> StandardErrors:
         raise NotImplementedError

@@ -8,20 +8,17 @@ from specrank import _core
 from specrank.data.arrays import Floats, product
 from specrank.data.columns import weights_of
 from specrank.data.matches import Matches, altered
-from specrank.fitting.hybrid.model import Hybrid
 from specrank.fitting.method import Method
 from specrank.fitting.parallel import threads_per_job
 from specrank.model.basis import Predictor
+from specrank.model.form import Form
 from specrank.model.problem import Estimate, Problem, StandardErrors, make_problem
 from specrank.model.settings import Settings
+from specrank.selection.default import choose
 from specrank.selection.grid import Axis
 
 _RESAMPLES = 100
-_PLAIN_HYBRID = {
-    **dict.fromkeys(("own_scale", "linear_scale", "kernel_scale", "length_scale"), "cv"),
-    "n_components": "auto", "epsilon": 0.0, "margins": "auto", "activity": False, "half_life": None,
-    "drift": 0.0, "reversion": 0.0, "schedule": False, "draws": "half", "attrition": False,
-}  # fmt: skip
+_PLAIN = Form(epsilon=0.0, activity=False, schedule=False, draws="half", attrition=False)
 
 
 class Spectral(Method):
@@ -41,7 +38,7 @@ class Spectral(Method):
         whitener = basis.whitener(candidate["ridge"])
         return basis.predictor(product(whitener, product(whitener.T, moments)))
 
-    def spread(
+    def standard_errors(
         self, problem: Problem, settings: Settings, estimate: Estimate, n_jobs: int | None
     ) -> StandardErrors:
         """A bootstrap that reweights the matches, so that no player drops out of a resample."""
@@ -74,10 +71,9 @@ def _ignorance(problem: Problem, settings: Settings) -> Floats:
     if settings.get("kernel") == "precomputed":
         problem = replace(problem, covariates=None)
     problem = replace(problem, matches=altered(problem.matches, date=None))
-    tuned = Hybrid().tune(problem, _PLAIN_HYBRID)
-    found = Hybrid().solve(problem.roughly, tuned.settings, tuned.start)
-    assert found.variance is not None
-    variance = (tuned.settings["unit"] * tuned.settings["stretch"]) ** 2 * found.variance
+    found = choose(problem.roughly, _PLAIN).estimate
+    variance = found.variance
+    assert variance is not None
     share: Floats = np.sqrt(variance / (found.scores.var() + variance.mean()))
     return share
 

@@ -74,6 +74,6 @@ def refitted(fit: Fit, matches: Matches, x: Floats | None) -> Fit:
         notes=tuned.notes,
         calibrated=tuned.link,
         newcomers=None,
-        spread=None,
+        errors=None,
         nu=None,
     )

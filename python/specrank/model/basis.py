@@ -45,10 +45,9 @@ class Predictor:
         return replace(self, offset=self.offset - constant)
 
     def plus(self, other: Predictor) -> Predictor:
-        """The sum of a linear predictor and another that has no linear part."""
-        return Predictor(
-            self.offset + other.offset, self.linear, other.landmarks, other.dual, other.length_scale
-        )
+        """Of two, of which the first has no kernel, and at most one is linear."""
+        linear = other.linear if self.linear is None else self.linear
+        return replace(other, offset=self.offset + other.offset, linear=linear)
 
 
 @dataclass
@@ -61,6 +60,10 @@ class Basis:
     length_scale: float | None = None  # None unless the kernel is RBF
     roughness: Floats = field(default_factory=lambda: NOTHING)  # of places in the schedule
     _whiteners: dict[float, Floats] = field(default_factory=dict)
+
+    @property
+    def roughnesses(self) -> Floats:
+        return self.roughness if len(self.roughness) else np.ones(self.features.columns)
 
     def whitener(self, ridge: float) -> Floats:
         if ridge not in self._whiteners:

@@ -1,90 +1,137 @@
-"""Contests that a table of pairs cannot hold, as the core takes them."""
+"""Which scores each contest compares, and what was seen of it, as the core takes them."""
 
-from collections.abc import Sequence
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
 
 from specrank import _core
-from specrank.data.arrays import NOTHING, Floats, Ids, mean
 from specrank.data.columns import has_home, weights_of
-from specrank.data.contests import conditions_of, everyone_in
-from specrank.data.matches import Matches, kind_of
+from specrank.data.contests import everyone_in, native, native_entries
+from specrank.data.counts import total_count
+from specrank.data.matches import Matches, altered, entries_of, kind_of, unchecked
+from specrank.model.form import Form
+from specrank.model.observations.orders import Orders
+from specrank.model.observations.wins import shares_of, weighed
+from specrank.model.problem import Problem
+from specrank.model.timeline import YEAR, Context
+
+Compared = _core.PairTable | _core.DuelArrays | _core.ContestArrays
 
 
 def needs_design(matches: Matches) -> bool:
+    """Whether they hold more than a table of pairs can."""
     return kind_of(matches) != "pairs" or matches.context is not None
 
 
-def condition_scales(matches: Matches) -> Floats:
-    """The solver sees each column of context in units of its usual size."""
-    if not needs_design(matches):
-        return NOTHING
-    columns = () if matches.context is None else matches.context.T
-    sizes = [_usual_size(np.abs(column), weights_of(matches)) for column in columns]
-    return np.array(sizes + [1.0] * (kind_of(matches) == "teams"))
+def likelihood_table(matches: Matches, margins: bool, threads: int) -> _core.PairTable:
+    """Each pair's wins and losses, apart by home side."""
+    sided = matches if has_home(matches) else altered(matches, home=None)
+    if sided.weight is not None and sided.weight.any() and not sided.weight.all():
+        sided = sided[sided.weight > 0]  # such pairs would count as having met
+    return _core.PairTable(native(sided), margins, True, threads)
 
 
-def _usual_size(sizes: Floats, weights: Floats) -> float:
-    """Twice the geometric mean, which for a normal variable is its deviation. An outlier hardly
-    moves it. Zeros are left out, with what is zero but for rounding.
-    """
-    if not (weights * (sizes > 0)).any():
-        return 1.0
-    kept = sizes > 1e-9 * mean(np.sqrt(sizes), weights) ** 2
-    return float(2 * np.exp(mean(np.log(sizes[kept]), weights[kept])))
-
-
-def design_of(
-    matches: Matches,
-    draws: bool = False,
-    periods: tuple[int, Ids] | None = None,
-    around: tuple[Sequence[NDArray[np.float32]], Sequence[NDArray[np.float32]]] = ((), ()),
-    attrition: bool = False,
-) -> _core.ContestArrays:
-    """The outcomes must run from -1 to 1. The effects are home, then the conditions'.
-
-    Where scores drift, `periods` holds their number and each entry's, and `around` the columns
-    that come before and after the conditions.
-    """
-    entries, is_race = everyone_in(matches), kind_of(matches) == "races"
-    size, ids = periods or (len(matches.players), entries.players)
-    columns = [*([matches.home] if has_home(matches) else []), *around[0]]
-    columns += [*(conditions_of(matches) / condition_scales(matches)).T, *around[1]]
-    context = np.array(columns, np.float32).reshape(
-        len(columns), len(ids) if is_race else len(matches)
-    )
-    if is_race:
-        places, sign = entries.values, np.ones(len(ids))
-        if attrition:  # the worst is chosen first, by the lowest score
-            turned = entries.backwards
-            ids, places, context, sign = ids[turned], -places[turned], -context[:, turned], -sign
-        rows = _core.EntryArrays(size, np.arange(len(ids) + 1), ids, sign)
-        events = _core.EntryArrays(size, entries.starts, ids, places)
-        comparisons = (entries.sizes * (entries.sizes - 1.0)).sum() / 2
-    else:
-        rows, events = _core.EntryArrays(size, entries.starts, ids, entries.values), None
-        # Each player's result is blurred by the doubt about all the others.
-        comparisons = len(ids) / 2 / (len(ids) / len(matches) - 1)
-    outcome, weight = matches.outcome, matches.weight
-    return _core.ContestArrays(
-        rows,
-        np.ascontiguousarray(context),
-        outcome,
-        weight,
-        events,
-        draws,
-        max(int(comparisons), 1),
+def result_sums(problem: Problem) -> _core.PairTable:
+    return problem.keep(
+        "table", "results", lambda: likelihood_table(problem.pairs, False, problem.threads)
     )
 
 
-def tie_handicap(races: Matches) -> float:
-    """What must be added to attrition's log-likelihood, to compare it with Plackett–Luce's.
+@dataclass(frozen=True)
+class Design:
+    matches: Matches  # in time order, if there are periods
+    rows: Matches  # the same, as the likelihood weighs them, and between periods if there are any
+    compared: Compared
+    periods: _core.Periods | None = None
+    orders: Orders | None = None
 
-    A tie of m is scored as one of its m! orders, unless it comes last, and each has its own last.
-    """
-    entries = everyone_in(races)
-    log_factorials = np.log(np.arange(1, entries.sizes.max() + 1)).cumsum()
-    ends = entries.starts[:-1], entries.starts[1:] - 1
-    first, last = (log_factorials[entries.tied_with(end) - 1] for end in ends)
-    return float((weights_of(races) * (last - first)).sum())
+    @cached_property
+    def size(self) -> int:
+        """How many rows the core has."""
+        if self.orders is None:
+            return len(self.rows)
+        return len(everyone_in(self.rows).players) * (1 + (0 < self.orders.attrition < 1))
+
+    def columns(self, values: ArrayLike) -> Context:
+        """From one row a column, by match or for races by entry, to what a term gives the core."""
+        values = np.ascontiguousarray(values, np.float32)
+        return self.orders.arranged(values) if self.orders else values
+
+
+def plain_design(problem: Problem, draws: bool) -> Design:
+    """Only who won counts. With `draws`, they follow Davidson's model."""
+    matches = problem.matches
+    if not (draws or needs_design(matches)):
+        return Design(matches, matches, result_sums(problem))
+    rows = altered(matches, outcome=shares_of(matches))
+    return problem.keep("design", draws, lambda: _by_row(matches, rows, None, 0.0, draws))
+
+
+def design_for(problem: Problem, form: Form) -> Design:
+    key = (
+        *(form.margins, form.margin_weight, form.dispersion, form.half_life, form.attrition_share),
+        *(form.follows_time, form.resolution, form.place_period),
+    )
+    return problem.keep("design", key, lambda: _design_for(problem, form))
+
+
+def _design_for(problem: Problem, form: Form) -> Design:
+    matches = problem.timeline.matches if form.follows_time else problem.matches
+    rows, periods, are_shares = weighed(matches, form), None, bool(form.legacy and form.margins)
+    is_table = not (form.follows_time or needs_design(matches))
+    if is_table and rows is matches and not are_shares:
+        return Design(matches, rows, result_sums(problem))
+    problem.forget("table")
+    if are_shares or not is_table:
+        rows = altered(rows, outcome=shares_of(matches, form))
+    if is_table:
+        return Design(matches, rows, likelihood_table(rows, are_shares, problem.threads))
+    if form.follows_time:
+        periods, rows = _between_periods(problem, rows, form)
+    return _by_row(matches, rows, periods, form.attrition_share, False)
+
+
+def _between_periods(problem: Problem, rows: Matches, form: Form) -> tuple[_core.Periods, Matches]:
+    """Today's periods go by the matches' own weights, so that they outlast a change of margins."""
+    counted, rate, longest = rows, (form.resolution / form.unit) ** 2 / YEAR, np.inf
+    if not form.legacy:
+        counted, rate = problem.timeline.matches, form.resolution**2 / YEAR
+    if form.place_period:
+        longest = (form.place_period - 1e-6) / (form.dispersion if form.legacy else 1)
+    times, columns = problem.timeline.times, {"outcome": rows.outcome, "weight": rows.weight}
+
+    def cut() -> tuple[_core.Periods, Matches]:
+        if (entries := entries_of(rows)) is None:
+            periods, a, b = _core.cut_matches(native(counted), times, rate, longest)
+            return periods, unchecked(np.broadcast_to(0, len(periods.times)), a=a, b=b)
+        periods, ids = _core.cut_entries(
+            native_entries(rows), times, weights_of(counted), rate, longest
+        )
+        return periods, unchecked(
+            np.broadcast_to(0, len(periods.times)), replace(entries, players=ids)
+        )
+
+    periods, between = problem.keep("periods", (rate, longest), cut)
+    return periods, altered(between, **columns)
+
+
+def _by_row(
+    matches: Matches, rows: Matches, periods: _core.Periods | None, attrition: float, draws: bool
+) -> Design:
+    scores, count = len(rows.players), max(total_count(matches), 1)
+    if periods and kind_of(rows) == "pairs":
+        return Design(matches, rows, _core.DuelArrays(native(rows), count), periods)
+    entries = everyone_in(rows)
+    if kind_of(rows) == "races":
+        orders = Orders(rows, attrition)
+        return Design(matches, rows, orders.native(scores, entries.players), periods, orders)
+    # Each player's result is blurred by the variance of all the others.
+    size = len(entries.players) / len(rows)
+    contests = _core.ContestArrays(
+        native_entries(rows), rows.outcome, rows.weight, None, draws, count * size / (size - 1) / 2
+    )
+    return Design(matches, rows, contests, periods)

@@ -10,11 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from specrank import _core
-from specrank.data.arrays import Floats, Mask, Rows, median, product, thinned
+from specrank.data.arrays import Floats, Mask, Rows, median, thinned
 from specrank.data.columns import results_of, weights_of
-from specrank.data.contests import conditions_of, doubts, duels_of, leads
+from specrank.data.contests import doubts, duels_of, leads
 from specrank.data.matches import Matches
 from specrank.model.problem import Estimate
+from specrank.model.terms import edges
 
 _FLIPS = (0.0, 0.005, 0.01, 0.02, 0.03, 0.04, 0.05, 0.065, 0.08, 0.1, 0.13, 0.16, 0.2, 0.25, 0.3)
 
@@ -91,9 +92,7 @@ class Forecasts:
     @classmethod
     def of(cls, estimate: Estimate, matches: Matches) -> Forecasts:
         matches = duels_of(matches)
-        gap = leads(matches, estimate.scores) + estimate.home * venues_of(matches)
-        if len(estimate.conditions):
-            gap += product(conditions_of(matches), estimate.conditions)
+        gap = leads(matches, estimate.scores) + edges(estimate, matches, matches)
         gap = without_rounding(gap, estimate.scores)
         if estimate.variance is not None:
             gap *= tempering(doubts(matches, estimate.variance))

@@ -30,12 +30,13 @@ class Estimate:
     home: float = 0.0
     predictor: Predictor | None = None
     upset_rate: float | None = None
-    variance: Floats | None = None  # of each player's own term, which tempers probabilities
+    variance: Floats | None = None  # of each player's effect, which tempers probabilities
     evidence: float = 0.0  # the log marginal likelihood, up to a constant
     settings: Settings = field(default_factory=dict)  # what the solve itself decided
     trajectory: Trajectory | None = None  # if scores move; `scores` and `variance` are then today's
     conditions: Floats = field(default_factory=lambda: NOTHING)  # the effect of one unit of each
     nu: float = 0.0  # of Davidson's model, if the scores are on its scale
+    terms: dict[str, Floats] = field(default_factory=dict)  # whatever else a term keeps
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,7 @@ class StandardErrors:
     experience: Floats | None = None
     periods: Floats | None = None  # of the scores in each period of a Trajectory
     conditions: Floats | None = None
+    terms: dict[str, Floats] = field(default_factory=dict)
 
 
 @dataclass

@@ -48,16 +48,20 @@ _SCALE: _Rule = (
 )
 _RULES: dict[str, _Rule] = {
     "activity": (_truth, "True, False", ("auto",)),
+    "activity_scale": _PENALTY,
     "alpha": _PENALTY,
     "attrition": (_truth, "True, False", ("auto",)),
+    "attrition_share": (_number(0, 1.001), "a number from 0 to 1", ()),
     "deviation": (_number(1e-3, 1e4), "a number of points from 0.001 to 10,000", ("cv",)),
     "draws": (_never, "", ("half", "davidson", "auto")),
     "drift": (_number(0, 1e9), "a number from 0 up", ("auto",)),
     "echo": (_truth, "True, False", ()),
+    "legacy": (_truth, "True, False", ()),
     "ladder": (_truth, "True, False", ()),
     "epsilon": (_number(0, 0.5), "a number from 0 to under 0.5", ("cv",)),
     "half_life": (_number(1e-100), "a number of days above 0", (None, "cv")),
     "home_bonus": (_number(-1e4, 1e4), "a number of points", ("cv",)),
+    "home_drift": _PENALTY,
     "idle_scale": (_number(0), "a number from 0 up", ()),
     "k": (_number(1e-9, 1e4), "a number of points above 0 and under 10,000", ("cv",)),
     "kernel": (_never, "", ("linear", "rbf", "precomputed")),
@@ -65,6 +69,7 @@ _RULES: dict[str, _Rule] = {
     "lam": _PENALTY,
     "length_scale": (_number(1e-100), "a number above 0", ("median", "cv")),
     "linear_scale": _SCALE,
+    "margin_weight": (_number(0, 1.001), "a number from 0 to 1", ()),
     "margins": (_truth, "True, False", ("auto",)),
     "match_ridge": _PENALTY,
     "n_components": (_whole(1), "a whole number from 1 up", (None, "auto")),
@@ -80,7 +85,9 @@ _RULES: dict[str, _Rule] = {
     "rating_period": (_number(1e-9), "a number above 0", ("auto",)),
     "reversion": (_number(0, 1e12), "a number from 0 up", ("cv",)),
     "ridge": _PENALTY,
-    "schedule": (_truth, "True, False", ("auto",)),
+    "resolution": (_number(0), "a number from 0 up", ()),
+    "schedule": (_truth, "True, False", ("auto", "moving")),
+    "schedule_scale": _PENALTY,
     "standardize": (_truth, "True or False", ()),
     "tau": (_number(1e-3, 10), "a number from 0.001 to 10", ()),
     "teleport": (_number(1e-9), "a number from 1e-9 up", ("cv",)),
@@ -113,5 +120,7 @@ def check_resolved(settings: Settings, names: set[str]) -> None:
                 raise InputError(f"{name} is {quoted(value)}; it must be above 0")
         elif not unused:
             checked({name: value})
+        if name in ("activity_scale", "schedule_scale"):  # older files leave them to each solve
+            continue
         if value == "cv" or (value == "auto" and name != "n_components") or value == "median":
             raise InputError(f"{name} was never resolved")

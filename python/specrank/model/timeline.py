@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -69,6 +70,21 @@ class Timeline:
         """After all the matches."""
         return self._count(0.0)[0]
 
+    @property
+    def span(self) -> float:
+        """From the first match to the last; 1 if there is no time between."""
+        return float(self.times[-1] - self.times[0]) or 1.0
+
+    @cached_property
+    def pace(self) -> float:
+        """The drift that changes a score by 1 in a hundred matches.
+
+        Priors are stated in this, so that the unit of time does not matter.
+        """
+        careers = self.careers
+        per_match = np.nansum(careers.last - careers.first) / max(careers.played.sum(), 1e-300)
+        return math.sqrt(YEAR / (100 * per_match or self.span))
+
     def experience(self, idle_scale: float) -> Context:
         """From strictly earlier dates: a's less b's, or each racer's. Empty at a scale of 0."""
         if not idle_scale:
@@ -98,14 +114,10 @@ class Timeline:
         return by_duel[np.argsort(given, kind="stable")]
 
     def arrays(
-        self, outcome: Floats | None, idle_scale: float = 0.0, offsets: Floats | None = None
+        self, duels: Matches, idle_scale: float = 0.0, offsets: Floats | None = None
     ) -> _core.DatedArrays:
-        """The duels with these outcomes. Their context is experience, and then any `offsets`."""
-        duels, times, context = (
-            altered(self.duels, outcome=outcome),
-            self.times,
-            self.experience(idle_scale),
-        )
+        """The duels, with any outcomes and weights. The context is experience, then `offsets`."""
+        times, context, outcome = self.times, self.experience(idle_scale), duels.outcome
         if self._racers is not None:
             first, second, events = self._racers
             times = times[events]

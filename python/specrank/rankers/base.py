@@ -101,7 +101,8 @@ class Ranker:
             )
             problem.forget("folds")  # each holds a copy of the matches
             method = tuned.method or self._method
-            estimate = method.solve(problem, tuned.settings, tuned.start)
+            estimate = tuned.start if tuned.is_solved else None
+            estimate = estimate or method.solve(problem, tuned.settings, tuned.start)
         settings = {**tuned.settings, **estimate.settings}
         fit = Fit(name_of(self), params, method, settings, snapshot(matches), estimate, encoding, x)
         fit.names, fit.notes = completed_names(aligned.names(), matches), tuned.notes
@@ -153,8 +154,10 @@ class Ranker:
             matches.context_names,
         ):
             return None
-        if last.settings.get("stretch", 1) != 1:  # its results had no upsets to set a scale by
+        if last.settings.get("legacy"):
             return None
+        if last.name == "hybrid" and not pairings.agreement(last, last.matches)[1]:
+            return None  # its results had no upsets to set a scale by
         if same != params or (last.encoding and last.encoding.names) != (
             encoding and encoding.names
         ):

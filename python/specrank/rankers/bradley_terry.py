@@ -7,21 +7,30 @@ import numpy as np
 
 from specrank import _core
 from specrank._messages import count, listing
-from specrank.data.columns import has_home, results_of, weights_of
-from specrank.data.contests import conditions_of, native
-from specrank.data.matches import Matches, altered, kind_of
+from specrank.data.columns import has_home, weights_of
+from specrank.data.contests import condition_names, conditions_of, native
+from specrank.data.matches import Matches, kind_of
 from specrank.errors import ConvergenceError, InputError
-from specrank.fitting.likelihood import Likelihood, Posterior, resolved_draws, result_sums
+from specrank.fitting.likelihood import Likelihood
 from specrank.fitting.method import Tuned
 from specrank.model.basis import Basis
-from specrank.model.design import condition_scales, design_of, needs_design
+from specrank.model.design import plain_design
+from specrank.model.observations.wins import draw_share
+from specrank.model.posterior import Posterior
 from specrank.model.problem import Estimate, Problem
 from specrank.model.settings import Draws, Kernel, Settings, Tunable
+from specrank.model.terms import covariates
+from specrank.model.terms.conditions import Conditions, usual_sizes
+from specrank.model.terms.draw_rate import DrawRate
+from specrank.model.terms.home import Home
+from specrank.model.terms.players import PlayerEffects
+from specrank.model.terms.term import MatchTerm, Scale
 from specrank.rankers.base import KernelRanker, Ranker
 from specrank.results.graph import races_link_everyone, strong_components
 from specrank.selection.grid import Axis
 
 _ALPHAS = Axis([float(f"{10 ** (step / 2):.0e}") for step in range(10, -9, -1)], 10)
+_FEWEST_DRAWS, _RAREST_DRAWS = 10, 0.03
 _NO_MAXIMUM = "With alpha=0 the likelihood has no finite maximum"
 _REMEDY = "Set alpha above 0, or leave it at 'cv'."
 
@@ -42,29 +51,22 @@ class FreeScores(Likelihood):
 
     def posterior(self, problem: Problem, settings: Settings) -> Posterior:
         alpha, basis, matches = settings["alpha"], self.basis(problem, settings), problem.matches
-        homes, scales = int(has_home(matches)), condition_scales(matches)
         draws = resolved_draws(matches, settings["draws"]) == "davidson"
-        if draws or needs_design(matches):
-            results = altered(matches, outcome=results_of(matches))
-            design = problem.keep("design", draws, lambda: design_of(results, draws))
-            compared = _core.Comparisons(design, None, 0)
-        else:
-            compared = _core.Comparisons(result_sums(problem))
-        precisions = np.full(
-            homes + len(scales) + draws, min(alpha, _core.WEAK_HOME_PRECISION), float
-        )
-        if kind_of(matches) == "teams" and basis is None:  # the scores' common level, under alpha
-            precisions[homes + len(scales) - 1] = alpha * problem.size
-        precisions[homes : homes + len(scales)] += ~conditions_of(matches).any(axis=0)
-        columns = basis.features.columns if basis else 0
-        blocks = [_core.Block(columns, alpha)] if basis else []
-        own = None if basis else _core.Block(problem.size, alpha)
-        model, linear = (
-            _core.Model(own, blocks, np.diag(precisions)),
-            bool(basis and basis.transform is None),
-        )
-        features = basis.features if basis else None
-        return Posterior(compared, features, model, homes, columns * linear, 1.0, scales, draws)
+        design, weak = plain_design(problem, draws), min(alpha, _core.WEAK_HOME_PRECISION)
+        effects: list[MatchTerm] = [Home(design, _deviation(weak))] if has_home(matches) else []
+        if len(precisions := np.full(len(condition_names(matches)), weak, float)):
+            if kind_of(matches) == "teams" and basis is None:  # the scores' level, under alpha
+                precisions[-1] = alpha * problem.size
+            precisions += ~conditions_of(matches).any(axis=0)
+            effects.append(Conditions(design, np.array([*map(_deviation, precisions)]) ** 2))
+        if draws:
+            effects.append(DrawRate(design, _deviation(weak)))
+        scales = [Scale("alpha", _deviation(alpha))]
+        if basis is None:
+            return Posterior(problem, design, PlayerEffects(design, scales), [], effects)
+        columns = (covariates.Covariates if basis.transform is None else covariates.Kernel)(basis)
+        columns.scales = scales
+        return Posterior(problem, design, None, [columns], effects)
 
     def solve(self, problem: Problem, settings: Settings, start: Estimate | None) -> Estimate:
         if settings["alpha"] > 0:
@@ -83,7 +85,7 @@ class FreeScores(Likelihood):
             near = self.mode(problem, {**settings, "alpha": weak}, near)
             estimate = self.mode(problem, settings, near)
             drift = np.abs(estimate.scores - near.scores).max() + abs(estimate.home - near.home)
-            moved = (estimate.conditions - near.conditions) * condition_scales(problem.matches)
+            moved = (estimate.conditions - near.conditions) * usual_sizes(problem.matches)
             drift += np.abs(moved).sum() + abs(np.log((estimate.nu or 1) / (near.nu or 1)))
         except ConvergenceError:
             drift = np.inf
@@ -97,18 +99,7 @@ class FreeScores(Likelihood):
         return estimate
 
     def mode(self, problem: Problem, settings: Settings, start: Estimate | None) -> Estimate:
-        posterior, basis = self.posterior(problem, settings), self.basis(problem, settings)
-        mode = posterior.mode(problem, start)
-        level, effects = float(mode.position.scores.mean()), mode.position.effects
-        return Estimate(
-            mode.position.scores - level,
-            mode.steps,
-            mode.residual,
-            posterior.home(mode),
-            basis.predictor(mode.coefficients) if basis else None,
-            conditions=posterior.found_conditions(problem, mode, level),
-            nu=float(np.exp(effects[-1].clip(-300, 300))) if posterior.draws else 0.0,
-        )
+        return super().solve(problem, settings, start)
 
 
 @dataclass(eq=False, repr=False)
@@ -157,6 +148,17 @@ class BradleyTerryCov(KernelRanker):
     draws: Draws = "half"
 
     _method = CovariateScores()
+
+
+def resolved_draws(matches: Matches, wanted: str) -> str:
+    """Draws are modelled only if there are some; under "auto", enough."""
+    share = 0 if wanted == "half" else draw_share(matches)
+    enough = share >= _RAREST_DRAWS and share * weights_of(matches).sum() >= _FEWEST_DRAWS - 1e-9
+    return "davidson" if share and (enough or wanted == "davidson") else "half"
+
+
+def _deviation(precision: float) -> float:
+    return float(precision**-0.5) if precision > 1e-300 else np.inf
 
 
 def _has_only_scores(matches: Matches, settings: Settings) -> bool:

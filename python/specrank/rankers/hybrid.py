@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from specrank.fitting.hybrid.model import Hybrid
+from specrank.fitting.hybrid import Hybrid
 from specrank.model.settings import Draws, Switch, Tunable
 from specrank.rankers.base import KernelRanker
 
@@ -53,7 +53,7 @@ class HybridRank(KernelRanker):
     half_life: Tunable | None = None
     drift: float | Literal["auto"] = "auto"
     reversion: Tunable = "cv"
-    schedule: Switch = "auto"
+    schedule: Switch | Literal["moving"] = "auto"
     draws: Draws = "auto"
     attrition: Switch = "auto"
 

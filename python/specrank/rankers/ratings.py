@@ -143,7 +143,7 @@ class EloRatings(Sequential):
     def play(
         self, timeline: Timeline, settings: Settings, first_scored: int, trail: bool = False
     ) -> _core.Ratings:
-        arrays = timeline.arrays(timeline.matches.outcome)
+        arrays = timeline.arrays(timeline.duels)
         return arrays.elo(
             settings["k"] / POINTS, settings["home_bonus"] / POINTS, first_scored, trail
         )
@@ -214,7 +214,7 @@ class GlickoRatings(Sequential):
         rate = float(np.mean(ratings.volatilities**2)) / settings["rating_period"]
         return Drift(rate, 0.0, (settings["deviation"] / POINTS) ** 2)
 
-    def spread(
+    def standard_errors(
         self, problem: Problem, settings: Settings, estimate: Estimate, n_jobs: int | None
     ) -> StandardErrors:
         assert estimate.variance is not None

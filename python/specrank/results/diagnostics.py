@@ -13,7 +13,7 @@ from specrank.data.counts import total_count
 from specrank.data.matches import Matches, altered, entries_of, kind_of
 from specrank.fitting.fitted import Fit
 from specrank.model.forecasts import Forecasts
-from specrank.results import graph
+from specrank.results import confounding, graph
 from specrank.results.history import has_retired, spelled
 from specrank.results.pairings import agreement
 
@@ -240,6 +240,8 @@ def _disconnected(fit: Fit, groups: Ids, is_current: bool) -> list[str]:
 
 def _warnings(fit: Fit, groups: Ids) -> list[str]:
     messages, scores = _stray_dates(fit) + _inseparable(fit), fit.estimate.scores
+    if names := confounding.confounded(fit.matches, with_home=False):  # home is checked by effects
+        messages.append(confounding.warning(names))
     if groups.any():
         sizes = np.bincount(groups)
         if (idle := sizes[groups] == 1).any():

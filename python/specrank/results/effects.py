@@ -7,15 +7,20 @@ import polars as pl
 
 from specrank._messages import listing, notice
 from specrank.data.arrays import Floats, Mask, Rows
-from specrank.data.contests import EXTRA_PLAYER, condition_names, conditions_of, groups_of
+from specrank.data.contests import groups_of
 from specrank.data.encoding import Encoding
 from specrank.errors import InputError
 from specrank.fitting.fitted import Fit
 from specrank.fitting.likelihood import Likelihood
-from specrank.model.timeline import EXPERIENCE
-from specrank.results import scales
+from specrank.model.problem import Estimate
+from specrank.model.settings import Settings
+from specrank.model.terms import MATCH_TERMS
+from specrank.model.terms.players import own_scale_error
+from specrank.model.terms.term import Effect, with_own_scale
+from specrank.results import confounding, scales
 from specrank.results.leaderboard import standard_errors
 
+_NEGLIGIBLE = 0.02  # a relative error in a scale
 _SCHEMA = {"term": str, "effect": float, "std_error": float, "lower": float, "upper": float,
            "standardised": float, "scale": str, "against": str}  # fmt: skip
 
@@ -48,47 +53,37 @@ def effects(fit: Fit, interval: float) -> pl.DataFrame:
             f"{fit.name} has no likelihood, so its effects have no standard errors. "
             "Read coef_ if it has one, or use hybrid or btlr."
         )
-    spread, scale = fit.uncertainty(), scales.view(fit).name
-    terms = [] if spread.linear is None else _covariate_terms(fit, spread.linear)
-    if spread.home is not None:
-        terms.append(("home advantage", fit.estimate.home, spread.home, fit.estimate.home, None))
-    if spread.conditions is not None:
-        values, names = conditions_of(fit.matches), condition_names(fit.matches)
-        for name, effect, error, column in zip(
-            names, fit.estimate.conditions, spread.conditions, values.T, strict=True
-        ):
-            if column.any() or name != EXTRA_PLAYER:
-                error = error if column.any() else np.inf
-                terms.append((name, effect, error, effect * column.std(), None))
-    if (trajectory := fit.estimate.trajectory) and spread.experience is not None:
-        sizes = fit.timeline.experience(trajectory.idle_scale).std(axis=1) / np.sqrt(
-            2
-        )  # of one side's
-        found = trajectory.experience
-        terms += zip(EXPERIENCE, found, spread.experience, found * sizes, [None] * 3, strict=True)
-    rows = [
-        (
-            term,
-            effect,
-            error,
-            effect - width * error,
-            effect + width * error,
-            per_sd,
-            scale,
-            against,
-        )
-        for term, effect, error, per_sd, against in terms
+    errors, scale, problem = fit.uncertainty(), scales.view(fit).name, fit.problem()
+    terms = [] if errors.linear is None else _covariate_terms(fit, errors.linear)
+    terms += [
+        row
+        for term in MATCH_TERMS
+        for row in term.effects(problem, fit.settings, fit.estimate, errors)
     ]
+    if blurred := confounding.confounded(fit.matches, with_home=True):
+        notice(confounding.warning(blurred))
+        terms = [row._replace(error=np.inf) if row.term in blurred else row for row in terms]
+    rows = [(*_with_bounds(row, width), row.standardised, scale, row.against) for row in terms]
     return pl.DataFrame(rows, _SCHEMA, orient="row")
 
 
-def _covariate_terms(fit: Fit, root: Floats) -> list[tuple[str, float, float, float, str | None]]:
+def _with_bounds(row: Effect, width: float) -> tuple[str, float, float, float, float]:
+    """An effect that a fitted scale has shrunk may be off by as much as that took away."""
+    centre, error = row.apart or (row.effect, row.error)
+    lower, upper = min(centre - width * error, row.effect), max(centre + width * error, row.effect)
+    return row.term, row.effect, float(np.hypot(error, centre - row.effect)), lower, upper
+
+
+def _covariate_terms(fit: Fit, root: Floats) -> list[Effect]:
     encoding, predictor = fit.encoding, fit.estimate.predictor
     if encoding is None or fit.x is None or predictor is None or predictor.linear is None:
         return []
     contrasts, names = Contrasts.of(encoding), encoding.names
     effect = contrasts(predictor.linear)
-    errors = np.linalg.norm(contrasts(root), axis=1) / encoding.scale
+    centres, errors = _measured(fit, fit.settings, fit.estimate, root)
+    if (wider := _at_wider_scale(fit)) is not None:
+        errors = np.hypot(errors, wider - centres)
+    errors = errors / encoding.scale
     unknown = np.isinf(encoding.scale)
     if fit.settings.get("alpha") == 0:  # a prior would have settled them
         unknown |= _unidentified(fit, fit.x, contrasts)
@@ -100,7 +95,51 @@ def _covariate_terms(fit: Fit, root: Floats) -> list[tuple[str, float, float, fl
         )
     against = [names[i] if i >= 0 else None for i in contrasts.baselines]
     per_sd = effect * fit.x.std(axis=0)
-    return list(zip(names, effect / encoding.scale, errors, per_sd, against, strict=True))
+    apart = zip(centres / encoding.scale, errors, strict=True)
+    return list(map(Effect, names, effect / encoding.scale, errors, per_sd, against, apart))
+
+
+def _measured(
+    fit: Fit, settings: Settings, estimate: Estimate, root: Floats
+) -> tuple[Floats, Floats]:
+    """The encoded covariates' effects and standard errors, free of any fitted scale."""
+    assert fit.encoding is not None
+    assert fit.x is not None
+    assert estimate.predictor is not None
+    assert estimate.predictor.linear is not None
+    contrasts = Contrasts.of(fit.encoding)
+    effect, errors = contrasts(estimate.predictor.linear), np.linalg.norm(contrasts(root), axis=1)
+    if not _was_fitted(fit, "linear_scale"):
+        return effect, errors
+    variances, are_numbers = fit.x.var(axis=0), contrasts.baselines < 0
+    own = settings["linear_scale"] ** 2 / (variances.sum() or 1) * estimate.terms["linear_scale"]
+    prior = own + np.append(own, 0)[contrasts.baselines]
+    return with_own_scale(effect, errors, prior, np.where(are_numbers, variances, 1))
+
+
+def _at_wider_scale(fit: Fit) -> Floats | None:
+    """The effects if players differed by one standard error more: the delta method.
+
+    The more they differ in what no covariate explains, the larger an effect must be to show.
+    """
+    if not _was_fitted(fit, "own_scale") or fit.estimate.variance is None:
+        return None
+    error = own_scale_error(fit.settings["own_scale"], fit.estimate.variance[fit.played > 0])
+    if error < _NEGLIGIBLE:
+        return None
+    problem, settings = (
+        fit.problem(),
+        fit.settings | {"own_scale": fit.settings["own_scale"] * np.exp(error)},
+    )
+    estimate = fit.method.solve(problem, settings, fit.estimate)
+    root = fit.method.standard_errors(problem, settings, estimate, None).linear
+    return None if root is None else _measured(fit, settings, estimate, root)[0]
+
+
+def _was_fitted(fit: Fit, scale: str) -> bool:
+    return (
+        fit.name == "hybrid" and fit.params.get(scale, "cv") == "cv" and not fit.settings["legacy"]
+    )
 
 
 def _unidentified(fit: Fit, x: Floats, contrasts: Contrasts) -> Mask:

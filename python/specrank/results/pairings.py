@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 
 from specrank._messages import count, listing, notice, quoted, suggestion
 from specrank.data import labels
-from specrank.data.arrays import NOTHING, Floats, Labels, Rows, product
+from specrank.data.arrays import NOTHING, Floats, Labels, Rows
 from specrank.data.columns import results_of, same_kind_of_date, times_of, weights_of
 from specrank.data.contests import as_pairs, everyone_in, groups_of, native, records_of
 from specrank.data.conversion import as_sides
 from specrank.data.covariates import Aligned, as_players, is_table
-from specrank.data.joining import context_like, positions_in
+from specrank.data.joining import positions_in
 from specrank.data.matches import Matches, altered, kind_of, unchecked
 from specrank.data.rosters import known_as, renumbered
 from specrank.data.teams import is_lineup, team_entries
@@ -23,6 +23,7 @@ from specrank.errors import InputError
 from specrank.fitting.fitted import Fit
 from specrank.model.design import needs_design
 from specrank.model.forecasts import expected_log_odds, tempering, venues_of
+from specrank.model.terms import edges
 from specrank.results.history import asked_times, standing
 from specrank.results.scoring import predict
 
@@ -95,11 +96,7 @@ def gaps(
     entries, estimate = everyone_in(duels), fit.estimate
     at = None if times is None else times[entries.contests]
     scores, variance = players_at(fit, entries.players, new_scores, at)
-    gap: Floats = entries.sums(entries.values * scores) + estimate.home * venues_of(duels)
-    if len(estimate.conditions):
-        extra = [entries.sums(entries.values)] * (kind_of(fit.matches) == "teams")
-        conditions = np.column_stack([context_like(duels, fit.matches), *extra])
-        gap += product(conditions, estimate.conditions)
+    gap: Floats = entries.sums(entries.values * scores) + edges(estimate, fit.matches, duels)
     if variance is not None:
         gap *= tempering(entries.sums(entries.values**2 * variance))
     return expected_log_odds(gap, estimate.nu)

@@ -13,12 +13,13 @@ from specrank.data.encoding import UNITS, Encoding, Source
 from specrank.data.entries import Entries
 from specrank.data.matches import Matches, Origin, altered
 from specrank.data.rosters import with_entries
+from specrank.fitting import legacy
 from specrank.fitting.fitted import Fit
-from specrank.fitting.hybrid.drifting import follows_time
 from specrank.fitting.method import Method
 from specrank.fitting.newcomers import Newcomers
 from specrank.model.basis import Predictor
 from specrank.model.forecasts import Link
+from specrank.model.form import Form
 from specrank.model.problem import Estimate, StandardErrors
 from specrank.model.settings import Settings, check_resolved, checked
 from specrank.model.timeline import Timeline
@@ -50,10 +51,18 @@ def migrated(
     header: dict[str, Any], arrays: archive.Arrays
 ) -> tuple[dict[str, Any], archive.Arrays]:
     """An older file, as today's format would hold the same model."""
-    _require(header["format"] in (1, 2), "format")
-    if header["format"] == 2:
-        return header, arrays
-    # Its intervals are worked out again, since some kinds were wrong.
+    _require(header["format"] in (1, 2, 3), "format")
+    if header["format"] == 1:
+        header, arrays = _as_format_2(header, arrays)
+    if header["format"] < 3 and header["method"] == "hybrid":
+        header = {**header, "settings": legacy.migrated(header["settings"])}
+    return header, arrays
+
+
+def _as_format_2(
+    header: dict[str, Any], arrays: archive.Arrays
+) -> tuple[dict[str, Any], archive.Arrays]:
+    """Its intervals are worked out again, since some kinds were wrong."""
     header = {**header, "spread": None, "newcomers": header["predictor"], "course": None}
     header["links"] = {kind: asdict(Link()) | link for kind, link in header["links"].items()}
     arrays |= {n.replace("predictor.", "newcomers."): array for n, array in arrays.items()}
@@ -129,8 +138,6 @@ def restore(header: dict[str, Any], arrays: archive.Arrays, known: Catalogue) ->
         header["method"] != "auto" and header["ranker"] in (header["method"], "auto"), "method"
     )
     check_resolved(header["settings"], {*defaults, *method.derived})
-    for name in ("activity_scale", "schedule_scale") if header["method"] == "hybrid" else ():
-        _require(header["settings"][name] == "cv" or _number(header["settings"][name]) >= 0, name)
 
     matches = _matches(header, arrays)
     size, conditions = len(matches.players), len(condition_names(matches))
@@ -148,6 +155,10 @@ def restore(header: dict[str, Any], arrays: archive.Arrays, known: Catalogue) ->
 
     def optional(name: str, *shape: int) -> Floats | None:
         return floats(name, *shape) if name in arrays else None
+
+    def terms(prefix: str) -> dict[str, Floats]:
+        names = [name for name in arrays if name.startswith(prefix)]
+        return {name.removeprefix(prefix): floats(name, len(arrays[name])) for name in names}
 
     encoding, width = None, size  # without an encoding, x is a similarity
     if header["encoding"] is not None:
@@ -227,9 +238,11 @@ def restore(header: dict[str, Any], arrays: archive.Arrays, known: Catalogue) ->
         trajectory=None if header["course"] is None else trajectory(header["course"]),
         conditions=floats("estimate.conditions", conditions),
         nu=_number(saved["nu"]),
+        terms=terms("terms."),
     )
     _require(estimate.nu >= 0, "rate of draws")
-    _require(bool(estimate.trajectory) == follows_time(header["settings"]), "course")
+    moves = header["method"] == "hybrid" and Form.of(header["settings"]).follows_time
+    _require(bool(estimate.trajectory) == moves, "course")
     fit = Fit(
         header["ranker"],
         params,
@@ -255,7 +268,7 @@ def restore(header: dict[str, Any], arrays: archive.Arrays, known: Catalogue) ->
         )
     if (saved := header["spread"]) is not None:
         home = _number(saved["home"]) if "home" in saved else None
-        fit.spread = StandardErrors(
+        fit.errors = StandardErrors(
             floats("spread.scores", size),
             optional("spread.linear", width, width),
             home,
@@ -264,5 +277,6 @@ def restore(header: dict[str, Any], arrays: archive.Arrays, known: Catalogue) ->
             if estimate.trajectory
             else None,
             optional("spread.conditions", conditions),
+            terms("spread.terms."),
         )
     return fit

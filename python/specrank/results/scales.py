@@ -40,7 +40,7 @@ def check_scale(method: str, own: str, scale: str | None) -> None:
 def view(fit: Fit, scale: str | None = None) -> View:
     """Where any result may be flipped, no gap makes a win certain, and the name says so."""
     flip = fit.settings.get("epsilon", 0)
-    cap = f" capped at {_percent(1 - flip)}" if flip else ""
+    cap = f" capped at {_ceiling(fit, flip)}" if flip else ""
     if scale != fit.method.scale + cap:
         check_scale(fit.name, fit.method.scale, scale)
     if scale == "elo":
@@ -63,13 +63,19 @@ def guide(fit: Fit, scale: str | None = None, newcomers: int = 0) -> str:
         kappa = float(tempering(2 * fit.method.newcomer_variance(fit.settings)))
     gaps = expected_log_odds(kappa * leads / shown.unit, fit.estimate.nu)
     chances = [_percent(round(chance, 2)) for chance in link(gaps, np.zeros(4)).clip(max=0.99)]
-    limit = f" No lead wins more than {_percent(1 - link.flip)}." if link.flip else ""
+    limit = f" No lead wins more than {_ceiling(fit, link.flip)}." if link.flip else ""
     has_draws = kind_of(fit.matches) != "races" and not results_of(fit.matches).all()
     halves = ", with a draw as half a win" * has_draws
     return (
         f"Leads of {leads[0]:g}, {leads[1]:g}, {leads[2]:g} and {leads[3]:g} win about "
         f"{', '.join(chances[:3])} and {chances[3]} of the time{halves}.{limit}"
     )
+
+
+def _ceiling(fit: Fit, lapse: float) -> str:
+    """A lapse rate that was fitted is not known to many digits."""
+    is_fitted = fit.params.get("epsilon", "cv") == "cv" and fit.settings.get("legacy") is False
+    return _percent(min(round(1 - lapse, 2 + (lapse < 0.01)), 0.999) if is_fitted else 1 - lapse)
 
 
 def _percent(share: float) -> str:

@@ -17,7 +17,7 @@ from specrank.fitting.fitted import Fit
 from specrank.results import archive
 from specrank.results.restoring import Catalogue, migrated, restore
 
-FORMAT = 2
+FORMAT = 3
 _TRAJECTORY = ("starts", "times", "own", "variance", "base", "level", "effects", "homes")
 _PREDICTOR = ("offset", "linear", "landmarks", "dual", "length_scale")
 
@@ -27,7 +27,8 @@ def save(fit: Fit, path: FilePath) -> None:
     newcomers = None if fit.estimate.predictor is None else fit.for_newcomers()
     if newcomers:
         links |= {"one newcomer": newcomers.against_known, "two newcomers": newcomers.against_new}
-    estimate, matches, arrays = fit.estimate, fit.matches, {}
+    estimate, matches = fit.estimate, fit.matches
+    arrays: archive.Arrays = {}
 
     def split(prefix: str, part: object, *names: str) -> dict[str, Any] | None:
         """A part's arrays go to members of their own; the rest is returned for the header."""
@@ -39,6 +40,10 @@ def save(fit: Fit, path: FilePath) -> None:
 
     split("matches", matches, *columns_of(matches))
     split("fit", fit, "x")
+    for prefix, part in (("terms", estimate), ("spread.terms", fit.errors)):
+        arrays.update(
+            {f"{prefix}.{name}": kept for name, kept in (part.terms if part else {}).items()}
+        )
     header = {
         "format": FORMAT,
         "written_by": VERSION,
@@ -71,7 +76,7 @@ def save(fit: Fit, path: FilePath) -> None:
         "newcomers": split("newcomers", newcomers and newcomers.predictor, *_PREDICTOR),
         "encoding": split("encoding", fit.encoding, "sources", "fill", "centre", "scale"),
         "spread": split(
-            "spread", fit.spread, "scores", "linear", "home", "experience", "periods", "conditions"
+            "spread", fit.errors, "scores", "linear", "home", "experience", "periods", "conditions"
         ),
         "course": split("course", estimate.trajectory, *_TRAJECTORY),
         "drift": estimate.trajectory and asdict(estimate.trajectory.drift),

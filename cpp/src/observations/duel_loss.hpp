@@ -1,0 +1,36 @@
+// The loss of two-player matches taken row by row, in floats: the fast case where scores drift, and
+// so few pairs of scores meet twice.
+#pragma once
+
+#include <array>
+
+#include "base/buffer.hpp"
+#include "observations/loss.hpp"
+
+namespace specrank {
+
+class DuelLoss : public Loss {
+ public:
+  // The "players" of `rows` are the scores, and an outcome runs from -1 to 1. They are borrowed.
+  DuelLoss(const Matches& rows, Effects effects, double comparisons, ThreadPool& pool);
+
+  void evaluate(const Point& point) override;
+  Gradient hessian_times(VectorIn scores, VectorIn effects) override;
+  Gradient noise(std::uint64_t stream) override;
+
+ private:
+  // As in Sweep, each lane adds into arrays of its own. A score's cell there holds its inputs,
+  // which may be null, and then as many sums. visit(first row, rows, cells, sums by effect) adds to
+  // those, which end in `outputs`, and returns a number to add up.
+  template <int Width, class Visit>
+  double sweep(std::array<const double*, Width> inputs, std::array<Gradient*, Width> outputs,
+               const Visit& visit);
+
+  Matches rows_;
+  Effects effects_;
+  ThreadPool& pool_;
+  Index lanes_;
+  Buffer<float> curvature_, cells_;
+};
+
+}  // namespace specrank

@@ -1,1 +1,0 @@
-"""The model behind `hybrid` and `auto`, and the search for its form."""

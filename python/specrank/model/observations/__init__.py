@@ -1,0 +1,1 @@
+"""What is seen of a contest: who won and by how much, or a finishing order."""

@@ -1,0 +1,170 @@
+"""A list of terms on a design: its mode, and the Laplace approximation around that."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from itertools import accumulate, pairwise
+from typing import Any
+
+import numpy as np
+
+from specrank import _core
+from specrank.data.arrays import NOTHING, Floats
+from specrank.model.basis import Predictor
+from specrank.model.design import Design
+from specrank.model.problem import Estimate, Problem, StandardErrors
+from specrank.model.scales import Scales
+from specrank.model.terms.players import PlayerEffects
+from specrank.model.terms.term import MatchTerm, PlayerTerm
+
+_EXACT_UP_TO = 2_000  # player effects
+_SAMPLES = 64
+_CHEAP_UP_TO = 10_000  # matches, for which more rounds cost next to nothing
+
+
+@dataclass(frozen=True)
+class Posterior:
+    """With one score a player. The terms' values are in log-odds, and the core's in `unit`s."""
+
+    problem: Problem
+    design: Design
+    players: PlayerEffects | None
+    columns: list[PlayerTerm] = field(default_factory=list)
+    effects: list[MatchTerm] = field(default_factory=list)
+    lapse: float = 0.0
+    averaged: bool = False  # whether the loss is averaged over the players' variance
+    unit: float = 1.0
+
+    @cached_property
+    def scales(self) -> Scales:
+        terms = [*filter(None, [self.players]), *self.columns, *self.effects]
+        return Scales([scale for term in terms for scale in term.scales], self.unit)
+
+    @cached_property
+    def features(self) -> _core.Features | None:
+        parts = [term.basis.features for term in self.columns]
+        if len(parts) < 2:
+            return next(iter(parts), None)
+        return self.problem.keep(
+            "joined", tuple(parts), lambda: _core.Features.join(parts, self.problem.threads)
+        )
+
+    def model(self, start: Estimate | None) -> _core.Model:
+        values = iter(self.scales.values(start))
+
+        def taken(*terms: PlayerEffects | PlayerTerm | MatchTerm) -> Floats:
+            return np.concatenate([next(values) for term in terms for _ in term.scales])
+
+        players, columns = self.players.native(taken(self.players)) if self.players else None, None
+        if self.features:
+            sizes = [size for term in self.columns for size in term.sizes]
+            roughness = np.concatenate([term.basis.roughnesses for term in self.columns])
+            prior = _core.Independent(sizes, taken(*self.columns))
+            columns = _core.PlayerColumns(self.features, roughness, players, prior)
+            columns.mean = np.concatenate([term.mean for term in self.columns]) / self.unit
+        effects = [term.native(taken(term)) for term in self.effects]
+        return _core.Model(players, columns, effects, self.lapse, self.averaged)
+
+    def position(self, estimate: Estimate) -> _core.Position:
+        variance = NOTHING if estimate.variance is None else estimate.variance
+        return self.in_units(estimate.scores, self.starts(estimate), variance)
+
+    def starts(self, estimate: Estimate) -> dict[str, Floats]:
+        return {term.name: term.start(estimate) for term in self.effects}
+
+    def in_units(
+        self, scores: Floats, effects: dict[str, Floats], variance: Floats
+    ) -> _core.Position:
+        joined = np.concatenate([NOTHING, *effects.values()])
+        return _core.Position(scores / self.unit, joined / self.unit, variance / self.unit**2)
+
+    @property
+    def tolerance(self) -> float:
+        return 10 * self.problem.tolerance
+
+    def mode(
+        self, start: Estimate | None, evidence: bool = False, draft: bool = False
+    ) -> _core.Mode:
+        """A `draft` is only the start of another solve."""
+        position = self.position(start) if start else _core.Position(NOTHING, NOTHING, NOTHING)
+        model, hyperprior, threads = (
+            self.model(start),
+            self.scales.hyperprior(),
+            self.problem.threads,
+        )
+        settled = 0.002 if len(self.problem.matches) <= _CHEAP_UP_TO else 0.01
+        accuracy = (0.0, 0.15) if draft else (self.tolerance, settled)
+        return _core.find_mode(
+            self.design.compared, model, hyperprior, position, *accuracy, evidence, threads
+        )
+
+    def by_term(self, shared: Floats) -> dict[str, Floats]:
+        """Cuts rows for the coefficients and then the effects into each term's."""
+        sizes = {term.name: term.basis.features.columns for term in self.columns}
+        sizes |= {term.name: term.size for term in self.effects}
+        bounds = pairwise(accumulate(sizes.values(), initial=0))
+        return {name: shared[begin:end] for name, (begin, end) in zip(sizes, bounds, strict=True)}
+
+    def coefficients(self, mode: _core.Mode) -> dict[str, Floats]:
+        return self.by_term(self.unit * np.append(mode.coefficients, mode.position.effects))
+
+    def estimate(self, mode: _core.Mode) -> Estimate:
+        scores, variance = self.unit * mode.position.scores, self.unit**2 * mode.position.variance
+        level = float(scores.mean())
+        return self.summary(mode, scores - level, variance if len(variance) else None, level)
+
+    def summary(
+        self, mode: _core.Mode, scores: Floats, variance: Floats | None, level: float
+    ) -> Estimate:
+        coefficients, settings = self.coefficients(mode), self.scales.found(mode)
+        kept: dict[str, Any] = self.scales.shares(mode.hyperparameters)
+        predictor = None if self.problem.covariates is None or not self.averaged else Predictor()
+        for column in self.columns:
+            if part := column.predictor(coefficients[column.name]):
+                predictor = part if predictor is None else predictor.plus(part)
+        for term in self.effects:
+            kept |= term.kept(coefficients[term.name], level)
+        return Estimate(
+            scores,
+            mode.steps,
+            mode.residual,
+            predictor=predictor,
+            variance=variance,
+            evidence=mode.evidence,
+            settings=settings,
+            **_sorted_into(Estimate, kept),
+        )
+
+    def uncertainty(self, estimate: Estimate) -> StandardErrors:
+        return self.errors(*self.laplace(estimate))
+
+    def laplace(self, estimate: Estimate) -> tuple[Floats, Floats, dict[str, Floats]]:
+        """The scores' deviations; and rows of a root of the covariance, for the mean score and for
+        each term."""
+        mode, problem = self.position(estimate), self.problem
+        samples = _SAMPLES if self.players and len(mode.scores) > _EXACT_UP_TO else 0
+        scores, level, root = _core.find_uncertainty(
+            self.design.compared, self.model(estimate), mode, samples, problem.seed, problem.threads
+        )
+        return self.unit * scores, self.unit * level, self.by_term(self.unit * root)
+
+    def errors(self, deviations: Floats, level: Floats, roots: dict[str, Floats]) -> StandardErrors:
+        found: dict[str, Any] = {}
+        for term in self.effects:
+            found |= term.errors(roots[term.name], level)
+        linear = _square_root(roots["covariates"]) if "covariates" in roots else None
+        return StandardErrors(deviations, linear, **_sorted_into(StandardErrors, found))
+
+
+def _sorted_into(kind: type[Estimate | StandardErrors], values: dict[str, Any]) -> dict[str, Any]:
+    """Those that it has no field for go to its `terms`."""
+    names = {f.name for f in fields(kind)}
+    rest = {name: value for name, value in values.items() if name not in names}
+    return {name: value for name, value in values.items() if name in names} | {"terms": rest}
+
+
+def _square_root(root: Floats) -> Floats:
+    """A square R with the same RRᵀ. Forming that product would lose its small directions."""
+    padded = np.hstack([root, np.zeros((len(root), len(root)))])
+    return np.asarray(np.linalg.qr(padded.T, mode="r")).T

@@ -1,0 +1,96 @@
+"""What the order of the matches says about a column of places: eras, and moves after results."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from specrank import _core
+from specrank.data.arrays import Floats, product
+from specrank.data.contests import as_pairs, native
+from specrank.data.matches import Matches, altered, kind_of
+from specrank.model.design import result_sums
+from specrank.model.problem import Problem
+
+_WAVES = 16  # the half waves that the league's history is resolved into
+_CHANCE = 2.0  # squared standard errors, that are taken off a step which results seem to cause
+_MOST_LOOKED_AT = 50_000  # rows, to see whether they are sorted
+
+
+@dataclass(frozen=True)
+class Streaks:
+    """cpp/src/spectral/streaks.hpp defines a player's form, and the first three of these."""
+
+    usual: Floats
+    moments: Floats
+    squares: float
+    careers: Floats  # two rows: where each begins and ends, from 0 to 1 of the matches
+    played: Floats
+
+    @classmethod
+    def of(cls, problem: Problem, meetings: _core.PairTable) -> "Streaks | None":
+        """None if the matches have no order."""
+        if (ordered := _in_order(problem)) is None:
+            return None
+        table = result_sums(problem) if kind_of(problem.matches) == "races" else meetings
+        times = ordered.date
+        usual, moments, squares, ends = _core.find_streaks(
+            native(ordered), times, table, problem.threads
+        )
+        if times is not None:
+            ends = np.array(
+                [np.searchsorted(times, ends[0]), np.searchsorted(times, ends[1], "right") - 1]
+            )
+        return cls(usual, moments, squares, np.add(ends, [[0], [1]]) / len(ordered), problem.played)
+
+    def eras(self, values: Floats) -> Floats:
+        """How alike opponents would be on these columns, if all that paired them was their era.
+
+        It is a matrix of correlations, summed over the waves that the history is made of.
+        """
+        shares = self.played / self.played.sum()
+        means = product(values.T, shares)
+        sizes = np.sqrt(
+            np.maximum(np.einsum("i,ij,ij->j", shares, values, values) - means**2, 1e-300)
+        )
+        middle, half = self.careers.mean(axis=0), (self.careers[1] - self.careers[0]) / 2
+        middle, half = middle.astype(np.float32), half.astype(np.float32)
+        moments = np.empty((_WAVES, len(means)))
+        for k, row in enumerate(moments, 1):
+            over_career = shares * np.cos(k * np.pi * middle) * np.sinc(k * half)
+            row[:] = (product(values.T, over_career) - means * over_career.sum()) / sizes
+        alike: Floats = 2 * np.einsum("ki,kj->ij", moments, moments)
+        return alike
+
+    def rewind(self, values: Floats, roughness: Floats) -> Floats:
+        """Takes out of `values` what results did to the pairings. Returns which way winners moved.
+
+        Otherwise the schedule would repeat the results, and the fit would count them twice.
+        """
+        if self.squares < 1e-6:
+            return np.zeros(len(roughness))
+        played, active = self.played, self.played > 0
+        step = -product(values.T, self.moments) / self.squares  # for a unit of form
+        step *= np.maximum(1 - self.eras(values).diagonal(), 0)  # no result moves anyone in time
+        squares = np.einsum("i,ij,ij->j", played / played.sum(), values, values)
+        signal, noise = step**2 + 1e-300, 2 * roughness * squares / self.squares
+        usual = (self.usual - self.usual[active].mean()) * active
+        step *= np.maximum(signal - _CHANCE * noise, 0) / signal
+        values -= np.outer(usual, step)
+        upward: Floats = step / np.sqrt((step**2 + noise).sum() + 1e-300)
+        return upward
+
+
+def _in_order(problem: Problem) -> Matches | None:
+    """As pairs, with times as their dates.
+
+    Without dates the rows are taken to be in the order played, unless they are grouped by player.
+    """
+    matches = problem.matches
+    if matches.date is not None:
+        times = problem.timeline.times
+        return as_pairs(altered(problem.timeline.matches, date=times)) if np.ptp(times) else None
+    if kind_of(matches) != "pairs":
+        return as_pairs(altered(matches, date=np.arange(len(matches), dtype=float)))
+    a, b = matches.a[:_MOST_LOOKED_AT], matches.b[:_MOST_LOOKED_AT]
+    shared = (a[1:] == a[:-1]) | (a[1:] == b[:-1]) | (b[1:] == a[:-1]) | (b[1:] == b[:-1])
+    return None if 2 * shared.sum() > len(a) else matches

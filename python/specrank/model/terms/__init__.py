@@ -1,0 +1,19 @@
+"""The terms that a gap is the sum of. A new kind of effect is one file, and an entry below."""
+
+from specrank.data.arrays import Floats
+from specrank.data.matches import Matches
+from specrank.model.problem import Estimate
+from specrank.model.terms.activity import Activity, Experience
+from specrank.model.terms.conditions import Conditions
+from specrank.model.terms.covariates import Covariates, Kernel
+from specrank.model.terms.home import Home
+from specrank.model.terms.schedule import MovingSchedule, Schedule
+from specrank.model.terms.term import MatchTerm, PlayerTerm
+
+PLAYER_TERMS: list[type[PlayerTerm]] = [Covariates, Activity, Kernel, Schedule]
+MATCH_TERMS: list[type[MatchTerm]] = [Home, Conditions, Experience, MovingSchedule]
+
+
+def edges(estimate: Estimate, fitted: Matches, duels: Matches) -> Floats | float:
+    """What a's lead owes to the match, and not to its players."""
+    return sum((term.edges(estimate, fitted, duels) for term in MATCH_TERMS), 0.0)

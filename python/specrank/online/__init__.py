@@ -1,0 +1,1 @@
+"""Rating one result after another, with no look back."""

@@ -1,0 +1,105 @@
+"""One match never turns a board over, and what should not matter does not."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import specrank as sr
+from tests.contests.leagues import teams
+from tests.pairing_rules import RULES, paired
+from tests.steadiness import (
+    after_one_more_win,
+    after_shuffling_each_day,
+    deviations_of,
+    tiny_league,
+    with_one_more_win,
+)
+
+
+@settings(max_examples=150)
+@given(st.integers(0, 10**6))
+def test_one_more_win_never_lowers_the_winner_of_a_tiny_league(seed):
+    assert after_one_more_win(tiny_league(seed), 2, seed)[:, 0].max() <= 0.02
+
+
+@settings(max_examples=100)
+@given(st.integers(0, 10**6))
+def test_a_win_that_was_to_be_expected_moves_nobody_else_far(seed):
+    matches = tiny_league(seed)
+    model = sr.rank(matches)
+    sides = [matches.a[0], matches.b[0]]
+    side = 1 if model.scores_[sides[0]] >= model.scores_[sides[1]] else -1
+    moves = np.abs(sr.rank(with_one_more_win(matches, 0, side)).scores_ - model.scores_)
+    assert np.delete(moves / deviations_of(model), sides).max() <= 0.5
+
+
+@pytest.mark.parametrize("rule", ["uniform", "ladder", "conferences", "swiss", "challenge"])
+def test_one_more_win_in_an_ordinary_league(rule):
+    fall, others = after_one_more_win(paired(rule, 0, dated=True).matches, 15).max(axis=0)
+    assert fall <= 0.02
+    assert others <= 0.5
+
+
+def test_a_narrow_win_by_a_heavy_favourite_is_no_loss():
+    truth = sr.simulate(30, 900)
+    a, b, rng = truth.matches.a, truth.matches.b, np.random.default_rng(0)
+    matches = sr.Matches(
+        a, b, np.round(3 * (truth.skill[a] - truth.skill[b] + rng.logistic(size=900)))
+    )
+    model, row = sr.rank(matches), np.argmax(truth.skill[a] - truth.skill[b])
+    assert model.info_["margins"]
+    assert (
+        sr.rank(with_one_more_win(matches, row, 1)).scores_[a[row]] > model.scores_[a[row]] - 0.02
+    )
+
+
+def test_one_upset_does_not_collapse_a_hierarchy():
+    hierarchy = sr.Matches(*np.repeat(np.triu_indices(6, 1), 4, axis=1))
+    before, after = (sr.rank(m) for m in (hierarchy, with_one_more_win(hierarchy, 4, -1)))
+    assert after.info_["epsilon"] < 0.02
+    assert np.ptp(after.scores_) > 0.6 * np.ptp(before.scores_)
+
+
+@pytest.mark.parametrize("rule", ["matchmade", "challenge", "knockouts"])
+def test_the_order_of_one_days_rows_changes_nothing(rule):
+    assert after_shuffling_each_day(paired(rule, 0, dated=True).matches) < 0.01
+
+
+def test_nor_where_scores_drift():
+    assert after_shuffling_each_day(sr.simulate(100, 8_000, drift=2.0, years=0.2).matches) < 0.01
+
+
+@pytest.mark.parametrize("by", ["a", "winner"])
+def test_rows_sorted_by_player_are_not_taken_for_the_order_played(by):
+    truth = sr.simulate(300, 3_000, kind="like-plays-like")
+    m = truth.matches
+    key = m.a if by == "a" else np.where(m.outcome > 0, m.a, m.b)
+    model = sr.rank(m)
+    moves = sr.rank(m[np.argsort(truth.skill[key], kind="stable")]).scores_ - model.scores_
+    assert (np.abs(moves) / deviations_of(model)).max() < 0.5
+
+
+@pytest.mark.parametrize("dated", [False, True])
+@pytest.mark.parametrize("rule", RULES)
+def test_scores_keep_their_scale_and_intervals_cover(rule, dated):
+    found = []
+    for seed in range(4):
+        truth = paired(rule, seed, dated)
+        model = sr.rank(truth.matches)
+        scores, errors = model.scores_, np.abs(model.scores_ - truth.skill)
+        found.append(
+            (
+                np.mean(errors < 1.96 * deviations_of(model)),
+                scores @ truth.skill / (scores @ scores),
+            )
+        )
+    covered, slope = np.mean(found, axis=0)
+    assert 0.85 < covered < 0.98
+    assert 0.75 < slope < 1.35
+
+
+def test_large_teams_show_no_drift_where_there_is_none():
+    for seed in range(3):
+        matches = teams(200, 1_500, size=40, seed=seed, drift=1e-9)[0]
+        assert sr.rank(matches).info_["drift"] < 0.1
