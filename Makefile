@@ -76,8 +76,8 @@ build/arena:
 	$(PYTHON) -m venv $@
 	$@/bin/pip install -q arena-rank scipy || { rm -rf $@; false; }
 
-# Version 1.0.0, which bench.defaults measures against.
+# Version 1.1.0, which bench.defaults measures against.
 build/released:
-	mkdir -p $@/source && git archive 9074dc6 | tar -x -C $@/source
+	mkdir -p $@/source && git archive a9d055e | tar -x -C $@/source
 	$(PYTHON) -m venv $@
 	$@/bin/pip install -q ./$@/source || { rm -rf $@; false; }

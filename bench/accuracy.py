@@ -12,6 +12,7 @@ import specrank as sr
 from bench import datasets, peers
 from bench.harness import header, row, run_sections, with_error
 from bench.ladders import backtests, drifting, ladders, rated, seasons, small
+from bench.ordinary import effects, ordinary, pairing_rules, steadiness, sumo
 from bench.worker import SETTINGS
 from specrank.evaluation.scoring import kendall_tau
 from specrank.evaluation.splits import split
@@ -211,6 +212,11 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore", sr.RankingWarning)
     run_sections(
         defaults,
+        steadiness,
+        ordinary,
+        sumo,
+        pairing_rules,
+        effects,
         newcomers,
         against_peers,
         covariates,

@@ -24,13 +24,16 @@ def _league(matches: str, players: str | None = None, drop: tuple[str, ...] = ()
     return sr.read_matches(folder() / matches, quiet=True, **columns), table
 
 
-def _sumo():
+def bouts():
+    return pl.read_csv(folder() / "sumo/bouts.csv.gz", infer_schema=False)
+
+
+def sumo(rows):
     """Without walkovers. A tournament is taken to start on the 10th of its month."""
-    bouts = pl.read_csv(folder() / "sumo/bouts.csv.gz", infer_schema=False)
-    bouts = bouts.filter(pl.col("kimarite").ne_missing("fusen"))
-    start = (bouts["basho"] + ".09").str.to_date("%Y.%m.%d").to_numpy()
-    date = start + bouts["day"].cast(int).to_numpy().astype("timedelta64[D]")
-    return sr.Matches(bouts["rikishi1_id"], bouts["rikishi2_id"], date=date)
+    rows = rows.filter(pl.col("kimarite").ne_missing("fusen"))
+    start = (rows["basho"] + ".09").str.to_date("%Y.%m.%d").to_numpy()
+    date = start + rows["day"].cast(int).to_numpy().astype("timedelta64[D]")
+    return sr.Matches(rows["rikishi1_id"], rows["rikishi2_id"], date=date)
 
 
 def doubles():
@@ -72,11 +75,13 @@ def load(name: str) -> list:
         sides = {"a": "team1", "b": "team2", "score_a": "score1", "score_b": "score2"}
         return [_league("nba/games.csv.gz", **sides, home=True, neutral="neutral")]
     if name == "sumo":
-        return [(_sumo(), None)]
+        return [(sumo(bouts()), None)]
     files = {
         "lizards": ("lizards/contest.csv", "lizards/predictors.csv"),
         "Pokémon": ("pokemon/combats.csv", "pokemon/pokemon.csv"),
         "internationals": ("football/international.csv",),
+        "hockey": ("reference/icehockey.csv",),
+        "StarCraft": ("starcraft/games.csv.gz",),
         "LLM votes": ("llm/crowd-comparisons.csv",),
     }
     return [_league(*files[name])]

@@ -1,13 +1,14 @@
 """What users really run, with all its tuning: python -m bench.defaults [SECTION ...]"""
 
 import os
+import re
 import subprocess
 import sys
 import warnings
 from functools import partial
+from pathlib import Path
 
 import numpy as np
-import polars as pl
 
 import specrank as sr
 from bench.harness import HUGE, LARGE, duration, header, medians, row, run_sections, short
@@ -36,49 +37,40 @@ def _in_fits(work, size, matches, run):
     row(work, short(size), duration(one), duration(whole), f"{whole / one:.1f}")
 
 
-def small_leagues(count, games=256):
-    rng = np.random.default_rng(0)
-    league, a = np.repeat(np.arange(count), games), rng.integers(32, size=count * games)
-    b, skill = (a + rng.integers(1, 32, len(a))) % 32, rng.normal(size=(count, 32))
-    margin = skill[league, a] - skill[league, b] + rng.normal(size=len(a))
-    return pl.DataFrame({"league": league, "a": a, "b": b, "margin": margin}), skill
+LEAGUES = {
+    "undated": {},
+    "an undated ladder": {"kind": "like-plays-like"},
+    "dated, with fixed skills": {"years": 3},
+    "dated, with drift": {"drift": 0.3},
+    "a dated ladder": LADDER,
+}
 
 
-def many(margins, count=600):
-    """Seconds a league, and the mean correlation with the truth. The same code runs in 1.0.0."""
-    frame, skill = small_leagues(count)
-    frame = frame if margins else frame.with_columns(pl.col("margin").sign())
-    sr.rank_many(frame[:512], by="league")  # imports
-    found = {}
-    (seconds,) = medians(lambda: found.update(sr.rank_many(frame, by="league")), rounds=1)
-    return seconds / count, np.mean([np.corrcoef(found[k].scores_, skill[k])[0, 1] for k in found])
+def default_on(name):
+    """Its seconds, and its peak megabytes above the input. The same code runs in 1.1.0."""
+    matches, status = sr.simulate(*LARGE, **LEAGUES[name]).matches, Path("/proc/self/status")
 
+    def peak():
+        return int(re.search(r"VmHWM:\s*(\d+)", status.read_text())[1]) / 1e3
 
-def tuned(method):
-    leagues, fits = [sr.simulate(200, 4_000, random_state=seed) for seed in range(7)], []
-    remaining = iter(leagues)
-    (seconds,) = medians(
-        lambda: fits.append(sr.rank((t := next(remaining)).matches, t.X, method)), rounds=7
-    )
-    pairs = zip(fits, leagues, strict=True)
-    return seconds, np.mean([np.corrcoef(fit.scores_, t.skill)[0, 1] for fit, t in pairs])
+    sr.rank(matches[:1_000])  # imports
+    status.with_name("clear_refs").write_text("5")
+    before = peak()
+    return *medians(partial(sr.rank, matches), rounds=1), peak() - before
 
 
 def released():
-    """RELEASED_PYTHON is an interpreter with version 1.0.0 installed."""
-    columns = "Work", "1.0.0", "Now", "Ratio", "Correlation with the truth, 1.0.0 / now"
-    header("Against version 1.0.0", *columns)
-    for work, call in {
-        "tuned `svdk`, 200 players and 4,000 matches": "tuned('svdk')",
-        "tuned `kcc`, the same": "tuned('kcc')",
-        "`rank_many`, a league of 32 teams and 256 results": "many(False)",
-        "the same with margins": "many(True)",
-    }.items():
+    """RELEASED_PYTHON is an interpreter with version 1.1.0 installed."""
+    header(f"`auto` at {short(LARGE)}", "League", "1.1.0", "Now", "Ratio", "Peak MB, 1.1.0 / now")
+    for name in LEAGUES:
         pythons = os.environ["RELEASED_PYTHON"], sys.executable
-        runs = [[_called_in(python, call) for python in pythons] for _ in range(3)]
-        (before, was), (now, kept) = np.median(runs, axis=0)
-        times = duration(before), duration(now), f"{before / now:.1f}×"
-        row(work, *times, f"{was:.3f} / {kept:.3f}")
+        runs = [
+            [_called_in(python, f"default_on({name!r})") for python in pythons] for _ in range(3)
+        ]
+        (before, was), (now, peak) = np.median(runs, axis=0)
+        row(
+            name, duration(before), duration(now), f"{before / now:.1f}×", f"{was:.0f} / {peak:.0f}"
+        )
 
 
 def _called_in(python, call):

@@ -67,12 +67,23 @@ def rated():
 
 def drifting():
     title = "Current skills of 500 players after five years of drift 0.5: τ / coverage"
-    header(title, "Pairing", "Passing players", "Matches each", "`auto`", "`drift=0`", "`glicko2`")
+    header(
+        title,
+        "Pairing",
+        "Passing players",
+        "Matches each",
+        "`auto`",
+        '`schedule="moving"`',
+        "`glicko2`",
+    )
     for kind, turnover, each in product(
         ("uniform", "like-plays-like", "divisions"), (0, 0.8), (20, 80)
     ):
         league = {"kind": kind, "drift": 0.5, "turnover": turnover}
-        cells = (cell(500, each, league, **s) for s in ({}, {"drift": 0}, {"method": "glicko2"}))
+        cells = (
+            cell(500, each, league, **s)
+            for s in ({}, {"schedule": "moving"}, {"method": "glicko2"})
+        )
         row(kind, f"{100 * turnover:.0f} %", each, *cells)
 
 
@@ -93,10 +104,10 @@ def steadiness(seed, settings):
 def small():
     title = "Ladders of 40 players and 800 dated matches"
     header(title, "Model", "τ / coverage", "Backtest log loss", "Median move", "Largest move")
-    for settings in ({}, {"drift": 0}, {"schedule": False}):
+    for settings in ({}, {"schedule": "moving"}, {"schedule": False}):
         loss, *moves = np.mean(Parallel(-1)(delayed(steadiness)(s, settings) for s in range(20)), 0)
         row(
-            next((f"`{name}={value}`" for name, value in settings.items()), "`auto`"),
+            next((f"`{name}={value!r}`" for name, value in settings.items()), "`auto`"),
             cell(40, 40, SMALL_LADDER, **settings),
             f"{loss:.3f}",
             *(f"{400 / np.log(10) * move:.0f}" for move in moves),

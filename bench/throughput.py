@@ -14,7 +14,6 @@ import polars as pl
 from threadpoolctl import threadpool_limits
 
 import specrank as sr
-from bench.defaults import small_leagues
 from bench.harness import duration, header, medians, row, run_sections
 from specrank import _core
 from specrank.data.contests import native
@@ -49,8 +48,16 @@ def _dense_svd(group):
     return r if np.sign((r[a] - r[b]) * y).sum() >= 0 else -r
 
 
+def small_leagues(count, games=256):
+    rng = np.random.default_rng(0)
+    league, a = np.repeat(np.arange(count), games), rng.integers(32, size=count * games)
+    b, skill = (a + rng.integers(1, 32, len(a))) % 32, rng.normal(size=(count, 32))
+    margin = skill[league, a] - skill[league, b] + rng.normal(size=len(a))
+    return pl.DataFrame({"league": league, "a": a, "b": b, "margin": margin})
+
+
 def leagues():
-    frame = small_leagues(10_000)[0].to_pandas()
+    frame = small_leagues(10_000).to_pandas()
     results = {}
 
     def ours():

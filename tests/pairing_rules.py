@@ -103,3 +103,12 @@ def paired(rule, seed, dated=False):
     date = np.datetime64("2024-01-01") + 365 * np.arange(len(a)) // len(a) if dated else None
     matches = sr.Matches(a, b, result, players=len(skill), date=date)
     return SimpleNamespace(matches=matches, skill=skill - skill.mean())
+
+
+def study(size, seed):
+    """One true effect among 12 traits of 70 players: whether each is covered, and the table."""
+    rng, truth = np.random.default_rng(seed), size * np.eye(12)[0]
+    X, a = rng.normal(size=(70, 12)), rng.integers(70, size=110)
+    skill, b = X @ truth + rng.normal(size=70), (a + rng.integers(1, 70, 110)) % 70
+    table = sr.rank(sr.Matches(a, b, _played(rng, skill, a, b), players=70), X).effects()
+    return (table["lower"].to_numpy() < truth) & (truth < table["upper"].to_numpy()), table

@@ -103,3 +103,42 @@ def test_large_teams_show_no_drift_where_there_is_none():
     for seed in range(3):
         matches = teams(200, 1_500, size=40, seed=seed, drift=1e-9)[0]
         assert sr.rank(matches).info_["drift"] < 0.1
+
+
+@pytest.mark.parametrize("weight", [1.5, 3, 25])
+def test_heavy_rows_do_not_pass_for_drift(weight):
+    truth = sr.simulate(100, 2_000, years=2)
+    m = truth.matches
+    model = sr.rank(sr.Matches(m.a, m.b, m.outcome, date=m.date, weight=np.full(len(m), weight)))
+    assert model.info_["drift"] == 0
+    assert np.abs(model.scores_ - sr.rank(m).scores_).max() < 0.2
+
+
+def test_the_form_of_the_day_does_not_pass_for_drift():
+    truth, rng = sr.simulate(100, 2_000, years=2), np.random.default_rng(0)
+    m, skill = truth.matches, truth.skill
+    lead = (skill[m.a] - skill[m.b] + rng.normal(size=len(m))).repeat(10)
+    outcome = np.sign(lead + rng.logistic(size=len(lead)))
+    model = sr.rank(sr.Matches(m.a.repeat(10), m.b.repeat(10), outcome, date=m.date.repeat(10)))
+    assert model.info_["drift"] < 0.2
+    assert np.corrcoef(model.scores_, skill)[0, 1] > 0.98
+
+
+@pytest.mark.parametrize("games", [30, 100, 125])
+def test_a_chain_of_long_series_keeps_its_order(games):
+    lower, wins = np.arange(29), np.random.default_rng(0).binomial(games, 0.6, 29)
+    ends = np.r_[lower + 1, lower], np.r_[lower, lower + 1]
+    model = sr.rank(sr.Matches(*ends, weight=np.r_[wins, games - wins]))
+    assert np.corrcoef(model.scores_, np.arange(30))[0, 1] > 0.98
+
+
+def test_a_knock_outs_extra_rounds_are_not_counted_twice():
+    rng, rows = np.random.default_rng(0), []
+    skill = 0.5 * rng.normal(size=256)
+    left = rng.permutation(256)
+    while len(left) > 1:
+        a, b = left[::2], left[1::2]
+        won = skill[a] - skill[b] + rng.logistic(size=len(a)) > 0
+        left = np.where(won, a, b)
+        rows.append([left, np.where(won, b, a)])
+    assert sr.rank(sr.Matches(*np.hstack(rows))).scores_.std() < 1

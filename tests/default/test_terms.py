@@ -10,6 +10,7 @@ from specrank.data.contests import everyone_in
 from specrank.data.matches import kind_of
 from specrank.model import terms
 from specrank.model.terms.term import Effect, MatchTerm, Scale
+from tests.pairing_rules import study
 
 CASES = Path(__file__).parents[1] / "fixtures" / "cases"
 
@@ -90,16 +91,7 @@ def test_the_home_advantage_changes_beside_context_and_teams(kind):
 
 @pytest.mark.parametrize("size", [0.3, 0.6, 1.2])
 def test_one_true_effect_among_twelve_is_covered(size):
-    covered = []
-    for seed in range(50):
-        rng = np.random.default_rng(seed)
-        X, a = rng.normal(size=(70, 12)), rng.integers(70, size=110)
-        skill, b = size * X[:, 0] + rng.normal(size=70), (a + rng.integers(1, 70, 110)) % 70
-        matches = sr.Matches(
-            a, b, np.sign(skill[a] - skill[b] + rng.logistic(size=110)), players=70
-        )
-        lower, upper = sr.rank(matches, X).effects()["lower", "upper"].to_numpy().T
-        covered.append((lower < size * np.eye(12)[0]) & (size * np.eye(12)[0] < upper))
+    covered = [study(size, seed)[0] for seed in range(50)]
     assert np.mean(covered, axis=0)[0] >= 0.88
     assert 0.92 < np.mean(covered) < 0.98
 

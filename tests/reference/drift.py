@@ -20,7 +20,7 @@ def experience(matches, times, idle_scale):
 
 
 def covariance(times, first_variance, rate, reversion):
-    """Of one player's own term at these ascending times."""
+    """Of one player's effect at these ascending times."""
     kept = np.exp(-2 * reversion * (times - times[0]))
     gained = rate * (1 - kept) / (2 * reversion) if reversion else rate * (times - times[0])
     earlier = np.minimum.outer(np.arange(len(times)), np.arange(len(times)))

@@ -52,9 +52,10 @@ Places find_places(const PairTable& table, Index most, bool plain, ThreadPool& p
     return scale.cwiseProduct(degree.cwiseProduct(y) - product.laplacian(meetings.data(), y));
   };
   // Under random pairing the eigenvalues fill a semicircle, whose radius is twice their RMS.
+  // Regulars count as several pairs here, so that a chain of long series is not taken for chance.
   const Vector squares =
       product(scale.cwiseAbs2(), [&](Index k, float, auto xi, auto, auto&, auto& yj) {
-        yj += meetings[k] * meetings[k] * xi;
+        yj += meetings[k] * (plain ? meetings[k] : std::min(meetings[k], 1.0f)) * xi;
       });
   const double edge = 2 * std::sqrt(2 * squares.dot(scale.cwiseAbs2()) / players);
   const Vector level = active.cwiseProduct(padded.cwiseSqrt()).normalized();

@@ -13,7 +13,6 @@ from specrank.model.problem import Problem
 
 _WAVES = 16  # the half waves that the league's history is resolved into
 _CHANCE = 2.0  # squared standard errors, that are taken off a step which results seem to cause
-_MOST_LOOKED_AT = 50_000  # rows, to see whether they are sorted
 
 
 @dataclass(frozen=True)
@@ -28,7 +27,7 @@ class Streaks:
 
     @classmethod
     def of(cls, problem: Problem, meetings: _core.PairTable) -> "Streaks | None":
-        """None if the matches have no order."""
+        """None if the matches are all of one date."""
         if (ordered := _in_order(problem)) is None:
             return None
         table = result_sums(problem) if kind_of(problem.matches) == "races" else meetings
@@ -81,16 +80,11 @@ class Streaks:
 
 
 def _in_order(problem: Problem) -> Matches | None:
-    """As pairs, with times as their dates.
-
-    Without dates the rows are taken to be in the order played, unless they are grouped by player.
-    """
+    """As pairs, with times as their dates. Without dates, the rows are in the order played."""
     matches = problem.matches
     if matches.date is not None:
         times = problem.timeline.times
         return as_pairs(altered(problem.timeline.matches, date=times)) if np.ptp(times) else None
     if kind_of(matches) != "pairs":
         return as_pairs(altered(matches, date=np.arange(len(matches), dtype=float)))
-    a, b = matches.a[:_MOST_LOOKED_AT], matches.b[:_MOST_LOOKED_AT]
-    shared = (a[1:] == a[:-1]) | (a[1:] == b[:-1]) | (b[1:] == a[:-1]) | (b[1:] == b[:-1])
-    return None if 2 * shared.sum() > len(a) else matches
+    return matches

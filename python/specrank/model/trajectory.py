@@ -13,7 +13,7 @@ from specrank.model.timeline import Careers, experience_of
 
 @dataclass(frozen=True)
 class Drift:
-    """In a time t, an own term shrinks by e^(-reversion·t), and gains variance at `rate`."""
+    """In a time t, a player effect shrinks by e^(-reversion·t), and gains variance at `rate`."""
 
     rate: float
     reversion: float
@@ -28,12 +28,12 @@ class Drift:
 
 @dataclass(frozen=True)
 class Trajectory:
-    """score = base + own term(time) + experience(time) - level. Arrays are by player or period."""
+    """score = base + own(time) + experience(time) - level. Arrays are by player or period."""
 
     starts: Rows  # of each player's periods, and the end; everyone has one
     times: Floats
     own: Floats
-    variance: Floats  # of the own term
+    variance: Floats  # of the player effect
     base: Floats
     level: float  # centres the scores as they stand now
     effects: Floats  # the home advantages in time order, then any of experience

@@ -21,7 +21,7 @@ from specrank.model.timeline import YEAR
 @dataclass(frozen=True)
 class Standing:
     scores: Floats
-    variance: Floats | None  # of the own term, as it tempers chances
+    variance: Floats | None  # of the player effect, as it tempers chances
 
 
 def asked_times(matches: Matches, dates: Any, name: str, whole_day: bool = True) -> Floats:

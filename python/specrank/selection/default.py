@@ -6,6 +6,7 @@ term that its prior holds at 0 is left out. Each answer is a continuous function
 
 import math
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 
@@ -34,12 +35,12 @@ def choose(problem: Problem, wanted: Form) -> Fitted:
         wanted.drift == "auto" and form.follows_time
     ) or form.dispersion != 1:  # the form will change
         draft = fitted(problem, form, None, draft=True)
-        form, start = _revised(draft, wanted), draft.estimate
+        form, start = _trimmed(noise.revised(draft, wanted), draft), draft.estimate
     best = _settled(fitted(problem, form, start), wanted)
     if (fuller := with_sparse_terms(best, wanted)) != best.form:
         best = _settled(fitted(problem, fuller, best.estimate), wanted)
     if wanted.attrition == "auto" and kind_of(problem.matches) == "races":
-        best = _with_direction(best)
+        best = _with_direction(best, wanted)
     return best
 
 
@@ -63,7 +64,7 @@ def opening(problem: Problem, wanted: Form) -> Form:
         form = replace(form, linear_scale=0.0, kernel_scale=0.0, length_scale=None)
     elif isinstance(wanted.length_scale, str):
         form = replace(form, length_scale=problem.space.median)
-    return noise.opening(problem.matches, form)
+    return noise.opening(problem, form, wanted)
 
 
 def _timed(problem: Problem, wanted: Form) -> Form:
@@ -104,15 +105,17 @@ def _resolution(problem: Problem, drift: float) -> float:
 
 
 def _settled(best: Fitted, wanted: Form) -> Fitted:
-    for _ in range(_MOST_REFITS):
-        if (form := _revised(best, wanted)) == best.form:
+    for refits in count():
+        form = noise.revised(best, wanted) if refits < _MOST_REFITS else best.form
+        if (form := _trimmed(form, best)) == best.form:
             break
         best = fitted(best.problem, form, best.estimate)
     return best
 
 
-def _revised(fit: Fitted, wanted: Form) -> Form:
-    form, found = noise.revised(fit, wanted), fit.estimate.settings
+def _trimmed(form: Form, fit: Fitted) -> Form:
+    """Without the terms that the fit found to be 0, and with periods as short as drift needs."""
+    found = fit.estimate.settings
     if found.get("kernel_scale") == 0:
         form = replace(form, kernel_scale=0.0)
     if found.get("drift") == 0:
@@ -123,7 +126,7 @@ def _revised(fit: Fitted, wanted: Form) -> Form:
     return replace(form, resolution=needed) if needed > 1.5 * form.resolution else form
 
 
-def _with_direction(forward: Fitted) -> Fitted:
+def _with_direction(forward: Fitted, wanted: Form) -> Fitted:
     """Each direction gets the share of every race that its posterior probability is."""
     problem, fields = forward.problem, everyone_in(forward.problem.matches)
     if (fields.tied_with(fields.starts[1:] - 1) - 1).sum() >= 0.4 * len(fields.players):
@@ -131,7 +134,7 @@ def _with_direction(forward: Fitted) -> Fitted:
 
     def with_share(share: float) -> Fitted:
         form = replace(forward.form, attrition=share > 0.5, attrition_share=share)
-        return fitted(problem, form, forward.estimate)
+        return _settled(fitted(problem, form, forward.estimate), wanted)
 
     backward = with_share(1.0)
     gain = backward.estimate.evidence - forward.estimate.evidence + tie_handicap(problem.matches)

@@ -7,7 +7,7 @@ import numpy as np
 
 from specrank import _core
 from specrank.data.arrays import Floats, Rows, thinned
-from specrank.data.columns import results_of, weights_of
+from specrank.data.columns import results_of, times_of, weights_of
 from specrank.data.contests import doubts, leads
 from specrank.data.counts import counts_of
 from specrank.data.matches import kind_of
@@ -17,6 +17,7 @@ from specrank.model.hybrid import posterior_of
 from specrank.model.posterior import Posterior
 from specrank.model.problem import Estimate, Problem
 from specrank.model.settings import Settings
+from specrank.model.terms.schedule import MovingSchedule
 
 _MOST_LEFT_OUT = 50_000
 
@@ -36,18 +37,38 @@ class Fitted:
         """With the scales that were found, and 0 for those of terms that it lacks."""
         scales = "activity_scale", "schedule_scale", "home_drift"
         absent: Settings = {name: 0.0 for name in scales if getattr(self.form, name) == "cv"}
+        if self.form.place_period:  # its places may only show after an update
+            absent["schedule_scale"] = MovingSchedule.usual
         form = replace(self.form, **absent | self.estimate.settings)
         return replace(
             form,
             activity=bool(form.activity),
-            schedule=form.schedule and "schedule_scale" in self.estimate.settings,
+            schedule=bool(form.schedule_scale),
         )
+
+
+def sample_of(problem: Problem, form: Form) -> Rows:
+    """With dates, all of a pair's matches of one day are in it or none, whatever their order."""
+    if kind_of(problem.matches) == "races":
+        return np.empty(0, np.int64)
+    stride = len(problem.matches) // _MOST_LEFT_OUT + 1
+    if stride > 1 and problem.matches.date is not None and kind_of(problem.matches) == "pairs":
+
+        def by_pair() -> Rows:
+            matches = problem.timeline.matches if form.follows_time else problem.matches
+            times = problem.timeline.times if form.follows_time else times_of(matches, "A sample")
+            days = times.clip(-2e9, 2e9).astype(np.int32)
+            return np.flatnonzero((days + matches.a + matches.b) % stride == 0)
+
+        if len(rows := problem.keep("sample", form.follows_time, by_pair)):
+            return rows
+    return thinned(len(problem.matches), _MOST_LEFT_OUT)
 
 
 def fitted(problem: Problem, form: Form, start: Estimate | None, draft: bool = False) -> Fitted:
     posterior, has_races = posterior_of(problem, form), kind_of(problem.matches) == "races"
     mode = posterior.mode(start, has_races and not draft, draft)
-    sample = thinned(0 if has_races else len(problem.matches), _MOST_LEFT_OUT)
+    sample = sample_of(problem, form)
     left_out = _left_out(posterior, mode, sample) if len(sample) else Forecasts.join([])
     pulls, weights = mode.pulls / posterior.unit, mode.weights / posterior.unit**2
     return Fitted(problem, form, posterior.estimate(mode), pulls, weights, sample, left_out)

@@ -26,6 +26,8 @@ def search(axes: dict[str, Axis], loss: Callable[[Settings], float], effort: Eff
     each axis once. A "brisk" one does too, but walks the last afresh after each step on another.
     The first axis changes slowest, so put the costliest setting there.
     """
+    if not axes:
+        return {}
     losses: dict[tuple[int, ...], float] = {}
     sizes = [len(axis.values) for axis in axes.values()]
 

@@ -9,12 +9,15 @@ from dataclasses import replace
 import numpy as np
 
 from specrank.data.arrays import Floats, mean
+from specrank.data.columns import results_of, times_of, weights_of
+from specrank.data.contests import leads
 from specrank.data.matches import Matches
 from specrank.model.forecasts import Forecasts
 from specrank.model.form import Form
 from specrank.model.observations.wins import draw_share, margin_scale, stretch_of, widths
+from specrank.model.problem import Problem
 from specrank.model.settings import Draws
-from specrank.selection.fits import Fitted
+from specrank.selection.fits import Fitted, sample_of
 
 # The forecasts' slope, the margins' weight and the lapse rate.
 _USUAL, _PRECISION = np.array([1.0, 0.7, 0.0]), np.array([1.0, 0.4**-2, 1e-9])
@@ -24,9 +27,11 @@ _LAPSE_RATE, _LAPSE_ERRORS = 20.0, 2.0
 # Less than these moves no score by a tenth of its deviation.
 _LIGHTEST_MARGIN, _RAREST_DRAWS = 0.1, 0.02
 _PRIOR_DECIDED = 4.0  # matches, which keep a league of draws from being worth everything
+_PRIOR_ALONE = 100.0  # matches outside any series, so that one rematch says little
 
 
-def opening(matches: Matches, form: Form) -> Form:
+def opening(problem: Problem, form: Form, wanted: Form) -> Form:
+    matches = problem.timeline.matches if form.follows_time else problem.matches
     scale = None if form.margins is False else margin_scale(matches)
     weight = 0.0 if scale is None else 1.0 if form.margins is True else float(_USUAL[1])
     # A prior that was set by hand keeps its weight.
@@ -34,7 +39,8 @@ def opening(matches: Matches, form: Form) -> Form:
     least = 0 if form.draws == "davidson" else _RAREST_DRAWS if is_open else 1
     draws: Draws = "davidson" if draw_share(matches) > least else "half"
     form = replace(form, margin_scale=scale or 1.0, draws=draws)
-    return _with_weights(form, matches, weight, 1.0)
+    repeats = _repeats(problem, form, wanted, 0.0)
+    return _with_weights(form, matches, weight, 1.0, repeats)
 
 
 def revised(fit: Fitted, wanted: Form) -> Form:
@@ -47,7 +53,8 @@ def revised(fit: Fitted, wanted: Form) -> Form:
     sizes = widths(matches[fit.sample], form.margin_scale) if form.margins else 0.0
     _, weight, lapse = _likeliest(left_out, sizes, [1.0, form.margin_weight, form.lapse], free)
     evenness = mean(1 - np.tanh(left_out.gap / 2) ** 2, left_out.weight)
-    better = replace(_with_weights(form, matches, weight, evenness), epsilon=lapse)
+    repeats = _repeats(fit.problem, form, wanted, np.tanh(left_out.gap / 2))
+    better = replace(_with_weights(form, matches, weight, evenness, repeats), epsilon=lapse)
     changes = (
         5 * (better.lapse - form.lapse),
         (better.margin_weight - form.margin_weight) / 4,
@@ -56,7 +63,9 @@ def revised(fit: Fitted, wanted: Form) -> Form:
     return better if max(map(abs, changes)) > 0.01 else form
 
 
-def _with_weights(form: Form, matches: Matches, margin_weight: float, evenness: float) -> Form:
+def _with_weights(
+    form: Form, matches: Matches, margin_weight: float, evenness: float, repeats: float
+) -> Form:
     """A result worth p has the variance p(1 - p) less a quarter of the chance of a draw.
 
     `evenness` is the mean of 4p(1 - p).
@@ -75,8 +84,30 @@ def _with_weights(form: Form, matches: Matches, margin_weight: float, evenness: 
         margins=bool(weight),
         margin_weight=float(weight),
         unit=1 / stretch,
-        dispersion=float(stretch * dispersion),
+        dispersion=float(stretch * dispersion * repeats),
     )
+
+
+def _repeats(problem: Problem, form: Form, wanted: Form, expected: Floats | float) -> float:
+    """How much noisier results are because those of one pair on one day go together.
+
+    A long series, or a row with a heavy weight, would otherwise pass for very fast drift. It is
+    1 + (their correlation) × (the others that a match has in its series), as in Williams (1982).
+    """
+    if wanted.drift != "auto" or (dates := problem.matches.date) is None or wanted.half_life:
+        return 1.0
+    rows, matches = sample_of(problem, form), problem.matches
+    if not len(rows):
+        return 1.0
+    sample = (problem.timeline.matches if form.follows_time else matches)[rows]
+    times = problem.timeline.times[rows] if form.follows_time else times_of(sample, "drift")
+    sides = leads(sample, np.sin(np.arange(1.0, problem.size + 1) ** 2))  # a mark of who met whom
+    days, weights = np.floor(times) if dates.dtype.kind == "M" else times, weights_of(sample)
+    series = np.unique(days + 1j * np.abs(sides).round(12), return_inverse=True)[1]
+    misses, single = np.sign(sides) * (results_of(sample) - expected), np.minimum(weights, 1)
+    alone = (weights * single * misses**2).sum() + _PRIOR_ALONE
+    together = (np.bincount(series, weights * misses) ** 2).sum() + _PRIOR_ALONE
+    return max(float(together / alone), 1.0)
 
 
 def _likeliest(

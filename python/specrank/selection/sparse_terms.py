@@ -3,6 +3,7 @@
 The first fit gives that slope, so a term that would stay at 0 is never built for the whole league.
 """
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -98,9 +99,9 @@ def _messages(
 
 
 def _playing_on(matches: Matches) -> float:
-    """By how many standard errors a player's next row comes sooner after a win than after a loss.
+    """By how many standard errors winners play on, in which case activity only repeats the results.
 
-    Where winners play on, activity only repeats the results.
+    A player's next row then comes sooner after a win, and their last result is below their first.
     """
     is_followed = np.arange(len(matches.players)) % (len(matches) // _MOST_MATCHES + 1) == 0
     if kind_of(matches) == "pairs":
@@ -110,4 +111,7 @@ def _playing_on(matches: Matches) -> float:
     kept = kept[np.argsort(entries.players[kept], kind="stable")]
     who, results = entries.players[kept], entries.results(results_of(matches))[kept]
     sooner = -np.sign(np.diff(entries.contests[kept], 2)) * results[1:-1] * (who[2:] == who[:-2])
-    return max(float(sooner.sum() / np.sqrt(np.count_nonzero(sooner) or 1)), 0)
+    is_last = np.append(who[1:] != who[:-1], True)
+    worse = results[np.roll(is_last, 1)] - results[is_last]
+    errors = (signs.sum() / (np.linalg.norm(signs) or 1) for signs in (sooner, worse))
+    return math.hypot(*(max(error, 0) for error in errors))

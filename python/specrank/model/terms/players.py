@@ -12,6 +12,7 @@ from specrank.model.timeline import YEAR, Timeline
 
 _USUAL_SCALE, _WIDTH, _MOST = 1.1, 0.5, 15.0
 _DRIFT_SPARSITY = 1.5
+_SHORTEST_MEMORY = 15  # dates played
 _FAR_DRIFT = 2.0  # over the whole life of a league
 
 
@@ -53,6 +54,11 @@ class PlayerEffects(Term):
             large = max(_FAR_DRIFT * (YEAR / problem.timeline.span) ** 0.5, 2 * usual)
             # Reversion keeps the scores' variance in check, so it is expected in step with drift.
             drift = usual if isinstance(form.drift, str) else form.drift
+            # One that forgets within a few matches would only be noise, and leave no board.
+            reversion, fastest = (
+                0.05 * drift**2,
+                YEAR / _SHORTEST_MEMORY / (problem.timeline.careers.usual_gap or 1),
+            )
             scales += [
                 Scale(
                     "drift",
@@ -66,11 +72,12 @@ class PlayerEffects(Term):
                 Scale(
                     "reversion",
                     form.reversion,
-                    0.05 * drift**2,
+                    reversion,
                     1.5,
                     daily,
                     power=1,
                     follows=form.drift == "auto",
+                    most=fastest / (reversion or 1),
                 ),
             ]
         return cls(design, scales)

@@ -63,12 +63,18 @@ class MovingSchedule(MatchTerm):
     """A place for each period. It is part of a score, so a Trajectory holds what it adds."""
 
     name = "moving"
+    usual = 1.5
     places: Floats  # one row a period
 
     @classmethod
     def of(cls, problem: Problem, design: Design, form: Form) -> "MovingSchedule | None":
         periods, rows = design.periods, design.rows
-        if not (form.place_period and periods and len(top_places(problem).roughness)):
+        if not (
+            form.place_period
+            and form.schedule_scale
+            and periods
+            and len(top_places(problem).roughness)
+        ):
             return None
 
         def moved() -> Floats:
@@ -83,7 +89,7 @@ class MovingSchedule(MatchTerm):
         term.places = problem.keep("moving", periods, moved)
         single = term.places.T.astype(np.float32)
         term.values = design.columns(single.take(rows.a, axis=1) - single.take(rows.b, axis=1))
-        term.scales = [Scale("schedule_scale", form.schedule_scale, 1.5, 0.5)]
+        term.scales = [Scale("schedule_scale", form.schedule_scale, cls.usual, 0.5)]
         return term if term.size else None
 
     def explaining(self, scores: Floats) -> Floats:
