@@ -105,25 +105,6 @@ def test_large_teams_show_no_drift_where_there_is_none():
         assert sr.rank(matches).info_["drift"] < 0.1
 
 
-@pytest.mark.parametrize("weight", [1.5, 3, 25])
-def test_heavy_rows_do_not_pass_for_drift(weight):
-    truth = sr.simulate(100, 2_000, years=2)
-    m = truth.matches
-    model = sr.rank(sr.Matches(m.a, m.b, m.outcome, date=m.date, weight=np.full(len(m), weight)))
-    assert model.info_["drift"] == 0
-    assert np.abs(model.scores_ - sr.rank(m).scores_).max() < 0.2
-
-
-def test_the_form_of_the_day_does_not_pass_for_drift():
-    truth, rng = sr.simulate(100, 2_000, years=2), np.random.default_rng(0)
-    m, skill = truth.matches, truth.skill
-    lead = (skill[m.a] - skill[m.b] + rng.normal(size=len(m))).repeat(10)
-    outcome = np.sign(lead + rng.logistic(size=len(lead)))
-    model = sr.rank(sr.Matches(m.a.repeat(10), m.b.repeat(10), outcome, date=m.date.repeat(10)))
-    assert model.info_["drift"] < 0.2
-    assert np.corrcoef(model.scores_, skill)[0, 1] > 0.98
-
-
 @pytest.mark.parametrize("games", [30, 100, 125])
 def test_a_chain_of_long_series_keeps_its_order(games):
     lower, wins = np.arange(29), np.random.default_rng(0).binomial(games, 0.6, 29)

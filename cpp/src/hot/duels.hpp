@@ -36,7 +36,7 @@ inline double column_product(const float* values, Index size, bool squared, cons
 inline double duel_loss(const Matches& rows, Index at, Index size, const LossPoint<float>& point,
                         const double* edges, float* cells, const Derivatives& out) {
   const auto cell = [cells](Index score) { return cells + 4 * score; };
-  const Index ahead = std::min(kBatch, rows.count - at - size);
+  const Index ahead = std::min<Index>(kBatch, rows.count - at - size);
   const std::int32_t *a = rows.a + at, *b = rows.b + at;
   Terms<float> t;
   for (Index k = 0; k < size; ++k) {

@@ -30,7 +30,7 @@ _MOST_PERIODS = 1_000_000  # for places that move; a larger league gets longer o
 
 
 def choose(problem: Problem, wanted: Form) -> Fitted:
-    form, start = opening(problem, wanted), None
+    form, start = _with_series(problem, opening(problem, wanted), wanted), None
     if (
         wanted.drift == "auto" and form.follows_time
     ) or form.dispersion != 1:  # the form will change
@@ -64,7 +64,16 @@ def opening(problem: Problem, wanted: Form) -> Form:
         form = replace(form, linear_scale=0.0, kernel_scale=0.0, length_scale=None)
     elif isinstance(wanted.length_scale, str):
         form = replace(form, length_scale=problem.space.median)
-    return noise.opening(problem, form, wanted)
+    return noise.opening(problem.matches, form)
+
+
+def _with_series(problem: Problem, form: Form, wanted: Form) -> Form:
+    """Series are first measured against fixed scores: drifting ones would follow each of them."""
+    if not form.follows_time or noise.repeats(problem, form, wanted, None) < 1.02:
+        return form
+    fixed = replace(form, drift=0.0, reversion=0.0, activity=False, idle_scale=0.0)
+    fit = fitted(problem, replace(fixed, resolution=0.0, place_period=0.0), None, draft=True)
+    return replace(form, dispersion=form.dispersion * noise.repeats(problem, fit.form, wanted, fit))
 
 
 def _timed(problem: Problem, wanted: Form) -> Form:

@@ -9,11 +9,11 @@ from dataclasses import replace
 import numpy as np
 
 from specrank.data.arrays import Floats, mean
-from specrank.data.columns import results_of, times_of, weights_of
-from specrank.data.contests import leads
-from specrank.data.matches import Matches
+from specrank.data.columns import times_of
+from specrank.data.matches import Matches, kind_of
 from specrank.model.forecasts import Forecasts
 from specrank.model.form import Form
+from specrank.model.observations import series
 from specrank.model.observations.wins import draw_share, margin_scale, stretch_of, widths
 from specrank.model.problem import Problem
 from specrank.model.settings import Draws
@@ -27,11 +27,10 @@ _LAPSE_RATE, _LAPSE_ERRORS = 20.0, 2.0
 # Less than these moves no score by a tenth of its deviation.
 _LIGHTEST_MARGIN, _RAREST_DRAWS = 0.1, 0.02
 _PRIOR_DECIDED = 4.0  # matches, which keep a league of draws from being worth everything
-_PRIOR_ALONE = 100.0  # matches outside any series, so that one rematch says little
+_MOST_RACES = 10_000
 
 
-def opening(problem: Problem, form: Form, wanted: Form) -> Form:
-    matches = problem.timeline.matches if form.follows_time else problem.matches
+def opening(matches: Matches, form: Form) -> Form:
     scale = None if form.margins is False else margin_scale(matches)
     weight = 0.0 if scale is None else 1.0 if form.margins is True else float(_USUAL[1])
     # A prior that was set by hand keeps its weight.
@@ -39,8 +38,7 @@ def opening(problem: Problem, form: Form, wanted: Form) -> Form:
     least = 0 if form.draws == "davidson" else _RAREST_DRAWS if is_open else 1
     draws: Draws = "davidson" if draw_share(matches) > least else "half"
     form = replace(form, margin_scale=scale or 1.0, draws=draws)
-    repeats = _repeats(problem, form, wanted, 0.0)
-    return _with_weights(form, matches, weight, 1.0, repeats)
+    return _with_weights(form, matches, weight, 1.0, 1.0)
 
 
 def revised(fit: Fitted, wanted: Form) -> Form:
@@ -53,8 +51,8 @@ def revised(fit: Fitted, wanted: Form) -> Form:
     sizes = widths(matches[fit.sample], form.margin_scale) if form.margins else 0.0
     _, weight, lapse = _likeliest(left_out, sizes, [1.0, form.margin_weight, form.lapse], free)
     evenness = mean(1 - np.tanh(left_out.gap / 2) ** 2, left_out.weight)
-    repeats = _repeats(fit.problem, form, wanted, np.tanh(left_out.gap / 2))
-    better = replace(_with_weights(form, matches, weight, evenness, repeats), epsilon=lapse)
+    noisier = repeats(fit.problem, form, wanted, fit)
+    better = replace(_with_weights(form, matches, weight, evenness, noisier), epsilon=lapse)
     changes = (
         5 * (better.lapse - form.lapse),
         (better.margin_weight - form.margin_weight) / 4,
@@ -64,7 +62,7 @@ def revised(fit: Fitted, wanted: Form) -> Form:
 
 
 def _with_weights(
-    form: Form, matches: Matches, margin_weight: float, evenness: float, repeats: float
+    form: Form, matches: Matches, margin_weight: float, evenness: float, noisier: float
 ) -> Form:
     """A result worth p has the variance p(1 - p) less a quarter of the chance of a draw.
 
@@ -84,30 +82,22 @@ def _with_weights(
         margins=bool(weight),
         margin_weight=float(weight),
         unit=1 / stretch,
-        dispersion=float(stretch * dispersion * repeats),
+        dispersion=float(stretch * dispersion * noisier),
     )
 
 
-def _repeats(problem: Problem, form: Form, wanted: Form, expected: Floats | float) -> float:
-    """How much noisier results are because those of one pair on one day go together.
-
-    A long series, or a row with a heavy weight, would otherwise pass for very fast drift. It is
-    1 + (their correlation) × (the others that a match has in its series), as in Williams (1982).
-    """
+def repeats(problem: Problem, form: Form, wanted: Form, fit: Fitted | None) -> float:
+    """The design effect of series, given what the fit expects; without one, an even chance."""
     if wanted.drift != "auto" or (dates := problem.matches.date) is None or wanted.half_life:
         return 1.0
-    rows, matches = sample_of(problem, form), problem.matches
-    if not len(rows):
-        return 1.0
-    sample = (problem.timeline.matches if form.follows_time else matches)[rows]
+    has_races = kind_of(problem.matches) == "races"
+    rows = slice(_MOST_RACES) if has_races else fit.sample if fit else sample_of(problem, form)
+    sample = (problem.timeline.matches if form.follows_time else problem.matches)[rows]
     times = problem.timeline.times[rows] if form.follows_time else times_of(sample, "drift")
-    sides = leads(sample, np.sin(np.arange(1.0, problem.size + 1) ** 2))  # a mark of who met whom
-    days, weights = np.floor(times) if dates.dtype.kind == "M" else times, weights_of(sample)
-    series = np.unique(days + 1j * np.abs(sides).round(12), return_inverse=True)[1]
-    misses, single = np.sign(sides) * (results_of(sample) - expected), np.minimum(weights, 1)
-    alone = (weights * single * misses**2).sum() + _PRIOR_ALONE
-    together = (np.bincount(series, weights * misses) ** 2).sum() + _PRIOR_ALONE
-    return max(float(together / alone), 1.0)
+    days = np.floor(times) if dates.dtype.kind == "M" else times
+    if has_races:
+        return series.of_races(sample, days, fit.estimate.scores if fit else np.zeros(problem.size))
+    return series.of_duels(sample, days, np.tanh(fit.left_out.gap / 2) if fit else 0.0)
 
 
 def _likeliest(
