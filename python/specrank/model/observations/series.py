@@ -18,7 +18,7 @@ def of_duels(duels: Matches, days: Floats, expected: Floats | float) -> float:
     """A series is the same two sides on one day. `expected` runs from -1 to 1."""
     sides = leads(duels, np.sin(np.arange(1.0, len(duels.players) + 1) ** 2))  # who met whom
     misses = np.sign(sides) * (results_of(duels) - expected)
-    return _design_effect(days + 1j * np.abs(sides).round(12), misses, weights_of(duels))
+    return _design_effect(days, np.abs(sides).round(12), misses, weights_of(duels))
 
 
 def of_races(races: Matches, days: Floats, scores: Floats) -> float:
@@ -34,11 +34,11 @@ def of_races(races: Matches, days: Floats, scores: Floats) -> float:
     behind = np.maximum.accumulate(np.arange(len(race)) * is_new) - fields.starts[race]
     results, lead = within_field(-2.0 * behind / (sizes - 1)), within_field(scores[fields.players])
     misses = results - lead * (lead * results).sum() / ((lead**2).sum() or 1)
-    return _design_effect(days[race] + 1j * fields.players, misses, weights_of(races)[race])
+    return _design_effect(days[race], fields.players.astype(float), misses, weights_of(races)[race])
 
 
-def _design_effect(keys: Floats, misses: Floats, weights: Floats) -> float:
-    series = np.unique(keys, return_inverse=True)[1]
+def _design_effect(days: Floats, who: Floats, misses: Floats, weights: Floats) -> float:
+    series = np.unique(days + 1j * who, return_inverse=True)[1]
     together = (np.bincount(series, weights * misses) ** 2).sum()
     alone = (weights * np.minimum(weights, 1) * misses**2).sum()
     return max(float((together + _PRIOR_ALONE) / (alone + _PRIOR_ALONE)), 1.0)
