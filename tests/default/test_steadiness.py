@@ -123,3 +123,10 @@ def test_a_knock_outs_extra_rounds_are_not_counted_twice():
         left = np.where(won, a, b)
         rows.append([left, np.where(won, b, a)])
     assert sr.rank(sr.Matches(*np.hstack(rows))).scores_.std() < 1
+
+
+def test_a_new_day_leaves_the_periods_where_they_were():
+    matches = sr.simulate(300, 6_000, drift=0.5).matches
+    models = [sr.rank(matches[:end], method="hybrid", drift=0.5) for end in (5_900, 6_000)]
+    assert models[0].info_["as_of"] < models[1].info_["as_of"]
+    assert models[0].info_["resolution"] == models[1].info_["resolution"]

@@ -105,12 +105,16 @@ def _timed(problem: Problem, wanted: Form) -> Form:
 
 
 def _resolution(problem: Problem, drift: float) -> float:
-    """A small league can afford shorter periods than its drift needs. Rounding keeps them still."""
+    """A small league can afford shorter periods than its drift needs.
+
+    Rounding keeps them still as matches are added. It is in a unit that later dates leave alone.
+    """
     if not drift:
         return 0.0
     spare = np.clip(_SPARE_PERIODS / max(problem.played.sum(), 1), 1, 16) ** 2
-    span = problem.timeline.span
-    return math.sqrt(2 ** round(math.log2(drift**2 * spare * span)) / span)
+    times = problem.timeline.times
+    unit = float(times[min(times.searchsorted(times[0], "right"), len(times) - 1)] - times[0]) or 1
+    return math.sqrt(2 ** round(math.log2(drift**2 * spare * unit)) / unit)
 
 
 def _settled(best: Fitted, wanted: Form) -> Fitted:

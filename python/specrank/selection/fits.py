@@ -57,8 +57,11 @@ def sample_of(problem: Problem, form: Form) -> Rows:
         def by_pair() -> Rows:
             matches = problem.timeline.matches if form.follows_time else problem.matches
             times = problem.timeline.times if form.follows_time else times_of(matches, "A sample")
-            days = times.clip(-2e9, 2e9).astype(np.int32)
-            return np.flatnonzero((days + matches.a + matches.b) % stride == 0)
+            marks = times.clip(-2e9, 2e9).astype(np.int32)
+            marks += matches.a
+            marks += matches.b
+            marks %= stride
+            return np.flatnonzero(marks == 0)
 
         if len(rows := problem.keep("sample", form.follows_time, by_pair)):
             return rows
