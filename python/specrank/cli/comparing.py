@@ -5,8 +5,8 @@ from typing import Annotated, Any
 import numpy as np
 
 from specrank import api
+from specrank._files import atomic_write
 from specrank._messages import say
-from specrank._system import atomic_write
 from specrank.cli import inputs, outputs
 from specrank.cli.options import (
     Jobs,

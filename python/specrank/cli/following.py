@@ -5,6 +5,7 @@ from typing import Annotated
 import numpy as np
 import typer
 
+from specrank._files import locked
 from specrank._messages import count, say
 from specrank._progress import progress
 from specrank.cli import inputs, outputs
@@ -54,15 +55,16 @@ def update(
     outputs.check_targets([output.output, save or model], [matches, *league.files])
     outputs.check_targets([output.output], [model])
     outputs.format_of(output)
-    ranker = load(model)
-    known, (more, players) = len(ranker.players_), inputs.read_league(matches, league)
-    with progress("Updating"):
-        fit = fit_of(ranker.update(more, players))
-    joined = len(ranker.players_) - known
-    date = f"; players are ranked as of {as_of(fit)}" if as_of(fit) else ""
-    say(f"Added {counted(more, len(more))} and {count(joined, 'player')}{date}.")
-    board = board_of(fit, shown, output)
-    save_model(ranker, save or model)
+    with locked(model):  # or one of two updates at once would be lost
+        ranker = load(model)
+        known, (more, players) = len(ranker.players_), inputs.read_league(matches, league)
+        with progress("Updating"):
+            fit = fit_of(ranker.update(more, players))
+        joined = len(ranker.players_) - known
+        date = f"; players are ranked as of {as_of(fit)}" if as_of(fit) else ""
+        say(f"Added {counted(more, len(more))} and {count(joined, 'player')}{date}.")
+        board = board_of(fit, shown, output)
+        save_model(ranker, save or model)
     show(fit, board, shown, output)
 
 

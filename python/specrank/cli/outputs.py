@@ -10,8 +10,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from specrank._files import atomic_write
 from specrank._messages import notice, printable, quoted, say
-from specrank._system import atomic_write
 from specrank.cli.options import OutputOptions
 from specrank.errors import InputError
 from specrank.results.scales import phrase

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import polars as pl
 
+from specrank._files import FilePath
 from specrank._messages import printable
-from specrank._system import FilePath
 from specrank.errors import InputError
 
 ENDINGS = {".csv": "csv", ".tsv": "tsv", ".tab": "tsv", ".txt": "table", ".json": "json",

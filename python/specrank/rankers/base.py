@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import Any, ClassVar, Literal, TypeVar
 
+from specrank._files import FilePath
 from specrank._messages import notice, suggestion
 from specrank._progress import progress_if_slow
-from specrank._system import FilePath
 from specrank.data.arrays import Floats, Labels, read_only
 from specrank.data.covariates import Aligned
 from specrank.data.encoding import Encoding

@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from specrank._files import FilePath
 from specrank._messages import quoted, suggestion
-from specrank._system import FilePath
 from specrank.errors import InputError
 from specrank.rankers.auto import AutoRank
 from specrank.rankers.base import Ranker, method_of, with_fit

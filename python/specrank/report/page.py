@@ -11,9 +11,9 @@ from typing import Any, Literal
 
 import polars as pl
 
+from specrank._files import FilePath, atomic_write
 from specrank._forking import require_polars_threads
 from specrank._messages import count, printable
-from specrank._system import FilePath, atomic_write
 from specrank.data.contests import counted
 from specrank.data.counts import total_count
 from specrank.data.matches import kind_of

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from specrank import _limits as limits
-from specrank._system import FilePath, atomic_write
+from specrank._files import FilePath, atomic_write
 
 Arrays = dict[str, NDArray[Any]]
 

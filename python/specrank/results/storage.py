@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from specrank._files import FilePath
 from specrank._messages import quoted
-from specrank._system import FilePath
 from specrank._version import VERSION
 from specrank.data.matches import columns_of, entries_of, origin_of
 from specrank.errors import InputError
