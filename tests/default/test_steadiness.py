@@ -130,3 +130,12 @@ def test_a_new_day_leaves_the_periods_where_they_were():
     models = [sr.rank(matches[:end], method="hybrid", drift=0.5) for end in (5_900, 6_000)]
     assert models[0].info_["as_of"] < models[1].info_["as_of"]
     assert models[0].info_["resolution"] == models[1].info_["resolution"]
+
+
+@pytest.mark.parametrize("drift", [0.0, 0.5])
+def test_a_large_league_is_the_same_with_its_rows_in_any_order(drift):
+    matches = sr.simulate(2_000, 120_000, years=2, drift=drift, flip=0.1).matches
+    model = sr.rank(matches)
+    shuffled = sr.rank(matches[np.random.default_rng(0).permutation(len(matches))])
+    assert shuffled.info_["epsilon"] == pytest.approx(model.info_["epsilon"], abs=1e-4)
+    assert (np.abs(shuffled.scores_ - model.scores_) / deviations_of(model)).max() < 0.01

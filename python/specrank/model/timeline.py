@@ -107,6 +107,14 @@ class Timeline:
         first, second, _ = entries.pairs(DUEL_OPPONENTS)
         return first, second, entries.contests[first]
 
+    def one_in(self, stride: int) -> Rows:
+        """About that share of the rows. A pair's matches of one day are all in it, or none."""
+        marks = self.times.clip(-2e9, 2e9).astype(np.int32)
+        marks += self.matches.a
+        marks += self.matches.b
+        marks %= stride
+        return np.flatnonzero(marks == 0)
+
     def in_given_order(self, by_duel: NDArray[Any]) -> NDArray[Any]:
         if isinstance(self.order, slice):
             return by_duel

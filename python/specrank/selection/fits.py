@@ -7,7 +7,7 @@ import numpy as np
 
 from specrank import _core
 from specrank.data.arrays import Floats, Rows, thinned
-from specrank.data.columns import results_of, times_of, weights_of
+from specrank.data.columns import results_of, weights_of
 from specrank.data.contests import doubts, leads
 from specrank.data.counts import counts_of
 from specrank.data.matches import kind_of
@@ -48,23 +48,16 @@ class Fitted:
 
 
 def sample_of(problem: Problem, form: Form) -> Rows:
-    """With dates, all of a pair's matches of one day are in it or none, whatever their order."""
+    """Rows of the form's design, which do not depend on the order within a day."""
     if kind_of(problem.matches) == "races":
         return np.empty(0, np.int64)
     stride = len(problem.matches) // _MOST_LEFT_OUT + 1
     if stride > 1 and problem.matches.date is not None and kind_of(problem.matches) == "pairs":
-
-        def by_pair() -> Rows:
-            matches = problem.timeline.matches if form.follows_time else problem.matches
-            times = problem.timeline.times if form.follows_time else times_of(matches, "A sample")
-            marks = times.clip(-2e9, 2e9).astype(np.int32)
-            marks += matches.a
-            marks += matches.b
-            marks %= stride
-            return np.flatnonzero(marks == 0)
-
-        if len(rows := problem.keep("sample", form.follows_time, by_pair)):
-            return rows
+        timeline = problem.timeline
+        rows = problem.keep("sample", None, lambda: timeline.one_in(stride))
+        if len(rows):
+            is_moved = not (form.follows_time or isinstance(timeline.order, slice))
+            return np.asarray(timeline.order)[rows] if is_moved else rows
     return thinned(len(problem.matches), _MOST_LEFT_OUT)
 
 
