@@ -121,6 +121,7 @@ void bind_likelihood(py::module_& module) {
       .def_readonly("residual", &Mode::residual)
       .def_readonly("evidence", &Mode::evidence);
 
+  module.def("default_settled", &default_settled);
   module.def("find_mode", &find_mode);
   module.def("find_uncertainty", &find_uncertainty);
   using Triple = std::array<double, 3>;

@@ -22,6 +22,9 @@ struct Hyperprior {
   Vector highest;         // where it ends, since results without an upset favour ever wider priors
 };
 
+// A small league is settled further, as its rounds cost next to nothing.
+inline double default_settled(Index matches) { return matches <= 10'000 ? 0.002 : 0.01; }
+
 // Finds the mode. On the way it fits the hyperparameters and, for an averaged model, the variance
 // of each player effect, until a round changes those and the scores by under the share `settled`.
 // A `tolerance` of 0 leaves it at that, with no last solve.

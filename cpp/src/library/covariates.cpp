@@ -198,7 +198,7 @@ class CovariateFit {
     const PairTable table(matches_, false, true, pool_);
     PairLoss loss(table, pool_);
     Posterior posterior(loss, std::move(model), pool_);
-    fit(posterior, {}, 10 * tolerance_);
+    fit(posterior, {}, 10 * tolerance_, default_settled(matches_.count));
     Index at = 0;
     for (const KernelFactor& part : parts) {
       learn(part, posterior.coefficients().segment(at, part.features->columns()));

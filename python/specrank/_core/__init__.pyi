@@ -291,6 +291,7 @@ def fit_link(
     slope_doubt: float,
     /,
 ) -> tuple[float, float, float]: ...
+def default_settled(matches: int) -> float: ...
 def find_mode(
     compared: _Compared,
     model: Model,
