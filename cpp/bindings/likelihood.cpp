@@ -96,7 +96,8 @@ void bind_likelihood(py::module_& module) {
                  return Model{std::move(players), std::move(columns), Effects(std::move(effects)),
                               lapse, averaged};
                }),
-           py::keep_alive<1, 4>());
+           py::keep_alive<1, 4>())
+      .def_readwrite("coupled", &Model::coupled);
 
   py::class_<Hyperprior>(module, "Hyperprior", py::module_local())
       .def(py::init<std::vector<Index>, Vector, Matrix, Vector, Vector, Vector>());

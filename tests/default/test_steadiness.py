@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 import specrank as sr
 from tests.contests.leagues import teams
+from tests.helpers import league
 from tests.pairing_rules import RULES, paired
 from tests.steadiness import (
     after_one_more_win,
@@ -139,3 +140,27 @@ def test_a_large_league_is_the_same_with_its_rows_in_any_order(drift):
     shuffled = sr.rank(matches[np.random.default_rng(0).permutation(len(matches))])
     assert shuffled.info_["epsilon"] == pytest.approx(model.info_["epsilon"], abs=1e-4)
     assert (np.abs(shuffled.scores_ - model.scores_) / deviations_of(model)).max() < 0.01
+
+
+@pytest.mark.parametrize("rule", ["challenge", "matchmade", "knockouts"])
+def test_undated_rows_may_be_newest_first(rule):
+    matches = paired(rule, 0, dated=False).matches
+    model = sr.rank(matches)
+    assert (np.abs(sr.rank(matches[::-1]).scores_ - model.scores_) / deviations_of(model)).max() < 1
+
+
+def test_a_ladder_dated_only_by_its_season_still_covers():
+    covered = []
+    for seed in range(4):
+        m, skill = (truth := paired("matchmade", seed, dated=False)).matches, truth.skill
+        model = sr.rank(sr.Matches(m.a, m.b, m.outcome, date=2 * np.arange(len(m)) // len(m)))
+        covered.append(np.mean(np.abs(model.scores_ - skill) < 1.96 * deviations_of(model)))
+    assert np.mean(covered) > 0.85
+
+
+def test_one_mistyped_margin_does_not_rescale_the_league():
+    m = league(20, 200)[0]
+    model = sr.rank(m)
+    best, worst = model.scores_.argmax(), model.scores_.argmin()
+    more = sr.Matches(np.r_[m.a, best], np.r_[m.b, worst], np.r_[m.outcome, 1e6])
+    assert (np.abs(sr.rank(more).scores_ - model.scores_) / deviations_of(model)).max() < 0.3

@@ -168,6 +168,7 @@ void update_variance(Posterior& posterior, int iterations) {
   for (int k = 0; k < iterations; ++k) {
     players.factor(loss.information, posterior.pool());
     posterior.variance = players.prior().variances(posterior.pool());
+    if (!posterior.model.coupled) break;
     const double before = players.coupling;
     players.coupling =
         loss.information.scores.dot(posterior.variance) / (2 * loss.shape.comparisons);

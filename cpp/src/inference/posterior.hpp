@@ -20,6 +20,7 @@ struct Model {
   Effects effects;
   double lapse = 0;       // ε
   bool averaged = false;  // average the loss over the variance of u: see Point
+  bool coupled = true;    // with the δ of PlayerEffects, which models before format 3 lack
 };
 
 // For a PairLoss: one effect a player, unless their variance is 0, and any home advantage.

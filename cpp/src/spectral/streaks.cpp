@@ -11,13 +11,22 @@ constexpr double kSettling = 10;  // matches, after which a result counts for le
 
 struct alignas(64) Record {
   double net = 0, played = 0, first = NAN, last = NAN;
-  double form = 0;  // as the time `last` began
   double total = 0, moment = 0;
+  float form = 0, net_today = 0, played_today = 0, rows_today = 0;  // of the time `last`
 
-  double enter(double time, double result, double weight) {
-    if (time != last) form = net / std::sqrt(kSettling + played), last = time;
-    if (played == 0) first = time;
-    net += weight * result, played += weight, total += weight * form;
+  void enter(double time, double result, double weight) {
+    if (played == 0 && rows_today == 0) first = time;
+    last = time, net_today += float(weight * result), played_today += float(weight), ++rows_today;
+  }
+
+  // Once all of a time's matches are entered.
+  double form_today() {
+    if (rows_today == 0) return form;
+    const double before = (rows_today - 1) / (2 * rows_today);
+    form =
+        float((net + before * net_today) / std::sqrt(kSettling + played + before * played_today));
+    net += net_today, played += played_today, total += played_today * form;
+    net_today = played_today = rows_today = 0;
     return form;
   }
 };
@@ -29,16 +38,22 @@ Streaks find_streaks(const Matches& m, const double* times, const PairTable& tab
   require(table.players() == m.players, "the table does not fit the matches");
   const Buffer<Record> records(m.players, {});
   Streaks out{Vector(m.players), Vector(m.players), 0, RowMatrix::Zero(2, m.players)};
-  for (Index k = 0; k < m.count; ++k) {
-    const auto [a, b] = players_of(m, k);
-    if (k + 16 < m.count)
-      prefetch(records.data() + m.a[k + 16]), prefetch(records.data() + m.b[k + 16]);
-    const double time = times ? times[k] : double(k), weight = weight_of(m, k);
-    const double result = sign(outcome_of(m, k));
-    const double lead =
-        records[a].enter(time, result, weight) - records[b].enter(time, -result, weight);
-    records[a].moment += weight * lead, records[b].moment -= weight * lead;
-    out.squares += weight * lead * lead;
+  for (Index begin = 0, end = 0; begin < m.count; begin = end) {
+    const double time = times ? times[begin] : double(begin);
+    do {
+      const auto [a, b] = players_of(m, end);
+      if (end + 16 < m.count)
+        prefetch(records.data() + m.a[end + 16]), prefetch(records.data() + m.b[end + 16]);
+      const double weight = weight_of(m, end), result = sign(outcome_of(m, end));
+      records[a].enter(time, result, weight), records[b].enter(time, -result, weight);
+    } while (++end < m.count && times && times[end] == time);
+    for (Index k = begin; k < end; ++k) {
+      const auto [a, b] = players_of(m, k);
+      const double weight = weight_of(m, k),
+                   lead = records[a].form_today() - records[b].form_today();
+      records[a].moment += weight * lead, records[b].moment -= weight * lead;
+      out.squares += weight * lead * lead;
+    }
   }
   for (Index p = 0; p < m.players; ++p) {
     out.usual[p] = records[p].total / (records[p].played + 1e-300);

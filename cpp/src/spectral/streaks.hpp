@@ -2,6 +2,7 @@
 //
 // A player's form is their net wins at earlier times, over √(10 + matches by then), less the mean
 // of that over their matches. Regressing any value's a - b on the form's a - b takes what is here.
+// The order within one time is unknown, so each other match of it counts as half played.
 #pragma once
 
 #include "data/pairs.hpp"

@@ -12,7 +12,7 @@ from specrank.data.entries import Entries
 from specrank.data.matches import Matches, altered, entries_of, unchecked
 from specrank.model.design import likelihood_table, result_sums
 from specrank.model.problem import Problem
-from specrank.model.streaks import Streaks
+from specrank.model.streaks import Streaks, rewind
 
 # The kernel is (L + ridge)⁻². A cut that under ten meetings cross is no smoother for having fewer.
 _RIDGE, _FEW_MEETINGS = 0.002, 10
@@ -60,7 +60,7 @@ def embedding(problem: Problem) -> Embedding | None:
     _centre(values, native(problem.pairs).groups())
     upward = np.zeros(kept.sum())
     if streaks:
-        upward = streaks.rewind(values, _roughness(values, problem.pairs))
+        upward = rewind(problem, table, streaks, values, _roughness(values, problem.pairs))
 
     sizes = np.sqrt(np.einsum("ij,ij->i", values, values))
     if not (placed := sizes > 1e-4 * rough**0.5).any():

@@ -16,5 +16,5 @@ def posterior_of(problem: Problem, form: Form) -> Posterior:
     players = PlayerEffects.of(problem, design, form)
     parts = problem, design, players, columns, effects, form.lapse, True, form.unit * form.stretch
     if design.periods:
-        return DriftingPosterior(*parts, form=form, periods=design.periods)
-    return Posterior(*parts)
+        return DriftingPosterior(*parts, form.legacy, form=form, periods=design.periods)
+    return Posterior(*parts, form.legacy)

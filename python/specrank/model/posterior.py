@@ -20,7 +20,6 @@ from specrank.model.terms.term import MatchTerm, PlayerTerm
 
 _EXACT_UP_TO = 2_000  # player effects
 _SAMPLES = 64
-_CHEAP_UP_TO = 10_000  # matches, for which more rounds cost next to nothing
 
 
 @dataclass(frozen=True)
@@ -35,6 +34,7 @@ class Posterior:
     lapse: float = 0.0
     averaged: bool = False  # whether the loss is averaged over the players' variance
     unit: float = 1.0
+    legacy: bool = False
 
     @cached_property
     def scales(self) -> Scales:
@@ -64,7 +64,9 @@ class Posterior:
             columns = _core.PlayerColumns(self.features, roughness, players, prior)
             columns.mean = np.concatenate([term.mean for term in self.columns]) / self.unit
         effects = [term.native(taken(term)) for term in self.effects]
-        return _core.Model(players, columns, effects, self.lapse, self.averaged)
+        model = _core.Model(players, columns, effects, self.lapse, self.averaged)
+        model.coupled = not self.legacy
+        return model
 
     def position(self, estimate: Estimate) -> _core.Position:
         variance = NOTHING if estimate.variance is None else estimate.variance
@@ -93,7 +95,7 @@ class Posterior:
             self.scales.hyperprior(),
             self.problem.threads,
         )
-        settled = 0.002 if len(self.problem.matches) <= _CHEAP_UP_TO else 0.01
+        settled = _core.default_settled(len(self.problem.matches))
         accuracy = (0.0, 0.15) if draft else (self.tolerance, settled)
         return _core.find_mode(
             self.design.compared, model, hyperprior, position, *accuracy, evidence, threads

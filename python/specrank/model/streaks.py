@@ -1,16 +1,19 @@
 """What the order of the matches says about a column of places: eras, and moves after results."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from specrank import _core
 from specrank.data.arrays import Floats, product
-from specrank.data.contests import as_pairs, native
+from specrank.data.columns import results_of, weights_of
+from specrank.data.contests import as_pairs, leads, native
 from specrank.data.matches import Matches, altered, kind_of
 from specrank.model.design import result_sums
 from specrank.model.problem import Problem
 
+_NEWEST_FIRST = 0.1  # its prior probability
 _WAVES = 16  # the half waves that the league's history is resolved into
 _CHANCE = 2.0  # squared standard errors, that are taken off a step which results seem to cause
 
@@ -26,9 +29,9 @@ class Streaks:
     played: Floats
 
     @classmethod
-    def of(cls, problem: Problem, meetings: _core.PairTable) -> "Streaks | None":
-        """None if the matches are all of one date."""
-        if (ordered := _in_order(problem)) is None:
+    def of(cls, problem: Problem, meetings: _core.PairTable, step: int = 1) -> "Streaks | None":
+        """None if the matches are all of one date. A `step` of -1 reads undated rows upward."""
+        if (ordered := _in_order(problem, step)) is None:
             return None
         table = result_sums(problem) if kind_of(problem.matches) == "races" else meetings
         times = ordered.date
@@ -79,12 +82,37 @@ class Streaks:
         return upward
 
 
-def _in_order(problem: Problem) -> Matches | None:
+def rewind(
+    problem: Problem, table: _core.PairTable, streaks: Streaks, values: Floats, roughness: Floats
+) -> Floats:
+    """As Streaks.rewind. Undated rows may be newest first, and then winners seem to move down.
+
+    Each direction gets the share that its posterior probability is.
+    """
+    if problem.matches.date is not None:
+        return streaks.rewind(values, roughness)
+    given = values.copy()
+    upward, share = streaks.rewind(values, roughness), 0.0
+    if upward.any():
+        weights, rises = weights_of(problem.pairs), leads(problem.pairs, product(given, upward))
+        lead = np.einsum("i,i,i", weights, rises, results_of(problem.pairs))  # of those higher up
+        lead /= np.sqrt(2 * np.einsum("i,i,i", weights, rises, rises)) + 1e-300
+        downward = _NEWEST_FIRST * math.erfc(lead)
+        share = downward / (downward + (1 - _NEWEST_FIRST) * math.erfc(-lead))
+        share = round(share * float(upward @ upward), 2)  # as far as results move anyone
+    if share and (backward := Streaks.of(problem, table, -1)):
+        upward += share * (backward.rewind(given, roughness) - upward)
+        values += share * (given - values)
+    return upward
+
+
+def _in_order(problem: Problem, step: int) -> Matches | None:
     """As pairs, with times as their dates. Without dates, the rows are in the order played."""
     matches = problem.matches
     if matches.date is not None:
         times = problem.timeline.times
         return as_pairs(altered(problem.timeline.matches, date=times)) if np.ptp(times) else None
+    matches = matches if step == 1 else matches[::step]
     if kind_of(matches) != "pairs":
         return as_pairs(altered(matches, date=np.arange(len(matches), dtype=float)))
     return matches

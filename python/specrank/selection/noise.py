@@ -75,6 +75,7 @@ def _with_weights(
             len(matches) if matches.weight is None else matches.weight.sum(),
             draw_share(matches),
         )
+        drawn = float(np.clip(2 * (drawn - _RAREST_DRAWS), 0, drawn))  # so that none is a jump
         dispersion = 1 - total * drawn / (total * evenness + _PRIOR_DECIDED)
         dispersion = max(dispersion, (1 - drawn) / 2, 0.01)
     return replace(

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from specrank import _core
-from specrank.data.arrays import Floats, Rows
+from specrank.data.arrays import Floats, Ids, Mask, Rows
 from specrank.data.columns import results_of
 from specrank.data.contests import everyone_in
 from specrank.data.matches import Matches, kind_of
@@ -101,7 +101,8 @@ def _messages(
 def _playing_on(matches: Matches) -> float:
     """By how many standard errors winners play on, in which case activity only repeats the results.
 
-    A player's next row then comes sooner after a win, and their last result is below their first.
+    A player's next row then comes sooner after a win, and their last result is below their first;
+    or the reverse, if the newest rows come first.
     """
     is_followed = np.arange(len(matches.players)) % (len(matches) // _MOST_MATCHES + 1) == 0
     if kind_of(matches) == "pairs":
@@ -114,4 +115,14 @@ def _playing_on(matches: Matches) -> float:
     is_last = np.append(who[1:] != who[:-1], True)
     worse = results[np.roll(is_last, 1)] - results[is_last]
     errors = (signs.sum() / (np.linalg.norm(signs) or 1) for signs in (sooner, worse))
-    return math.hypot(*(max(error, 0) for error in errors))
+    return math.hypot(*errors, _lose_alike(who, results < 0))
+
+
+def _lose_alike(who: Ids, is_loss: Mask) -> float:
+    """The same in any order: where a loss ends a run, the equally busy have lost equally often."""
+    played, lost = np.bincount(who), np.bincount(who, is_loss)
+    peers = np.maximum(np.bincount(played), 1)
+    usual = (np.bincount(played, lost) / peers)[played]
+    by_chance = usual * (1 - usual / np.maximum(played, 1)) * (1 - 1 / peers[played])
+    shortfall = (by_chance - (lost - usual) ** 2).sum()
+    return float(max(shortfall, 0) / (np.sqrt(2) * np.linalg.norm(by_chance) or 1))

@@ -10,9 +10,11 @@ from specrank.data.columns import results_of, times_of, weights_of
 from specrank.data.matches import Matches, altered
 from specrank.model.form import Form
 
+_WIDEST = 5.0  # mean margins. A rout counts as no more, so that one cannot rescale a league.
+
 
 def margin_scale(matches: Matches) -> float | None:
-    """Twice the mean margin; None if all wins are alike."""
+    """Twice the mean margin, with routs cut down; None if all wins are alike."""
     if (outcome := matches.outcome) is None:
         return None
     if outcome.max() == 1 == -outcome.min() and np.einsum(
@@ -24,15 +26,25 @@ def margin_scale(matches: Matches) -> float | None:
     counted = decided if matches.weight is None else decided & (matches.weight > 0)
     if sizes.max(initial=0, where=counted) <= sizes.min(initial=np.inf, where=counted):
         return None
-    return 2 * _decided_mean(sizes, decided, matches.weight)
+    usual = _decided_mean(sizes, decided, matches.weight)
+    while sizes.max() > 1.01 * _WIDEST * usual > 0:
+        usual = _decided_mean(
+            np.minimum(sizes, _WIDEST * usual, out=sizes), decided, matches.weight
+        )
+    return 2 * usual
+
+
+def log_margins(outcome: Floats, scale: float) -> Floats:
+    sizes = np.abs(outcome)
+    np.minimum(sizes, _WIDEST * scale / 2, out=sizes)
+    return np.log1p(np.multiply(sizes, 2 / scale, out=sizes), out=sizes)
 
 
 def widths(matches: Matches, scale: float) -> Floats:
     """How much wider each win is than the usual one, from -1 up. It is 0 for a draw."""
     if matches.outcome is None:
         return np.zeros(len(matches))
-    sizes = np.abs(matches.outcome)
-    np.log1p(np.multiply(sizes, 2 / scale, out=sizes), out=sizes)
+    sizes = log_margins(matches.outcome, scale)
     decided = sizes > 0
     if usual := _decided_mean(sizes, decided, matches.weight):
         sizes /= usual
