@@ -33,6 +33,8 @@ add_objects(solvers ${solver_sources})
 target_compile_definitions(solvers PRIVATE ${solver_definitions})
 target_compile_options(solvers PRIVATE ${flags_solvers})
 set_source_files_properties(cpp/src/linalg/blas.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(cpp/src/online/filter.cpp cpp/src/online/games.cpp PROPERTIES
+                            SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS "${flags_per_game}")
 
 # The hot loops, compiled for each instruction set. Of an inline function that several objects
 # define, such as std::min, the linker keeps the first. So they are linked last, narrowest first.
@@ -67,7 +69,7 @@ target_include_directories(specrank INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE
                                               $<INSTALL_INTERFACE:specrank/include>)
 target_link_libraries(specrank PRIVATE $<BUILD_INTERFACE:specrank_flags> Threads::Threads)
 target_compile_features(specrank INTERFACE cxx_std_17)
-export_only(specrank "_ZN8specrank*" "_ZT?N8specrank*")
+export_only(specrank "_ZN8specrank*" "_ZNK8specrank*" "_ZT?N8specrank*")
 install(TARGETS specrank EXPORT specrank DESTINATION specrank/lib)
 install(FILES cpp/include/specrank/specrank.hpp DESTINATION specrank/include/specrank)
 install(EXPORT specrank NAMESPACE specrank:: FILE specrank-config.cmake DESTINATION specrank/cmake)

@@ -31,6 +31,7 @@ bench: .venv/.bench build/arena build/released
 	$(BIN)/python -m bench.throughput
 	$(BIN)/python -m bench.dated
 	$(BIN)/python -m bench.contests
+	$(BIN)/python -m bench.live
 
 accuracy paper: .venv/.bench
 	$(BIN)/python -m bench.$@

@@ -42,6 +42,16 @@ def doubles():
     return altered(matches, outcome=None)[np.argsort(matches.date, kind="stable")]
 
 
+def halo():
+    """The team with the larger sum of scores wins."""
+    rows = pl.read_csv(folder() / "halo/teams.csv.gz", try_parse_dates=True)
+    teams = rows.group_by("game", "ended", "team").agg("player", pl.col("score").sum())
+    teams = teams.sort("ended", "game", "team")
+    a, b = teams[::2], teams[1::2]
+    outcome = (a["score"] - b["score"]).sign()
+    return sr.Matches.from_teams(a["player"], b["player"], outcome, date=a["ended"])
+
+
 def nascar(since: int):
     """The file has no dates, so a season's races are a week apart from February on."""
     rows = pl.read_csv(folder() / "nascar/cup.csv.gz", infer_schema_length=None)

@@ -13,10 +13,11 @@ LAYERS = [
     ("api", "plot"),
     ("report",),
     ("evaluation", "io"),
+    ("online",),
     ("rankers",),
     ("results",),
     ("fitting",),
-    ("selection", "online"),
+    ("selection",),
     ("model",),
     ("data",),
 ]

@@ -77,6 +77,7 @@ void bind_terms(py::module_& module);
 void bind_likelihood(py::module_& module);
 void bind_dated(py::module_& module);
 void bind_contests(py::module_& module);
+void bind_live(py::module_& module);
 void bind_leagues(py::module_& module);
 
 }  // namespace specrank::bindings

@@ -1,6 +1,5 @@
 #include "bindings.hpp"
 #include "data/experience.hpp"
-#include "online/filter.hpp"
 #include "online/ratings.hpp"
 #include "spectral/moving_embedding.hpp"
 
@@ -11,24 +10,12 @@ namespace {
 struct DatedArrays {
   MatchArrays matches;
   Array<double> times;
-  Array<float> context;  // one row a column
-  std::optional<EntryArrays> lineups;
   DatedMatches view;
 };
 
-DatedArrays borrow_dated(const MatchArrays& matches, Array<double> times, Array<float> context,
-                         std::optional<EntryArrays> lineups) {
-  const Index count = matches.view.count;
-  require(
-      times.size() == count && context.ndim() == 2 && context.shape(1) == count &&
-          (!lineups || (lineups->view.count == count && lineups->scores == matches.view.players)),
-      "the arrays differ in length");
-  const Grid<const float> grid{context.data(), count, context.shape(0), count};
-  return {matches,
-          times,
-          context,
-          lineups,
-          {matches.view, times.data(), grid, lineups ? lineups->view : Entries{}}};
+DatedArrays borrow_dated(const MatchArrays& matches, Array<double> times) {
+  require(times.size() == matches.view.count, "the arrays differ in length");
+  return {matches, times, {matches.view, times.data()}};
 }
 
 // `before` has the rows of Careers. Returns them after count(careers, out), and the experience.
@@ -44,36 +31,11 @@ auto counted(Index players, Index rows, double idle_scale, RowsIn before, const 
   return py::make_tuple(careers.played, careers.first, careers.last, careers.dates, experience);
 }
 
-// `lanes` has a column for each lane. Its rows are as in FilterSettings.
-auto follow(const DatedArrays& dated, MatrixIn lanes, Vector means, Vector variances, Vector times,
-            Vector offsets, double weight, Index first_scored) {
-  const Index columns = dated.view.context.columns;
-  require(columns <= kMostContext && lanes.rows() == 4 + columns && lanes.cols() == kLanes,
-          "the settings do not fit the lanes");
-  FilterSettings settings{};
-  for (int l = 0; l < kLanes; ++l) {
-    settings.rate[l] = float(lanes(0, l));
-    settings.reversion[l] = float(lanes(1, l));
-    settings.first_variance[l] = float(lanes(2, l));
-    settings.unit[l] = float(lanes(3, l));
-    for (Index j = 0; j < columns; ++j) settings.effects[j][l] = float(lanes(4 + j, l));
-  }
-  const FilterStart start{std::move(means), std::move(variances), std::move(times),
-                          std::move(offsets)};
-  Array<float> forecasts(dated.view.matches.count);
-  const FilterSums sums = released(1, [&, out = forecasts.mutable_data()](ThreadPool& pool) {
-    return run_filter(dated.view, settings, start, weight, first_scored, out, pool);
-  });
-  return py::make_tuple(forecasts, sums.loss, Vector(Vector::Map(sums.gradient, kLanes)),
-                        Matrix(Matrix::Map(sums.hessian[0], kLanes, kLanes)));
-}
-
 }  // namespace
 
 void bind_dated(py::module_& module) {
   py::class_<DatedArrays>(module, "DatedArrays", py::module_local())
-      .def(py::init(&borrow_dated), "matches"_a, "times"_a, "context"_a, "lineups"_a = py::none())
-      .def("follow", &follow)
+      .def(py::init(&borrow_dated))
       .def("elo",
            [](const DatedArrays& dated, double k, double home, Index first_scored, bool trail) {
              return released(1, [&](ThreadPool& pool) {
@@ -154,7 +116,6 @@ void bind_dated(py::module_& module) {
                    });
   });
   module.attr("MOST_PLACES") = kMostPlaces;
-  module.attr("LANES") = kLanes;
 }
 
 }  // namespace specrank::bindings

@@ -31,5 +31,6 @@ PYBIND11_MODULE(_native, module) {
   bind_contests(module);
   bind_terms(module);
   bind_likelihood(module);
+  bind_live(module);
   bind_leagues(module);
 }

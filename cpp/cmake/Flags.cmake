@@ -1,5 +1,5 @@
 # Provides the target specrank_flags, the list instruction_sets with flags_<set>, flags_solvers,
-# flags_bindings, no_undefined_symbols and export_only().
+# flags_bindings, flags_per_game, no_undefined_symbols and export_only().
 
 add_library(specrank_flags INTERFACE)
 
@@ -16,10 +16,11 @@ else()
   if(SPECRANK_WERROR)
     target_compile_options(specrank_flags INTERFACE -Wall -Wextra -Werror)
   endif()
-  # Only the hot loops repay the time that -O3 takes to compile.
+  # Only the hot loops and the live filter repay the time that -O3 takes to compile.
   if(CMAKE_BUILD_TYPE STREQUAL "Release")
     set(flags_solvers -O2)
     set(flags_bindings -O1)
+    set(flags_per_game -O3)
   endif()
   set(flags_avx2 -mavx2 -mfma -mbmi2)
   set(flags_avx512 ${flags_avx2} -mavx512f -mavx512dq -mavx512bw -mavx512vl)

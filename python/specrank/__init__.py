@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from specrank.evaluation.simulation import simulate
     from specrank.io.matches import read_matches
     from specrank.io.players import read_players
+    from specrank.online.live import Live
     from specrank.rankers.auto import AutoRank
     from specrank.rankers.base import Ranker
     from specrank.rankers.bradley_terry import BradleyTerry, BradleyTerryCov
@@ -36,10 +37,11 @@ __version__ = VERSION
 
 __all__ = [
     "METHODS", "AutoRank", "BradleyTerry", "BradleyTerryCov", "CCRank", "CSerialRank",
-    "ConvergenceError", "Elo", "Glicko2", "HybridRank", "InputError", "Matches", "RankCentrality",
-    "Ranker", "RankingWarning", "RegularizedRankCentrality", "SVDCovRank", "SVDRank", "SerialRank",
-    "backtest", "compare", "get_cmake_dir", "get_include", "load", "make_ranker", "rank",
-    "rank_many", "read_matches", "read_players", "simulate", "write_report",
+    "ConvergenceError", "Elo", "Glicko2", "HybridRank", "InputError", "Live", "Matches",
+    "RankCentrality", "Ranker", "RankingWarning", "RegularizedRankCentrality", "SVDCovRank",
+    "SVDRank", "SerialRank", "backtest", "compare", "get_cmake_dir", "get_include", "load",
+    "make_ranker", "rank", "rank_many",
+    "read_matches", "read_players", "simulate", "write_report",
 ]  # fmt: skip
 
 # Loaded on first use, so that importing the package costs little more than importing NumPy.
@@ -49,6 +51,7 @@ _LAZY = {
     "evaluation.simulation": ("simulate",),
     "io.matches": ("read_matches",),
     "io.players": ("read_players",),
+    "online.live": ("Live",),
     "rankers.auto": ("AutoRank",),
     "rankers.base": ("Ranker",),
     "rankers.bradley_terry": ("BradleyTerry", "BradleyTerryCov"),

@@ -21,6 +21,7 @@ from specrank.rankers.many import Rankings, batch_options, own_matches, rank_bat
 
 if TYPE_CHECKING:
     from specrank.evaluation.comparison import Comparison
+    from specrank.io.opening import LogReader
     from specrank.io.reader import Reader
 
 
@@ -147,9 +148,9 @@ def rank_many(
     checked(ranker.get_params())
     players = _read_players(players)
     if by is not None:
-        from specrank.io.reader import Reader
+        from specrank.io.opening import open_reader
 
-        return rank_table(Reader(leagues), players, by, ranker, n_jobs)
+        return rank_table(open_reader(leagues), players, by, ranker, n_jobs)
     if not isinstance(leagues, Mapping):
         raise InputError(
             "leagues must map names to matches. For one table, name its league column with by=."
@@ -165,7 +166,7 @@ def rank_many(
 
 
 def rank_table(
-    reader: Reader, players: Any, by: str, ranker: Ranker, n_jobs: int | None
+    reader: Reader | LogReader, players: Any, by: str, ranker: Ranker, n_jobs: int | None
 ) -> Rankings:
     from specrank.data.frames.players import split_by
 
@@ -200,9 +201,9 @@ def _read(matches: Any, players: Any) -> tuple[Matches, Any]:
     players = _read_players(players)
     players = as_players(players) if is_table(players) else players
     if not isinstance(matches, Matches):
-        from specrank.io.reader import Reader
+        from specrank.io.opening import open_reader
 
-        matches = Reader(matches).matches(players.ids if is_table(players) else None)
+        matches = open_reader(matches).matches(players.ids if is_table(players) else None)
     return matches, players
 
 

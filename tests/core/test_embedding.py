@@ -39,6 +39,18 @@ def test_core_only():
     assert printed["caught"].startswith("match 3 ")
 
 
+def test_live():
+    printed, live = output_of("live"), sr.Live()
+    live.add("Ana", "Bo")
+    live.add("Cy", "Bo", 0, date=1, home=1)
+    live.add(["Ana", "Di"], {"Bo": 1, "Cy": 0.5}, -3, date=2)
+    live.add_ranking(["Di", ["Ana", "Ed"], "Bo"], [1, 2, 2], date=40)
+    for player in live.leaderboard()["player"]:
+        assert_printed(printed[player], live.rating(player))
+    assert_printed(printed["newcomer"], [live.win_probability("Flo", "Di")])
+    assert "twice" in printed["caught"]
+
+
 KERNEL = {"length_scale": "median"}
 RIDGE = {"ridge": 0.01, "margins": False}
 WITH_COVARIATES = {

@@ -124,8 +124,7 @@ def test_entry_points_check_sizes_and_bounds():
         _core.Hyperprior([5], np.ones(1), np.eye(1), *np.ones((3, 1))),
         _core.Position(*[nothing] * 3),
     )
-    context = np.empty((0, 1), np.float32)
-    dated = _core.DatedArrays(good, np.zeros(1), context)
+    dated = _core.DatedArrays(good, np.zeros(1))
     periods = _core.cut_matches(good, np.zeros(1), 0.1, np.inf)[0]
 
     def solve(compared=table, hyperprior=fixed, position=start):
@@ -157,12 +156,16 @@ def test_entry_points_check_sizes_and_bounds():
         lambda: _core.PlayerEffects(np.array([0, 1, 5]), prior),
         lambda: _core.PlayerColumns(features, nothing, players, _core.Independent([3], np.ones(1))),
         lambda: _core.MatchColumns(np.ones((2, 4), np.float32), [0, 5], prior),
-        lambda: _core.DatedArrays(good, three, context),
+        lambda: _core.DatedArrays(good, three),
         lambda: _core.cut_matches(outside, np.zeros(2), 0, 1),
         lambda: _core.find_streaks(outside, None, table, 1),
         lambda: periods.nearest(np.array([0, 0]), np.array([9, 9]), three),
         lambda: _core.move_places(periods, good, np.eye(3), 1, 1, 1),
-        lambda: dated.follow(np.ones((4, 8)), nothing, three, three, nothing, 1, 0),
+        lambda: _core.GameArrays(str, 2, np.array([0, 2], np.int32), *[None] * 9),
+        lambda: _core.GameArrays(
+            str, 2, np.array([0, 1], np.int32), np.array([0, 9, 2]), *[None] * 8
+        ),
+        lambda: _core.Filter([1.0], [1.0], [], np.eye(0)),
         lambda: dated.glicko2(three, three, three, 0.5, 0, 0, False),
         lambda: _core.count_experience(outside, np.zeros(2), 1, np.zeros((4, 2))),
         lambda: _core.rbf_expansion(np.eye(2), np.eye(3), 1.0, three, 1),

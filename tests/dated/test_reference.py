@@ -8,7 +8,6 @@ from scipy.special import expit
 import specrank as sr
 from specrank import _core
 from specrank.data.contests import native
-from specrank.data.matches import altered
 from specrank.model import posterior
 from specrank.model.timeline import Timeline
 from specrank.rankers.base import fit_of
@@ -95,47 +94,6 @@ def test_the_mode_and_its_spread(reversion, sampled, monkeypatch):
     )
 
 
-def test_the_filters_derivatives_are_those_of_its_loss():
-    timeline = Timeline(dated_league(12, 600)[0])
-    arrays = timeline.arrays(altered(timeline.duels, outcome=np.sign(timeline.duels.outcome)), 50.0)
-    point, step = np.array([1e-3, 1e-3, 1, 1.5, 0.1, -0.2, -0.1]), 0.01
-    lanes = point[:, None] * (1 + step * np.eye(7, 8, 1))
-
-    def follow(lanes):
-        return arrays.follow(
-            lanes, np.zeros(13), np.ones(13), np.full(13, np.nan), np.empty(0), 1, 0
-        )
-
-    gaps, loss, gradient, _ = follow(lanes)
-    won, weight = (np.sign(timeline.matches.outcome) + 1) / 2, timeline.matches.weight
-    assert loss == pytest.approx((weight * (np.logaddexp(0, gaps) - won * gaps)).sum(), rel=1e-5)
-    assert not gaps[timeline.times == timeline.times[0]].any()
-    changes = [follow(np.tile(lanes[:, [lane]], 8))[1] - loss for lane in range(8)]
-    np.testing.assert_allclose(gradient, changes, atol=2e-3, rtol=0.05)
-
-
-def test_the_filter_learns_from_a_days_matches_in_turn():
-    played = sr.simulate(40, 600).matches
-    days = np.arange(600) // 100
-    timeline = Timeline(sr.Matches(played.a, played.b, played.outcome, date=days))
-    lanes, start = np.tile([[0], [0], [1], [1.0]], 8), (np.zeros(41), np.ones(41))
-    gaps = timeline.arrays(timeline.duels).follow(
-        lanes, *start, np.full(41, np.nan), np.empty(0), 1, 0
-    )[0]
-    mean, variance, expected = np.zeros(40), np.ones(40), []
-    for day in range(6):
-        a, b, won = (x[days == day] for x in (played.a, played.b, played.outcome > 0))
-        expected += list((mean[a] - mean[b]) / np.sqrt(1 + np.pi / 8 * (variance[a] + variance[b])))
-        for pair, y in zip(np.column_stack([a, b]), won, strict=True):
-            doubt = variance[pair].sum()
-            kappa = (1 + np.pi / 8 * doubt) ** -0.5
-            p = expit(kappa * (mean[pair] @ [1, -1]))
-            damping = 1 / (1 + doubt * kappa * p * (1 - p))
-            mean[pair] += [1, -1] * variance[pair] * damping * (y - p)
-            variance[pair] *= 1 - variance[pair] * damping * kappa * p * (1 - p)
-    np.testing.assert_allclose(gaps, expected, atol=1e-3)
-
-
 def test_elo():
     played = league(extras=True)[0]
     matches = sr.Matches(played.a, played.b, played.outcome, home=played.home)
@@ -148,7 +106,7 @@ def test_elo():
 
 def test_glickmans_worked_example():
     matches = native(sr.Matches([0, 0, 0], [1, 2, 3], [1, -1, -1]))
-    arrays = _core.DatedArrays(matches, np.zeros(3), np.empty((0, 3), np.float32))
+    arrays = _core.DatedArrays(matches, np.zeros(3))
     ratings, deviations = np.array([1500, 1400, 1550, 1700]), np.array([200, 30, 100, 300])
     after = arrays.glicko2(
         (ratings - 1500) / POINTS, (deviations / POINTS) ** 2, np.full(4, 0.06), 0.5, 0, 0, False

@@ -3,7 +3,12 @@
 #pragma once
 
 #include <cstdint>
+#include <initializer_list>
+#include <limits>
+#include <memory>
 #include <stdexcept>
+#include <string>
+#include <utility>
 #include <vector>
 
 #if defined(_WIN32) && defined(SPECRANK_BUILDING)
@@ -98,5 +103,65 @@ SPECRANK_API CovariateRanking rank(const Matches& matches, const Covariates& cov
 // Scores from covariates alone, on the scale of the ranking. cserial and rrc cannot give them.
 SPECRANK_API std::vector<double> predict(const Predictor& predictor, const Covariates& newcomers,
                                          int threads = 1);
+
+// Standard deviations, in log-odds.
+struct LiveOptions {
+  double deviation = 1.1;         // of a newcomer's score
+  double drift = 0.3;             // of a year's change in a score
+  double drift_per_game = 0.035;  // of the change that each game brings besides
+};
+
+// Ratings that move the moment a game ends, as in Python. A stranger is a newcomer. Bad input
+// throws InputError, and changes nothing. Calls that add must not overlap with any other.
+class SPECRANK_API Live {
+ public:
+  // A `day` counts days from any start. Left out, it is the latest so far.
+  static constexpr double kNoDay = std::numeric_limits<double>::quiet_NaN();
+
+  struct Member {
+    Member(std::string name, double part = 1) : player(std::move(name)), share(part) {}
+    Member(const char* name) : player(name) {}
+    std::string player;
+    double share = 1;  // of the playing time
+  };
+  struct Lineup : std::vector<Member> {
+    Lineup() = default;
+    Lineup(std::initializer_list<Member> members) : vector(members) {}
+    Lineup(const std::vector<std::string>& names) : vector(names.begin(), names.end()) {}
+    Lineup(const std::string& name) : vector(1, name) {}
+    Lineup(const char* name) : vector(1, name) {}
+  };
+  struct Change {
+    std::string player;
+    double change;
+  };
+  using Changes = std::vector<Change>;
+  struct Rating {
+    double score, deviation;
+  };
+  struct Standing : Rating {
+    std::string player;
+  };
+
+  explicit Live(const LiveOptions& options = {});
+  Live(Live&&) noexcept;
+  Live& operator=(Live&&) noexcept;
+  ~Live();
+
+  // `outcome` and `home` are as in Matches.
+  Changes add(const Lineup& a, const Lineup& b, double outcome = 1, double day = kNoDay,
+              int home = 0);
+  // The sides from first to last, unless they have `places`. Equal ones are tied.
+  Changes add_ranking(const std::vector<Lineup>& sides, std::vector<double> places = {},
+                      double day = kNoDay);
+
+  Rating rating(const std::string& player, double day = kNoDay) const;
+  double win_probability(const Lineup& a, const Lineup& b, double day = kNoDay, int home = 0) const;
+  std::vector<Standing> leaderboard() const;  // from best to worst
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
 
 }  // namespace specrank

@@ -6,8 +6,6 @@ namespace specrank {
 
 void check(const DatedMatches& dated) {
   const Matches& m = dated.matches;
-  require(dated.context.rows == m.count && dated.context.columns <= kMostContext,
-          "the context does not fit the matches");
   bool sound = true;
   for (Index k = 0; k < m.count; ++k) {
     sound &= std::max<std::uint32_t>(m.a[k], m.b[k]) < m.players && m.a[k] != m.b[k];

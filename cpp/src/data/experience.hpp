@@ -1,7 +1,6 @@
 // What players bring to a match from strictly earlier dates, so that it gives no result away.
 #pragma once
 
-#include "data/dated.hpp"
 #include "data/matches.hpp"
 
 namespace specrank {

@@ -6,7 +6,6 @@
 
 #include <type_traits>
 
-#include "data/dated.hpp"
 #include "data/tile.hpp"
 #include "linalg/line.hpp"
 
@@ -30,14 +29,6 @@ struct LossSums {
 struct Derivatives {
   double *slope, *information;
   float* curvature;
-};
-
-// What the filter carries from date to date. FilterStart in filter.hpp explains the entries.
-struct FilterState {
-  Belief* players;
-  double* times;
-  const double* offsets;  // or null
-  double weight;
 };
 
 // A batch of matches as table entries.
@@ -93,9 +84,6 @@ struct Loops {
                       const double* edges, float* cells, const Derivatives&);
   void (*duel_product)(const Matches&, Index at, Index size, const float* curvature, float* cells,
                        double* flow);
-  // filter.hpp
-  void (*filter)(const DatedMatches&, Index begin, Index end, Index first_scored,
-                 const FilterSettings&, const FilterState&, float* forecasts, FilterSums&);
   // lines.hpp
   void (*mix_rows)(const GraphArrays&, Index begin, Index end, const Line* x, Mix, Line* y);
   void (*add_moments)(const Line* x, const Line* y, const float* weights, Index count, double*);

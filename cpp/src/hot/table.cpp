@@ -2,7 +2,6 @@
 // its name as SPECRANK_ISA and with `Eigen` renamed, so that no two copies share their templates.
 #include "columns.hpp"
 #include "duels.hpp"
-#include "filter.hpp"
 #include "lines.hpp"
 #include "loss.hpp"
 #include "matches.hpp"
@@ -43,7 +42,6 @@ Loops table() {
   table.column_product = column_product;
   table.duel_loss = duel_loss;
   table.duel_product = duel_product;
-  table.filter = filter;
   table.mix_rows = mix_rows;
   table.add_moments = add_moments;
   table.turn_lines = turn_lines;

@@ -8,6 +8,10 @@
 
 namespace specrank {
 
+inline double tempering(double variance) {
+  return 1 / std::sqrt(1 + double(EIGEN_PI) / 8 * variance);
+}
+
 // Where the loss is evaluated. If `variance` is not empty, each match's loss is averaged over that
 // much doubt about its scores: E σ(η + noise) ≈ σ(κη), κ = (1 + π·variance/8)^-½. With `expected`,
 // the curvature is Fisher's information, which ε cannot make negative.

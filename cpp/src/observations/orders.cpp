@@ -34,7 +34,7 @@ class Orders : public Observation {
         const Index begin = events_.starts[e], size = events_.starts[e + 1] - begin;
         double variance = 0;
         for (Index i = begin; doubt.size() && i < begin + size; ++i) variance += doubt[i];
-        const double kappa = 1 / std::sqrt(1 + EIGEN_PI / 4 * variance / double(size));
+        const double kappa = tempering(2 * variance / double(size));
         const double weight = weights_ ? weights_[e] : 1;
         curvature_[e] = weight * kappa;
         loss += weight / kappa * evaluate_event(e, eta, kappa, weight);

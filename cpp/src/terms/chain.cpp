@@ -1,6 +1,6 @@
 #include "terms/chain.hpp"
 
-#include <cmath>
+#include "terms/drift.hpp"
 
 namespace specrank {
 namespace {
@@ -38,11 +38,9 @@ void Chain::set(Vector hyperparameters, ThreadPool& pool) {
   const double reversion = hyperparameters_[2];
   each_run(pool, [&](Index begin, Index end) {
     for (Index k = begin; k < end; ++k) {
-      const double time = elapsed_[k], x = reversion * time;
-      // (1 - e^-x) / x, by its series where that is exact to nine digits.
-      const double ratio = x < 0.02 ? 1 - x / 2 * (1 - x / 3 * (1 - x / 4)) : -std::expm1(-x) / x;
-      const double gained = rate * time * ratio * (1 - x * ratio / 2);
-      decay_[k] = time < 0 ? 0 : 1 - x * ratio;
+      const double time = elapsed_[k];
+      const auto [decay, gained] = transition(rate, reversion, time);
+      decay_[k] = time < 0 ? 0 : decay;
       precision_[k] = 1 / (time < 0 ? first : std::max(gained, kStiffest));
     }
   });

@@ -1,7 +1,7 @@
 """The C++ core; the headers in cpp/src document it. An empty `start` means none."""
 
-from collections.abc import Sequence
-from typing import TypeAlias
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, TypeAlias, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +13,6 @@ _Rows: TypeAlias = NDArray[np.int64]
 
 ISA: str
 AVAILABLE: tuple[str, ...]
-LANES: int
 MOST_PLACES: int
 MAX_WEIGHT: float
 WEAK_HOME_PRECISION: float
@@ -159,6 +158,7 @@ class MatchColumns(MatchTerm):
     ) -> None: ...
 
 class Model:
+    coupled: bool
     def __init__(
         self,
         players: PlayerEffects | None,
@@ -188,25 +188,34 @@ class Ratings:
     loss: float
     trail: _Floats
 
-class DatedArrays:
+class GameArrays:
     def __init__(
-        self,
-        matches: MatchArrays,
-        times: _Floats,
-        context: NDArray[np.float32],
-        lineups: EntryArrays | None = None,
+        self, label_of: Callable[[int], Any], labels: int, /, *columns: NDArray[Any] | None
     ) -> None: ...
-    def follow(
-        self,
-        lanes: _Floats,
-        means: _Floats,
-        variances: _Floats,
-        times: _Floats,
-        offsets: _Floats,
-        weight: float,
-        first_scored: int,
-        /,
-    ) -> tuple[_Floats, float, _Floats, _Floats]: ...
+
+class Filter:
+    """Also a collection of its players' labels."""
+
+    @overload
+    def __init__(self) -> None: ...
+    @overload
+    def __init__(
+        self, settings: list[float], common: list[float], labels: list[Any], players: _Floats, /
+    ) -> None: ...
+    def __len__(self) -> int: ...
+    def __iter__(self) -> Iterator[Any]: ...
+    def __contains__(self, label: object, /) -> bool: ...
+    def settings(self) -> list[float]: ...
+    def common(self) -> list[float]: ...
+    def players(self, time: float, /) -> tuple[list[Any], _Floats, _Floats]: ...
+    def rating(self, label: Any, time: float, /) -> tuple[float, float]: ...
+    def chances(self, duels: GameArrays, /) -> _Floats: ...
+    def play(self, games: GameArrays, with_changes: bool, /) -> _Floats: ...
+    def follow(self, games: GameArrays, asked: GameArrays, /) -> _Floats: ...
+    def pair_adder(self) -> Callable[[Any, Any, Any, float, Any], dict[Any, float] | None]: ...
+
+class DatedArrays:
+    def __init__(self, matches: MatchArrays, times: _Floats, /) -> None: ...
     def elo(self, k: float, home: float, first_scored: int, trail: bool, /) -> Ratings: ...
     def glicko2(
         self,

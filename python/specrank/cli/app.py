@@ -6,7 +6,7 @@ import typer
 from typer.core import TyperCommand, TyperGroup
 
 from specrank._version import VERSION
-from specrank.cli import comparing, following, generating, inspecting, querying, ranking
+from specrank.cli import comparing, following, generating, inspecting, querying, ranking, recording
 
 
 def _bare(parameters: list[Any]) -> list[Any]:
@@ -63,6 +63,8 @@ for command in (
     inspecting.inspect,
     querying.predict,
     querying.versus,
+    recording.record,
+    recording.undo,
     following.update,
     following.history,
     following.backtest,

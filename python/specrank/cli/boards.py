@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from specrank._messages import count, say
 from specrank._progress import progress
 from specrank.cli import outputs
+from specrank.cli.models import existing_live
 from specrank.cli.options import Interval, OutputOptions, Scale, Top, option
 from specrank.fitting.fitted import Fit
 from specrank.results import scales
@@ -53,3 +54,14 @@ def board_of(
 
 def show(fit: Fit, board: "pl.DataFrame", options: BoardOptions, output: OutputOptions) -> None:
     outputs.emit(board, output, partial(scales.guide, fit, options.scale))
+
+
+def show_live(path: str, options: BoardOptions, output: OutputOptions) -> None:
+    board = existing_live(path).leaderboard(
+        options.interval,
+        scale=options.scale,  # type: ignore[arg-type]
+        at=options.at,
+        min_matches=options.min_matches,
+        active_since=options.active_since,
+    )
+    outputs.emit(board.head(options.top or len(board)), output)

@@ -28,6 +28,7 @@ from specrank.data.contests import counted
 from specrank.data.covariates import Aligned
 from specrank.data.matches import origin_of
 from specrank.model.forecasts import log_losses
+from specrank.online.connecting import is_live_file
 from specrank.rankers.base import fit_of
 from specrank.rankers.registry import load
 from specrank.results import scales
@@ -94,7 +95,7 @@ def history(
 
     outputs.check_targets([output.output], [source, *league.files])
     outputs.format_of(output)
-    fit = fit_of(model_from(source, method, league, tuning, interval, scale))
+    fit = fit_of(model_from(source, method, league, tuning, interval, scale, is_live_file(source)))
     with progress("Working out intervals", shown=interval is not None):
         table = leaderboard.history(fit, who or None, interval, scale)
     if outputs.format_of(output) == "table":

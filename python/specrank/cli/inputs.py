@@ -14,6 +14,7 @@ from specrank.errors import InputError
 if TYPE_CHECKING:
     from specrank.data.frames.players import PlayerTable
     from specrank.data.matches import Matches
+    from specrank.io.opening import LogReader
     from specrank.io.reader import Reader
 
 _OPTIONAL_ROLES = ("weight", "date", "home", "neutral")
@@ -22,9 +23,9 @@ _NOT_FOR_MATCHES = ("id", "players", "players_sheet", "drop", "ignore")
 
 def open_league(
     path: str, options: LeagueOptions, quiet: bool = False
-) -> tuple[Reader, PlayerTable | None]:
+) -> tuple[Reader | LogReader, PlayerTable | None]:
+    from specrank.io.opening import open_reader
     from specrank.io.players import open_players
-    from specrank.io.reader import Reader
 
     keywords = {
         f.name: getattr(options, f.name) for f in fields(options) if f.name not in _NOT_FOR_MATCHES
@@ -38,11 +39,11 @@ def open_league(
     if options.players is None:
         if options.id or options.drop:
             raise InputError("--id and --drop describe a player table. Give it with --players.")
-        return Reader(path, quiet=quiet, **keywords), None
+        return open_reader(path, quiet=quiet, **keywords), None
     players = open_players(
         options.players, options.id, options.drop or (), options.encoding, options.players_sheet
     )
-    return Reader(path, quiet=quiet, **keywords), players
+    return open_reader(path, quiet=quiet, **keywords), players
 
 
 def read_league(path: str, options: LeagueOptions) -> tuple[Matches, PlayerTable | None]:

@@ -1,12 +1,17 @@
 """From a command's flags to a fitted model, and saying what it is."""
 
+import numpy as np
+
 from specrank import api
 from specrank._messages import say
 from specrank._progress import progress
 from specrank.cli import inputs
 from specrank.cli.options import LeagueOptions, MethodOptions
+from specrank.data.matches import altered
 from specrank.errors import InputError
 from specrank.model.settings import checked
+from specrank.online.connecting import is_live_file
+from specrank.online.live import Live
 from specrank.rankers.base import Ranker, fit_of, method_of
 from specrank.rankers.registry import load, make_ranker
 from specrank.results import scales
@@ -21,13 +26,20 @@ def model_from(
     tuning: MethodOptions,
     interval: float | None,
     scale: str | None,
+    in_turn: bool = False,
 ) -> Ranker:
-    """A saved model, or one fitted to a file of results."""
+    """A saved model, or one fitted to results. With `in_turn`, their order may stand for dates."""
     if not is_archive(source):
-        return _fitted(checked_ranker(method, tuning, interval, scale), source, league)
+        return _fitted(checked_ranker(method, tuning, interval, scale), source, league, in_turn)
     if (method, league, tuning) != ("auto", LeagueOptions(), MethodOptions()):
         raise InputError(f"{source!r} is already fitted. Leave out the reading and method flags.")
     return load(source)
+
+
+def existing_live(path: str) -> Live:
+    if not is_live_file(path):
+        raise InputError(f"{path!r} holds no live ratings. Start them with `specrank record`.")
+    return Live.open(path)
 
 
 def checked_ranker(
@@ -44,9 +56,13 @@ def checked_ranker(
     return ranker
 
 
-def _fitted(ranker: Ranker, path: str, league: LeagueOptions) -> Ranker:
+def _fitted(ranker: Ranker, path: str, league: LeagueOptions, in_turn: bool) -> Ranker:
     with progress("Ranking"):
-        model = api.rank(*inputs.read_league(path, league), ranker)
+        matches, players = inputs.read_league(path, league)
+        if in_turn and matches.date is None:
+            say("The results have no dates, so their order stands for those.")
+            matches = altered(matches, date=np.arange(1.0, len(matches) + 1))
+        model = api.rank(matches, players, ranker)
     say(describe(model))
     return model
 

@@ -37,7 +37,10 @@ MatchFile = Annotated[
     str, typer.Argument(metavar="MATCHES", help="A file of results, or - for standard input.")
 ]
 Source = Annotated[
-    str, typer.Argument(metavar="MATCHES|MODEL", help="A file of results, or a saved model.")
+    str,
+    typer.Argument(
+        metavar="MATCHES|MODEL", help="A file of results or of live ratings, or a model."
+    ),
 ]
 ModelFile = Annotated[str, typer.Argument(metavar="MODEL", help="A file written by rank --save.")]
 Method = Annotated[str, option(f"One of {', '.join(METHODS)}.", "--method", "-m", metavar="NAME")]

@@ -10,10 +10,14 @@ import typer
 from specrank._messages import listing, printable, quoted, say
 from specrank.cli import outputs
 from specrank.cli.options import FileOptions, ModelFile, OutputOptions, Scale, Top, grouped, option
+from specrank.cli.recording import live_lineups
 from specrank.data.arrays import Labels
+from specrank.data.labels import as_labels
 from specrank.data.matches import kind_of
 from specrank.errors import InputError
 from specrank.fitting.fitted import Fit
+from specrank.online.connecting import is_live_file
+from specrank.online.live import Live, current_state
 from specrank.rankers.base import fit_of
 from specrank.rankers.registry import load
 from specrank.results import scales
@@ -70,7 +74,9 @@ def predict(
 
 @grouped
 def versus(
-    model: ModelFile,
+    model: Annotated[
+        str, typer.Argument(metavar="MODEL", help="A saved model, or a file of live ratings.")
+    ],
     a: Annotated[
         str | None, typer.Argument(metavar="A|PAIRS", help="A player, or a file of pairs.")
     ] = None,
@@ -120,7 +126,7 @@ def versus(
     from specrank.io.layouts.layout import JOINT
     from specrank.io.players import read_players
     from specrank.io.tables.grid import Form
-    from specrank.results.forecasting import three_ways
+    from specrank.results.forecasting import draw_odds, three_ways
     from specrank.results.leaderboard import label_series
     from specrank.results.pairings import win_probability
 
@@ -128,7 +134,7 @@ def versus(
     if (a is None) == (pairs is None):
         raise InputError("After the model, give two players or one file of pairs.")
     outputs.check_targets([output.output], [model, path, newcomers])
-    fit = fit_of(load(model))
+    rated = Live.open(model) if is_live_file(model) else fit_of(load(model))
     if (
         a is not None
         and path is not None
@@ -144,14 +150,21 @@ def versus(
         first, second, sides = np.array([a], object), np.array([b], object), int(bool(home))
     else:
         form = Form(reading.encoding, reading.sheet, reading.delimiter)
-        first, second, sides = read_fixtures(
-            path, a_column, b_column, form, fit.matches.players, home
-        )
-    if context := fit.matches.context_names:
-        say(f"The chances are at equal {listing(context)}.")
-    ours, theirs = (_lineups(fit, side, separator) for side in (first, second))
-    chances = np.atleast_1d(win_probability(fit, ours, theirs, sides, table, date, caveats=True))
-    win, draw, loss = three_ways(fit, chances)
+        roster = rated.matches.players if isinstance(rated, Fit) else _roster(rated)
+        first, second, sides = read_fixtures(path, a_column, b_column, form, roster, home)
+    if isinstance(rated, Fit):
+        if context := rated.matches.context_names:
+            say(f"The chances are at equal {listing(context)}.")
+        ours, theirs = (_lineups(rated, side, separator) for side in (first, second))
+        chances = win_probability(rated, ours, theirs, sides, table, date, caveats=True)
+        nu = draw_odds(rated)
+    elif newcomers:
+        raise InputError("Live ratings take no covariates. Leave out --newcomers.")
+    else:
+        ours, theirs = (live_lineups(rated, side.tolist(), separator) for side in (first, second))
+        chances = rated.win_probability(ours, theirs, date, home=sides)
+        nu = current_state(rated, []).draw_odds
+    win, draw, loss = three_ways(chances := np.atleast_1d(chances), nu)
     if path is None and outputs.is_printed_table(output):
         text = f"{a} beats {b} with probability {chances[0]:.3f}"
         if draw[0]:
@@ -171,6 +184,10 @@ def versus(
         pl.DataFrame({**names, "probability": chances, "win": win, "draw": draw, "loss": loss}),
         output,
     )
+
+
+def _roster(live: Live) -> Labels:
+    return as_labels(list(current_state(live).filter), "players")
 
 
 def _lineups(fit: Fit, side: Labels, separator: str | None) -> Any:

@@ -10,7 +10,7 @@ from specrank import api
 from specrank._messages import say
 from specrank._progress import progress
 from specrank.cli import inputs, outputs
-from specrank.cli.boards import BoardOptions, board_of, show
+from specrank.cli.boards import BoardOptions, board_of, show, show_live
 from specrank.cli.models import checked_ranker, model_from, save_model
 from specrank.cli.options import (
     Jobs,
@@ -40,6 +40,9 @@ def rank(
     by: Annotated[
         str | None, option("Rank each value of this column as its own league.", metavar="COLUMN")
     ] = None,
+    live: Annotated[
+        bool, option("Show a file's live ratings, rather than fit its log.", "--live")
+    ] = False,
     n_jobs: Jobs = None,
     scheduler: Scheduler = None,
     shown: BoardOptions,
@@ -54,6 +57,7 @@ def rank(
       specrank rank matches.csv --players players.csv --save league.specrank
       specrank rank contests.csv --winner ID --loser ID.1 --method bt --alpha 0.5
       specrank rank league.specrank --at 2020-06-30 --min-matches 10
+      specrank rank club.db --live
       specrank rank seasons.parquet --by season -o boards.csv
     """
     import polars as pl
@@ -64,6 +68,11 @@ def rank(
     outputs.format_of(output)
     if by and save:
         raise InputError("--save writes one model, and --by makes many. Leave one of them out.")
+    if live:
+        if by or save or (method, league, tuning) != ("auto", LeagueOptions(), MethodOptions()):
+            raise InputError("--live fits nothing. Leave out --save, --by and the method flags.")
+        show_live(matches, shown, output)
+        return
     with inputs.cluster(scheduler, n_jobs) as jobs:
         if by is None:
             model = model_from(matches, method, league, tuning, shown.interval, shown.scale)

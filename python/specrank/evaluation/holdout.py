@@ -14,7 +14,6 @@ from specrank.evaluation.scoring import Scored, verdicts
 from specrank.evaluation.splits import Split
 from specrank.fitting.fitted import Fit
 from specrank.model.forecasts import Forecasts, log_losses
-from specrank.model.form import Form
 from specrank.online.rolling import rolled_forward
 from specrank.rankers import registry
 from specrank.rankers.base import fit_of
@@ -66,7 +65,7 @@ def _verdicts(refit: Fit, split: Split) -> Scored:
     estimate = refit.estimate
     if estimate.trajectory is None:
         return verdicts(refit, split)
-    ahead = rolled_forward(estimate, split.test, Form.of(refit.settings))
+    ahead = rolled_forward(refit, split.test)
     return Scored(estimate.scores, ahead, refit.link()(ahead.gap, ahead.venue, ahead.debut), 0.0)
 
 

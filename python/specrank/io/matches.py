@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any, Literal
 
 from specrank.data.matches import Matches
-from specrank.io.reader import Reader
+from specrank.io.opening import open_reader
 
 Columns = str | int | Sequence[str | int] | None
 
@@ -86,4 +86,4 @@ def read_matches(
         As in Matches.from_rankings.
     """
     options = dict(locals())
-    return Reader(**options).matches()
+    return open_reader(**options).matches()

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,8 +12,8 @@ from numpy.typing import NDArray
 from specrank import _core
 from specrank.data.arrays import Floats, Rows
 from specrank.data.columns import has_home, times_of, weights_of
-from specrank.data.contests import DUEL_OPPONENTS, duels_of, native, native_entries
-from specrank.data.matches import Matches, altered, entries_of, unchecked
+from specrank.data.contests import native, native_entries
+from specrank.data.matches import Matches, altered, entries_of
 
 YEAR = 365.25  # days; where dates are plain numbers, this many of them
 EXPERIENCE = ("experience: log(1 + matches)", "first appearance", "time away: log(1 + time idle)")
@@ -94,19 +93,6 @@ class Timeline:
             self._experience = idle_scale, context
         return self._experience[1]
 
-    @cached_property
-    def duels(self) -> Matches:
-        """What a sweep through time plays."""
-        return duels_of(self.matches)
-
-    @cached_property
-    def _racers(self) -> tuple[Rows, Rows, Rows] | None:
-        """For each duel of a race: its two entries, and its event."""
-        if (entries := entries_of(self.matches)) is None or entries.kind != "races":
-            return None
-        first, second, _ = entries.pairs(DUEL_OPPONENTS)
-        return first, second, entries.contests[first]
-
     def one_in(self, stride: int) -> Rows:
         """About that share of the rows. A pair's matches of one day are all in it, or none."""
         marks = self.times.clip(-2e9, 2e9).astype(np.int32)
@@ -114,35 +100,6 @@ class Timeline:
         marks += self.matches.b
         marks %= stride
         return np.flatnonzero(marks == 0)
-
-    def in_given_order(self, by_duel: NDArray[Any]) -> NDArray[Any]:
-        if isinstance(self.order, slice):
-            return by_duel
-        given = self.order if self._racers is None else self.order[self._racers[2]]
-        return by_duel[np.argsort(given, kind="stable")]
-
-    def arrays(
-        self, duels: Matches, idle_scale: float = 0.0, offsets: Floats | None = None
-    ) -> _core.DatedArrays:
-        """The duels, with any outcomes and weights. The context is experience, then `offsets`."""
-        times, context, outcome = self.times, self.experience(idle_scale), duels.outcome
-        if self._racers is not None:
-            first, second, events = self._racers
-            times = times[events]
-            context = (
-                context[:, first] - context[:, second]
-                if idle_scale
-                else np.empty((0, len(times)), np.float32)
-            )
-        if offsets is not None:
-            context = np.vstack([context, offsets.astype(np.float32)])
-        if (teams := entries_of(duels)) is None:
-            return _core.DatedArrays(native(duels), times, np.ascontiguousarray(context))
-        ends = {"a": teams.players[teams.starts[:-1]], "b": teams.players[teams.starts[1:] - 1]}
-        stand_ins = unchecked(
-            duels.players, outcome=outcome, weight=duels.weight, home=duels.home, **ends
-        )
-        return _core.DatedArrays(native(stand_ins), times, context, native_entries(duels))
 
     def _count(self, idle_scale: float) -> tuple[Careers, Context]:
         matches, before = self.matches, np.array(list(vars(self._before).values()))

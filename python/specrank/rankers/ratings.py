@@ -143,7 +143,7 @@ class EloRatings(Sequential):
     def play(
         self, timeline: Timeline, settings: Settings, first_scored: int, trail: bool = False
     ) -> _core.Ratings:
-        arrays = timeline.arrays(timeline.duels)
+        arrays = _core.DatedArrays(native(timeline.matches), timeline.times)
         return arrays.elo(
             settings["k"] / POINTS, settings["home_bonus"] / POINTS, first_scored, trail
         )
@@ -200,7 +200,7 @@ class GlickoRatings(Sequential):
     ) -> _core.Ratings:
         times, level = timeline.times, np.ones(len(timeline.matches.players))
         periods: Floats = np.floor((times - np.floor(times[0])) / settings["rating_period"] + 1e-9)
-        arrays = _core.DatedArrays(native(timeline.matches), periods, timeline.experience(0))
+        arrays = _core.DatedArrays(native(timeline.matches), periods)
         start = (
             0 * level,
             (settings["deviation"] / POINTS) ** 2 * level,

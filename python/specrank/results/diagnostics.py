@@ -54,7 +54,11 @@ class Diagnostics:
 
 def numbered_groups(matches: Matches) -> Rows:
     """Each player's group: 1 for the largest, and so on. An idle player is alone in one."""
-    _, group, sizes = np.unique(groups_of(matches), return_inverse=True, return_counts=True)
+    return by_size(groups_of(matches))
+
+
+def by_size(groups: Ids | Floats) -> Rows:
+    _, group, sizes = np.unique(groups, return_inverse=True, return_counts=True)
     return np.argsort(np.argsort(-sizes, kind="stable"))[group] + 1
 
 

@@ -23,7 +23,7 @@ def forecast(fit: Fit, matches: Matches, newcomers: Any) -> pl.DataFrame:
     known, new_scores = on_roster(fit, matches, newcomers)
     entries, times = entries_of(known), own_times(fit, matches)
     if entries is None or entries.kind == "teams":
-        win, draw, loss = three_ways(fit, probabilities(fit, known, new_scores, times))
+        win, draw, loss = three_ways(probabilities(fit, known, new_scores, times), draw_odds(fit))
         return pl.DataFrame({"win": win, "draw": draw, "loss": loss})
     win, place = race_chances(fit, entries, new_scores, times)
     given = entries_of(matches)
@@ -42,9 +42,9 @@ def forecast(fit: Fit, matches: Matches, newcomers: Any) -> pl.DataFrame:
     )
 
 
-def three_ways(fit: Fit, probability: Floats) -> tuple[Floats, Floats, Floats]:
+def three_ways(probability: Floats, nu: float) -> tuple[Floats, Floats, Floats]:
     """From the chance that counts a draw as half."""
-    draw = draw_chances(probability, draw_odds(fit))
+    draw = draw_chances(probability, nu)
     return np.maximum(probability - draw / 2, 0), draw, np.maximum(1 - probability - draw / 2, 0)
 
 

@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from specrank._messages import notice, quoted
-from specrank.data.arrays import Floats, Labels, Mask, Rows
+from specrank.data.arrays import NOTHING, Floats, Labels, Mask, Rows
 from specrank.data.columns import times_of
 from specrank.data.contests import records_of
 from specrank.data.matches import Matches
@@ -58,6 +59,18 @@ class Selection:
     retired: bool = True  # whether to keep those who have long been idle
 
 
+@dataclass(frozen=True)
+class Entrants:
+    """The first two fields are of the players `kept`, and the others of everyone."""
+
+    labels: dict[str, Labels]
+    scores: Floats
+    records: Floats
+    groups: Rows
+    last_played: NDArray[Any]
+    kept: Rows
+
+
 def standings(
     fit: Fit,
     interval: float | None = None,
@@ -65,45 +78,48 @@ def standings(
     n_jobs: int | None = None,
     selection: Selection | None = None,
 ) -> pl.DataFrame:
-    shown, selection, matches, times = (
-        scales.view(fit, scale),
-        selection or Selection(),
-        fit.matches,
-        None,
-    )
-    everyone = np.arange(len(matches.players))
+    shown, selection = scales.view(fit, scale), selection or Selection()
+    matches, times, deviations = fit.matches, None, NOTHING
     if selection.at is not None:
-        times = np.full(len(everyone), _time_of_board(fit, selection.at))
+        times = np.full(len(matches.players), _time_of_board(fit, selection.at))
         matches = matches[times_of(matches, "at") <= times[0]]
-    records: Any = records_of(matches)
-    if np.all(records == np.floor(records)) and records.max() < 2**53:
-        records = records.astype(np.int64)
-    played, last = records.sum(axis=1), past.last_played(fit, times)
-    kept = _selected(fit, selection, played, last)
+    records, last = records_of(matches), past.last_played(fit, times)
+    kept = _selected(fit, selection, records.sum(axis=1), last)
     times = None if times is None else times[kept]
-
-    scores = past.standing(fit, kept, times).scores
-    (order, rank), columns = ranks(scores), _labels(fit, kept)
-    columns["score"] = shown(scores)
     if interval is not None:
-        width, deviations = standard_errors(interval), past.deviations(fit, kept, times, n_jobs)
+        standard_errors(interval)
+        deviations = past.deviations(fit, kept, times, n_jobs)
         warn_of_missing_skill(fit)
-        columns["lower"] = shown(scores - width * deviations)
-        columns["upper"] = shown(scores + width * deviations)
-        best, worst = _rank_range(scores, deviations, interval, fit.settings["random_state"])
+    scores, groups = past.standing(fit, kept, times).scores, numbered_groups(fit.matches)
+    entrants = Entrants(_labels(fit, kept), scores, records, groups, _dates(matches, last), kept)
+    return tabulated(entrants, shown, interval, deviations, fit.settings["random_state"])
+
+
+def tabulated(
+    entrants: Entrants, shown: scales.View, interval: float | None, deviations: Floats, seed: int
+) -> pl.DataFrame:
+    scores, kept = entrants.scores, entrants.kept
+    records: Any = entrants.records
+    if np.all(records == np.floor(records)) and records.max(initial=0) < 2**53:
+        records = records.astype(np.int64)
+    (order, rank), played = ranks(scores), records.sum(axis=1)
+    columns = entrants.labels | {"score": shown(scores)}
+    if interval is not None:
+        margin = standard_errors(interval) * deviations
+        columns.update(lower=shown(scores - margin), upper=shown(scores + margin))
+        best, worst = _rank_range(scores, deviations, interval, seed)
         own_rank = rank[np.argsort(order)]
         columns.update(best_rank=np.minimum(best, own_rank), worst_rank=np.maximum(worst, own_rank))
-    columns.update(
-        matches=played[kept], **dict(zip(("wins", "draws", "losses"), records[kept].T, strict=True))
-    )
-    columns.update(group=numbered_groups(fit.matches)[kept])
+    columns["matches"] = played[kept]
+    columns.update(zip(("wins", "draws", "losses"), records[kept].T, strict=True))
+    columns["group"] = entrants.groups[kept]
     # NumPy does the sorting, so that this works in a forked child, where Polars has no threads.
     return pl.DataFrame(
         [
             pl.Series("rank", rank),
             *(label_series(name, values[order]) for name, values in columns.items()),
             pl.Series("scale", [shown.name]).new_from_index(0, len(order)),
-            date_series("last_played", fit.matches, last[kept[order]]),
+            pl.Series("last_played", entrants.last_played[kept[order]], nan_to_null=True),
             pl.Series("provisional", _provisional(played)[kept[order]]),
         ]
     )
@@ -141,9 +157,13 @@ def history(
 
 
 def date_series(name: str, matches: Matches, times: Floats) -> pl.Series:
+    return pl.Series(name, _dates(matches, times), nan_to_null=True)
+
+
+def _dates(matches: Matches, times: Floats) -> NDArray[Any]:
     if matches.date is None:
-        return pl.Series(name, [None], pl.Date).new_from_index(0, len(times))
-    return pl.Series(name, past.as_dates_of(matches, times), nan_to_null=True)
+        return np.full(len(times), "NaT", "datetime64[D]")
+    return past.as_dates_of(matches, times)
 
 
 def _labels(fit: Fit, players: Rows) -> dict[str, Any]:
@@ -163,12 +183,14 @@ def _time_of_board(fit: Fit, at: Any) -> float:
     return time
 
 
+def with_enough(played: Floats, fewest: Any) -> Mask:
+    if not (fewest is None or (isinstance(fewest, numbers.Real) and float(fewest) >= 0)):
+        raise InputError(f"min_matches is {quoted(fewest)}; it must be a number from 0 up.")
+    return played >= float(fewest or 0)
+
+
 def _selected(fit: Fit, selection: Selection, played: Floats, last: Floats) -> Rows:
-    kept, fewest = np.ones(len(played), bool), selection.min_matches
-    if fewest is not None:
-        if not (isinstance(fewest, numbers.Real) and float(fewest) >= 0):
-            raise InputError(f"min_matches is {quoted(fewest)}; it must be a number from 0 up.")
-        kept &= played >= float(fewest)
+    kept = with_enough(played, selection.min_matches)
     if selection.active_since is not None:
         kept &= last >= past.one_time(fit.matches, selection.active_since, "active_since", False)
     if not selection.retired:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Hashable, Mapping
 from typing import Any
 
 import numpy as np
@@ -117,41 +117,49 @@ def probabilities(
     return result
 
 
-def win_probability(
-    fit: Fit, a: Any, b: Any, home: Any, newcomers: Any, date: Any, caveats: bool = False
-) -> float | Floats:
-    roster = fit.matches.players
-    single = [_is_one_label(side, roster) for side in (a, b)]
+def asked_duels(
+    a: Any, b: Any, home: Any, times: Floats | None, known: Collection[Any]
+) -> tuple[Matches, Floats | None, bool]:
+    """The pairs on a roster of their own, each one's time, and whether just one was asked for."""
+    single = [_is_one_label(side, known) for side in (a, b)]
     first, second = (
         _as_side([side] if one else side, name)
         for side, one, name in zip((a, b), single, "ab", strict=True)
     )
-    sides = as_sides(home).astype(float)
-    dates = np.zeros(1) if date is None else asked_times(fit.matches, date, "date")
+    sides, dates = as_sides(home), np.zeros(1) if times is None else times
     try:
-        first, second, venue, times = np.broadcast_arrays(first, second, sides, dates)
+        first, second, venue, dates = np.broadcast_arrays(first, second, sides, dates)
     except ValueError:
-        dated = "" if date is None else f", and date has {len(dates)}"
+        dated = "" if times is None else f", and date has {len(dates)}"
         raise InputError(
             f"a, b and home have lengths {len(first)}, {len(second)} and {len(sides)}{dated}. "
             "Give each one entry a pair, or a single value."
         ) from None
 
-    if any(_is_lineup(label, roster) for side in (first, second) for label in side[:100]):
+    if any(_is_lineup(label, known) for side in (first, second) for label in side[:100]):
         asked, entries = team_entries(first, second, None)
-        duels = unchecked(asked, entries, home=venue)
+        duels = unchecked(asked, entries, home=venue.copy())
     else:
         codes, asked = labels.factorize(np.concatenate([first, second]), "a and b")
-        duels = unchecked(asked, a=codes[: len(first)], b=codes[len(first) :], home=venue)
+        duels = unchecked(asked, a=codes[: len(first)], b=codes[len(first) :], home=venue.copy())
+    return duels, None if times is None else dates.copy(), all(single) and np.ndim(home) == 0
+
+
+def win_probability(
+    fit: Fit, a: Any, b: Any, home: Any, newcomers: Any, date: Any, caveats: bool = False
+) -> float | Floats:
+    times = None if date is None else asked_times(fit.matches, date, "date")
+    duels, times, are_single = asked_duels(a, b, home, times, fit.positions)
+    roster, asked = fit.matches.players, duels.players
     rows, new_scores = _find(asked, fit), np.empty(0)
     if (rows < 0).any():
         new_scores = _newcomer_scores(fit, asked[rows < 0], newcomers)
         rows[rows < 0] = len(roster) + np.arange(len(new_scores))
     duels = renumbered(duels, rows, roster)
-    result = probabilities(fit, duels, new_scores, None if date is None else times)
+    result = probabilities(fit, duels, new_scores, times)
     if caveats:
         _tell_what_results_cannot(fit, duels)
-    return float(result[0]) if all(single) and np.ndim(home) == np.ndim(date) == 0 else result
+    return float(result[0]) if are_single and np.ndim(date) == 0 else result
 
 
 def _tell_what_results_cannot(fit: Fit, duels: Matches) -> None:
@@ -172,7 +180,7 @@ def _tell_what_results_cannot(fit: Fit, duels: Matches) -> None:
 
 def positions_of(fit: Fit, players: Any) -> Rows:
     """Of one label or several, all of which must be in the roster."""
-    one = _is_one_label(players, fit.matches.players)
+    one = _is_one_label(players, fit.positions)
     asked = labels.factorize(
         labels.as_labels([players] if one else players, "players").astype(object), "players"
     )[1]
@@ -189,13 +197,19 @@ def _as_side(side: Any, name: str) -> Labels:
     return labels.as_labels(side, name).astype(object)
 
 
-def _is_lineup(value: Any, roster: Labels) -> bool:
-    return is_lineup(value) and not (isinstance(value, tuple) and isinstance(roster[0], tuple))
+def _is_lineup(value: Any, known: Collection[Any]) -> bool:
+    """Where tuples name players, an unknown one names a newcomer."""
+    has_tuples = isinstance(next(iter(known), None), tuple)
+    return is_lineup(value) and not (isinstance(value, tuple) and has_tuples)
 
 
-def _is_one_label(value: Any, roster: Labels) -> bool:
+def _is_one_label(value: Any, known: Collection[Any]) -> bool:
     if isinstance(value, tuple):
-        return isinstance(roster[0], tuple) and value in set(roster.tolist())
+        return (
+            not _is_lineup(value, known)
+            and all(isinstance(v, Hashable) for v in value)
+            and value in known
+        )
     return isinstance(value, str | bytes | Mapping) or not hasattr(value, "__iter__")
 
 

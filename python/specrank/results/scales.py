@@ -40,12 +40,14 @@ def check_scale(method: str, own: str, scale: str | None) -> None:
 def view(fit: Fit, scale: str | None = None) -> View:
     """Where any result may be flipped, no gap makes a win certain, and the name says so."""
     flip = fit.settings.get("epsilon", 0)
-    cap = f" capped at {_ceiling(fit, flip)}" if flip else ""
-    if scale != fit.method.scale + cap:
-        check_scale(fit.name, fit.method.scale, scale)
-    if scale == "elo":
-        return View("elo" + cap, ELO_CENTRE, ELO_PER_LOG_ODDS)
-    return View(fit.method.scale + cap)
+    return named_view(fit.name, fit.method.scale, scale, _ceiling(fit, flip) if flip else "")
+
+
+def named_view(method: str, own: str, scale: str | None, ceiling: str) -> View:
+    cap = f" capped at {ceiling}" if ceiling else ""
+    if scale != own + cap:
+        check_scale(method, own, scale)
+    return View("elo" + cap, ELO_CENTRE, ELO_PER_LOG_ODDS) if scale == "elo" else View(own + cap)
 
 
 def phrase(name: str) -> str:
@@ -73,8 +75,12 @@ def guide(fit: Fit, scale: str | None = None, newcomers: int = 0) -> str:
 
 
 def _ceiling(fit: Fit, lapse: float) -> str:
-    """A lapse rate that was fitted is not known to many digits."""
     is_fitted = fit.params.get("epsilon", "cv") == "cv" and fit.settings.get("legacy") is False
+    return ceiling(lapse, is_fitted)
+
+
+def ceiling(lapse: float, is_fitted: bool) -> str:
+    """A lapse rate that was fitted is not known to many digits."""
     return _percent(min(round(1 - lapse, 2 + (lapse < 0.01)), 0.999) if is_fitted else 1 - lapse)
 
 
