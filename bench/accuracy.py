@@ -13,6 +13,7 @@ from bench import datasets, peers
 from bench.harness import header, row, run_sections, with_error
 from bench.ladders import backtests, drifting, ladders, rated, seasons, small
 from bench.ordinary import effects, ordinary, pairing_rules, steadiness, sumo
+from bench.terms import categories, clusters, matchups, surfaces
 from bench.worker import SETTINGS
 from specrank.evaluation.scoring import kendall_tau
 from specrank.evaluation.splits import split
@@ -228,4 +229,8 @@ if __name__ == "__main__":
         small,
         seasons,
         backtests,
+        surfaces,
+        categories,
+        matchups,
+        clusters,
     )

@@ -52,7 +52,7 @@ void bind_contests(py::module_& module) {
              return std::tuple{
                  loss->value, joined(loss->gradient), joined(loss->information),
                  joined(loss->hessian_times(direction.head(scores), direction.tail(effects))),
-                 joined(loss->noise(stream))};
+                 joined(loss->noise({stream}))};
            });
 }
 

@@ -22,6 +22,7 @@ struct Mode {
   // What the matches would say of one more term: the slope and the curvature of the evidence, in a
   // rise of each player's score. They are left empty unless the model is averaged.
   Vector pulls, weights;
+  Vector cell_variances;
   Vector significance;  // of each hyperparameter: its size in standard errors
   int steps = 0;
   double residual = 0;
@@ -64,6 +65,7 @@ Mode find_mode(const Comparisons& compared, const Model& model, const Hyperprior
               hyperparameters(p),
               {},
               {},
+              p.categories() ? p.categories()->variances() : Vector(),
               hyperprior.fitted.size() ? significance(p) : Vector(),
               p.steps,
               p.last_change,
@@ -78,13 +80,23 @@ Mode find_mode(const Comparisons& compared, const Model& model, const Hyperprior
   });
 }
 
-auto find_uncertainty(const Comparisons& compared, const Model& model, const Position& mode,
-                      int samples, std::uint64_t seed, int threads) {
-  return with_posterior(compared, model, mode, threads, [&](Posterior& posterior) {
-    Uncertainty found = laplace(posterior, samples, seed);
-    return std::tuple{std::move(found.scores), std::move(found.level), std::move(found.parameters)};
-  });
-}
+// What a Laplace is made from.
+struct Approximation {
+  Comparisons compared;
+  Model model;
+  Position mode;
+  int samples;
+  std::uint64_t seed;
+  int threads;
+
+  template <class Work>
+  auto with_laplace(bool with_today, const Work& work) const {
+    return with_posterior(compared, model, mode, threads, [&](Posterior& posterior) {
+      Laplace laplace(posterior, samples, seed, with_today);
+      return work(laplace);
+    });
+  }
+};
 
 }  // namespace
 
@@ -118,13 +130,42 @@ void bind_likelihood(py::module_& module) {
       .def_readonly("significance", &Mode::significance)
       .def_readonly("pulls", &Mode::pulls)
       .def_readonly("weights", &Mode::weights)
+      .def_readonly("cell_variances", &Mode::cell_variances)
       .def_readonly("steps", &Mode::steps)
       .def_readonly("residual", &Mode::residual)
       .def_readonly("evidence", &Mode::evidence);
 
   module.def("default_settled", &default_settled);
   module.def("find_mode", &find_mode);
-  module.def("find_uncertainty", &find_uncertainty);
+
+  py::class_<Uncertainty>(module, "Uncertainty", py::module_local())
+      .def_readonly("scores", &Uncertainty::scores)
+      .def_readonly("cells", &Uncertainty::cells)
+      .def_readonly("parameters", &Uncertainty::parameters)
+      .def_readonly("level", &Uncertainty::level)
+      .def_readonly("today", &Uncertainty::today);
+
+  py::class_<Approximation>(module, "Laplace", py::module_local())
+      .def(py::init<Comparisons, Model, Position, int, std::uint64_t, int>(),
+           py::keep_alive<1, 2>(), py::keep_alive<1, 3>())
+      .def("deviations",
+           [](const Approximation& a, bool with_today) {
+             return a.with_laplace(with_today, [](Laplace& l) { return l.deviations(); });
+           })
+      .def("sandwich",
+           [](const Approximation& a, Array<std::int32_t> ids, Index count, bool with_today) {
+             const Clusters clusters{ids.data(), ids.size(), count};
+             require(count > 0, "there are no clusters");
+             return a.with_laplace(with_today, [&](Laplace& l) { return l.sandwich(clusters); });
+           })
+      .def("draws",
+           [](const Approximation& a, std::uint32_t count) {
+             return a.with_laplace(false, [&](Laplace& l) { return l.draws(count); });
+           })
+      .def("covariance_times", [](const Approximation& a, MatrixIn weights) {
+        return a.with_laplace(false, [&](Laplace& l) { return l.covariance_times(weights); });
+      });
+
   using Triple = std::array<double, 3>;
   module.def("fit_link", [](VectorIn gap, VectorIn venue, VectorIn won, VectorIn weight,
                             Triple from, Triple around, double slope_doubt) {

@@ -29,7 +29,7 @@ GameArrays borrow_games(py::function label_of, Index labels, Array<std::int32_t>
                         Optional<std::int64_t> starts, Optional<std::int32_t> sides,
                         Optional<double> shares, Optional<double> places, Optional<double> outcomes,
                         Optional<double> times, Optional<double> weights, Optional<double> offsets,
-                        Optional<std::int8_t> homes) {
+                        Optional<std::int8_t> homes, Optional<std::int32_t> categories) {
   GameArrays g{std::move(label_of), labels, {}, {}};
   const Index seats = players.size(), count = starts ? starts->size() - 1 : seats / 2;
   g.view = {count,
@@ -42,7 +42,8 @@ GameArrays borrow_games(py::function label_of, Index labels, Array<std::int32_t>
             g.borrow(times, count),
             g.borrow(weights, count),
             g.borrow(offsets, count),
-            g.borrow(homes, count)};
+            g.borrow(homes, count),
+            g.borrow(categories, count)};
   require(count >= 0 && g.view.start(0) == 0 && g.view.start(count) == seats &&
               (!starts || std::is_sorted(g.view.starts, g.view.starts + count + 1)),
           "the seats do not fit the games");
@@ -186,19 +187,38 @@ void bind_live(py::module_& module) {
       .def("settings", [](const LabelledFilter& l) { return to_row(l.filter.settings()); })
       .def("common", [](const LabelledFilter& l) { return to_row(l.filter.common()); })
       .def("players",
-           [](LabelledFilter& l, double time) {
+           [](LabelledFilter& l, double time, std::int32_t category) {
              RowMatrix players(l.filter.size(), kFields<Player>);
-             Vector deviations(players.rows());
+             RowMatrix ratings(players.rows(), 2);
              for (std::int32_t i = 0; i < players.rows(); ++i) {
                const Player player = l.filter.player(i);
                std::memcpy(players.row(i).data(), &player, sizeof player);
-               deviations[i] = l.filter.rating(i, time).deviation;
+               const Live::Rating rating = l.filter.rating(i, time, category);
+               ratings.row(i) << rating.score, rating.deviation;
              }
-             return std::tuple{l.roster.labels(), std::move(players), std::move(deviations)};
+             return std::tuple{l.roster.labels(), std::move(players), std::move(ratings)};
+           })
+      .def("cells",
+           [](const LabelledFilter& l) {
+             RowMatrix rows(l.filter.cells().size(), 4);
+             Index i = 0;
+             for (const auto& [key, cell] : l.filter.cells()) {
+               rows.row(i++) << double(key >> 32), std::uint32_t(key), cell.effect, cell.variance;
+             }
+             return rows;
+           })
+      .def("enrol_cells",
+           [](LabelledFilter& l, RowsIn rows) {
+             require(rows.cols() == 4 && (rows.leftCols(2).array().abs() < 0x1p31).all(),
+                     "a cell needs a player, a category, an effect and a variance");
+             for (Index i = 0; i < rows.rows(); ++i) {
+               l.filter.enrol(std::int32_t(rows(i, 0)), std::int32_t(rows(i, 1)),
+                              {rows(i, 2), rows(i, 3)});
+             }
            })
       .def("rating",
-           [](const LabelledFilter& l, py::handle label, double time) {
-             const Live::Rating rating = l.filter.rating(l.roster.find(label), time);
+           [](const LabelledFilter& l, py::handle label, double time, std::int32_t category) {
+             const Live::Rating rating = l.filter.rating(l.roster.find(label), time, category);
              return std::pair{rating.score, rating.deviation};
            })
       .def("chances",

@@ -1,7 +1,10 @@
 #include "bindings.hpp"
 #include "data/periods.hpp"
+#include "terms/categories.hpp"
 #include "terms/chain.hpp"
 #include "terms/match_columns.hpp"
+#include "terms/matchups.hpp"
+#include "terms/offsets.hpp"
 #include "terms/player_columns.hpp"
 
 namespace specrank::bindings {
@@ -10,7 +13,8 @@ namespace {
 template <class T, class... Base>
 using Shared = py::class_<T, Base..., std::shared_ptr<T>>;
 
-std::vector<std::int64_t> to_vector(const Array<std::int64_t>& values) {
+template <class T>
+std::vector<T> to_vector(const Array<T>& values) {
   return {values.data(), values.data() + values.size()};
 }
 
@@ -44,6 +48,23 @@ void bind_terms(py::module_& module) {
              return std::make_shared<MatchColumns>(grid, std::move(bounds), std::move(prior));
            }),
            "values"_a.noconvert(), "bounds"_a, "prior"_a, py::keep_alive<1, 2>());
+  Shared<Offsets, MatchTerm>(module, "Offsets", py::module_local()).def(py::init<Vector>());
+  Shared<Matchups, MatchTerm>(module, "Matchups", py::module_local())
+      .def(py::init<Matrix, Matchups::Pairs, Matchups::Pairs, std::shared_ptr<Prior>>());
+
+  // `rows` holds the starts and the shares, unless each row has two cells.
+  using Ids = const Array<std::int32_t>&;
+  Shared<Categories, MatchTerm>(module, "Categories", py::module_local())
+      .def(py::init([](Ids cells, const EntryArrays* rows, Ids owners, Ids kinds,
+                       std::shared_ptr<PlayerEffects> players, std::shared_ptr<Independent> prior) {
+             Entries entries = rows ? rows->view : Entries{cells.size() / 2};
+             require(!rows || entries.size() == cells.size(), "the cells do not fit the rows");
+             entries.players = cells.data();
+             return std::make_shared<Categories>(entries, to_vector(owners), to_vector(kinds),
+                                                 std::move(players), std::move(prior));
+           }),
+           "cells"_a.noconvert(), "rows"_a, "owners"_a, "kinds"_a, "players"_a, "prior"_a,
+           py::keep_alive<1, 2>(), py::keep_alive<1, 3>());
 }
 
 }  // namespace specrank::bindings

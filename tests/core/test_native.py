@@ -161,9 +161,9 @@ def test_entry_points_check_sizes_and_bounds():
         lambda: _core.find_streaks(outside, None, table, 1),
         lambda: periods.nearest(np.array([0, 0]), np.array([9, 9]), three),
         lambda: _core.move_places(periods, good, np.eye(3), 1, 1, 1),
-        lambda: _core.GameArrays(str, 2, np.array([0, 2], np.int32), *[None] * 9),
+        lambda: _core.GameArrays(str, 2, np.array([0, 2], np.int32), *[None] * 10),
         lambda: _core.GameArrays(
-            str, 2, np.array([0, 1], np.int32), np.array([0, 9, 2]), *[None] * 8
+            str, 2, np.array([0, 1], np.int32), np.array([0, 9, 2]), *[None] * 9
         ),
         lambda: _core.Filter([1.0], [1.0], [], np.eye(0)),
         lambda: dated.glicko2(three, three, three, 0.5, 0, 0, False),

@@ -28,7 +28,14 @@ Score joint_score(const Posterior& posterior, Index size) {
     if (term == model.columns.get()) shared += part.determined.sum();
     at += count;
   }
-  // Each of those takes over one direction of u, which the data then do not decide (as in REML).
+  // Nor do they decide the part of u that a player's cells may stand in for.
+  if (const Categories* categories = posterior.categories()) {
+    const double hidden = model.players->firsts(categories->added_to_players()).sum() /
+                          model.players->prior().hyperparameters()[0];
+    all.gradient[0] += hidden / 2, all.determined[0] -= hidden;
+  }
+  // Each shared parameter takes over one direction of u, which the data then do not decide (as in
+  // REML).
   if (model.players && all.determined[0] > 0) {
     const double each = std::min(2 * all.information(0, 0) / all.determined[0], 1.0);
     all.gradient[0] += std::min(shared * each, all.determined[0]) / 2;
@@ -168,6 +175,10 @@ void update_variance(Posterior& posterior, int iterations) {
   for (int k = 0; k < iterations; ++k) {
     players.factor(loss.information, posterior.pool());
     posterior.variance = players.prior().variances(posterior.pool());
+    if (Categories* categories = posterior.categories()) {
+      categories->factor(loss.information, posterior.pool());
+      posterior.variance += categories->added_to_matches();
+    }
     if (!posterior.model.coupled) break;
     const double before = players.coupling;
     players.coupling =

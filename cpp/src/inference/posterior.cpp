@@ -39,6 +39,8 @@ Posterior::Posterior(Loss& loss, Model description, ThreadPool& pool)
   for (Term* term : terms_) {
     require(!term->mean.size() || term->mean.size() == term->size(),
             "a mean does not fit its term");
+    require(!categories_, "the categories must be the last term");
+    categories_ = dynamic_cast<Categories*>(term);
     term->first = size;
     size += term->size();
   }
@@ -46,7 +48,8 @@ Posterior::Posterior(Loss& loss, Model description, ThreadPool& pool)
                        : model.columns ? model.columns->features().rows()
                                        : loss.shape.scores;
   require(scores == loss.shape.scores && model.effects.size() == loss.shape.effects &&
-              (!model.columns || model.columns->players() == model.players.get()),
+              (!model.columns || model.columns->players() == model.players.get()) &&
+              (!categories_ || categories_->players() == model.players.get()),
           "the terms do not fit the matches");
   require(model.lapse >= 0 && model.lapse < 0.5, "the lapse rate must be in [0, 0.5)");
   theta_ = Vector::Zero(size);
@@ -121,10 +124,23 @@ Vector Posterior::hessian_times(VectorIn direction) {
   return out;
 }
 
-Vector Posterior::hessian_noise(std::uint64_t stream) {
+Vector Posterior::prior_noise(Stream stream) const {
   Vector out(size());
-  for (const Term* term : terms_) term->of(out) = term->prior().noise(~stream + term->first, pool_);
+  for (const Term* term : terms_) {
+    term->of(out) = term->prior().noise({~stream.key + term->first, stream.normal}, pool_);
+  }
+  return out;
+}
+
+Vector Posterior::hessian_noise(Stream stream) {
+  Vector out = prior_noise(stream);
   add_gradient(loss_.noise(stream), out);
+  return out;
+}
+
+Vector Posterior::weighted_gradient(VectorIn by_row) const {
+  Vector out = Vector::Zero(size());
+  add_gradient(loss_.weighted_gradient(by_row), out);
   return out;
 }
 

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "observations/loss.hpp"
+#include "terms/categories.hpp"
 #include "terms/player_columns.hpp"
 
 namespace specrank {
@@ -44,7 +45,10 @@ class Posterior {
   Vector solve_hessian(const Vector& rhs, double relative_tolerance);
   Vector hessian_times(VectorIn direction);
   // A random vector whose covariance is the Hessian: each match and each prior adds its own noise.
-  Vector hessian_noise(std::uint64_t stream);
+  Vector hessian_noise(Stream stream);
+  Vector prior_noise(Stream stream) const;
+  Vector weighted_gradient(VectorIn by_row) const;  // of the loss
+  void add_gradient(const Gradient& gradient, Vector& parameters) const;
 
   // Evaluates the loss anew, as after a change to `variance`, and factors the terms.
   void refresh();
@@ -60,6 +64,7 @@ class Posterior {
   const Vector& scores() const { return scores_; }
   double objective() const;  // the loss and the priors' penalties
   const std::vector<Term*>& terms() const { return terms_; }
+  Categories* categories() const { return categories_; }  // the last term, or null
   const Loss& loss() const { return loss_; }
   ThreadPool& pool() const { return pool_; }
 
@@ -72,7 +77,6 @@ class Posterior {
  private:
   void evaluate();
   Vector prior_times(VectorIn parameters) const;
-  void add_gradient(const Gradient& gradient, Vector& parameters) const;
   double first_stride(const Vector& gradient, const Vector& direction) const;
   double excess(const Vector& moved, double by_effects) const;
   Vector precondition(Vector& residual) const;
@@ -80,6 +84,7 @@ class Posterior {
   Loss& loss_;
   ThreadPool& pool_;
   std::vector<Term*> terms_;
+  Categories* categories_ = nullptr;
   Vector theta_, scores_;
   bool evaluated_ = false;
 };

@@ -29,7 +29,7 @@ ContestLoss::ContestLoss(Index scores, const Entries& rows, Effects effects,
 }
 
 template <bool squared>
-Vector ContestLoss::to_rows(const Vector& scores, VectorIn effects) const {
+Vector ContestLoss::to_rows(const Vector& scores, const Vector& wide) const {
   Vector out = Vector::Zero(observation_->slope.size());
   pool_.split(out.size(), 1 << 13, [&](Index begin, Index length) {
     for (Index k = begin; k < std::min(begin + length, rows_.count); ++k) {
@@ -39,7 +39,7 @@ Vector ContestLoss::to_rows(const Vector& scores, VectorIn effects) const {
       }
       out[k] = sum;
     }
-    if (!squared) effects_.add_rows(effects, begin, length, &out[begin]);
+    if (!squared) effects_.add_rows(wide, begin, length, &out[begin]);
   });
   return out;
 }
@@ -47,9 +47,10 @@ Vector ContestLoss::to_rows(const Vector& scores, VectorIn effects) const {
 template <bool squared>
 Gradient ContestLoss::from_rows(const Vector& by_row) const {
   // A piece adds into an array of its own, so it should hold several rows for each score.
-  const Index piece = std::max<Index>({1 << 14, 2 * shape.scores, rows_.count / 16});
+  const Index piece =
+      std::max<Index>({1 << 14, 2 * shape.scores + effects_.width() / 2, rows_.count / 16});
   const Vector sums = pool_.sum<Vector>(by_row.size(), piece, [&](Index begin, Index length) {
-    Vector part = Vector::Zero(shape.scores + shape.effects);
+    Vector part = Vector::Zero(shape.scores + effects_.width());
     for (Index k = begin; k < std::min(begin + length, rows_.count); ++k) {
       const double pull = by_row[k];
       for (Index i = rows_.starts[k]; i < rows_.starts[k + 1]; ++i) {
@@ -59,23 +60,29 @@ Gradient ContestLoss::from_rows(const Vector& by_row) const {
     effects_.add_sums(by_row.data() + begin, begin, length, squared, part.data() + shape.scores);
     return part;
   });
-  return {sums.head(shape.scores), sums.tail(shape.effects)};
+  return {sums.head(shape.scores), effects_.reduce(sums.tail(effects_.width()), squared)};
 }
 
 void ContestLoss::evaluate(const Point& point) {
-  const Vector doubt =
-      point.variance.size() ? to_rows<true>(point.variance, point.effects) : Vector();
-  value = observation_->evaluate(to_rows<false>(point.scores, point.effects), doubt, point, pool_);
+  const Vector doubt = point.variance.size() ? to_rows<true>(point.variance, Vector()) : Vector();
+  const Vector eta = to_rows<false>(point.scores, effects_.expand(point.effects, true));
+  value = observation_->evaluate(eta, doubt, point, pool_);
   gradient = from_rows<false>(observation_->slope);
   information = from_rows<true>(observation_->information);
 }
 
 Gradient ContestLoss::hessian_times(VectorIn scores, VectorIn effects) {
-  return from_rows<false>(observation_->hessian_times(to_rows<false>(scores, effects), pool_));
+  Vector moved = to_rows<false>(scores, effects_.expand(effects, false));
+  return from_rows<false>(observation_->hessian_times(std::move(moved), pool_));
 }
 
-Gradient ContestLoss::noise(std::uint64_t stream) {
-  return from_rows<false>(observation_->noise(stream));
+Gradient ContestLoss::weighted_gradient(VectorIn by_row) const {
+  require(by_row.size() == rows_.count, "give one weight a row");
+  Vector slopes = Vector::Zero(observation_->slope.size());
+  slopes.head(rows_.count) = observation_->slope.head(rows_.count).cwiseProduct(by_row);
+  return from_rows<false>(slopes);
 }
+
+Gradient ContestLoss::noise(Stream stream) { return from_rows<false>(observation_->noise(stream)); }
 
 }  // namespace specrank

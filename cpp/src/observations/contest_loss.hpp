@@ -17,12 +17,13 @@ class ContestLoss : public Loss {
 
   void evaluate(const Point& point) override;
   Gradient hessian_times(VectorIn scores, VectorIn effects) override;
-  Gradient noise(std::uint64_t stream) override;
+  Gradient noise(Stream stream) override;
+  Gradient weighted_gradient(VectorIn by_row) const override;
 
  private:
-  // The design times (scores, effects), and its transpose. With `squared`, of its squares.
+  // The design times (scores, wide effects), and its transpose. With `squared`, of its squares.
   template <bool squared>
-  Vector to_rows(const Vector& scores, VectorIn effects) const;
+  Vector to_rows(const Vector& scores, const Vector& wide) const;
   template <bool squared>
   Gradient from_rows(const Vector& by_row) const;
 

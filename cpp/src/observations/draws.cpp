@@ -54,13 +54,13 @@ class Draws : public Observation {
   }
 
   // Through the Cholesky factor of each match's 2 × 2 Hessian.
-  Vector noise(std::uint64_t stream) const override {
+  Vector noise(Stream stream) const override {
     Vector out = Vector::Zero(count_ + 1);
     for (Index k = 0; k < count_; ++k) {
       const double root = std::sqrt(information[k]), shared = cross_[k] / root;
       const double rest = std::sqrt(std::max(own_[k] - shared * shared, 0.0));
-      out[k] = coin(stream, 2 * k) * root;
-      out[count_] += coin(stream, 2 * k) * shared + coin(stream, 2 * k + 1) * rest;
+      out[k] = stream(2 * k) * root;
+      out[count_] += stream(2 * k) * shared + stream(2 * k + 1) * rest;
     }
     return out;
   }

@@ -16,7 +16,8 @@ DuelLoss::DuelLoss(const Matches& rows, Effects effects, double comparisons, Thr
   }
   require(sound, "a player id is out of range");
   // A lane costs a pass over the scores, so it should hold several matches for each of them.
-  const Index affordable = std::min(rows.count / 8'000, rows.count / (8 * shape.scores) + 2);
+  const Index affordable =
+      std::min(rows.count / 8'000, rows.count / (8 * shape.scores + effects_.width()) + 2);
   lanes_ = affordable >= 8 ? 8 : affordable >= 4 ? 4 : affordable >= 2 ? 2 : 1;
   cells_ = Buffer<float>(4 * shape.scores * lanes_);
 }
@@ -24,7 +25,7 @@ DuelLoss::DuelLoss(const Matches& rows, Effects effects, double comparisons, Thr
 template <int Width, class Visit>
 double DuelLoss::sweep(std::array<const double*, Width> inputs,
                        std::array<Gradient*, Width> outputs, const Visit& visit) {
-  const Index stride = 2 * Width * shape.scores, effects = shape.effects;
+  const Index stride = 2 * Width * shape.scores, effects = effects_.width();
   const Vector sums = pool_.sum<Vector>(lanes_, 1, [&](Index l, Index) {
     float* const cells = cells_.data() + l * stride;
     for (Index k = 0; k < shape.scores; ++k) {
@@ -42,7 +43,7 @@ double DuelLoss::sweep(std::array<const double*, Width> inputs,
   });
   for (int w = 0; w < Width; ++w) {
     outputs[w]->scores.resize(shape.scores);
-    outputs[w]->effects = sums.segment(w * effects, effects);
+    outputs[w]->effects = effects_.reduce(sums.segment(w * effects, effects), w == 1);
   }
   pool_.split(shape.scores, 1 << 12, [&](Index begin, Index length) {
     float* const total = cells_.data() + 2 * Width * begin;
@@ -59,15 +60,16 @@ double DuelLoss::sweep(std::array<const double*, Width> inputs,
 
 void DuelLoss::evaluate(const Point& point) {
   const double* const variance = point.variance.size() ? point.variance.data() : nullptr;
+  const Vector wide = effects_.expand(point.effects, true);
   const auto visit = [&](Index at, Index size, float* cells, double* sums) {
     const hot::LossPoint<float> where{cells, variance ? cells + 1 : nullptr, 0, float(point.lapse),
                                       point.expected};
     alignas(64) double edges[hot::kBatch] = {}, slope[hot::kBatch], weights[hot::kBatch];
-    effects_.add_rows(point.effects, at, size, edges);
+    effects_.add_rows(wide, at, size, edges);
     const double loss = hot::loops().duel_loss(rows_, at, size, where, edges, cells,
                                                {slope, weights, &curvature_[at]});
     effects_.add_sums(slope, at, size, false, sums);
-    effects_.add_sums(weights, at, size, true, sums + shape.effects);
+    effects_.add_sums(weights, at, size, true, sums + effects_.width());
     return loss;
   };
   value = sweep<2>({point.scores.data(), variance}, {&gradient, &information}, visit);
@@ -75,9 +77,10 @@ void DuelLoss::evaluate(const Point& point) {
 
 Gradient DuelLoss::hessian_times(VectorIn scores, VectorIn effects) {
   Gradient out;
+  const Vector wide = effects_.expand(effects, false);
   sweep<1>({scores.data()}, {&out}, [&](Index at, Index size, float* cells, double* sums) {
     alignas(64) double flow[hot::kBatch] = {};
-    effects_.add_rows(effects, at, size, flow);
+    effects_.add_rows(wide, at, size, flow);
     hot::loops().duel_product(rows_, at, size, &curvature_[at], cells, flow);
     effects_.add_sums(flow, at, size, false, sums);
     return 0.0;
@@ -85,12 +88,12 @@ Gradient DuelLoss::hessian_times(VectorIn scores, VectorIn effects) {
   return out;
 }
 
-Gradient DuelLoss::noise(std::uint64_t stream) {
+Gradient DuelLoss::noise(Stream stream) {
   Gradient out;
   sweep<1>({nullptr}, {&out}, [&](Index at, Index size, float* cells, double* sums) {
     double kicks[hot::kBatch];
     for (Index k = at; k < at + size; ++k) {
-      const float kick = float(coin(stream, k)) * std::sqrt(curvature_[k]);
+      const float kick = float(stream(k)) * std::sqrt(curvature_[k]);
       cells[2 * Index(rows_.a[k]) + 1] += kick;
       cells[2 * Index(rows_.b[k]) + 1] -= kick;
       kicks[k - at] = kick;

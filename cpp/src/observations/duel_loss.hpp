@@ -16,7 +16,7 @@ class DuelLoss : public Loss {
 
   void evaluate(const Point& point) override;
   Gradient hessian_times(VectorIn scores, VectorIn effects) override;
-  Gradient noise(std::uint64_t stream) override;
+  Gradient noise(Stream stream) override;
 
  private:
   // As in Sweep, each lane adds into arrays of its own. A score's cell there holds its inputs,

@@ -39,7 +39,11 @@ class Loss {
   virtual void evaluate(const Point& point) = 0;
   virtual Gradient hessian_times(VectorIn scores, VectorIn effects) = 0;
   // A random vector whose covariance is the Hessian.
-  virtual Gradient noise(std::uint64_t stream) = 0;
+  virtual Gradient noise(Stream stream) = 0;
+  // The gradient, with each row's part times a number.
+  virtual Gradient weighted_gradient(VectorIn /*by_row*/) const {
+    throw InputError("this loss does not keep its rows' slopes");
+  }
 
   const Shape shape;
   double value = 0;

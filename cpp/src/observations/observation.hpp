@@ -18,7 +18,7 @@ class Observation {
   virtual double evaluate(const Vector& eta, const Vector& doubt, const Point& point,
                           ThreadPool& pool) = 0;
   virtual Vector hessian_times(Vector moved, ThreadPool& pool) const = 0;
-  virtual Vector noise(std::uint64_t stream) const = 0;  // with the Hessian as its covariance
+  virtual Vector noise(Stream stream) const = 0;  // with the Hessian as its covariance
 
   Vector slope, information;  // the gradient, and the Hessian's diagonal
 };

@@ -65,13 +65,13 @@ class Orders : public Observation {
   }
 
   // Each stage draws a player by its chances p. ±(that player - p) has the stage's covariance.
-  Vector noise(std::uint64_t stream) const override {
+  Vector noise(Stream stream) const override {
     Vector out(strength_.size()), drawn = Vector::Zero(strength_.size());
     for (Index e = 0; e < events_.count; ++e) {
       const Index last = events_.starts[e + 1];
       spread(e, out, [&](const Tie& tie, Index stage) {
-        const std::uint64_t bits = scramble(stream + stage);
-        const double below = tie.end < last ? rest_[tie.end] : 0, sign = bits & 1 ? 1 : -1;
+        const std::uint64_t bits = scramble(scramble(stream.key) + stage);
+        const double below = tie.end < last ? rest_[tie.end] : 0, sign = stream(stage);
         double at = double(bits >> 11) * 0x1p-53 / inverse_[stage];
         if (at > below) at = below + (at - below) / tie.share(stage);
         const double* next = std::partition_point(rest_.data() + tie.begin + 1, rest_.data() + last,

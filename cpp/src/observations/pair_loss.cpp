@@ -56,8 +56,8 @@ Gradient PairLoss::hessian_times(VectorIn scores, VectorIn effects) {
   return out;
 }
 
-Gradient PairLoss::noise(std::uint64_t stream) {
-  const auto kick = [&](Index k) { return coin(stream, k) * std::sqrt(curvature_[k]); };
+Gradient PairLoss::noise(Stream stream) {
+  const auto kick = [&](Index k) { return stream(k) * std::sqrt(curvature_[k]); };
   Gradient out{totals(table_, pool_, [&](Index k) { return std::pair{kick(k), -kick(k)}; }),
                Vector(shape.effects)};
   if (!shape.effects) return out;

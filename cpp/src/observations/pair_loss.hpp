@@ -15,7 +15,7 @@ class PairLoss : public Loss {
 
   void evaluate(const Point& point) override;
   Gradient hessian_times(VectorIn scores, VectorIn effects) override;
-  Gradient noise(std::uint64_t stream) override;
+  Gradient noise(Stream stream) override;
 
  private:
   template <class T>

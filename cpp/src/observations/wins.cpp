@@ -28,9 +28,9 @@ class Wins : public Observation {
     return moved;
   }
 
-  Vector noise(std::uint64_t stream) const override {
+  Vector noise(Stream stream) const override {
     Vector out(count_);
-    for (Index k = 0; k < count_; ++k) out[k] = coin(stream, k) * std::sqrt(curvature_[k]);
+    for (Index k = 0; k < count_; ++k) out[k] = stream(k) * std::sqrt(curvature_[k]);
     return out;
   }
 

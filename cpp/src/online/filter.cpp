@@ -44,13 +44,15 @@ FilterSettings FilterSettings::of(const LiveOptions& options) {
   settings.first_variance = options.deviation * options.deviation;
   settings.rate = rate, settings.reversion = 0.05 * rate;  // the full fit's prior, as is γ
   settings.wear = options.drift_per_game * options.drift_per_game;
+  settings.cell_variance = 0.09;
   settings.idle_scale = 30, settings.margin_weight = 0.7, settings.noise = 1;
   return settings;
 }
 
 Filter::Filter(const FilterSettings& s, const Common& c) : settings_(s), common_(c) {
   require(are_finite(s) && s.first_variance > 0 && s.idle_scale > 0 && s.noise > 0 &&
-              std::min({s.rate, s.reversion, s.wear, s.margin_weight, s.lapse, s.attrition}) >= 0 &&
+              std::min({s.rate, s.reversion, s.wear, s.margin_weight, s.lapse, s.attrition,
+                        s.cell_variance}) >= 0 &&
               std::max(s.margin_weight, s.attrition) <= 1 && s.lapse < 0.5,
           "a setting of the live ratings is out of range");
   Common dated = c;
@@ -82,6 +84,18 @@ std::int32_t Filter::enrol(const Player& p) {
   const std::int32_t number = enrol();
   players_[number] = {p, std::log(1 + (p.wins + p.draws + p.losses))};
   return number;
+}
+
+void Filter::enrol(std::int32_t player, std::int32_t category, Cell cell) {
+  require(are_finite(cell) && cell.variance >= 0 && std::uint32_t(player) < size() && category >= 0,
+          "a player's effect in a category is out of range");
+  cells_[key_of(player, category)] = cell;
+}
+
+Cell Filter::cell(std::int32_t player, std::int32_t category) const {
+  if (category < 0) return {0, 0};
+  const auto found = cells_.find(key_of(player, category));
+  return found == cells_.end() ? Cell{0, settings_.cell_variance} : found->second;
 }
 
 Player Filter::player(std::int32_t number) {
@@ -147,15 +161,17 @@ double Filter::lead(const Game& duel) const {
     const double away = idle(player, time);
     advance(player, away);
     join(sides[seat.side > 0], player, each * seat.share, away);
+    sides[seat.side > 0].score += each * seat.share * cell(seat.player, duel.category).effect;
   }
   ByEffect columns;
   return gap(sides[0], sides[1], duel, columns) * tempering(sides[0].variance + sides[1].variance);
 }
 
-Live::Rating Filter::rating(std::int32_t number, double time) const {
+Live::Rating Filter::rating(std::int32_t number, double time, std::int32_t category) const {
   Player player = number < 0 ? newcomer() : players_[number];
   advance(player, idle(player, std::isnan(time) ? common_.now : time));
-  return {player.score, std::sqrt(player.variance + player.blur)};
+  const auto [effect, variance] = cell(number, category);
+  return {player.score + effect, std::sqrt(player.variance + player.blur + variance)};
 }
 
 void Filter::play(const Game& game, double* changes) {
@@ -190,8 +206,14 @@ void Filter::play(const Game& game, Side* sides, double* changes) {
     if (!(player.last >= time)) player.last = time;
     // Like a Glicko deviation, wear takes nobody past a newcomer's doubt.
     player.variance += std::clamp(settings_.first_variance - player.variance, 0.0, settings_.wear);
-    join(sides[Size ? i : seat.side], player, each * seat.share, away);
-    sides[Size ? i : seat.side].place = seat.place;
+    Side& side = sides[Size ? i : seat.side];
+    const double share = each * seat.share;
+    join(side, player, share, away);
+    side.place = seat.place;
+    if (game.category >= 0) {
+      const auto [effect, variance] = cell(seat.player, game.category);
+      side.score += share * effect, side.cell_variance += share * share * variance;
+    }
     if (const Entrant& first = players_[game.seats[0].player]; player.group != first.group) {
       const auto [low, high] = std::minmax({root(seat.player), root(game.seats[0].player)});
       players_[high].group = low;
@@ -204,8 +226,14 @@ void Filter::play(const Game& game, Side* sides, double* changes) {
   common_.effects[kIdle] = std::min(common_.effects[kIdle], 0.0);
   for (Index i = 0; i < size; ++i) {
     const Seat& seat = game.seats[i];
-    changes[i] =
-        settle(players_[seat.player], sides[Size ? i : seat.side], each * seat.share, game.weight);
+    const Side& side = sides[Size ? i : seat.side];
+    const double share = each * seat.share;
+    changes[i] = settle(players_[seat.player], side, share, game.weight);
+    if (game.category < 0) continue;
+    const auto [effect, variance] = cell(seat.player, game.category);
+    cells_[key_of(seat.player, game.category)] = {
+        effect + share * side.pull * variance,
+        variance * (1 - share * share * side.information * variance)};
   }
 }
 
@@ -266,6 +294,7 @@ inline void Filter::observe_duel(const Game& game, Side& first, Side& second) {
   }
   for (int j = 0; j < kSharedEffects; ++j)
     variance += columns[j] * columns[j] * common_.variances[j];
+  variance += first.cell_variance + second.cell_variance;
   const auto [pull, information] =
       newton_step(losses * p - wins * q, (wins + losses) * sharpness * p * q, variance);
 
@@ -323,8 +352,8 @@ void Filter::observe_order(const Game& game, Side* sides) {
   double part_pull = 0, part_information = 0;
   for (Index i = 0; i < count; ++i) {
     Side& side = *order[i];
-    std::tie(side.pull, side.information) =
-        newton_step(slope[i], curvature[i], doubt[i] + (total - doubt[i]) / others);
+    std::tie(side.pull, side.information) = newton_step(
+        slope[i], curvature[i], doubt[i] + side.cell_variance + (total - doubt[i]) / others);
     const double growth = kappa * kappa * (side.own - usual_own);
     part_pull += growth * side.pull, part_information += growth * growth * side.information;
     for (int j = 0; j < kSharedEffects; ++j) {

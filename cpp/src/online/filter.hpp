@@ -5,6 +5,7 @@
 #pragma once
 
 #include <array>
+#include <unordered_map>
 #include <vector>
 
 #include "online/games.hpp"
@@ -19,7 +20,8 @@ struct FilterSettings {
   double wear;                                     // the variance that any game adds
   double idle_scale;                               // in days
   double margin_weight, lapse, attrition;
-  double noise;  // what weights are divided by, besides what margins and draws call for
+  double cell_variance;  // of a player's effect in a category
+  double noise;          // what weights are divided by, besides what margins and draws call for
 
   static FilterSettings of(const LiveOptions& options);
 };
@@ -49,6 +51,11 @@ struct Player {
   double group;  // a player of lower number who is linked to this one, or else their own number
 };
 
+// A player's effect in one category.
+struct Cell {
+  double effect, variance;
+};
+
 class Filter {
  public:
   Filter(const FilterSettings& settings, const Common& common);
@@ -62,13 +69,20 @@ class Filter {
 
   // In these two, the player -1 is a newcomer, and the time NaN is the latest.
   double lead(const Game& duel) const;  // the first side's log-odds, tempered by doubt
-  Live::Rating rating(std::int32_t player, double time) const;
+  Live::Rating rating(std::int32_t player, double time, std::int32_t category = -1) const;
 
   double chance(double lead) const { return 0.5 + (0.5 - settings_.lapse) * std::tanh(lead / 2); }
 
   void expect(std::int32_t player) const {
     prefetch(&players_[player]), prefetch(&players_[player].practice);
   }
+
+  // By key_of(player, category).
+  const std::unordered_map<std::uint64_t, Cell>& cells() const { return cells_; }
+  static std::uint64_t key_of(std::uint32_t player, std::uint32_t category) {
+    return std::uint64_t(player) << 32 | category;
+  }
+  void enrol(std::int32_t player, std::int32_t category, Cell cell);
 
   const FilterSettings& settings() const { return settings_; }
   const Common& common() const { return common_; }
@@ -83,6 +97,7 @@ class Filter {
 
   struct Side {
     double score = 0, own = 0, variance = 0, place = 0;
+    double cell_variance = 0;  // the full fit tempers no chance by it
     ByEffect columns{};
     // What the game says: a mean moves by pull·v, and v shrinks by the share information·v.
     double pull = 0, information = 0;
@@ -90,6 +105,7 @@ class Filter {
   };
 
   Entrant newcomer() const;
+  Cell cell(std::int32_t player, std::int32_t category) const;
   double idle(const Player& player, double time) const;
   void advance(Player& player, double idle) const;
   double part(const Game& game) const;
@@ -110,6 +126,7 @@ class Filter {
   FilterSettings settings_;
   Common common_;
   std::vector<Entrant> players_;
+  std::unordered_map<std::uint64_t, Cell> cells_;
   std::vector<Side> sides_;  // of a game of more than two players
   int taught_ = 0;           // the effects that the game in play may teach
 };

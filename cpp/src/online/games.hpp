@@ -21,7 +21,8 @@ struct Game {
   double outcome = 1;  // the first side's margin
   double time = NAN;   // in days; NaN if it has no date
   double home = 0, weight = 1;
-  double offset = 0;  // a known edge for the first side
+  double offset = 0;           // a known edge for the first side
+  std::int32_t category = -1;  // none
 
   Index sides() const { return seats[size - 1].side + 1; }
   bool is_order() const { return !std::isnan(seats[0].place); }
@@ -38,6 +39,7 @@ struct Games {
   const double *shares = nullptr, *places = nullptr;
   const double *outcomes = nullptr, *times = nullptr, *weights = nullptr, *offsets = nullptr;
   const std::int8_t* homes = nullptr;
+  const std::int32_t* categories = nullptr;
 
   Index start(Index k) const { return starts ? starts[k] : 2 * k; }
   double time(Index k) const { return times ? times[k] : NAN; }
@@ -56,7 +58,8 @@ struct Games {
             time(k),
             homes ? double(homes[k]) : 0,
             weights ? weights[k] : 1,
-            offsets ? offsets[k] : 0};
+            offsets ? offsets[k] : 0,
+            categories ? categories[k] : -1};
   }
 };
 

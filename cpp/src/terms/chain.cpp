@@ -58,12 +58,12 @@ void Chain::times(VectorIn theta, VectorOut out, ThreadPool& pool) const {
   });
 }
 
-Vector Chain::noise(std::uint64_t stream, ThreadPool& pool) const {
+Vector Chain::noise(Stream stream, ThreadPool& pool) const {
   Vector out(size());
   each_run(pool, [&](Index begin, Index end) {
     double later = 0;
     for (Index k = end - 1; k >= begin; --k) {
-      const double kick = coin(stream, k) * std::sqrt(precision_[k]);
+      const double kick = stream(k) * std::sqrt(precision_[k]);
       out[k] = kick - later;
       later = decay_[k] * kick;
     }

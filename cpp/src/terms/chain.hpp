@@ -18,7 +18,7 @@ class Chain : public Prior {
   Index size() const override { return elapsed_.size(); }
   void set(Vector hyperparameters, ThreadPool&) override;
   void times(VectorIn theta, VectorOut out, ThreadPool&) const override;
-  Vector noise(std::uint64_t stream, ThreadPool&) const override;
+  Vector noise(Stream stream, ThreadPool&) const override;
 
   void factor(Vector information, ThreadPool&) override;
   void solve(VectorIn x, VectorOut out, ThreadPool&) const override;

@@ -33,9 +33,9 @@ void Independent::times(VectorIn theta, VectorOut out, ThreadPool&) const {
   for (Index b = 0; b < blocks(); ++b) block(out, b) = 1 / hyperparameters_[b] * block(theta, b);
 }
 
-Vector Independent::noise(std::uint64_t stream, ThreadPool&) const {
+Vector Independent::noise(Stream stream, ThreadPool&) const {
   Vector out = precisions().cwiseSqrt();
-  for (Index i = 0; i < out.size(); ++i) out[i] *= coin(stream, i);
+  for (Index i = 0; i < out.size(); ++i) out[i] *= stream(i);
   return out;
 }
 

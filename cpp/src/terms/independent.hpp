@@ -15,7 +15,7 @@ class Independent : public Prior {
   Index size() const override { return starts_.back(); }
   void set(Vector variances, ThreadPool&) override;
   void times(VectorIn theta, VectorOut out, ThreadPool&) const override;
-  Vector noise(std::uint64_t stream, ThreadPool&) const override;
+  Vector noise(Stream stream, ThreadPool&) const override;
 
   void factor(Vector information, ThreadPool&) override;
   void solve(VectorIn x, VectorOut out, ThreadPool&) const override;

@@ -65,6 +65,13 @@ Vector PlayerEffects::firsts(Vector by_period) const {
   return out;
 }
 
+Vector PlayerEffects::at_lasts(Vector by_player) const {
+  if (is_static()) return by_player;
+  Vector out = Vector::Zero(size());
+  for (Index p = 0; p < players(); ++p) out[starts_[p + 1] - 1] = by_player[p];
+  return out;
+}
+
 Vector PlayerEffects::lasts(Vector by_period) const {
   if (is_static()) return by_period;
   Vector out(players());

@@ -28,6 +28,7 @@ class PlayerEffects : public Term {
   Vector summed(Vector by_period) const;  // the transpose of that
   Vector firsts(Vector by_period) const;
   Vector lasts(Vector by_period) const;
+  Vector at_lasts(Vector by_player) const;  // the transpose of that
 
   // Shifting every score changes no match, and the preconditioner is a poor model of that
   // direction. With one score a player the mode has Σu = 0, so the search stays there.

@@ -24,6 +24,19 @@ struct Score {
   Matrix information;  // Fisher's
 };
 
+// Random numbers of variance 1, as a pure function. Signs estimate a variance with less noise.
+struct Stream {
+  std::uint64_t key;
+  bool normal = false;
+
+  double operator()(Index i) const {
+    const std::uint64_t bits = scramble(key + i);
+    if (!normal) return bits & 1 ? 1.0 : -1.0;
+    return std::sqrt(-2 * std::log(double((bits >> 32) + 1) * 0x1p-32)) *
+           std::cos(double(EIGEN_PI) * 0x1p-31 * double(std::uint32_t(bits)));
+  }
+};
+
 class Prior {
  public:
   virtual ~Prior() = default;
@@ -33,7 +46,7 @@ class Prior {
   virtual void set(Vector hyperparameters, ThreadPool&) = 0;
 
   virtual void times(VectorIn theta, VectorOut out, ThreadPool&) const = 0;  // Qθ
-  virtual Vector noise(std::uint64_t stream, ThreadPool&) const = 0;         // with covariance Q
+  virtual Vector noise(Stream stream, ThreadPool&) const = 0;                // with covariance Q
 
   // Fixes D for the rest.
   virtual void factor(Vector information, ThreadPool&) = 0;
@@ -46,8 +59,5 @@ class Prior {
  protected:
   Vector hyperparameters_, information_;
 };
-
-// ±1, as a pure function.
-inline double coin(std::uint64_t stream, Index i) { return scramble(stream + i) & 1 ? 1.0 : -1.0; }
 
 }  // namespace specrank

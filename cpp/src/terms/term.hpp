@@ -53,16 +53,21 @@ class Term {
 };
 
 // Its products take the rows [begin, begin + count), so that a loss can keep a batch in cache.
-// Their other vectors hold this term's parameters alone.
+// They work on a wide form of this term's parameters, which by default is just those.
 class MatchTerm : public Term {
  public:
   using Term::Term;
 
+  virtual Index width() const { return size(); }
+  // θ is a point, or else a direction.
+  virtual void expand(VectorIn theta, bool /*is_point*/, VectorOut wide) const { wide = theta; }
+  virtual void reduce(VectorIn wide, bool /*squared*/, VectorOut sums) const { sums = wide; }
+
   // Z·θ is added to `eta`.
-  virtual void add_rows(const double* theta, Index begin, Index count, double* eta) const = 0;
-  // Zᵀ·v is added to `sums`. With `squared`, Z's entries are squared, which gives diag(ZᵀWZ).
+  virtual void add_rows(const double* wide, Index begin, Index count, double* eta) const = 0;
+  // Zᵀ·v is added to `wide`. With `squared`, Z's entries are squared, which gives diag(ZᵀWZ).
   virtual void add_sums(const double* by_row, Index begin, Index count, bool squared,
-                        double* sums) const = 0;
+                        double* wide) const = 0;
 
   // The most that a change in θ can move a row.
   virtual double reach(const double* change) const = 0;
@@ -70,11 +75,11 @@ class MatchTerm : public Term {
   void add_gradient(const Gradient& gradient, Vector& all, ThreadPool&) const final {
     of(all) += gradient.effects.segment(first_effect, size());
   }
-  void factor(const Gradient& information, ThreadPool& pool) final {
+  void factor(const Gradient& information, ThreadPool& pool) override {
     prior().factor(information.effects.segment(first_effect, size()), pool);
   }
 
-  Index first_effect = 0;
+  Index first_effect = 0, first_wide = 0;
 };
 
 // A model's MatchTerms, as one.
@@ -84,19 +89,37 @@ class Effects {
   explicit Effects(std::vector<std::shared_ptr<MatchTerm>> terms) : terms_(std::move(terms)) {
     for (const auto& term : terms_) {
       require(term != nullptr, "a term is missing");
-      term->first_effect = size_;
-      size_ += term->size();
+      term->first_effect = size_, term->first_wide = width_;
+      size_ += term->size(), width_ += term->width();
     }
   }
 
   Index size() const { return size_; }
   const std::vector<std::shared_ptr<MatchTerm>>& terms() const { return terms_; }
 
-  void add_rows(VectorIn effects, Index begin, Index count, double* eta) const {
-    for (const auto& t : terms_) t->add_rows(effects.data() + t->first_effect, begin, count, eta);
+  Index width() const { return width_; }
+  Vector expand(VectorIn effects, bool is_point) const {
+    Vector wide(width_);
+    for (const auto& t : terms_) {
+      t->expand(effects.segment(t->first_effect, t->size()), is_point,
+                wide.segment(t->first_wide, t->width()));
+    }
+    return wide;
   }
-  void add_sums(const double* by_row, Index begin, Index count, bool squared, double* sums) const {
-    for (const auto& t : terms_) t->add_sums(by_row, begin, count, squared, sums + t->first_effect);
+  Vector reduce(VectorIn wide, bool squared) const {
+    Vector sums(size_);
+    for (const auto& t : terms_) {
+      t->reduce(wide.segment(t->first_wide, t->width()), squared,
+                sums.segment(t->first_effect, t->size()));
+    }
+    return sums;
+  }
+
+  void add_rows(const Vector& wide, Index begin, Index count, double* eta) const {
+    for (const auto& t : terms_) t->add_rows(wide.data() + t->first_wide, begin, count, eta);
+  }
+  void add_sums(const double* by_row, Index begin, Index count, bool squared, double* wide) const {
+    for (const auto& t : terms_) t->add_sums(by_row, begin, count, squared, wide + t->first_wide);
   }
   double reach(VectorIn change) const {
     double sum = 0;
@@ -106,7 +129,7 @@ class Effects {
 
  private:
   std::vector<std::shared_ptr<MatchTerm>> terms_;
-  Index size_ = 0;
+  Index size_ = 0, width_ = 0;
 };
 
 }  // namespace specrank

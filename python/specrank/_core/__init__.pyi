@@ -157,6 +157,23 @@ class MatchColumns(MatchTerm):
         self, values: NDArray[np.float32], bounds: Sequence[int], prior: Prior
     ) -> None: ...
 
+class Offsets(MatchTerm):
+    def __init__(self, values: _Floats, /) -> None: ...
+
+class Matchups(MatchTerm):
+    def __init__(self, x: _Floats, sides: _Ids, entries: _Ids, prior: Prior, /) -> None: ...
+
+class Categories(MatchTerm):
+    def __init__(
+        self,
+        cells: _Ids,
+        rows: EntryArrays | None,
+        owners: _Ids,
+        kinds: _Ids,
+        players: PlayerEffects,
+        prior: Independent,
+    ) -> None: ...
+
 class Model:
     coupled: bool
     def __init__(
@@ -207,8 +224,10 @@ class Filter:
     def __contains__(self, label: object, /) -> bool: ...
     def settings(self) -> list[float]: ...
     def common(self) -> list[float]: ...
-    def players(self, time: float, /) -> tuple[list[Any], _Floats, _Floats]: ...
-    def rating(self, label: Any, time: float, /) -> tuple[float, float]: ...
+    def players(self, time: float, category: int, /) -> tuple[list[Any], _Floats, _Floats]: ...
+    def cells(self) -> _Floats: ...
+    def enrol_cells(self, rows: _Floats, /) -> None: ...
+    def rating(self, label: Any, time: float, category: int, /) -> tuple[float, float]: ...
     def chances(self, duels: GameArrays, /) -> _Floats: ...
     def play(self, games: GameArrays, with_changes: bool, /) -> _Floats: ...
     def follow(self, games: GameArrays, asked: GameArrays, /) -> _Floats: ...
@@ -280,6 +299,7 @@ class Position:
     def __init__(self, scores: _Floats, effects: _Floats, variance: _Floats, /) -> None: ...
 
 class Mode:
+    cell_variances: _Floats
     position: Position
     coefficients: _Floats
     hyperparameters: _Floats
@@ -312,15 +332,29 @@ def find_mode(
     threads: int,
     /,
 ) -> Mode: ...
-def find_uncertainty(
-    compared: _Compared,
-    model: Model,
-    mode: Position,
-    samples: int,
-    seed: int,
-    threads: int,
-    /,
-) -> tuple[_Floats, _Floats, _Floats]: ...
+
+class Uncertainty:
+    scores: _Floats
+    cells: _Floats
+    parameters: _Floats
+    level: _Floats
+    today: _Floats
+
+class Laplace:
+    def __init__(
+        self,
+        compared: PairTable | DuelArrays | ContestArrays,
+        model: Model,
+        mode: Position,
+        samples: int,
+        seed: int,
+        threads: int,
+        /,
+    ) -> None: ...
+    def deviations(self, with_today: bool, /) -> Uncertainty: ...
+    def sandwich(self, clusters: _Ids, count: int, with_today: bool, /) -> Uncertainty: ...
+    def draws(self, count: int, /) -> _Floats: ...
+    def covariance_times(self, weights: _Floats, /) -> _Floats: ...
 
 class Places:
     values: _Floats

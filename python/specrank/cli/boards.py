@@ -30,6 +30,9 @@ class BoardOptions:
     active_since: Annotated[
         str | None, option("Leave out players who have not played since.", metavar="DATE")
     ] = None
+    in_category: Annotated[
+        str | None, option("The board in this category.", "--in", metavar="CATEGORY")
+    ] = None
     everyone: Annotated[bool, option("On a terminal, show the long retired too.", "--all")] = False
 
 
@@ -39,7 +42,7 @@ def board_of(
     """A table on a terminal leaves out the long retired."""
     from specrank.results.leaderboard import Selection, standings
 
-    asked = options.at, options.min_matches, options.active_since
+    asked = options.at, options.min_matches, options.active_since, options.in_category
     hiding = outputs.is_on_screen(output) and not (options.everyone or options.active_since)
     with progress("Working out intervals", shown=options.interval is not None):
         board = standings(
@@ -63,5 +66,6 @@ def show_live(path: str, options: BoardOptions, output: OutputOptions) -> None:
         at=options.at,
         min_matches=options.min_matches,
         active_since=options.active_since,
+        category=options.in_category,
     )
     outputs.emit(board.head(options.top or len(board)), output)

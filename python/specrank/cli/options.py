@@ -116,6 +116,16 @@ class LeagueOptions(FileOptions):
     context: Annotated[
         list[str] | None, _column("A condition of each match to allow for; may be repeated.")
     ] = None
+    category: Annotated[
+        str | None, _column("Such as the surface or map: players get a score in each.")
+    ] = None
+    offset: Annotated[str | None, _column("A known edge for the first side, in log-odds.")] = None
+    offset_scale: Annotated[
+        float, _reading("The log-odds that one unit of --offset is worth.", metavar="X")
+    ] = 1.0
+    cluster: Annotated[
+        str | None, _column("Such as the prompt or judge, whose matches go together.")
+    ] = None
     event: Annotated[list[str] | None, _column("Races: names the event; may be repeated.")] = None
     player: Annotated[str | None, _column("Races: the finisher.", "--player")] = None
     position: Annotated[str | None, _column("Races: the place.")] = None
@@ -212,6 +222,9 @@ class MethodOptions:
     normalize: Annotated[bool | None, _setting("svd: scale by degree.", metavar=None)] = None
     attrition: Annotated[
         bool | None, _setting("hybrid: settle a race's places from the back.", metavar=None)
+    ] = None
+    matchups: Annotated[
+        bool | None, _setting("auto, hybrid: fit which kinds of player beat which.", metavar=None)
     ] = None
     activity: Annotated[bool | None, _setting("hybrid: reward playing more.", metavar=None)] = None
     standardize: Annotated[bool | None, _setting("Scale numeric covariates.", metavar=None)] = None

@@ -110,6 +110,10 @@ def versus(
         str | None,
         option("What joins the names of a line-up; by default + or a comma.", metavar="TEXT"),
     ] = None,
+    in_category: Annotated[
+        str | None, option("In this category.", "--in", "--category", metavar="CATEGORY")
+    ] = None,
+    offset: Annotated[float, option("A known edge for A, in log-odds.", metavar="X")] = 0.0,
     reading: FileOptions,
     output: OutputOptions,
 ) -> None:
@@ -156,13 +160,17 @@ def versus(
         if context := rated.matches.context_names:
             say(f"The chances are at equal {listing(context)}.")
         ours, theirs = (_lineups(rated, side, separator) for side in (first, second))
-        chances = win_probability(rated, ours, theirs, sides, table, date, caveats=True)
+        chances = win_probability(
+            rated, ours, theirs, sides, table, date, in_category, offset, caveats=True
+        )
         nu = draw_odds(rated)
     elif newcomers:
         raise InputError("Live ratings take no covariates. Leave out --newcomers.")
     else:
         ours, theirs = (live_lineups(rated, side.tolist(), separator) for side in (first, second))
-        chances = rated.win_probability(ours, theirs, date, home=sides)
+        chances = rated.win_probability(
+            ours, theirs, date, home=sides, category=in_category, offset=offset
+        )
         nu = current_state(rated, []).draw_odds
     win, draw, loss = three_ways(chances := np.atleast_1d(chances), nu)
     if path is None and outputs.is_printed_table(output):

@@ -26,7 +26,9 @@ from specrank.cli.options import (
 )
 from specrank.cli.wording import complain
 from specrank.errors import InputError
+from specrank.online.connecting import is_live_file
 from specrank.rankers.base import fit_of
+from specrank.results.archive import is_archive
 
 
 @grouped
@@ -68,6 +70,8 @@ def rank(
     outputs.format_of(output)
     if by and save:
         raise InputError("--save writes one model, and --by makes many. Leave one of them out.")
+    if league.category and (is_live_file(matches) or is_archive(matches)):  # which have no columns
+        shown, league = replace(shown, in_category=league.category), replace(league, category=None)
     if live:
         if by or save or (method, league, tuning) != ("auto", LeagueOptions(), MethodOptions()):
             raise InputError("--live fits nothing. Leave out --save, --by and the method flags.")

@@ -41,6 +41,12 @@ def record(
         bool | None, option("Whether the first side was at home or away.", "--home/--away")
     ] = None,
     date: Annotated[str | None, option("By default, today.", "--date", metavar="DATE")] = None,
+    category: Annotated[
+        str | None, option("Such as the surface or map.", "--category", "--in", metavar="NAME")
+    ] = None,
+    offset: Annotated[
+        float, option("A known edge for the first side, in log-odds.", metavar="X")
+    ] = 0.0,
     id: Annotated[
         str | None, option("Names the result, so that it counts once.", "--id", metavar="TEXT")
     ] = None,
@@ -68,18 +74,20 @@ def record(
     is_order = len(sides) > 2 or places is not None
     if draw + (outcome is not None) + (places is not None) > 1:
         raise InputError("Give only one of --draw, --margin and --places.")
-    if is_order and (outcome is not None or home is not None):
-        raise InputError("A finishing order has no margin or home side. Give just two sides.")
+    if is_order and (outcome is not None or home is not None or offset):
+        raise InputError("A finishing order has no margin, home or offset. Give just two sides.")
 
     def result(lineups: list[Any], when: Any) -> Games:
         if is_order:
             order = _places(places) if places else [1] * len(sides) if draw else None
-            return entering.as_games([entering.ranking((), lineups, order, when)])
+            return entering.as_games([entering.ranking((), lineups, order, when, category)])
         margin, venue = (
             1 - draw if outcome is None else outcome,
             {None: 0, True: 1, False: -1}[home],
         )
-        return entering.as_games([entering.duel((), lineups[0], lineups[1], margin, when, venue)])
+        return entering.as_games(
+            [entering.duel((), lineups[0], lineups[1], margin, when, venue, category, offset)]
+        )
 
     if not os.path.exists(os.path.expanduser(file)):  # a slip must leave no file behind
         require_storable(result([_split(side, separator) for side in sides], date).roster.tolist())
@@ -172,7 +180,7 @@ def _show(live: Live, changes: dict[Any, float], scale: str | None, output: Outp
 
     state = current_state(live, list(changes))
     shown = view(state, scale)
-    scores, deviations = np.array([state.filter.rating(player, np.nan) for player in changes]).T
+    scores, deviations = np.array([state.filter.rating(player, np.nan, -1) for player in changes]).T
     table = {
         "player": label_series("player", as_labels(list(changes), "players")),
         "change": shown.unit * np.array([*changes.values()]),

@@ -10,7 +10,14 @@ from specrank._messages import count
 from specrank.data.arrays import Floats, Ids
 from specrank.data.columns import results_of, weights_of
 from specrank.data.entries import Entries
-from specrank.data.matches import Matches, columns_of, entries_of, kind_of, unchecked
+from specrank.data.matches import (
+    Matches,
+    column_names_of,
+    columns_of,
+    entries_of,
+    kind_of,
+    unchecked,
+)
 
 EXTRA_PLAYER = "one more player"
 DUEL_OPPONENTS = 16
@@ -28,12 +35,13 @@ def as_pairs(matches: Matches, most_opponents: int = _MOST_OPPONENTS) -> Matches
         return matches
     first, second, weight = entries.pairs(most_opponents)
     rows = entries.contests[first]
-    columns = {n: c[rows] for n, c in columns_of(matches).items() if n != "context"}
+    columns: dict[str, Any] = {n: c[rows] for n, c in columns_of(matches).items() if n != "context"}
     columns["weight"] = np.minimum(weight * columns.get("weight", 1), _core.MAX_WEIGHT)
     if (columns["weight"] == 1).all():
         del columns["weight"]
     if entries.kind == "races":
         columns["outcome"] = 1.0 * (entries.values[first] < entries.values[second])
+    columns |= column_names_of(matches) | {"context_names": ()}
     return unchecked(
         matches.players, a=entries.players[first], b=entries.players[second], **columns
     )

@@ -13,6 +13,8 @@ from specrank.data import labels
 from specrank.data.arrays import Floats, Ids, Labels, as_floats, compact_dates, is_integer
 from specrank.errors import InputError
 
+MOST_CATEGORIES = 2**22
+
 
 def refuse(bad: NDArray[np.bool_], name: str, values: NDArray[Any], rule: str) -> None:
     if bad.any():
@@ -64,6 +66,40 @@ def as_context(context: Any) -> tuple[Floats | None, tuple[str, ...]]:
         rule = "it must be a finite number. Use 0 where neither side has the edge"
         refuse(~(np.abs(column) < 1e100), f"context[{quoted(name)}]", column, rule)
     return values, tuple(map(str, names))
+
+
+def as_offsets(offset: Any) -> Floats:
+    offsets = np.atleast_1d(as_floats(offset, "offset"))
+    rule = "it must be log-odds from -100 to 100. Use 0 where neither side has the edge"
+    refuse(~(np.abs(offsets.ravel()) <= 100), "offset", offsets.ravel(), rule)
+    return offsets
+
+
+def as_groups(values: Any, name: str) -> tuple[Ids, Labels]:
+    """Each value's position among the distinct ones, or -1 for a gap; and those, sorted."""
+    if getattr(getattr(values, "dtype", None), "kind", "") == "M":
+        values = np.asarray(values).astype(str)
+    if isinstance(values, str | bytes) or not hasattr(values, "__iter__"):
+        raise InputError(f"{name} is {quoted(values)}; it must have one entry a match.")
+    codes, found = labels.factorize(labels.as_labels(values, name), name, gaps=True)
+    is_gap = np.zeros(len(found), bool)
+    if found.dtype == object:
+        is_gap[:] = [labels.is_missing(label) or label in ("", "NaT") for label in found]
+    plain = [
+        label if isinstance(label, str | numbers.Real | tuple) else str(label)
+        for label in found[~is_gap].tolist()
+    ]
+    present = labels.as_labels(
+        [int(x) if isinstance(x, float) and x.is_integer() else x for x in plain], name
+    )
+    distinct, positions = (
+        labels.sorted_roster(present, present[:0]),
+        np.full(len(found), -1, np.int32),
+    )
+    if name == "category" and len(distinct) > MOST_CATEGORIES:
+        raise InputError(f"category has over {MOST_CATEGORIES:,} values. Give a coarser one.")
+    positions[~is_gap] = labels.locate_exactly(present, distinct)
+    return positions[codes], distinct
 
 
 def as_dates(date: Any) -> NDArray[Any]:

@@ -6,12 +6,12 @@ import numpy as np
 
 from specrank._messages import count, listing, notice, quoted, settings_text
 from specrank.data import labels
-from specrank.data.arrays import Floats, Labels, Rows, read_only
+from specrank.data.arrays import Floats, Ids, Labels, Rows, read_only
 from specrank.data.columns import same_kind_of_date
 from specrank.data.contests import everyone_in
 from specrank.data.covariates import Aligned, as_matrix, as_players, is_table, newcomers
 from specrank.data.encoding import Encoding
-from specrank.data.matches import Matches, altered, kind_of, origin_of, unchecked
+from specrank.data.matches import GROUPS, Matches, altered, kind_of, origin_of, unchecked
 from specrank.data.races import with_the_unlisted
 from specrank.data.rosters import known_as, renumbered
 from specrank.errors import InputError
@@ -65,6 +65,11 @@ def joined(old: Matches, more: Matches, names: Labels | None = None) -> Matches:
     columns["date"] = None if old.date is None else column("date", None)
     if old.context is not None:
         columns["context"] = read_only(np.vstack([old.context, context_like(more, old)]))
+    columns["offset"] = column("offset", 0)
+    if old.category is not None:
+        columns["category"], columns["categories"] = _joined_groups(old, more, "category")
+    if old.cluster is not None or more.cluster is not None:
+        columns["cluster"], columns["clusters"] = _joined_groups(old, more, "cluster")
     entries = None
     if kind_of(old) == kind_of(more) == "pairs":
         columns.update(a=column("a", None), b=column("b", None))
@@ -76,6 +81,20 @@ def joined(old: Matches, more: Matches, names: Labels | None = None) -> Matches:
     roster = old.players if len(more.players) == len(old.players) else read_only(more.players)
     together = unchecked(roster, entries, context_names=old.context_names, **columns)
     return altered(together, origin_of(altered(old)))
+
+
+def _joined_groups(old: Matches, more: Matches, column: str) -> tuple[Ids, Labels]:
+    """New ones go to the end, as new players do."""
+    known, joining = getattr(old, GROUPS[column]), getattr(more, GROUPS[column])
+    places = labels.locate(joining, known, fold_case=False)
+    everyone = np.concatenate([known.astype(object), joining[places < 0].astype(object)])
+    places[places < 0] = np.arange(len(known), len(everyone))
+    first, second = (
+        np.full(len(m), -1) if getattr(m, column) is None else getattr(m, column)
+        for m in (old, more)
+    )
+    codes = np.append(first, np.append(places, -1)[second]).astype(np.int32)
+    return read_only(codes), labels.as_labels(everyone, column)
 
 
 def context_like(matches: Matches, fitted: Matches) -> Floats:
@@ -109,6 +128,11 @@ def _check_kinds(old: Matches, more: Matches) -> None:
         )
     if old.context is None and more.context is not None:
         notice("The model's matches have no context, so that of the new ones is not used.")
+    if old.category is None and more.category is not None:
+        notice("The model's matches have no category, so that of the new ones is not used.")
+    for name in ("category", "offset", "cluster"):
+        if getattr(old, name) is not None and getattr(more, name) is None:
+            notice(f"The model's matches have {name}=, and the new ones count as having none.")
     if old.context is not None and more.context is None:
         raise InputError(
             f"The model's matches have the context {listing(old.context_names)}, so the new ones "

@@ -49,8 +49,8 @@ def _are_whole(objects: Labels) -> bool:
     return all(map(is_integer, one_of_each_type.values()))
 
 
-def factorize(labels: Labels, name: str) -> tuple[Ids, Labels]:
-    """Codes and the distinct labels, in order of first appearance."""
+def factorize(labels: Labels, name: str, gaps: bool = False) -> tuple[Ids, Labels]:
+    """Codes and the distinct labels, in order of first appearance. `gaps` allows missing ones."""
     if labels.dtype != object:
         wide = np.ascontiguousarray(labels, dtype=np.int64)
         codes, first_rows = _core.factorize(np.array_split(wide, 2), thread_count())
@@ -61,7 +61,7 @@ def factorize(labels: Labels, name: str) -> tuple[Ids, Labels]:
     except TypeError as error:
         raise InputError(f"{name} holds a value that cannot name a player: {error}.") from None
     codes = np.fromiter(map(index.__getitem__, values), np.int32, len(values))
-    for label, code in index.items():
+    for label, code in () if gaps else index.items():
         if type(label) is not str and is_missing(label):
             raise InputError(f"{name}[{np.argmax(codes == code)}] is missing; name the player.")
     return codes, np.fromiter(index, object, len(index))

@@ -17,7 +17,9 @@ from specrank.data.arrays import Floats, Ids, Labels, Rows, as_floats, read_only
 from specrank.data.conversion import (
     as_context,
     as_dates,
+    as_groups,
     as_margins,
+    as_offsets,
     as_roster,
     as_sides,
     encode,
@@ -30,7 +32,19 @@ from specrank.data.races import by_event, race_entries
 from specrank.data.teams import team_entries
 from specrank.errors import InputError
 
-COLUMNS = ("a", "b", "outcome", "weight", "home", "date", "context")
+COLUMNS = (
+    "a",
+    "b",
+    "outcome",
+    "weight",
+    "home",
+    "date",
+    "context",
+    "category",
+    "offset",
+    "cluster",
+)
+GROUPS = {"category": "categories", "cluster": "clusters"}  # columns of positions, and in what
 _MOST_COPIED = 1_000_000  # matches
 
 
@@ -68,13 +82,20 @@ class Matches:
     context
         Conditions of each match, in a's favour, such as a's days of rest less b's: a table or an
         array with one row a match.
+    category
+        Such as the surface, map or task. Each player gets a score in each. It may have gaps.
+    offset
+        A known edge for a, in log-odds, such as a handicap.
+    cluster
+        Such as the prompt or the judge, where its matches are not independent. It widens intervals.
 
     Attributes
     ----------
     players : the roster.
     a, b : int32 positions in the roster. Teams and races have neither.
-    outcome, weight, home, date, context : arrays, or None where left out.
+    outcome, weight, home, date, context, offset : arrays, or None where left out.
     context_names : the names of the context's columns.
+    category, cluster : int32 positions in `categories` and `clusters`, with -1 for a gap; or None.
 
     Contiguous NumPy arrays of int32 ids and float64 values are shared with the caller. A fitted
     model copies up to a million matches; beyond that, do not change those arrays afterwards.
@@ -89,6 +110,11 @@ class Matches:
     date: NDArray[Any] | None
     context: Floats | None = None
     context_names: tuple[str, ...] = ()
+    category: Ids | None = None
+    categories: Labels = np.empty(0, object)
+    offset: Floats | None = None
+    cluster: Ids | None = None
+    clusters: Labels = np.empty(0, object)
 
     _origin = Origin()
     _entries: Entries | None = None
@@ -104,13 +130,16 @@ class Matches:
         home: ArrayLike | None = None,
         date: ArrayLike | None = None,
         context: Any = None,
+        category: Any = None,
+        offset: ArrayLike | None = None,
+        cluster: Any = None,
     ) -> None:
         first, second = labels.as_labels(a, "a"), labels.as_labels(b, "b")
         self.a, self.b = first, second
-        self._set_columns(outcome, weight, home, date, context)
+        self._set_columns(outcome, weight, home, date, context, category, offset, cluster)
         self.players, self.a, self.b = encode(first, second, players)
         self._check_values(first, second)
-        self._protect(None, a, b, outcome, weight, home, date, context)
+        self._protect(None, a, b, outcome, weight, home, date, context, None, offset, None)
 
     @classmethod
     def from_teams(
@@ -124,6 +153,9 @@ class Matches:
         home: ArrayLike | None = None,
         date: ArrayLike | None = None,
         context: Any = None,
+        category: Any = None,
+        offset: ArrayLike | None = None,
+        cluster: Any = None,
     ) -> Matches:
         """Matches between sides of any size, whose score is the sum of their players'.
 
@@ -136,9 +168,9 @@ class Matches:
             matches.a, matches.b = entries.players[::2].copy(), entries.players[1::2].copy()
         else:
             matches._entries = entries
-        matches._set_columns(outcome, weight, home, date, context)
+        matches._set_columns(outcome, weight, home, date, context, category, offset, cluster)
         matches._check_results()
-        matches._protect(None, None, None, outcome, weight, home, date, context)
+        matches._protect(None, None, None, outcome, weight, home, date, context, None, offset, None)
         return matches
 
     @classmethod
@@ -153,6 +185,8 @@ class Matches:
         players: int | ArrayLike | None = None,
         non_finishers: Literal["last", "omit"] = "last",
         top_k: bool = False,
+        category: Any = None,
+        cluster: Any = None,
     ) -> Matches:
         """Finishing orders, from one row a finisher. Each event becomes one entry of the result.
 
@@ -162,7 +196,7 @@ class Matches:
             What names the race or ballot: one column, or a table of several.
         position
             The lower, the better. Equal ones are tied, and a missing one did not finish.
-        date, weight
+        date, weight, category, cluster
             For each row, alike within an event.
         non_finishers
             They are "last" together, or "omit" leaves them out.
@@ -178,10 +212,16 @@ class Matches:
         weights = by_event(
             None if weight is None else as_floats(weight, "weight"), entries, rows, "weight"
         )
-        matches._set_columns(None, weights, None, None, None)
+        matches._set_columns(None, weights, *[None] * 6)
+        if category is not None:
+            codes, matches.categories = as_groups(category, "category")
+            matches.category = by_event(codes, entries, rows, "category")
+        if cluster is not None:
+            codes, matches.clusters = as_groups(cluster, "cluster")
+            matches.cluster = by_event(codes, entries, rows, "cluster")
         matches.date = dates
         matches._check_results()
-        matches._protect(*[None] * 8)
+        matches._protect(*[None] * (1 + len(COLUMNS)))
         matches._origin = Origin(top_k=top_k)
         return matches
 
@@ -225,13 +265,29 @@ class Matches:
 
     __iter__ = None  # slicing alone would make Python iterate, one array a match
 
-    def _set_columns(self, outcome: Any, weight: Any, home: Any, date: Any, context: Any) -> None:
+    def _set_columns(
+        self,
+        outcome: Any,
+        weight: Any,
+        home: Any,
+        date: Any,
+        context: Any,
+        category: Any,
+        offset: Any,
+        cluster: Any,
+    ) -> None:
         self.outcome = None if outcome is None else as_margins(outcome)
         self.weight = None if weight is None else as_floats(weight, "weight")
         self.home = None if home is None else as_sides(home)
         self.date = None if date is None else as_dates(date)
         if context is not None:
             self.context, self.context_names = as_context(context)
+        if category is not None:
+            self.category, self.categories = as_groups(category, "category")
+        if offset is not None:
+            self.offset = as_offsets(offset)
+        if cluster is not None:
+            self.cluster, self.clusters = as_groups(cluster, "cluster")
         for name, column in columns_of(self).items():
             if column.shape[: 1 if name == "context" else None] != (len(self),):
                 size = f"length {len(column)}" if column.ndim == 1 else f"shape {column.shape}"
@@ -296,6 +352,10 @@ def unchecked(players: Labels, entries: Entries | None = None, /, **columns: Any
 
 def columns_of(matches: Matches) -> dict[str, NDArray[Any]]:
     return {name: c for name in COLUMNS if (c := getattr(matches, name, None)) is not None}
+
+
+def column_names_of(matches: Matches) -> dict[str, Any]:
+    return {name: getattr(matches, name) for name in ("context_names", *GROUPS.values())}
 
 
 def entries_of(matches: Matches) -> Entries | None:

@@ -9,12 +9,20 @@ from numpy.typing import NDArray
 from specrank.data import labels
 from specrank.data.arrays import Labels
 from specrank.data.entries import Entries
-from specrank.data.matches import Matches, altered, columns_of, entries_of, origin_of, unchecked
+from specrank.data.matches import (
+    Matches,
+    altered,
+    column_names_of,
+    columns_of,
+    entries_of,
+    origin_of,
+    unchecked,
+)
 
 
 def with_entries(matches: Matches, entries: Entries, roster: Labels) -> Matches:
     """The same results, between these teams or fields. Teams of one are plain players."""
-    columns = columns_of(matches) | {"context_names": matches.context_names}
+    columns = columns_of(matches) | column_names_of(matches)
     columns = {name: column for name, column in columns.items() if name not in ("a", "b")}
     if entries.are_pairs:
         return unchecked(

@@ -21,7 +21,7 @@ from specrank.rankers.base import Ranker, fit_of
 from specrank.results.forecasting import race_chances
 from specrank.results.history import one_time, spelled
 from specrank.results.leaderboard import date_series, label_series
-from specrank.results.pairings import probabilities
+from specrank.results.pairings import NOBODY, probabilities
 from specrank.selection.folds import period_starts
 
 _USUAL_SHARE = 0.3
@@ -107,9 +107,9 @@ def _replay(
                 fit = replace(refitted(fit, ordered[:begin], fit.x), calibrated=link)
             day, at = ordered[begin:end], times[begin:end]
             if kind_of(day) == "races":
-                chances.append(race_chances(fit, everyone_in(day), NOTHING, at)[0])
+                chances.append(race_chances(fit, day, NOBODY, at)[0])
             else:
-                chances.append(probabilities(fit, day, NOTHING, at))
+                chances.append(probabilities(fit, day, NOBODY, at))
             advance()
     rows = order[first:]
     each = (

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from specrank.data.arrays import NOTHING, Floats
+from specrank.data.arrays import Floats
 from specrank.data.contests import duels_of
 from specrank.data.covariates import Aligned
 from specrank.data.rosters import renumbered
@@ -14,7 +14,7 @@ from specrank.fitting.fitted import Fit
 from specrank.model.forecasts import Forecasts, log_losses, without_rounding
 from specrank.rankers import registry
 from specrank.rankers.base import Ranker, fit_of
-from specrank.results.pairings import gaps, own_times, probabilities
+from specrank.results.pairings import NOBODY, Strangers, gaps, own_times, probabilities
 
 METRICS = ("accuracy", "log_loss", "upsets", "kendall_tau", "fit_seconds")
 
@@ -53,17 +53,17 @@ def score(ranker: Ranker, split: Split, covariates: Aligned) -> Scored:
     started = time.perf_counter()
     model = registry.fresh(ranker).fit(split.train, seen)
     seconds = time.perf_counter() - started
-    new_scores = (
-        NOTHING if split.new is None else model.predict(covariates.take(split.new, columns))
-    )
-    return verdicts(fit_of(model), split, new_scores, seconds)
+    fit, new = fit_of(model), NOBODY
+    if split.new is not None:
+        new = Strangers.of(fit, covariates.take(split.new, columns))
+    return verdicts(fit, split, new, seconds)
 
 
-def verdicts(fit: Fit, split: Split, new_scores: Floats = NOTHING, seconds: float = 0.0) -> Scored:
-    test, scores = duels_of(split.test), fit.estimate.scores if split.new is None else new_scores
+def verdicts(fit: Fit, split: Split, new: Strangers = NOBODY, seconds: float = 0.0) -> Scored:
+    test, scores = duels_of(split.test), fit.estimate.scores if split.new is None else new.scores
     if split.new is not None:
         test = renumbered(test, len(fit.matches.players) + np.arange(len(scores)), test.players)
-    asked = test, new_scores, own_times(fit, test)
+    asked = test, new, own_times(fit, test)
     gap = without_rounding(gaps(fit, *asked), scores)
     return Scored(
         scores, Forecasts.from_gaps(gap, test, 0 * gap), probabilities(fit, *asked), seconds

@@ -157,7 +157,7 @@ class Fit:
     def uncertainty(self, n_jobs: int | None = None) -> StandardErrors:
         if self.errors is None:
             with progress_if_slow("Working out intervals"):
-                problem = self.problem()
+                problem = replace(self.problem(), by_row=self.matches.cluster is not None)
                 self.errors = self.method.standard_errors(
                     problem, self.settings, self.estimate, n_jobs
                 )

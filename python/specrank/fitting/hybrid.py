@@ -27,6 +27,7 @@ class Hybrid(Likelihood):
     covariates = "optional"
     derived = DERIVED
     tunes_link = True
+    takes_categories = True
 
     def tune(self, problem: Problem, settings: Settings) -> Tuned:
         wanted, folds = Form.of(settings), 0

@@ -46,7 +46,9 @@ class Method:
     scale: ClassVar[str] = "standardised"
     derived: ClassVar[tuple[str, ...]] = ()  # settings that tuning adds for `solve` to read
     tunes_link: ClassVar[bool] = False  # whether its link is one of the things that tuning settles
-    takes_any_contest: ClassVar[bool] = False  # teams and context too, and races not only as pairs
+    takes_any_contest: ClassVar[bool] = False  # teams, context and offsets; races not only as pairs
+    takes_categories: ClassVar[bool] = False
+    takes_clusters: ClassVar[bool] = True
     plays_in_order: ClassVar[bool] = False  # so that its scores are those after the last match
     doubt_weight: ClassVar[float] = 1.0  # the variance that tempers chances, over the true one
 

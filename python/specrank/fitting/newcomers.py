@@ -11,6 +11,7 @@ import numpy as np
 from specrank.data.arrays import Floats, Mask
 from specrank.data.contests import duels_of
 from specrank.data.counts import one_by_one, total_count
+from specrank.data.matches import altered
 from specrank.data.rosters import among
 from specrank.errors import ConvergenceError
 from specrank.fitting.method import Method
@@ -122,7 +123,13 @@ class _Study:
         return best if gains.sum() > standard_errors * np.linalg.norm(by_player) + 1e-9 else usual
 
     def links(self, chosen: Settings) -> tuple[Link, Link]:
-        matches, unseen, one, two = self.duels, self.unseen_scores(chosen), [], []
+        # A fold's cells are numbered by its own roster.
+        matches, unseen, one, two = (
+            altered(self.duels, category=None),
+            self.unseen_scores(chosen),
+            [],
+            [],
+        )
         for fold in self.folds:
             scores, variance = unseen.copy(), None
             scores[~fold.new] = fold.known.scores
@@ -131,8 +138,8 @@ class _Study:
                 variance[~fold.new] = fold.known.variance
             estimate = replace(fold.known, scores=scores, variance=variance)
             a, b = fold.new[matches.a], fold.new[matches.b]
-            one.append(Forecasts.of(estimate, one_by_one(matches[a ^ b], self.league.seed)))
-            two.append(Forecasts.of(estimate, one_by_one(matches[a & b], self.league.seed)))
+            one.append(Forecasts.of(estimate, one_by_one(matches[a ^ b], self.league.seed), fold.x))
+            two.append(Forecasts.of(estimate, one_by_one(matches[a & b], self.league.seed), fold.x))
         mixed = Forecasts.join(one).calibrate(slope_doubt=0.5)
         # Newcomers meet each other far less often, so that link leans on the first.
         return mixed, Forecasts.join(two).calibrate(0.3 * mixed.slope, mixed.flip, around=mixed)

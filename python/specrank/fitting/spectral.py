@@ -92,7 +92,11 @@ def _moments(
     shape = np.maximum(weights, 1)  # a row of weight 3 varies as three matches would
     for resample in resamples:
         rng = np.random.default_rng([problem.seed, resample])
-        reweighted = altered(matches, weight=weights * rng.gamma(shape) / shape)
+        factors = rng.gamma(shape) / shape
+        if (cluster := matches.cluster) is not None:
+            shared = rng.exponential(size=len(matches.clusters) + 1)
+            factors = np.where(cluster < 0, factors, shared[cluster])
+        reweighted = altered(matches, weight=weights * factors)
         scores = method.solve(problem.on(reweighted, problem), settings, estimate).scores
         moments += [scores - estimate.scores, (scores - estimate.scores) ** 2]
     return moments

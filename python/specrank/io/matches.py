@@ -42,6 +42,10 @@ def read_matches(
     position: str | int | None = None,
     non_finishers: Literal["last", "omit"] = "last",
     top_k: bool = False,
+    category: str | int | None = None,
+    offset: str | int | None = None,
+    offset_scale: float = 1.0,
+    cluster: str | int | None = None,
 ) -> Matches:
     """Matches from a file ("-" is standard input) or a data frame.
 
@@ -84,6 +88,10 @@ def read_matches(
         For races, with one row a finisher. An event may be named by several columns.
     non_finishers, top_k
         As in Matches.from_rankings.
+    category, offset, cluster
+        Columns, as in Matches. The offset is for the side that is listed first, or named as `a`.
+    offset_scale
+        The log-odds that one unit of the offset's column is worth.
     """
     options = dict(locals())
     return open_reader(**options).matches()

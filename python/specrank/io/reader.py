@@ -63,6 +63,7 @@ class Reader:
         separator: str | None = None,
         non_finishers: Literal["last", "omit"] = "last",
         top_k: bool = False,
+        offset_scale: float = 1.0,
         **columns: Any,
     ) -> None:
         self._leniency = Leniency(skip_invalid, day_first, keep_mirrored, non_finishers, top_k)
@@ -81,7 +82,12 @@ class Reader:
         form = Form(encoding, sheet, delimiter, header, looks_like_header, wanted, by_number)
         self.table = replace(_all_named(read_table(source, form)), aliases=read_aliases(aliases))
         self._given = Given.of(
-            self.table, given, coding=coding, reverse=reverse, separator=separator
+            self.table,
+            given,
+            coding=coding,
+            reverse=reverse,
+            separator=separator,
+            offset_scale=offset_scale,
         )
         self.how = ""  # the layout in words, once it is read
         self.extraction: Extraction | RaceExtraction | None = None  # unless the table is square

@@ -19,12 +19,15 @@ from specrank.model.observations.wins import shares_of, weighed
 from specrank.model.problem import Problem
 from specrank.model.timeline import YEAR, Context
 
+_MANY_ROWS = 20_000  # from which two-player matches are taken in floats
+
 Compared = _core.PairTable | _core.DuelArrays | _core.ContestArrays
 
 
 def needs_design(matches: Matches) -> bool:
     """Whether they hold more than a table of pairs can."""
-    return kind_of(matches) != "pairs" or matches.context is not None
+    columns = matches.context, matches.offset, matches.category
+    return kind_of(matches) != "pairs" or any(column is not None for column in columns)
 
 
 def likelihood_table(matches: Matches, margins: bool, threads: int) -> _core.PairTable:
@@ -65,16 +68,17 @@ class Design:
 def plain_design(problem: Problem, draws: bool) -> Design:
     """Only who won counts. With `draws`, they follow Davidson's model."""
     matches = problem.matches
-    if not (draws or needs_design(matches)):
+    if not (draws or problem.by_row or needs_design(matches)):
         return Design(matches, matches, result_sums(problem))
     rows = altered(matches, outcome=shares_of(matches))
-    return problem.keep("design", draws, lambda: _by_row(matches, rows, None, 0.0, draws))
+    return problem.keep("design", draws, lambda: _by_row(matches, rows, None, 0.0, draws, True))
 
 
 def design_for(problem: Problem, form: Form) -> Design:
     key = (
         *(form.margins, form.margin_weight, form.dispersion, form.half_life, form.attrition_share),
         *(form.follows_time, form.resolution, form.place_period),
+        form.matchups,
     )
     return problem.keep("design", key, lambda: _design_for(problem, form))
 
@@ -82,7 +86,7 @@ def design_for(problem: Problem, form: Form) -> Design:
 def _design_for(problem: Problem, form: Form) -> Design:
     matches = problem.timeline.matches if form.follows_time else problem.matches
     rows, periods, are_shares = weighed(matches, form), None, bool(form.legacy and form.margins)
-    is_table = not (form.follows_time or needs_design(matches))
+    is_table = not (form.follows_time or form.matchups or problem.by_row or needs_design(matches))
     if is_table and rows is matches and not are_shares:
         return Design(matches, rows, result_sums(problem))
     problem.forget("table")
@@ -92,7 +96,7 @@ def _design_for(problem: Problem, form: Form) -> Design:
         return Design(matches, rows, likelihood_table(rows, are_shares, problem.threads))
     if form.follows_time:
         periods, rows = _between_periods(problem, rows, form)
-    return _by_row(matches, rows, periods, form.attrition_share, False)
+    return _by_row(matches, rows, periods, form.attrition_share, False, problem.by_row)
 
 
 def _between_periods(problem: Problem, rows: Matches, form: Form) -> tuple[_core.Periods, Matches]:
@@ -120,10 +124,15 @@ def _between_periods(problem: Problem, rows: Matches, form: Form) -> tuple[_core
 
 
 def _by_row(
-    matches: Matches, rows: Matches, periods: _core.Periods | None, attrition: float, draws: bool
+    matches: Matches,
+    rows: Matches,
+    periods: _core.Periods | None,
+    attrition: float,
+    draws: bool,
+    exact: bool,
 ) -> Design:
     scores, count = len(rows.players), max(total_count(matches), 1)
-    if periods and kind_of(rows) == "pairs":
+    if (periods or len(rows) >= _MANY_ROWS) and kind_of(rows) == "pairs" and not exact:
         return Design(matches, rows, _core.DuelArrays(native(rows), count), periods)
     entries = everyone_in(rows)
     if kind_of(rows) == "races":

@@ -6,6 +6,7 @@ import numpy as np
 
 from specrank import _core
 from specrank.data.arrays import NOTHING, Floats, Rows, product
+from specrank.data.conversion import MOST_CATEGORIES
 from specrank.errors import InputError
 from specrank.model.form import Form
 from specrank.model.posterior import Posterior
@@ -86,16 +87,24 @@ class DriftingPosterior(Posterior):
         known = estimate.trajectory
         if known is None or not np.array_equal(known.starts, self.periods.starts):
             raise InputError("This model's scores do not fit its matches. Fit and save it again.")
-        deviations, level, roots = self.laplace(estimate)
-        variance = deviations**2 + known.drift.blur
+        spread = self.spread(estimate)
+        variance = spread.scores**2 + known.drift.blur
         if moving := self.moving:
             places, root = (
                 moving.places - moving.places[known.lasts].mean(axis=0),
-                roots[moving.name],
+                spread.roots[moving.name],
             )
             variance += np.einsum("ki,ij,kj->k", places, root @ root.T, places)
         today = known.ahead(np.arange(self.problem.size), np.array(known.now), variance)[1]
-        return replace(self.errors(np.sqrt(today), level, roots), periods=np.sqrt(variance))
+        cells = spread.cells
+        if len(cells):  # they were for each player's last period
+            owners = (estimate.terms["cells"] // MOST_CATEGORIES).astype(int)
+            since = (today - spread.scores[known.lasts] ** 2)[owners]
+            cells = np.sqrt(np.maximum(cells**2 + since, np.minimum(cells**2, today[owners])))
+        return replace(
+            self.errors(spread._replace(scores=np.sqrt(today), cells=cells)),
+            periods=np.sqrt(variance),
+        )
 
 
 def _with_movement(drift: Drift, moving: Floats, starts: Rows, times: Floats) -> Drift:

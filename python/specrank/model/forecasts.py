@@ -90,9 +90,9 @@ class Forecasts:
     debut: Floats  # 1 where the link should treat the match as one
 
     @classmethod
-    def of(cls, estimate: Estimate, matches: Matches) -> Forecasts:
+    def of(cls, estimate: Estimate, matches: Matches, x: Floats | None = None) -> Forecasts:
         matches = duels_of(matches)
-        gap = leads(matches, estimate.scores) + edges(estimate, matches, matches)
+        gap = leads(matches, estimate.scores) + edges(estimate, matches, matches, x)
         gap = without_rounding(gap, estimate.scores)
         if estimate.variance is not None:
             gap *= tempering(doubts(matches, estimate.variance))

@@ -26,11 +26,14 @@ class Form:
     schedule: Switch | Literal["moving"] = "auto"
     draws: Draws = "auto"
     attrition: Switch = "auto"
+    matchups: Switch = False
 
     # What a fit adds.
     activity_scale: Tunable = "cv"  # with dates, that of each effect of experience
     schedule_scale: Tunable = "cv"
     home_drift: Tunable = "cv"
+    category_scale: Tunable = "cv"
+    matchup_scale: Tunable = "cv"
     idle_scale: float = 0.0  # the time away that experience counts in; 0 without experience
     margin_scale: float = 1.0  # twice the mean margin
     margin_weight: float = 0.0  # from 0, where all wins weigh alike, to 1

@@ -5,12 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from itertools import accumulate, pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from specrank import _core
-from specrank.data.arrays import NOTHING, Floats
+from specrank.data.arrays import NOTHING, Floats, Ids
+from specrank.data.contests import everyone_in
 from specrank.model.basis import Predictor
 from specrank.model.design import Design
 from specrank.model.problem import Estimate, Problem, StandardErrors
@@ -18,8 +19,18 @@ from specrank.model.scales import Scales
 from specrank.model.terms.players import PlayerEffects
 from specrank.model.terms.term import MatchTerm, PlayerTerm
 
-_EXACT_UP_TO = 2_000  # player effects
+_EXACT_UP_TO = 2_000  # parameters
 _SAMPLES = 64
+
+
+class Spread(NamedTuple):
+    """The deviations of the scores and cells; and rows of a root of the covariance, for the mean
+    score and for each term."""
+
+    scores: Floats
+    cells: Floats
+    level: Floats
+    roots: dict[str, Floats]
 
 
 @dataclass(frozen=True)
@@ -54,7 +65,7 @@ class Posterior:
         values = iter(self.scales.values(start))
 
         def taken(*terms: PlayerEffects | PlayerTerm | MatchTerm) -> Floats:
-            return np.concatenate([next(values) for term in terms for _ in term.scales])
+            return np.concatenate([NOTHING, *(next(values) for term in terms for _ in term.scales)])
 
         players, columns = self.players.native(taken(self.players)) if self.players else None, None
         if self.features:
@@ -63,7 +74,7 @@ class Posterior:
             prior = _core.Independent(sizes, taken(*self.columns))
             columns = _core.PlayerColumns(self.features, roughness, players, prior)
             columns.mean = np.concatenate([term.mean for term in self.columns]) / self.unit
-        effects = [term.native(taken(term)) for term in self.effects]
+        effects = [term.beside(players, taken(term)) for term in self.effects]
         model = _core.Model(players, columns, effects, self.lapse, self.averaged)
         model.coupled = not self.legacy
         return model
@@ -127,6 +138,8 @@ class Posterior:
                 predictor = part if predictor is None else predictor.plus(part)
         for term in self.effects:
             kept |= term.kept(coefficients[term.name], level)
+        if len(mode.cell_variances):
+            kept["cell_variances"] = self.unit**2 * mode.cell_variances
         return Estimate(
             scores,
             mode.steps,
@@ -139,24 +152,49 @@ class Posterior:
         )
 
     def uncertainty(self, estimate: Estimate) -> StandardErrors:
-        return self.errors(*self.laplace(estimate))
+        return self.errors(self.spread(estimate))
 
-    def laplace(self, estimate: Estimate) -> tuple[Floats, Floats, dict[str, Floats]]:
-        """The scores' deviations; and rows of a root of the covariance, for the mean score and for
-        each term."""
+    def laplace(self, estimate: Estimate) -> tuple[_core.Laplace, bool]:
+        """In the core's units; and whether it is exact, rather than sampled."""
         mode, problem = self.position(estimate), self.problem
-        samples = _SAMPLES if self.players and len(mode.scores) > _EXACT_UP_TO else 0
-        scores, level, root = _core.find_uncertainty(
-            self.design.compared, self.model(estimate), mode, samples, problem.seed, problem.threads
-        )
-        return self.unit * scores, self.unit * level, self.by_term(self.unit * root)
+        is_exact = len(mode.scores) * bool(self.players) + len(mode.effects) <= _EXACT_UP_TO
+        accuracy = (0 if is_exact else _SAMPLES), problem.seed, problem.threads
+        return _core.Laplace(self.design.compared, self.model(estimate), mode, *accuracy), is_exact
 
-    def errors(self, deviations: Floats, level: Floats, roots: dict[str, Floats]) -> StandardErrors:
-        found: dict[str, Any] = {}
+    def clusters(self) -> tuple[Ids, int] | None:
+        """By row of the loss, and how many there are. A match with none is alone in one."""
+        if (given := self.design.matches.cluster) is None:
+            return None
+        distinct, ids = np.unique(
+            np.where(given < 0, -1 - np.arange(len(given)), given), return_inverse=True
+        )
+        if orders := self.design.orders:
+            ids = orders.arranged(ids[everyone_in(orders.races).contests], odd=False)
+        return ids.astype(np.int32), len(distinct)
+
+    def spread(self, estimate: Estimate) -> Spread:
+        """Clusters only ever widen it: their sandwich is too narrow where matches are few."""
+        laplace = self.laplace(estimate)[0]
+        found = laplace.deviations(False)
+        scores, cells, level, root = found.scores, found.cells, found.level, found.parameters
+        if clusters := self.clusters():
+            wider = laplace.sandwich(*clusters, False)
+            scores, cells = np.maximum(scores, wider.scores), np.maximum(cells, wider.cells)
+            own, least = (
+                np.linalg.norm(r, axis=1, keepdims=True) for r in (wider.parameters, root)
+            )
+            level, root = wider.level, wider.parameters * np.maximum(least / (own + 1e-300), 1)
+        unit = self.unit
+        return Spread(unit * scores, unit * cells, unit * level, self.by_term(unit * root))
+
+    def errors(self, spread: Spread) -> StandardErrors:
+        roots, found = spread.roots, dict[str, Any]()
         for term in self.effects:
-            found |= term.errors(roots[term.name], level)
+            found |= term.errors(roots[term.name], spread.level)
+        if len(spread.cells):
+            found["cell_errors"] = spread.cells
         linear = _square_root(roots["covariates"]) if "covariates" in roots else None
-        return StandardErrors(deviations, linear, **_sorted_into(StandardErrors, found))
+        return StandardErrors(spread.scores, linear, **_sorted_into(StandardErrors, found))
 
 
 def _sorted_into(kind: type[Estimate | StandardErrors], values: dict[str, Any]) -> dict[str, Any]:

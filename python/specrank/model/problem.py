@@ -64,6 +64,7 @@ class Problem:
     nominal: Problem | None = None  # under the bootstrap, the same matches at their own weights
     _kept: dict[str, tuple[Hashable, Any]] = field(default_factory=dict)
     scores_only: bool = False  # whether a solver may leave out how to score newcomers
+    by_row: bool = False  # whether the loss must keep each match's slope
 
     @property
     def size(self) -> int:

@@ -52,6 +52,7 @@ _RULES: dict[str, _Rule] = {
     "alpha": _PENALTY,
     "attrition": (_truth, "True, False", ("auto",)),
     "attrition_share": (_number(0, 1.001), "a number from 0 to 1", ()),
+    "category_scale": _PENALTY,
     "deviation": (_number(1e-3, 1e4), "a number of points from 0.001 to 10,000", ("cv",)),
     "draws": (_never, "", ("half", "davidson", "auto")),
     "drift": (_number(0, 1e9), "a number from 0 up", ("auto",)),
@@ -71,6 +72,8 @@ _RULES: dict[str, _Rule] = {
     "linear_scale": _SCALE,
     "margin_weight": (_number(0, 1.001), "a number from 0 to 1", ()),
     "margins": (_truth, "True, False", ("auto",)),
+    "matchup_scale": _PENALTY,
+    "matchups": (_truth, "True, False", ("auto",)),
     "match_ridge": _PENALTY,
     "n_components": (_whole(1), "a whole number from 1 up", (None, "auto")),
     "n_threads": (

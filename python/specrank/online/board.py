@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from specrank._messages import quoted
+from specrank._messages import notice, quoted
 from specrank.data.labels import as_labels
 from specrank.errors import InputError
 from specrank.online.clock import on_clock, read_date, shown_dates
@@ -29,7 +29,12 @@ def standings(
             f"at is {quoted(selection.at)}, and live ratings do not look back. For an earlier "
             "board, rank their matches."
         )
-    labels, rows, deviations = state.filter.players(np.fmax(at, np.nan if now is None else now))
+    category = state.number_of(selection.category)
+    if category < 0 and selection.category is not None:
+        notice(f"Nobody has played in {quoted(selection.category)}, so overall scores are shown.")
+    labels, rows, ratings = state.filter.players(
+        np.fmax(at, np.nan if now is None else now), category
+    )
     players = dict(zip(PLAYER, rows.T, strict=True))
     records = np.column_stack([players[name] for name in ("wins", "draws", "losses")])
     kept = with_enough(records.sum(axis=1), selection.min_matches)
@@ -40,13 +45,13 @@ def standings(
         columns["name"] = np.array([state.names.get(label) for label in labels], object)[kept]
     entrants = Entrants(
         columns,
-        players["score"][kept],
+        ratings[kept, 0],
         records,
         by_size(players["group"]),
         shown_dates(players["last"], state.clock),
         np.flatnonzero(kept),
     )
-    return tabulated(entrants, shown, interval, deviations[kept], seed=0)
+    return tabulated(entrants, shown, interval, ratings[kept, 1], seed=0)
 
 
 def view(state: State, scale: str | None) -> scales.View:

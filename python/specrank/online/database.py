@@ -22,11 +22,14 @@ _COLUMNS = ", ".join(["id", "player", "name", *(f'"{name}"' for name in PLAYER)]
 _RATINGS = "id INTEGER PRIMARY KEY, player NOT NULL UNIQUE, name TEXT, " + ", ".join(
     f'"{name}" {"INTEGER" if name == "group" else "REAL"}' for name in PLAYER
 )
+_CELLS = "player, category INTEGER, effect REAL, variance REAL, PRIMARY KEY (player, category)"
 _TABLES = (
     "CREATE TABLE league (part TEXT PRIMARY KEY, fields TEXT NOT NULL)",
     f"CREATE TABLE players ({_RATINGS})",
     f"CREATE TABLE first_players ({_RATINGS})",
     'CREATE INDEX players_by_group ON players ("group")',
+    f"CREATE TABLE players_cells ({_CELLS}) WITHOUT ROWID",
+    f"CREATE TABLE first_players_cells ({_CELLS}) WITHOUT ROWID",
     *log.TABLES,
 )
 _MOST_CHECKED = 2**20  # bytes; in a larger file, damage is found where it is read
@@ -79,17 +82,17 @@ class Database:
             return self._load(db, labels)[0]
 
     def games(self) -> Games:
-        clock = self._read(rows := log.Rows())
+        header = self._read(rows := log.Rows())
         with self._parsing():
-            return rows.games(clock)
+            return rows.games(header)
 
     def record(self, games: Games, id: str | None = None) -> Receipt:
         """Of several games, the receipt has the first number and no changes."""
         labels = games.roster[np.unique(games.players)].tolist()
-        require_storable(labels)
+        require_storable([*labels, *games.category_names])
         with self.file.transaction(write=True) as db:
             state, known = self._load(db, labels)
-            games = state.timed(games)
+            games = state.admitted(games)
             if id is not None and (earlier := log.resent(db, games, id)):
                 return Receipt(*earlier, was_there=True)
             changes = state.play(games)
@@ -103,26 +106,30 @@ class Database:
         with self.file.transaction(write=True) as db:
             number = log.number_of(db, id, number, self.file.name)
             with self._parsing():
-                clock = self._part(db, "players")["clock"]
-                undone = log.Rows.of_one(db, number).games(clock)
+                header = self._part(db, "players")
+                undone = log.Rows.of_one(db, number).games(header)
                 rows = rows if rows.is_current(db) else log.Rows()
                 while rows.read_on(db):
                     pass
                 state = self._load(db, None, "first_players")[0]
-                state.play(rows.games(clock, without=number), with_changes=False)
+                state.categories = {name: at for at, name in enumerate(header["categories"])}
+                state.play(rows.games(header, without=number), with_changes=False)
             log.remove(db, number)
             before = self._load(db, labels := undone.roster.tolist())[0].filter
             db.execute("DELETE FROM players")
+            db.execute("DELETE FROM players_cells")
             self._store(db, state, [])
-        changes = (state.filter.rating(p, np.nan)[0] - before.rating(p, np.nan)[0] for p in labels)
+        changes = (
+            state.filter.rating(p, np.nan, -1)[0] - before.rating(p, np.nan, -1)[0] for p in labels
+        )
         return Receipt(number, dict(zip(labels, changes, strict=True)))
 
     def _read(self, rows: log.Rows) -> Any:
-        """The whole log, in pieces between which others may write. Returns its clock."""
+        """The whole log, in pieces between which others may write. Returns the header."""
         while True:
             with self.file.transaction() as db, self._parsing():
                 if not rows.read_on(db):
-                    return self._part(db, "players")["clock"]
+                    return self._part(db, "players")
 
     def _create(self, model: str | None, state: State) -> None:
         with self.file.transaction(write=True) as db:
@@ -132,6 +139,7 @@ class Database:
                 db.execute(statement)
             self._store(db, state, [])
             db.execute("INSERT INTO first_players SELECT * FROM players")
+            db.execute("INSERT INTO first_players_cells SELECT * FROM players_cells")
             db.execute("INSERT INTO league SELECT 'first_players', fields FROM league")
             db.execute("INSERT INTO league VALUES ('model', ?)", [json.dumps(model)])
             db.execute(f"PRAGMA user_version = {FORMAT}")
@@ -152,12 +160,8 @@ class Database:
         self, db: sqlite3.Connection, labels: Sequence[Any] | None, table: str = "players"
     ) -> tuple[State, list[tuple[int, int]]]:
         """With each player's id and group in the file. The oldest group comes first."""
-        query = f"SELECT {_COLUMNS} FROM {table}"
-        rows = db.execute(query).fetchall() if labels is None else []
-        asked = [label for label in labels or () if _is_storable(label)]
-        for at in range(0, len(asked), _AT_ONCE):
-            some = asked[at : at + _AT_ONCE]
-            rows += db.execute(f"{query} WHERE player IN ({','.join('?' * len(some))})", some)
+        rows = _rows_of(db, f"SELECT {_COLUMNS} FROM {table}", labels)
+        cells = _rows_of(db, f"SELECT * FROM {table}_cells", labels)
         with self._parsing():
             if labels is not None:
                 rows.sort(key=lambda row: int(row[-1]))
@@ -165,11 +169,13 @@ class Database:
             _, firsts, groups = np.unique(players[:, -1], return_index=True, return_inverse=True)
             players[:, -1] = firsts[groups]
             names = {row[1]: row[2] for row in rows if row[2]}
-            state = State.of(self._part(db, table), [row[1] for row in rows], players, names)
+            numbers = {row[1]: number for number, row in enumerate(rows)}
+            effects = np.array([(numbers[c[0]], *c[1:]) for c in cells], float).reshape(-1, 4)
+            state = State.of(self._part(db, table), list(numbers), players, effects, names)
         return state, [(row[0], row[-1]) for row in rows]
 
     def _store(self, db: sqlite3.Connection, state: State, known: list[tuple[int, int]]) -> None:
-        labels, players, _ = state.filter.players(np.nan)
+        labels, players, _ = state.filter.players(np.nan, -1)
         (free,) = db.execute("SELECT coalesce(max(id) + 1, 0) FROM players").fetchone()
         known = known + [(id, id) for id in range(free, free + len(labels) - len(known))]
         groups = [known[root][1] for root in players[:, -1].astype(int).tolist()]
@@ -182,7 +188,18 @@ class Database:
             f"REPLACE INTO players VALUES ({','.join('?' * (3 + len(PLAYER)))})",
             ((id, p, state.names.get(p), *values, group) for (id, _), p, values, group in rows),
         )
+        cells = ((labels[int(p)], int(c), *rest) for p, c, *rest in state.filter.cells().tolist())
+        db.executemany("REPLACE INTO players_cells VALUES (?, ?, ?, ?)", cells)
         db.execute("REPLACE INTO league VALUES ('players', ?)", [json.dumps(state.header)])
+
+
+def _rows_of(db: sqlite3.Connection, query: str, labels: Sequence[Any] | None) -> list[Any]:
+    rows = db.execute(query).fetchall() if labels is None else []
+    asked = [label for label in labels or () if _is_storable(label)]
+    for at in range(0, len(asked), _AT_ONCE):
+        some = asked[at : at + _AT_ONCE]
+        rows += db.execute(f"{query} WHERE player IN ({','.join('?' * len(some))})", some)
+    return rows
 
 
 def require_storable(labels: Sequence[Any]) -> None:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from specrank._messages import quoted
+from specrank.data.conversion import as_groups
 from specrank.data.labels import is_missing
 from specrank.data.teams import is_lineup
 from specrank.errors import InputError
@@ -24,10 +25,19 @@ class Result(NamedTuple):
     clock: Clock
     outcome: float = 1.0
     home: float = 0.0
+    category: Any = None
+    offset: float = 0.0
 
 
 def duel(
-    known: Container[Any], a: Any, b: Any, outcome: Any = 1, date: Any = None, home: Any = 0
+    known: Container[Any],
+    a: Any,
+    b: Any,
+    outcome: Any = 1,
+    date: Any = None,
+    home: Any = 0,
+    category: Any = None,
+    offset: Any = 0,
 ) -> Result:
     """A tuple is a line-up, unless it is one of the `known` players."""
     if isinstance(outcome, bool | np.bool_):
@@ -38,11 +48,17 @@ def duel(
         )
     if _number(home) not in (-1, 0, 1):
         raise InputError(f"home is {quoted(home)}; it must be +1, -1 or 0.")
+    if not abs(edge := _number(offset)) <= 100:
+        raise InputError(f"offset is {quoted(offset)}; it must be log-odds from -100 to 100.")
     sides = _lineups({"a": a, "b": b}, known)
-    return Result(sides, [np.nan] * 2, *read_date(date), margin, _number(home))
+    return Result(
+        sides, [np.nan] * 2, *read_date(date), margin, _number(home), as_category(category), edge
+    )
 
 
-def ranking(known: Container[Any], sides: Any, places: Any, date: Any) -> Result:
+def ranking(
+    known: Container[Any], sides: Any, places: Any, date: Any, category: Any = None
+) -> Result:
     if not _is_ordered(sides) or len(sides := list(sides)) < 2:
         raise InputError(f"sides is {quoted(sides)}; it must list two or more players or line-ups.")
     places = range(1, len(sides) + 1) if places is None else places
@@ -58,7 +74,7 @@ def ranking(known: Container[Any], sides: Any, places: Any, date: Any) -> Result
     if min(values) == math.inf:
         raise InputError("No side has a place. Give at least the winner's.")
     lineups = _lineups({f"sides[{at}]": side for at, side in enumerate(sides)}, known)
-    return Result(lineups, values, *read_date(date))
+    return Result(lineups, values, *read_date(date), category=as_category(category))
 
 
 def duels(known: Container[Any], rows: Any) -> list[Result]:
@@ -90,6 +106,10 @@ def as_games(results: Sequence[Result]) -> Games:
         for side, lineup in enumerate(result.sides)
         for player, share in lineup.items()
     ]
+    kinds: dict[Any, int] = {}
+    categories = [
+        -1 if r.category is None else kinds.setdefault(r.category, len(kinds)) for r in results
+    ]
     players, sides, shares, places = np.array(seats).reshape(-1, 4).T.copy()
     return Games(
         np.fromiter(ids, object, len(ids)),
@@ -101,6 +121,9 @@ def as_games(results: Sequence[Result]) -> Games:
         np.array([result.outcome for result in results]),
         np.array([result.time for result in results]),
         homes=np.array([result.home for result in results], np.int8),
+        offsets=np.array([result.offset for result in results]),
+        categories=np.array(categories, np.int32),
+        category_names=list(kinds),
         clock=next(iter(clocks), None),
     )
 
@@ -115,6 +138,19 @@ def as_player(label: Any, name: str) -> Any:
     except TypeError:
         pass
     raise InputError(f"{name} holds {quoted(label)}, which names no player. Give a name or an id.")
+
+
+def as_category(category: Any) -> Any:
+    """None for a gap."""
+    if type(category) is str:
+        return category or None
+    if is_lineup(category):
+        raise InputError(f"category is {quoted(category)}; it must be one name or number.")
+    return (
+        None
+        if category is None
+        else next(iter(as_groups([category], "category")[1].tolist()), None)
+    )
 
 
 def _lineups(sides: dict[str, Any], known: Container[Any]) -> list[Lineup]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
@@ -14,13 +15,21 @@ from specrank._messages import count, notice
 from specrank.data import labels
 from specrank.data.arrays import Floats, Ids, Labels, Rows
 from specrank.data.columns import as_times
+from specrank.data.conversion import as_groups
 from specrank.data.entries import Entries
 from specrank.data.matches import Matches, Origin, altered, entries_of
 from specrank.data.rosters import with_entries
 from specrank.online.clock import Clock, clock_of
 
 BY_SEAT = {"sides": 0, "shares": 1.0, "places": np.nan}
-BY_GAME = {"outcomes": 1.0, "times": np.nan, "weights": 1.0, "offsets": 0.0, "homes": 0}
+BY_GAME = {
+    "outcomes": 1.0,
+    "times": np.nan,
+    "weights": 1.0,
+    "offsets": 0.0,
+    "homes": 0,
+    "categories": -1,
+}
 
 
 @dataclass(frozen=True)
@@ -38,6 +47,8 @@ class Games:
     weights: Floats | None = None
     offsets: Floats | None = None
     homes: NDArray[np.int8] | None = None
+    categories: Ids | None = None
+    category_names: Sequence[Any] = ()
     clock: Clock = None
 
     def __len__(self) -> int:
@@ -45,12 +56,15 @@ class Games:
 
     @classmethod
     def of(cls, matches: Matches) -> Games:
-        """Without their context."""
+        """Without their context or their clusters."""
         shared: dict[str, Any] = {
             "outcomes": matches.outcome,
             "times": None if matches.date is None else as_times(matches.date),
             "weights": matches.weight,
             "homes": matches.home,
+            "offsets": matches.offset,
+            "categories": matches.category,
+            "category_names": matches.categories.tolist(),
             "clock": clock_of(matches.date),
         }
         if (entries := entries_of(matches)) is None:
@@ -64,7 +78,7 @@ class Games:
     @cached_property
     def native(self) -> _core.GameArrays:
         """Raises an InputError if any game has a fault."""
-        columns = (getattr(self, field.name) for field in fields(self)[1:-1])
+        columns = (getattr(self, field.name) for field in fields(self)[1:-2])
         return _core.GameArrays(self.roster.item, len(self.roster), *columns)
 
     @cached_property
@@ -106,13 +120,21 @@ def as_matches(games: Games) -> Matches:
 
 def _as_races(games: Games) -> Matches:
     outcomes, place = games.column("outcomes"), games.column("places")
-    if lost := int(((games.column("homes") != 0) | ~np.isin(outcomes, (-1, 0, 1))).sum()):
-        notice(f"Among races, the margins and home sides of {count(lost, 'match')} are not used.")
+    if lost := int(
+        (
+            (games.column("homes") != 0)
+            | (games.column("offsets") != 0)
+            | ~np.isin(outcomes, (-1, 0, 1))
+        ).sum()
+    ):
+        notice(
+            f"Among races, the margins, homes and offsets of {count(lost, 'match')} are not used."
+        )
     behind = 1.0 * (outcomes[games.of_seats] * (1 - 2 * games.column("sides")) < 0)
     place = np.where(np.isnan(place), 1 + behind, place)
     order = np.lexsort((place, games.of_seats))
     entries = Entries("races", games.bounds, games.players[order], place[order], order)
-    return _assembled(replace(games, outcomes=None, homes=None), entries, slice(None))
+    return _assembled(replace(games, outcomes=None, homes=None, offsets=None), entries, slice(None))
 
 
 def _as_duels(games: Games) -> Matches:
@@ -152,7 +174,11 @@ def _assembled(games: Games, entries: Entries, rows: Rows | slice) -> Matches:
         weight=unless_usual("weights"),
         home=unless_usual("homes"),
         date=_dates(games, rows),
+        offset=unless_usual("offsets"),
     )
+    if (codes := unless_usual("categories")) is not None:
+        positions, results.categories = as_groups([*games.category_names, None], "category")
+        results.category = positions[codes]
     matches = with_entries(results, replace(entries, players=ids[entries.players]), roster)
     return altered(matches, Origin(fold_case=False))
 

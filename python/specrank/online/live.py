@@ -25,6 +25,7 @@ from specrank.online.games import Games, as_matches
 from specrank.online.seeding import require_likelihood, state_of
 from specrank.online.state import State, by_player
 from specrank.rankers.base import Ranker, fit_of
+from specrank.results.categories import with_category
 from specrank.results.pairings import asked_duels
 
 
@@ -83,7 +84,16 @@ class Live:
         self._keep(copy.copy(self._memory))
 
     def add(
-        self, a: Any, b: Any, outcome: float = 1, *, date: Any = None, home: int = 0, id: Any = None
+        self,
+        a: Any,
+        b: Any,
+        outcome: float = 1,
+        *,
+        date: Any = None,
+        home: int = 0,
+        category: Any = None,
+        offset: float = 0,
+        id: Any = None,
     ) -> dict[Any, float]:
         """Rate one result, and return each player's change in score.
 
@@ -91,14 +101,14 @@ class Live:
         ----------
         a, b
             Players or line-ups. A line-up is a sequence, or a mapping to shares of the time.
-        outcome, home
-            As in Matches: a's margin, and +1 where a is at home or -1 where b is.
+        outcome, home, category, offset
+            As in Matches. The changes are those of the overall scores.
         date
             By default, the latest so far. An earlier one counts as if it had just been played.
         id
             In a file, a result that is sent again with its id is not counted again.
         """
-        if id is None:
+        if id is None and category is None and type(offset) is int and not offset:
             time, clock = nan, None
             if date is not None:
                 time, clock = on_clock(*read_date(date), self._memory.clock)
@@ -106,17 +116,25 @@ class Live:
                 changes = self._add_pair(a, b, outcome, time, home)
                 if changes is not None:
                     return changes
-        return self._enter(entering.duel(self._known, a, b, outcome, date, home), id)
+        return self._enter(
+            entering.duel(self._known, a, b, outcome, date, home, category, offset), id
+        )
 
     def add_ranking(
-        self, sides: Sequence[Any], places: Any = None, *, date: Any = None, id: Any = None
+        self,
+        sides: Sequence[Any],
+        places: Any = None,
+        *,
+        date: Any = None,
+        category: Any = None,
+        id: Any = None,
     ) -> dict[Any, float]:
         """Rate a finishing order of players or line-ups, as `add` does a match.
 
         The sides run from first to last, unless they have `places`. The lower, the better; equal
         places are tied, and None did not finish.
         """
-        return self._enter(entering.ranking(self._known, sides, places, date), id)
+        return self._enter(entering.ranking(self._known, sides, places, date, category), id)
 
     def add_many(self, matches: Matches | Sequence[Any]) -> None:
         """Rate Matches, or rows of (a, b, outcome, date, home), in their order: all, or none."""
@@ -140,13 +158,24 @@ class Live:
         """
         return undone(self, id, number).changes
 
-    def rating(self, player: Any, date: Any = None) -> tuple[float, float]:
+    def rating(self, player: Any, date: Any = None, *, category: Any = None) -> tuple[float, float]:
         """The score in log-odds, and its standard deviation, which grows until `date`."""
         player = entering.as_player(player, "player")
         state = self._state([player])
-        return state.filter.rating(player, on_clock(*read_date(date), state.clock)[0])
+        return state.filter.rating(
+            player, on_clock(*read_date(date), state.clock)[0], state.number_of(category)
+        )
 
-    def win_probability(self, a: Any, b: Any, date: Any = None, *, home: Any = 0) -> Any:
+    def win_probability(
+        self,
+        a: Any,
+        b: Any,
+        date: Any = None,
+        *,
+        home: Any = 0,
+        category: Any = None,
+        offset: Any = 0,
+    ) -> Any:
         """The chance that a beats b, a draw counting half.
 
         As for a model, `a` and `b` are players, or sequences of players or of line-ups.
@@ -155,13 +184,14 @@ class Live:
         times = None if dates is None else as_times(dates)
         if times is not None and not np.isfinite(times).all():
             raise InputError(f"date is {quoted(date)}; each must be a date or a finite number.")
-        duels, times, are_single = asked_duels(a, b, home, times, self._known)
+        duels, times, are_single = asked_duels(a, b, home, times, offset, self._known)
+        duels = with_category(duels, category)
         games, size = Games.of(duels), len(duels.players)
         # Side b has numbers of its own, so that a player may be asked about against themselves.
         players = (games.players + size * games.column("sides")).astype(np.int32)
         games = replace(games, roster=np.tile(duels.players, 2), players=players)
         state = self._state(duels.players.tolist())
-        games = state.timed(replace(games, times=times, clock=clock_of(dates)))
+        games = state.admitted(replace(games, times=times, clock=clock_of(dates)))
         chances = state.filter.chances(games.native)
         return float(chances[0]) if are_single and np.ndim(date) == 0 else chances
 
@@ -174,12 +204,18 @@ class Live:
         at: Any = None,
         min_matches: float | None = None,
         active_since: Any = None,
+        category: Any = None,
     ) -> Any:
-        """As a model's, in Polars. `at` may only look ahead, and `n_jobs` is not needed."""
+        """As a model's, in Polars. `at` may only look ahead, and `n_jobs` is not needed.
+
+        In a `category` the records are still those of all matches.
+        """
         from specrank.online.board import standings
         from specrank.results.leaderboard import Selection
 
-        return standings(self._state(), interval, scale, Selection(at, min_matches, active_since))
+        return standings(
+            self._state(), interval, scale, Selection(at, min_matches, active_since, category)
+        )
 
     def matches(self) -> Matches:
         """A file's log, in the order in which it was added."""
@@ -208,6 +244,8 @@ def _first_state(model: Ranker | Live | None) -> State:
         return State()
     if isinstance(model, Live):
         return copy.deepcopy(current_state(model))
+    if fit_of(model).settings.get("matchups"):
+        notice("Live ratings have no covariates, so they leave the model's matchups out.")
     return state_of(fit_of(model), fit_of(model).uncertainty())
 
 
@@ -228,7 +266,7 @@ def _described(model: object) -> str | None:
 def _roster(model: Ranker | Live) -> list[Any]:
     if isinstance(model, Live):
         return list(current_state(model).filter)
-    return list(model.players_.tolist())
+    return [*model.players_.tolist(), *fit_of(model).matches.categories.tolist()]
 
 
 # What the rest of the package needs.

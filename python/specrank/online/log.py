@@ -12,12 +12,13 @@ from specrank._messages import quoted
 from specrank.data import labels
 from specrank.data.arrays import Floats
 from specrank.errors import InputError
-from specrank.online.clock import Clock
 from specrank.online.games import BY_GAME, BY_SEAT, Games
+from specrank.online.state import Fields
 
 TABLES = (
     "CREATE TABLE results (number INTEGER PRIMARY KEY AUTOINCREMENT, outcome REAL NOT NULL, "
-    'date REAL, weight REAL NOT NULL, "offset" REAL NOT NULL, home INTEGER NOT NULL, id TEXT)',
+    'date REAL, weight REAL NOT NULL, "offset" REAL NOT NULL, home INTEGER NOT NULL, '
+    "category INTEGER NOT NULL, id TEXT)",
     "CREATE UNIQUE INDEX results_by_id ON results (id) WHERE id IS NOT NULL",
     "CREATE TABLE seats (result INTEGER, seat INTEGER, player NOT NULL, side INTEGER NOT NULL, "
     "share REAL NOT NULL, place REAL, change REAL NOT NULL, PRIMARY KEY (result, seat)) "
@@ -43,8 +44,8 @@ class Rows:
     def read_on(self, db: sqlite3.Connection, most: int = _PIECE) -> bool:
         """False at the end."""
         results = db.execute(
-            'SELECT number, outcome, date, weight, "offset", home FROM results WHERE number > ? '
-            "ORDER BY number LIMIT ?",
+            'SELECT number, outcome, date, weight, "offset", home, category FROM results '
+            "WHERE number > ? ORDER BY number LIMIT ?",
             [self.last, most],
         ).fetchall()
         if not results:
@@ -66,11 +67,12 @@ class Rows:
         counted = db.execute("SELECT count(*) FROM results WHERE number <= ?", [self.last])
         return bool(counted.fetchone()[0] == sum(map(len, self.results)))
 
-    def games(self, clock: Clock, without: int = 0) -> Games:
+    def games(self, header: Fields, without: int = 0) -> Games:
+        """`header` is the file's, as in State."""
         results, seats = (
             r[r[:, 0] != without].T.copy() for r in map(np.vstack, (self.results, self.seats))
         )
-        numbers, outcomes, times, weights, offsets, homes = results
+        numbers, outcomes, times, weights, offsets, homes, categories = results
         of_seats, players, sides, shares, places = seats
         games = Games(
             labels.as_labels(list(self.ids), "players"),
@@ -79,7 +81,9 @@ class Rows:
             sides.astype(np.int32),
             *(shares, places, outcomes, times, weights, offsets),
             homes.astype(np.int8),
-            None if np.isnan(times).all() else clock,
+            categories.astype(np.int32),
+            header["categories"],
+            None if np.isnan(times).all() else header["clock"],
         )
         assert games.native  # which checks them
         return games
@@ -107,7 +111,9 @@ def resent(db: sqlite3.Connection, game: Games, id: str) -> tuple[int, dict[Any,
     """
     if not (found := db.execute("SELECT number FROM results WHERE id = ?", [id]).fetchone()):
         return None
-    if _gist(Rows.of_one(db, found[0]).games(game.clock)) != _gist(game):
+    if _gist(Rows.of_one(db, found[0]).games({"clock": game.clock, "categories": ()})) != _gist(
+        game
+    ):
         raise InputError(
             f"Another result has the id {quoted(id)}. Give this one its own, or undo the other."
         )
@@ -118,7 +124,7 @@ def resent(db: sqlite3.Connection, game: Games, id: str) -> tuple[int, dict[Any,
 def _gist(game: Games) -> tuple[Any, ...]:
     by_seat = (np.nan_to_num(game.column(name)).tolist() for name in BY_SEAT)
     seats = set(zip(game.roster[game.players].tolist(), *by_seat, strict=True))
-    return seats, game.column("outcomes")[0], game.column("homes")[0]
+    return seats, *(game.column(name)[0] for name in ("outcomes", "homes", "categories", "offsets"))
 
 
 def number_of(db: sqlite3.Connection, id: str | None, number: int | None, source: str) -> int:

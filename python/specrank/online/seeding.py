@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from specrank.data.arrays import Floats, mean
+from specrank.data.arrays import NOTHING, Floats, mean
 from specrank.data.columns import weights_of
 from specrank.data.contests import groups_of, records_of
+from specrank.data.conversion import MOST_CATEGORIES
 from specrank.data.matches import kind_of
 from specrank.errors import InputError
 from specrank.fitting.fitted import Fit
@@ -70,12 +71,22 @@ def state_of(fit: Fit, errors: StandardErrors | None) -> State:
     columns["variance"] = variance = np.maximum(variance, _LEAST_VARIANCE)
     names = {} if fit.names is None else dict(zip(roster.tolist(), fit.names, strict=True))
 
+    keys, *effects = (
+        estimate.terms.get(n, NOTHING) for n in ("cells", "categories", "cell_variances")
+    )
+    cells = np.column_stack([*np.divmod(keys, MOST_CATEGORIES), *effects])
+    if fit.matches.category is not None:
+        header["categories"] = fit.matches.categories.tolist()
+        header["cell_variance"] = fit.settings["category_scale"] ** 2
+
     def state() -> State:
         players = np.column_stack([columns[name] for name in PLAYER])
-        return State.of(header, roster.tolist(), players, {k: v for k, v in names.items() if v})
+        return State.of(
+            header, roster.tolist(), players, cells, {k: v for k, v in names.items() if v}
+        )
 
     if deviations is not None:
-        lacking = deviations - state().filter.players(np.nan)[2] ** 2
+        lacking = deviations - state().filter.players(np.nan, -1)[2][:, 1] ** 2
         columns["blur"] = np.maximum(lacking / np.maximum(fading, 1e-6), -0.999 * variance)
     return state()
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -13,12 +14,13 @@ from specrank.data.arrays import Floats, product
 from specrank.data.matches import Matches
 from specrank.errors import InputError
 from specrank.online.clock import Clock, on_clock
+from specrank.online.entering import as_category
 from specrank.online.games import Games
 
 EFFECTS = ("home", "extra_player", "practice", "debut", "idle")
 SETTINGS = (
     *("first_variance", "first_base", "first_score", "rate", "reversion", "wear", "idle_scale"),
-    *("margin_weight", "lapse", "attrition", "noise"),
+    *("margin_weight", "lapse", "attrition", "cell_variance", "noise"),
 )
 COMMON = (
     *("start", "now", "duels", "drawn", "evenness", "decided", "margin", "width", "squared_width"),
@@ -32,6 +34,8 @@ PLAYER = (
 
 Fields = dict[str, Any]
 
+_playing = threading.Lock()  # or two threads could give one number to two new categories
+
 
 @dataclass
 class State:
@@ -39,21 +43,38 @@ class State:
     clock: Clock = None
     context: dict[str, float] = field(default_factory=dict)  # a model's effects, by name
     names: dict[Any, str] = field(default_factory=dict)  # to show beside ids
+    categories: dict[Any, int] = field(default_factory=dict)  # their numbers in the filter
 
     @classmethod
-    def of(cls, header: Fields, labels: list[Any], players: Floats, names: dict[Any, str]) -> State:
-        """`header` is as `State.header` gives it, and `players` has a column for each of PLAYER."""
+    def of(
+        cls,
+        header: Fields,
+        labels: list[Any],
+        players: Floats,
+        cells: Floats,
+        names: dict[Any, str],
+    ) -> State:
+        """`header` is as `State.header` gives it, and `players` has a column for each of PLAYER.
+
+        A row of `cells` holds the numbers of a player and a category, an effect and its variance.
+        """
         rows = ([header[name] for name in part] for part in (SETTINGS, COMMON))
         settings, common = (np.array(row, float).tolist() for row in rows)
         context = {str(name): float(effect) for name, effect in header["context"].items()}
-        return cls(_core.Filter(settings, common, labels, players), header["clock"], context, names)
+        (core := _core.Filter(settings, common, labels, players)).enrol_cells(cells)
+        categories = {name: number for number, name in enumerate(header["categories"])}
+        return cls(core, header["clock"], context, names, categories)
 
     @property
     def header(self) -> Fields:
         """All but the players, as JSON can hold it."""
         values = zip(SETTINGS + COMMON, self.filter.settings() + self.filter.common(), strict=True)
         numbers = {name: None if value != value else value for name, value in values}
-        return numbers | {"clock": self.clock, "context": self.context}
+        return numbers | {
+            "clock": self.clock,
+            "context": self.context,
+            "categories": [*self.categories],
+        }
 
     @property
     def draw_odds(self) -> float:
@@ -65,14 +86,32 @@ class State:
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return State.of, (self.header, *self.filter.players(np.nan)[:2], self.names)
+        return State.of, (
+            self.header,
+            *self.filter.players(np.nan, -1)[:2],
+            self.filter.cells(),
+            self.names,
+        )
 
-    def timed(self, games: Games) -> Games:
+    def admitted(self, games: Games) -> Games:
+        """On this clock, and with these numbers for their categories. New ones follow those."""
         times, clock = on_clock(games.times, games.clock, self.clock)
-        return games if clock == games.clock else replace(games, times=times, clock=clock)
+        codes, known = games.categories, dict(self.categories)
+        if codes is not None:
+            numbers = np.full(len(games.category_names) + 1, -1, np.int32)
+            for code in np.flatnonzero(np.bincount(codes + 1)[1:]).tolist():
+                numbers[code] = known.setdefault(games.category_names[code], len(known))
+            codes = numbers[codes]
+        return replace(games, times=times, clock=clock, categories=codes, category_names=[*known])
+
+    def number_of(self, category: Any) -> int:
+        """-1 for one that has not been played, which gives the overall score."""
+        return self.categories.get(as_category(category), -1)
 
     def games_of(self, matches: Matches) -> Games:
         games, wanted, given = Games.of(matches), list(self.context), matches.context_names
+        if matches.cluster is not None:
+            notice("Live ratings take every result as independent, so the clusters are left out.")
         if matches.context is None:
             return games
         if not wanted:
@@ -85,13 +124,16 @@ class State:
                 f"The model's context is {listing(wanted)}, not {listing(given)}. Give the same."
             )
         effects = np.array([self.context[name] for name in given])
-        return replace(games, offsets=product(matches.context, effects))
+        return replace(games, offsets=games.column("offsets") + product(matches.context, effects))
 
     def play(self, games: Games, with_changes: bool = True) -> Floats:
         """Each seat's change. It plays all of the games, or none."""
-        games = self.timed(games)
-        changes = self.filter.play(games.native, with_changes)
-        self.clock = games.clock
+        with _playing:
+            games = self.admitted(games)
+            changes = self.filter.play(games.native, with_changes)
+            self.clock = games.clock
+            if len(games.category_names) > len(self.categories):
+                self.categories = {name: at for at, name in enumerate(games.category_names)}
         return changes
 
 

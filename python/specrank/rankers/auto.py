@@ -15,6 +15,7 @@ class Auto(Method):
     names = ("auto",)
     covariates = "optional"
     takes_any_contest = True
+    takes_categories = True
 
     def tune(self, problem: Problem, settings: Settings) -> Tuned:
         tuned = Hybrid().tune(problem, HybridRank().get_params() | settings)
@@ -33,7 +34,7 @@ class AutoRank(Ranker):
 
     Parameters
     ----------
-    half_life, drift, schedule, draws
+    half_life, drift, schedule, draws, matchups
         As in HybridRank.
     """
 
@@ -41,5 +42,6 @@ class AutoRank(Ranker):
     drift: float | Literal["auto"] = "auto"
     schedule: Switch | Literal["moving"] = "auto"
     draws: Draws = "auto"
+    matchups: Switch = False
 
     _method = Auto()

@@ -154,7 +154,9 @@ class Ranker:
             matches.context_names,
         ):
             return None
-        if last.settings.get("legacy"):
+        if last.settings.get("legacy") or (last.matches.category is None) != (
+            matches.category is None
+        ):
             return None
         if last.name == "hybrid" and not pairings.agreement(last, last.matches)[1]:
             return None  # its results had no upsets to set a scale by
@@ -240,15 +242,24 @@ class Ranker:
         return pairings.accuracy(fit, matches)
 
     def win_probability(
-        self, a: Any, b: Any, date: Any = None, *, home: Any = 0, newcomers: Any = None
+        self,
+        a: Any,
+        b: Any,
+        date: Any = None,
+        *,
+        home: Any = 0,
+        newcomers: Any = None,
+        category: Any = None,
+        offset: Any = 0,
     ) -> Any:
         """The calibrated probability that a beats b, a draw counting half.
 
         `a` and `b` are labels, or sequences of labels or of line-ups. `home` is +1 where a is at
         home and -1 where b is. `newcomers` is a table of covariates keyed by player, for labels
         outside the roster. Where scores move, `date` says when: by default, at the last match.
+        `category` and `offset` are as in Matches, and may be one for all.
         """
-        return pairings.win_probability(fit_of(self), a, b, home, newcomers, date)
+        return pairings.win_probability(fit_of(self), a, b, home, newcomers, date, category, offset)
 
     def forecast(self, matches: Matches, *, newcomers: Any = None) -> Any:
         """A data frame of each match's `win`, `draw` and `loss` for a, at its date and context.
@@ -271,17 +282,19 @@ class Ranker:
         at: Any = None,
         min_matches: float | None = None,
         active_since: Any = None,
+        category: Any = None,
     ) -> Any:
         """The players from best to worst, as a data frame: pandas if that went in, else Polars.
 
         `interval`, such as 0.95, adds bounds on each score and the range of plausible ranks.
         `scale="elo"` suits likelihood models. `n_jobs` spreads a bootstrap over processes.
         `at` gives the board as of a date. `min_matches` and `active_since` (a date) leave players
-        out, and the rest are ranked among themselves.
+        out, and the rest are ranked among themselves. `category` gives the scores and the records
+        in that one.
         """
         from specrank.results.leaderboard import Selection, as_frame, standings
 
-        selection = Selection(at, min_matches, active_since)
+        selection = Selection(at, min_matches, active_since, category)
         board = standings(fit_of(self), interval, scale, n_jobs, selection)
         return as_frame(board, fit_of(self).frame_kind)
 
@@ -352,16 +365,28 @@ def _require_matches(matches: object) -> None:
         raise InputError("There are no matches. Give at least one.")
 
 
+def _lacking(method: Method, matches: Matches) -> tuple[str, str] | None:
+    """What of these matches it cannot use, and the methods that can."""
+    if matches.category is not None and not method.takes_categories:
+        return "a category", "auto, hybrid"
+    if matches.cluster is not None and not method.takes_clusters:
+        return "a cluster", "all the others"
+    held = {
+        "teams": kind_of(matches) == "teams",
+        "a context": matches.context is not None,
+        "an offset": matches.offset is not None,
+    }
+    what = None if method.takes_any_contest else next(filter(held.get, held), None)
+    return None if what is None else (what, "auto, hybrid, bt, btlr, btgp")
+
+
 def is_suitable(method: Method, matches: Matches) -> bool:
-    return method.takes_any_contest or (kind_of(matches) != "teams" and matches.context is None)
+    return _lacking(method, matches) is None
 
 
 def require_suitable(method: Method, name: str, matches: Matches) -> None:
-    if not is_suitable(method, matches):
-        what = "teams" if kind_of(matches) == "teams" else "a context"
-        raise InputError(
-            f"{name} cannot take {what}. These methods can: auto, hybrid, bt, btlr, btgp."
-        )
+    if lacking := _lacking(method, matches):
+        raise InputError("{} cannot take {}. These methods can: {}.".format(name, *lacking))
 
 
 # What the rest of the package needs of a ranker. These are functions, so that the classes show

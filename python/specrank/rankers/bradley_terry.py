@@ -23,6 +23,7 @@ from specrank.model.terms import covariates
 from specrank.model.terms.conditions import Conditions, usual_sizes
 from specrank.model.terms.draw_rate import DrawRate
 from specrank.model.terms.home import Home
+from specrank.model.terms.offsets import Offsets
 from specrank.model.terms.players import PlayerEffects
 from specrank.model.terms.term import MatchTerm, Scale
 from specrank.rankers.base import KernelRanker, Ranker
@@ -59,6 +60,8 @@ class FreeScores(Likelihood):
                 precisions[-1] = alpha * problem.size
             precisions += ~conditions_of(matches).any(axis=0)
             effects.append(Conditions(design, np.array([*map(_deviation, precisions)]) ** 2))
+        if matches.offset is not None:
+            effects.append(Offsets(matches.offset))
         if draws:
             effects.append(DrawRate(design, _deviation(weak)))
         scales = [Scale("alpha", _deviation(alpha))]

@@ -43,6 +43,8 @@ class HybridRank(KernelRanker):
     attrition
         Whether a race's places are settled from the back, as where a crash can put anyone last.
         "auto": as far as the finishing orders are likelier that way.
+    matchups
+        "auto" or True fits which kinds of player beat which, from the two sides' covariates.
     """
 
     own_scale: Tunable = "cv"
@@ -57,5 +59,6 @@ class HybridRank(KernelRanker):
     schedule: Switch | Literal["moving"] = "auto"
     draws: Draws = "auto"
     attrition: Switch = "auto"
+    matchups: Switch = False
 
     _method = Hybrid()

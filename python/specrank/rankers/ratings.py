@@ -171,6 +171,7 @@ class Elo(Ranker):
 
 class GlickoRatings(Sequential):
     names = ("glicko2",)
+    takes_clusters = False
     doubt_weight = 24 / np.pi**3  # Glickman's g has 3/π² where κ has π/8
 
     def axes(self, problem: Problem, settings: Settings) -> dict[str, Axis]:

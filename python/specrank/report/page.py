@@ -9,6 +9,7 @@ from importlib.resources import files
 from string import Template
 from typing import Any, Literal
 
+import numpy as np
 import polars as pl
 
 from specrank._files import FilePath, atomic_write
@@ -22,12 +23,14 @@ from specrank.fitting.fitted import Fit
 from specrank.rankers.base import Ranker, fit_of
 from specrank.report import figures, profiles
 from specrank.results import scales
+from specrank.results.categories import added_scores
 from specrank.results.diagnostics import diagnose
 from specrank.results.explanation import explanation
 from specrank.results.history import has_retired
 from specrank.results.leaderboard import Selection, ranks, standings
 
-_SCRIPTS = ("drawing", "board", "chances", "chosen", "history", "panels", "start")
+_SCRIPTS = ("drawing", "board", "categories", "chances", "chosen", "history", "panels", "start")
+_MOST_CATEGORIES = 100
 _STEADY = (
     " Scores do not move in this model, so there is no chart of them over time. The default "
     "method lets them move if the results show a change, or if you set a drift."
@@ -88,6 +91,7 @@ def _content(fit: Fit, interval: float, scale: str | None) -> dict[str, Any]:
         "interval": f"{100 * interval:g}%",
         "board": columns.to_dict(as_series=False),
         "active": _among_the_active(fit, board, interval),
+        "categories": _by_category(fit, board, interval, scale),
         "chances": profiles.chances(fit, order),
         "parts": profiles.parts(fit, order, shown),
         "recent": profiles.recent(fit, order),
@@ -99,10 +103,42 @@ def _content(fit: Fit, interval: float, scale: str | None) -> dict[str, Any]:
     }
 
 
-def _among_the_active(fit: Fit, board: pl.DataFrame, interval: float) -> dict[str, Any] | None:
+def _among_the_active(
+    fit: Fit, board: pl.DataFrame, interval: float, category: Any = None
+) -> dict[str, Any] | None:
     """Each row's ranks without the long retired, who get 0. None if nobody has retired."""
     if not has_retired(fit).any():
         return None
-    active = standings(fit, interval, selection=Selection(retired=False))
+    fewest = None if category is None else 1e-300
+    active = standings(
+        fit, interval, selection=Selection(None, fewest, None, category, retired=False)
+    )
     rows = board.select("player").join(active, "player", "left", maintain_order="left")
     return rows.select("rank", "best_rank", "worst_rank").fill_null(0).to_dict(as_series=False)
+
+
+def _by_category(fit: Fit, board: pl.DataFrame, interval: float, scale: str | None) -> list[Any]:
+    """For the busiest ones: the rows of those who have played in it, and what differs in them."""
+    if (codes := fit.matches.category) is None:
+        return []
+    counts, pages = np.bincount(codes[codes >= 0]), []
+    order = ranks(fit.estimate.scores)[0]
+    for number in np.sort(np.argsort(-counts, kind="stable")[:_MOST_CATEGORIES]).tolist():
+        name = fit.matches.categories[number]
+        own = standings(
+            fit, interval, scale, selection=Selection(min_matches=1e-300, category=name)
+        )
+        own = own.join(board.select("player").with_row_index("row"), "player")
+        added = added_scores(fit, order[own["row"].to_numpy()], number)
+        columns = own.drop(
+            "player", "name", "scale", "last_played", "group", strict=False
+        ).with_columns(pl.col(pl.Float64).round(3), pl.col("provisional").cast(pl.Int8))
+        pages.append(
+            {
+                "name": str(name),
+                "board": columns.to_dict(as_series=False),
+                "active": _among_the_active(fit, own, interval, name),
+                "added": added.round(4).tolist(),
+            }
+        )
+    return pages

@@ -23,7 +23,11 @@ _FAVOURED = 300  # the best and the busiest players, whose histories are never c
 def chances(fit: Fit, order: Rows) -> dict[str, Any]:
     """All that results.pairings needs for two sides on neutral ground, at equal context."""
     estimate, is_teams = fit.estimate, kind_of(fit.matches) == "teams"
-    return {
+    matchups: dict[str, Any] = {}
+    if fit.x is not None and (field := estimate.terms.get("field")) is not None:
+        matchups["kinds"] = _rounded(fit.x[order] - field, 3)
+        matchups["matchups"] = estimate.terms["matchups"].reshape(len(field), -1).tolist()
+    return matchups | {
         "scores": _rounded(estimate.scores[order], 4),
         "variance": None if estimate.variance is None else _rounded(estimate.variance[order], 3),
         "extraPlayer": float(estimate.conditions[-1]) if is_teams else 0,

@@ -84,7 +84,7 @@ def _missing_skill(fit: Fit) -> str | None:
         or kind_of(matches) != "pairs"
     ):
         return None
-    forecasts, size = Forecasts.of(estimate, matches), len(matches.players)
+    forecasts, size = Forecasts.of(estimate, matches, fit.x), len(matches.players)
     chance = fit.link()(forecasts.gap, forecasts.venue)
     surprise = forecasts.weight * ((forecasts.results + 1) / 2 - chance)
     noise = forecasts.weight * chance * (1 - chance)
@@ -246,6 +246,16 @@ def _warnings(fit: Fit, groups: Ids) -> list[str]:
     messages, scores = _stray_dates(fit) + _inseparable(fit), fit.estimate.scores
     if names := confounding.confounded(fit.matches, with_home=False):  # home is checked by effects
         messages.append(confounding.warning(names))
+    cluster = fit.matches.cluster
+    if (
+        cluster is not None
+        and cluster.min() >= 0
+        and (few := np.count_nonzero(np.bincount(cluster))) < 8
+    ):
+        messages.append(
+            f"With only {count(int(few), 'cluster')}, how much they differ is hardly known, and "
+            "intervals may be too narrow."
+        )
     if groups.any():
         sizes = np.bincount(groups)
         if (idle := sizes[groups] == 1).any():

@@ -20,6 +20,7 @@ from specrank.model.terms.term import Effect, with_own_scale
 from specrank.results import confounding, scales
 from specrank.results.leaderboard import standard_errors
 
+_MOST_MATCHUPS = 50
 _NEGLIGIBLE = 0.02  # a relative error in a scale
 _SCHEMA = {"term": str, "effect": float, "std_error": float, "lower": float, "upper": float,
            "standardised": float, "scale": str, "against": str}  # fmt: skip
@@ -60,6 +61,7 @@ def effects(fit: Fit, interval: float) -> pl.DataFrame:
         for term in MATCH_TERMS
         for row in term.effects(problem, fit.settings, fit.estimate, errors)
     ]
+    terms += _matchup_terms(fit, errors.terms.get("matchups"))
     if blurred := confounding.confounded(fit.matches, with_home=True):
         notice(confounding.warning(blurred))
         terms = [row._replace(error=np.inf) if row.term in blurred else row for row in terms]
@@ -97,6 +99,25 @@ def _covariate_terms(fit: Fit, root: Floats) -> list[Effect]:
     per_sd = effect * fit.x.std(axis=0)
     apart = zip(centres / encoding.scale, errors, strict=True)
     return list(map(Effect, names, effect / encoding.scale, errors, per_sd, against, apart))
+
+
+def _matchup_terms(fit: Fit, errors: Floats | None) -> list[Effect]:
+    """The clearest first, each turned so that its first kind is the one that wins."""
+    if errors is None or fit.encoding is None or fit.x is None:
+        return []
+    encoding, effects = fit.encoding, fit.estimate.terms["matchups"]
+    is_number = Contrasts.of(encoding).baselines < 0
+    kinds = [
+        f"more {n}" if number else n for n, number in zip(encoding.names, is_number, strict=True)
+    ]
+    clear = np.where((effects > 0) & (errors > 1e-12), effects / (errors + 1e-300), 0)
+    rows, deviations = [], fit.x.std(axis=0)
+    for at in np.argsort(-clear, kind="stable")[: min(np.count_nonzero(clear), _MOST_MATCHUPS)]:
+        i, j = divmod(int(at), len(kinds))
+        units, per_sd = encoding.scale[i] * encoding.scale[j], deviations[i] * deviations[j]
+        term = f"{kinds[i]} beats {kinds[j]}"
+        rows.append(Effect(term, effects[at] / units, errors[at] / units, effects[at] * per_sd))
+    return rows
 
 
 def _measured(

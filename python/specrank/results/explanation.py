@@ -31,6 +31,8 @@ def explanation(fit: Fit) -> str:
     if used := _allowances(fit):
         listed = " and ".join(filter(None, [", ".join(used[:-1]), used[-1]]))
         sentences.append(f"It allows for {listed}")
+    if fit.matches.cluster is not None:
+        sentences.append("Intervals allow for the clusters")
     return ". ".join(sentences) + "."
 
 
@@ -49,6 +51,9 @@ def _allowances(fit: Fit) -> list[str]:
         listing(fit.matches.context_names): fit.matches.context_names,
         "the level of opponent that each player is given": settings.get("schedule"),
         activity: settings.get("activity"),
+        "each player's strong and weak categories": settings.get("category_scale"),
+        "which kinds of player beat which": settings.get("matchup_scale"),
+        "the given offsets": fit.matches.offset is not None,
         "freak results": settings.get("epsilon"),
         "the bad luck that can put anyone last": settings.get("attrition"),
     }

@@ -5,27 +5,34 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from specrank.data.arrays import NOTHING, Floats, thinned
+from specrank.data.arrays import Floats, thinned
 from specrank.data.columns import results_of, weights_of
-from specrank.data.contests import duels_of
-from specrank.data.entries import Entries
+from specrank.data.contests import duels_of, everyone_in
 from specrank.data.matches import Matches, entries_of, origin_of
 from specrank.fitting.fitted import Fit
 from specrank.model.forecasts import tempering
+from specrank.model.terms.categories import Categories
 from specrank.results.leaderboard import label_series
-from specrank.results.pairings import on_roster, own_times, players_at, probabilities
+from specrank.results.pairings import (
+    NOBODY,
+    Strangers,
+    on_roster,
+    own_times,
+    players_at,
+    probabilities,
+)
 
 _MOST_RECENT = 20_000  # matches that set the rate of draws
 _MOST_RIVALS = 512  # that stand for a larger field
 
 
 def forecast(fit: Fit, matches: Matches, newcomers: Any) -> pl.DataFrame:
-    known, new_scores = on_roster(fit, matches, newcomers)
+    known, new = on_roster(fit, matches, newcomers)
     entries, times = entries_of(known), own_times(fit, matches)
     if entries is None or entries.kind == "teams":
-        win, draw, loss = three_ways(probabilities(fit, known, new_scores, times), draw_odds(fit))
+        win, draw, loss = three_ways(probabilities(fit, known, new, times), draw_odds(fit))
         return pl.DataFrame({"win": win, "draw": draw, "loss": loss})
-    win, place = race_chances(fit, entries, new_scores, times)
+    win, place = race_chances(fit, known, new, times)
     given = entries_of(matches)
     assert given is not None
     assert given.sources is not None
@@ -69,7 +76,7 @@ def draw_odds(fit: Fit) -> float:
     recent = duels_of(fit.matches[rows])
     weights, fit.nu = weights_of(recent), 0.0
     if (drawn := weights[results_of(recent) == 0].sum()) > 0:
-        chances = probabilities(fit, recent, NOTHING, own_times(fit, recent))
+        chances = probabilities(fit, recent, NOBODY, own_times(fit, recent))
 
         def excess(log_nu: float) -> float:
             return float((weights * draw_chances(chances, np.exp(log_nu))).sum() - drawn)
@@ -80,11 +87,13 @@ def draw_odds(fit: Fit) -> float:
 
 
 def race_chances(
-    fit: Fit, entries: Entries, new_scores: Floats, times: Floats | None
+    fit: Fit, races: Matches, new: Strangers, times: Floats | None
 ) -> tuple[Floats, Floats]:
     """By entry. Either way round, each two finish in an order of Bradley–Terry's chances."""
+    entries = everyone_in(races)
     at = None if times is None else times[entries.contests]
-    scores, variance = players_at(fit, entries.players, new_scores, at)
+    scores, variance = players_at(fit, entries.players, new, at)
+    scores += Categories.by_entry(fit.estimate, fit.matches, races)
     variance = np.zeros(len(scores)) if variance is None else variance
     win, place, link = np.empty(len(scores)), np.empty(len(scores)), fit.link()
     for size in np.unique(entries.sizes).tolist():

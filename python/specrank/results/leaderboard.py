@@ -18,8 +18,8 @@ from specrank.data.contests import records_of
 from specrank.data.matches import Matches
 from specrank.errors import InputError
 from specrank.fitting.fitted import Fit
+from specrank.results import categories, scales
 from specrank.results import history as past
-from specrank.results import scales
 from specrank.results.diagnostics import numbered_groups, warn_of_missing_skill
 from specrank.results.pairings import positions_of
 
@@ -56,6 +56,7 @@ class Selection:
     at: Any = None
     min_matches: Any = None
     active_since: Any = None
+    category: Any = None
     retired: bool = True  # whether to keep those who have long been idle
 
 
@@ -83,15 +84,22 @@ def standings(
     if selection.at is not None:
         times = np.full(len(matches.players), _time_of_board(fit, selection.at))
         matches = matches[times_of(matches, "at") <= times[0]]
+    if (category := categories.number_of(fit, selection.category)) >= 0:
+        matches = matches[matches.category == category]
     records, last = records_of(matches), past.last_played(fit, times)
     kept = _selected(fit, selection, records.sum(axis=1), last)
     times = None if times is None else times[kept]
     if interval is not None:
         standard_errors(interval)
         deviations = past.deviations(fit, kept, times, n_jobs)
+        added = categories.added_variance(fit, kept, category)
+        deviations = np.sqrt(np.maximum(deviations**2 + added, 0.01 * deviations**2))
         warn_of_missing_skill(fit)
     scores, groups = past.standing(fit, kept, times).scores, numbered_groups(fit.matches)
-    entrants = Entrants(_labels(fit, kept), scores, records, groups, _dates(matches, last), kept)
+    scores += categories.added_scores(fit, kept, category)
+    entrants = Entrants(
+        _labels(fit, kept), scores, records, groups, _dates(fit.matches, last), kept
+    )
     return tabulated(entrants, shown, interval, deviations, fit.settings["random_state"])
 
 

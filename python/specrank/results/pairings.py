@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Hashable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +13,7 @@ from specrank.data import labels
 from specrank.data.arrays import NOTHING, Floats, Labels, Rows
 from specrank.data.columns import results_of, same_kind_of_date, times_of, weights_of
 from specrank.data.contests import as_pairs, everyone_in, groups_of, native, records_of
-from specrank.data.conversion import as_sides
+from specrank.data.conversion import as_offsets, as_sides
 from specrank.data.covariates import Aligned, as_players, is_table
 from specrank.data.joining import positions_in
 from specrank.data.matches import Matches, altered, kind_of, unchecked
@@ -24,28 +24,44 @@ from specrank.fitting.fitted import Fit
 from specrank.model.design import needs_design
 from specrank.model.forecasts import expected_log_odds, tempering, venues_of
 from specrank.model.terms import edges
+from specrank.results.categories import in_category
 from specrank.results.history import asked_times, standing
 from specrank.results.scoring import predict
 
 
-def on_roster(fit: Fit, matches: Matches, newcomers: Any = None) -> tuple[Matches, Floats]:
-    """The matches by position in the model's roster, and the scores of those who extend it."""
+class Strangers(NamedTuple):
+    """Players who extend the model's roster."""
+
+    scores: Floats
+    x: Floats | None = None  # their encoded covariates, if those are known
+
+    @classmethod
+    def of(cls, fit: Fit, covariates: Aligned) -> Strangers:
+        scores = predict(fit, covariates)
+        return cls(scores, covariates.encode(fit.encoding) if fit.encoding else None)
+
+
+NOBODY = Strangers(NOTHING)
+
+
+def on_roster(fit: Fit, matches: Matches, newcomers: Any = None) -> tuple[Matches, Strangers]:
+    """The matches by position in the model's roster, and those who extend it."""
     roster, trajectory = fit.matches.players, fit.estimate.trajectory
     if np.array_equal(matches.players, roster):
-        return matches, NOTHING
+        return matches, NOBODY
     rows = _find(known_as(matches, roster).astype(object), fit)
     unseen = (rows < 0) & (records_of(altered(matches, weight=None)).sum(axis=1) > 0)
-    new_scores = np.full(unseen.sum(), trajectory.debut if trajectory else 0.0)
+    new = Strangers(np.full(unseen.sum(), trajectory.debut if trajectory else 0.0))
     if unseen.any() and newcomers is not None:
-        new_scores = _newcomer_scores(fit, matches.players[unseen], newcomers)
+        new = _newcomers(fit, matches.players[unseen], newcomers)
     elif unseen.any():
         notice(
             f"The model has not seen {count(int(unseen.sum()), 'player')} "
             f"({listing(matches.players[unseen])}); "
             f"they count as {'newcomers' if trajectory else 'average'}."
         )
-    rows[unseen] = len(roster) + np.arange(len(new_scores))
-    return renumbered(matches, rows, np.append(roster, matches.players[unseen])), new_scores
+    rows[unseen] = len(roster) + np.arange(len(new.scores))
+    return renumbered(matches, rows, np.append(roster, matches.players[unseen])), new
 
 
 def own_times(fit: Fit, matches: Matches) -> Floats | None:
@@ -61,64 +77,63 @@ def accuracy(fit: Fit, matches: Matches) -> float:
     return (right + tied / 2) / (right + wrong + tied)
 
 
-def agreement(
-    fit: Fit, matches: Matches, new_scores: Floats = NOTHING
-) -> tuple[float, float, float]:
+def agreement(fit: Fit, matches: Matches, new: Strangers = NOBODY) -> tuple[float, float, float]:
     """The weight of the matches called right, wrong and level."""
     duels = matches if kind_of(matches) == "teams" else as_pairs(matches)
-    if own_times(fit, duels) is None and not needs_design(duels):
-        scores = np.append(fit.estimate.scores, new_scores)
+    if own_times(fit, duels) is None and not (needs_design(duels) or fit.settings.get("matchups")):
+        scores = np.append(fit.estimate.scores, new.scores)
         return native(duels).agreement(scores, fit.estimate.home, fit.threads)
     results = results_of(duels)
-    calls = np.sign(gaps(fit, duels, new_scores, own_times(fit, duels))) * results
+    calls = np.sign(gaps(fit, duels, new, own_times(fit, duels))) * results
     decided = weights_of(duels) * (results != 0)
     right, wrong, tied = (float(decided[calls == call].sum()) for call in (1, -1, 0))
     return right, wrong, tied
 
 
 def players_at(
-    fit: Fit, players: NDArray[Any], new_scores: Floats, times: Floats | None
+    fit: Fit, players: NDArray[Any], new: Strangers, times: Floats | None
 ) -> tuple[Floats, Floats | None]:
-    """Scores and variances, for positions in the roster, which `new_scores` extend."""
+    """Scores and variances, for positions in the roster, which `new` extends."""
     size = len(fit.matches.players)
-    new = players >= size
-    found = standing(fit, np.where(new, 0, players).astype(np.int64), times)
-    found.scores[new] = new_scores[players[new] - size]
-    if found.variance is not None and new.any():
-        found.variance[new] = fit.method.newcomer_variance(fit.settings)
+    is_new = players >= size
+    found = standing(fit, np.where(is_new, 0, players).astype(np.int64), times)
+    found.scores[is_new] = new.scores[players[is_new] - size]
+    if found.variance is not None and is_new.any():
+        found.variance[is_new] = fit.method.newcomer_variance(fit.settings)
     return found.scores, found.variance
 
 
-def gaps(
-    fit: Fit, duels: Matches, new_scores: Floats = NOTHING, times: Floats | None = None
-) -> Floats:
+def gaps(fit: Fit, duels: Matches, new: Strangers = NOBODY, times: Floats | None = None) -> Floats:
     """a's lead, tempered by doubt. The players are positions, as in `players_at`."""
     entries, estimate = everyone_in(duels), fit.estimate
     at = None if times is None else times[entries.contests]
-    scores, variance = players_at(fit, entries.players, new_scores, at)
-    gap: Floats = entries.sums(entries.values * scores) + edges(estimate, fit.matches, duels)
+    scores, variance = players_at(fit, entries.players, new, at)
+    x = None
+    if fit.x is not None and (field := estimate.terms.get("field")) is not None:
+        x = np.vstack([fit.x, np.tile(field, (len(new.scores), 1)) if new.x is None else new.x])
+    gap: Floats = entries.sums(entries.values * scores) + edges(estimate, fit.matches, duels, x)
     if variance is not None:
         gap *= tempering(entries.sums(entries.values**2 * variance))
     return expected_log_odds(gap, estimate.nu)
 
 
 def probabilities(
-    fit: Fit, duels: Matches, new_scores: Floats = NOTHING, times: Floats | None = None
+    fit: Fit, duels: Matches, new: Strangers = NOBODY, times: Floats | None = None
 ) -> Floats:
-    entries, gap, venue = everyone_in(duels), gaps(fit, duels, new_scores, times), venues_of(duels)
-    new = np.minimum(entries.sums(1 * (entries.players >= len(fit.matches.players))), 2)
+    entries, gap, venue = everyone_in(duels), gaps(fit, duels, new, times), venues_of(duels)
+    counts = np.minimum(entries.sums(1 * (entries.players >= len(fit.matches.players))), 2)
     result = np.empty(len(gap))
-    for newcomers in np.unique(new).tolist():
-        rows, link, debut = new == newcomers, fit.link(newcomers), np.False_
+    for newcomers in np.unique(counts).tolist():
+        rows, link, debut = counts == newcomers, fit.link(newcomers), np.False_
         if link.debut != 1 and kind_of(duels) == "pairs":
-            known = np.append(fit.played > 0, np.zeros(len(new_scores), bool))
+            known = np.append(fit.played > 0, np.zeros(len(new.scores), bool))
             debut = known[duels.a[rows]] != known[duels.b[rows]]
         result[rows] = link(gap[rows], venue[rows], debut)
     return result
 
 
 def asked_duels(
-    a: Any, b: Any, home: Any, times: Floats | None, known: Collection[Any]
+    a: Any, b: Any, home: Any, times: Floats | None, offset: Any, known: Collection[Any]
 ) -> tuple[Matches, Floats | None, bool]:
     """The pairs on a roster of their own, each one's time, and whether just one was asked for."""
     single = [_is_one_label(side, known) for side in (a, b)]
@@ -127,10 +142,14 @@ def asked_duels(
         for side, one, name in zip((a, b), single, "ab", strict=True)
     )
     sides, dates = as_sides(home), np.zeros(1) if times is None else times
+    offsets = as_offsets(offset)
     try:
-        first, second, venue, dates = np.broadcast_arrays(first, second, sides, dates)
+        first, second, venue, dates, edge = np.broadcast_arrays(
+            first, second, sides, dates, offsets
+        )
     except ValueError:
         dated = "" if times is None else f", and date has {len(dates)}"
+        dated += f", and offset has {len(offsets)}" * (len(offsets) > 1)
         raise InputError(
             f"a, b and home have lengths {len(first)}, {len(second)} and {len(sides)}{dated}. "
             "Give each one entry a pair, or a single value."
@@ -142,21 +161,30 @@ def asked_duels(
     else:
         codes, asked = labels.factorize(np.concatenate([first, second]), "a and b")
         duels = unchecked(asked, a=codes[: len(first)], b=codes[len(first) :], home=venue.copy())
-    return duels, None if times is None else dates.copy(), all(single) and np.ndim(home) == 0
+    are_single = all(single) and np.ndim(home) == np.ndim(offset) == 0
+    return altered(duels, offset=edge.copy()), None if times is None else dates.copy(), are_single
 
 
 def win_probability(
-    fit: Fit, a: Any, b: Any, home: Any, newcomers: Any, date: Any, caveats: bool = False
+    fit: Fit,
+    a: Any,
+    b: Any,
+    home: Any,
+    newcomers: Any,
+    date: Any,
+    category: Any = None,
+    offset: Any = 0,
+    caveats: bool = False,
 ) -> float | Floats:
     times = None if date is None else asked_times(fit.matches, date, "date")
-    duels, times, are_single = asked_duels(a, b, home, times, fit.positions)
+    duels, times, are_single = asked_duels(a, b, home, times, offset, fit.positions)
     roster, asked = fit.matches.players, duels.players
-    rows, new_scores = _find(asked, fit), np.empty(0)
+    rows, new = _find(asked, fit), NOBODY
     if (rows < 0).any():
-        new_scores = _newcomer_scores(fit, asked[rows < 0], newcomers)
-        rows[rows < 0] = len(roster) + np.arange(len(new_scores))
-    duels = renumbered(duels, rows, roster)
-    result = probabilities(fit, duels, new_scores, times)
+        new = _newcomers(fit, asked[rows < 0], newcomers)
+        rows[rows < 0] = len(roster) + np.arange(len(new.scores))
+    duels = in_category(fit, renumbered(duels, rows, roster), category)
+    result = probabilities(fit, duels, new, times)
     if caveats:
         _tell_what_results_cannot(fit, duels)
     return float(result[0]) if are_single and np.ndim(date) == 0 else result
@@ -220,14 +248,14 @@ def _find(asked: Labels, fit: Fit) -> Rows:
     return rows
 
 
-def _newcomer_scores(fit: Fit, unknown: Labels, newcomers: Any) -> Floats:
+def _newcomers(fit: Fit, unknown: Labels, newcomers: Any) -> Strangers:
     if newcomers is not None:
         if not is_table(newcomers):
             raise InputError("newcomers must be a table with a key column, to find them by label.")
         table = as_players(newcomers).keyed_for(unknown)
         rows = labels.locate(unknown, table.ids)
         if (rows >= 0).all():
-            return predict(fit, Aligned(None, table, rows))
+            return Strangers.of(fit, Aligned(None, table, rows))
         unknown = unknown[rows < 0]
     raise InputError(
         f"{_no_such_player(fit, unknown[0])} "

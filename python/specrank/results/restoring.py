@@ -11,7 +11,7 @@ from specrank.data.contests import condition_names
 from specrank.data.conversion import as_roster
 from specrank.data.encoding import UNITS, Encoding, Source
 from specrank.data.entries import Entries
-from specrank.data.matches import Matches, Origin, altered
+from specrank.data.matches import GROUPS, Matches, Origin, altered
 from specrank.data.rosters import with_entries
 from specrank.fitting import legacy
 from specrank.fitting.fitted import Fit
@@ -56,7 +56,10 @@ def migrated(
         header, arrays = _as_format_2(header, arrays)
     if header["format"] < 3 and header["method"] == "hybrid":
         header = {**header, "settings": legacy.migrated(header["settings"])}
-    return header, arrays
+    if header["method"] == "hybrid":
+        absent = {"matchups": False, "category_scale": 0.0, "matchup_scale": 0.0}
+        header = {**header, "settings": absent | header["settings"]}
+    return {"categories": [], "clusters": [], **header}, arrays
 
 
 def _as_format_2(
@@ -85,7 +88,7 @@ def _matches(header: dict[str, Any], arrays: archive.Arrays) -> Matches:
     """Through the constructors, so that they are checked as a user's are."""
     roster = _labels(header["players"])
     columns: dict[str, Any] = {
-        n: arrays.get(f"matches.{n}") for n in ("outcome", "weight", "home", "date")
+        n: arrays.get(f"matches.{n}") for n in ("outcome", "weight", "home", "date", "offset")
     }
     if header["context"]:
         columns["context"] = dict(zip(header["context"], arrays["matches.context"].T, strict=True))
@@ -100,12 +103,21 @@ def _matches(header: dict[str, Any], arrays: archive.Arrays) -> Matches:
         is_race = entries.kind == "races"
         _require(
             not is_race
-            or (columns["outcome"] is columns["home"] is None and not header["context"]),
+            or (
+                columns["outcome"] is columns["home"] is columns["offset"] is None
+                and not header["context"]
+            ),
             "race",
         )
         ends = entries.players[entries.starts[:-1]], entries.players[entries.starts[1:] - 1]
         entries = replace(entries, sources=np.arange(len(entries.players)) if is_race else None)
         matches = with_entries(Matches(*ends, players=len(roster), **columns), entries, roster)
+    for column, names in GROUPS.items():
+        if (codes := arrays.get(f"matches.{column}")) is not None:
+            known = as_roster(_labels(header[names]))
+            _require(codes.dtype == np.int32 and codes.shape == (len(matches),), column)
+            _require(-1 <= codes.min() <= codes.max() < len(known), column)
+            matches = altered(matches, None, **{column: codes, names: known})
     aliases = dict(header["aliases"])
     _require(all(isinstance(name, str) for name in aliases.values()), "alias")
     origin = Origin(fold_case=bool(header["fold_case"]), aliases=aliases)
@@ -239,6 +251,11 @@ def restore(header: dict[str, Any], arrays: archive.Arrays, known: Catalogue) ->
         conditions=floats("estimate.conditions", conditions),
         nu=_number(saved["nu"]),
         terms=terms("terms."),
+    )
+    kept = {name: len(values) for name, values in estimate.terms.items()}
+    _require(kept.get("cells") == kept.get("categories") == kept.get("cell_variances"), "cells")
+    _require(
+        (kept.get("field", width), kept.get("matchups", width**2)) == (width, width**2), "matchups"
     )
     _require(estimate.nu >= 0, "rate of draws")
     moves = header["method"] == "hybrid" and Form.of(header["settings"]).follows_time

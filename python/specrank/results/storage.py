@@ -59,6 +59,8 @@ def save(fit: Fit, path: FilePath) -> None:
         "entries": split("entries", entries_of(matches), "kind", "starts", "players", "values"),
         "aliases": dict(origin_of(matches).aliases),
         "context": matches.context_names,
+        "categories": [_plain(label) for label in matches.categories.tolist()],
+        "clusters": [_plain(label) for label in matches.clusters.tolist()],
         "links": {kind: asdict(link) for kind, link in links.items()},
         "estimate": split(
             "estimate",

@@ -49,12 +49,18 @@ def opening(problem: Problem, wanted: Form) -> Form:
     has_races = kind_of(problem.matches) == "races"
     if has_races and wanted.epsilon not in ("cv", 0):
         raise InputError("A finishing order cannot be flipped. Leave out epsilon=, or set it to 0.")
+    if wanted.matchups and (has_races or problem.covariates is None):
+        cause = "matches of two sides, not races" if has_races else "covariates, as players="
+        raise InputError(f"matchups needs {cause}. Give those, or leave it out.")
+    if wanted.own_scale == 0 and problem.matches.category is not None:
+        raise InputError("Categories add to a player's own effect. Set own_scale above 0.")
     form = replace(
         _timed(problem, wanted),
         pooled=wanted.linear_scale != "cv",
         epsilon=0.0 if wanted.epsilon == "cv" else wanted.epsilon,
         kernel_scale=0.0 if wanted.kernel_scale == "cv" else wanted.kernel_scale,
         schedule=wanted.schedule is not False,
+        matchups=bool(wanted.matchups),
         attrition=wanted.attrition is True,
         attrition_share=float(wanted.attrition is True),
     )

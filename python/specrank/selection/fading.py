@@ -23,11 +23,11 @@ def best_half_life(problem: Problem, wanted: Form) -> tuple[float | None, int]:
     folds = last_date_folds(problem) or later_folds(problem, share, 5)
     if not (span and folds):
         return None, 0
-    first = opening(problem, wanted)
+    first, x = opening(problem, wanted), problem.space.x if problem.covariates else None
 
     def loss(half_life: float | None) -> float:
         form = replace(first, half_life=half_life)
-        parts = [Forecasts.of(fitted(f.train, form, None).estimate, f.test) for f in folds]
+        parts = [Forecasts.of(fitted(f.train, form, None).estimate, f.test, x) for f in folds]
         return float(Forecasts.join(parts).losses(Link(flip=form.lapse)).sum())
 
     best, least, misses = None, loss(None), 0

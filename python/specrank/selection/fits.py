@@ -35,7 +35,7 @@ class Fitted:
     @cached_property
     def resolved(self) -> Form:
         """With the scales that were found, and 0 for those of terms that it lacks."""
-        scales = "activity_scale", "schedule_scale", "home_drift"
+        scales = "activity_scale", "schedule_scale", "home_drift", "category_scale", "matchup_scale"
         absent: Settings = {name: 0.0 for name in scales if getattr(self.form, name) == "cv"}
         if self.form.place_period:  # its places may only show after an update
             absent["schedule_scale"] = MovingSchedule.usual

@@ -55,6 +55,7 @@ class Given:
     separator: str | None = None
     event: tuple[str, ...] = ()
     context: tuple[str, ...] = ()
+    offset_scale: float = 1.0
 
     @classmethod
     def of(cls, table: Table, columns: dict[str, Any], **rest: Any) -> "Given":
@@ -97,14 +98,21 @@ class Given:
         if "loser" in given and given.keys() & {"a", "outcome"}:
             raise InputError(f"Give either winner and loser, or a and b. {HOW_TO_NAME}")
         if self.means_races and (
-            self.context or given.keys() - {"player", "position", "date", "weight"}
+            self.context
+            or given.keys() - {"player", "position", "date", "weight", "category", "cluster"}
         ):
             raise InputError(
-                "Races take only event=, player=, position=, date= and weight=. Leave out the rest."
+                "Races take only event=, player=, position=, date=, weight=, "
+                "category= and cluster=. "
+                "Leave out the rest."
             )
         if self.separator is not None and not (isinstance(self.separator, str) and self.separator):
             raise InputError(
                 f"separator is {quoted(self.separator)}; it must be text, such as '/'."
+            )
+        if not (isinstance(self.offset_scale, int | float) and 0 < abs(self.offset_scale) < 1e100):
+            raise InputError(
+                f"offset_scale is {quoted(self.offset_scale)}; give a number other than 0."
             )
         if self.coding not in (None, *CODINGS):
             raise InputError(
@@ -126,7 +134,11 @@ class Given:
 
     @property
     def extras(self) -> dict[str, str]:
-        return {r: c for r, c in self.columns.items() if r in ("weight", "date", "home", "neutral")}
+        return {
+            r: c
+            for r, c in self.columns.items()
+            if r in ("weight", "date", "home", "neutral", "category", "cluster")
+        }
 
     def allows(self, sides: Layout) -> bool:
         results = {self.outcome, self.columns.get("score_a"), self.columns.get("score_b")}

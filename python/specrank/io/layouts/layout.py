@@ -130,6 +130,10 @@ class Layout:
     home: str | None = None  # a or b themselves, or a column that says
     neutral: str | None = None
     context: tuple[Context, ...] = ()
+    category: str | None = None
+    cluster: str | None = None
+    offset: Context | None = None
+    offset_scale: float = 1.0  # a's log-odds for one unit of it
     separator: str | None = None  # between the players of a side
     club: Club | None = None
 
@@ -173,8 +177,21 @@ class Layout:
                     named = f"score_a = {quoted(source.column)}, score_b = {quoted(source.other)}"
                 parts.append(f"{named} ({source.meaning()})" if source.meaning() else named)
         host = next((role for role, column in sides.items() if column == self.home), None)
-        extras = ("draws", "weight", "date", *([] if host else ["home"]), "neutral")
+        extras = (
+            "draws",
+            "weight",
+            "date",
+            *([] if host else ["home"]),
+            "neutral",
+            "category",
+            "cluster",
+        )
         columns = {role: getattr(self, role) for role in extras}
         parts += [f"{role} = {quoted(c)}" for role, c in columns.items() if c is not None]
         parts += [f"context = {context}" for context in self.context]
+        if self.offset:
+            side, size = self.a if self.offset_scale > 0 else self.b, abs(self.offset_scale)
+            parts.append(
+                f"offset = {self.offset}{f' × {size:g}' * (size != 1)} (for {quoted(side)})"
+            )
         return ", ".join(parts) + (f"; {host} is at home" if host else "")

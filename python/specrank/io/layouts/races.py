@@ -42,6 +42,8 @@ class RaceLayout:
     name: str | None = None  # to show beside `player`, where that holds ids
     surname: str | None = None  # which follows `player`
     reverse: bool = False  # whether the highest wins
+    category: str | None = None
+    cluster: str | None = None
 
     def __str__(self) -> str:
         named = f" (named by {quoted(self.name)})" if self.name else ""
@@ -50,7 +52,8 @@ class RaceLayout:
             f"event = {' and '.join(map(quoted, self.event))}",
             f"player = {quoted(self.player)}{named}",
         ]
-        roles = {"position": self.position, "date": self.date, "weight": self.weight}
+        names = "position", "date", "weight", "category", "cluster"
+        roles = {role: getattr(self, role) for role in names}
         parts += [f"{role} = {quoted(c)}" for role, c in roles.items() if c is not None]
         return ", ".join(parts) + "; the highest wins" * self.reverse
 
@@ -156,7 +159,17 @@ def _completed(
     )
     shown = name if "id" in word_set(key.name) else None
     weight = given.columns.get("weight") or _count_column(sample, event, position)
-    layout = RaceLayout(event, key.name, position, date, weight, shown, reverse=given.reverse)
+    layout = RaceLayout(
+        event,
+        key.name,
+        position,
+        date,
+        weight,
+        shown,
+        reverse=given.reverse,
+        category=given.columns.get("category"),
+        cluster=given.columns.get("cluster"),
+    )
     first, last = (
         next((n for n in sample.columns if re.search(pattern, n, re.IGNORECASE)), None)
         for pattern in (_GIVEN_NAME, _SURNAME)

@@ -106,6 +106,11 @@ class Recognition:
         layout = self.given.recoded(self.sample, layout, readings[0].rival)
         context = context_columns(self.sample, layout, self.given.context)
         layout = replace(layout, context=context, separator=separator)
+        if column := self.given.columns.get("offset"):
+            (offset,) = context_columns(self.sample, layout, [column])
+            is_for_b = layout.b_first and not (offset.b or layout.as_given or layout.decided)
+            scale = self.given.offset_scale * (-1 if is_for_b else 1)
+            layout = replace(layout, offset=offset, offset_scale=scale)
         return with_extras(self.sample, layout.assign(self.given.extras))
 
     def failure(self) -> InputError:

@@ -1,4 +1,4 @@
-"""Each row's weight, home side and date."""
+"""Each row's weight, home side, date and other conditions."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -8,9 +8,11 @@ from numpy.typing import NDArray
 
 from specrank import _core
 from specrank._messages import notice, quoted
-from specrank.data.arrays import Floats, Mask
+from specrank.data.arrays import Floats, Ids, Labels, Mask, Rows
+from specrank.data.conversion import as_groups
 from specrank.data.frames.coded import Coded
 from specrank.data.frames.dates import AmbiguousDates, read_dates
+from specrank.data.matches import GROUPS
 from specrank.io.layouts.layout import Context, Layout
 from specrank.io.layouts.words import word_set
 from specrank.io.rows.ledger import Ledger
@@ -35,13 +37,32 @@ class Conditions:
         self._ledger, self.layout, self._named = ledger, layout, named
         self.weight, self.home, self.date = self._weights(), self._venues(), self._dates(day_first)
         self.context = {context.name: self._context(context) for context in layout.context}
+        self.offset = None if layout.offset is None else self._offsets(layout.offset)
 
-    def _context(self, context: Context) -> Floats:
+    def groups(self, rows: Rows | slice) -> dict[str, tuple[Ids, Labels]]:
+        """The categories and the clusters of these rows, as `as_groups` gives them."""
+        found = {}
+        for role in GROUPS:
+            if column := getattr(self.layout, role):
+                ids, distinct = Coded.of(self._ledger.table.frame[column]).into_ids()
+                used = np.flatnonzero(np.bincount(ids[rows] + 1))
+                positions = np.empty(len(distinct) + 1, np.int32)
+                positions[used], names = as_groups(np.array([None, *distinct])[used], role)
+                found[role] = positions[ids[rows] + 1], names
+        return found
+
+    def _offsets(self, offset: Context) -> Floats:
+        offsets = self.layout.offset_scale * self._context(offset, "an offset")
+        rule = "an offset is log-odds from -100 to 100. Give a unit's worth as offset_scale="
+        self._ledger.fault(np.abs(offsets) > 100, offset.a, rule)
+        return offsets
+
+    def _context(self, context: Context, what: str = "a context") -> Floats:
         sides = []
         for column in filter(None, (context.a, context.b)):
             values = self._ledger.table.numbers(column)[0]
             invalid = ~(np.abs(values) < 1e99)
-            self._ledger.fault(invalid, column, "a context must be a number, or true or false")
+            self._ledger.fault(invalid, column, f"{what} must be a number, or true or false")
             sides.append(np.where(invalid, 0, values))
         return sides[0] - sides[1] if context.b else sides[0]
 

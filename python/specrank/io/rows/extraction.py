@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from specrank.data.arrays import Ids, Labels, Rows
 from specrank.data.frames.table import Table
-from specrank.data.matches import Matches, altered
+from specrank.data.matches import GROUPS, Matches, altered
 from specrank.data.rosters import among
 from specrank.errors import InputError
 from specrank.io.layouts.layout import Layout
@@ -80,8 +80,18 @@ class Extraction:
         home, date = _at(home, rows), _at(conditions.date, rows)
         context = {name: values[rows] for name, values in conditions.context.items()}
         matches = Matches(
-            a, b, outcome, players=size, weight=weight, home=home, date=date, context=context
+            a,
+            b,
+            outcome,
+            players=size,
+            weight=weight,
+            home=home,
+            date=date,
+            context=context,
+            offset=_at(conditions.offset, rows),
         )
+        for role, (codes, names) in conditions.groups(rows).items():
+            matches = altered(matches, None, **{role: codes, GROUPS[role]: names})
         if isinstance(self._players, Lineups):
             return self._players.expanded(matches), rows
         matches = altered(matches, players=roster.labels)

@@ -67,7 +67,14 @@ class RaceExtraction:
             self.ledger.fault(self._places < 0, layout.position, "a place cannot be negative")
         self._places = -self._places if layout.reverse else self._places
         self.ledger.skip("non-starter", self._says(_NON_STARTERS))
-        sides = Layout(layout.player, layout.player, date=layout.date, weight=layout.weight)
+        sides = Layout(
+            layout.player,
+            layout.player,
+            date=layout.date,
+            weight=layout.weight,
+            category=layout.category,
+            cluster=layout.cluster,
+        )
         self._conditions = Conditions(self.ledger, sides, named, leniency.day_first)
         self.layout = replace(layout, date=self._conditions.layout.date)
 
@@ -87,6 +94,7 @@ class RaceExtraction:
         if league is not None:
             events = events * (league.max() + 1) + league[rows]
         date, weight = self._conditions.date, self._conditions.weight
+        groups = self._conditions.groups(rows)
         matches = Matches.from_rankings(
             events,
             self._ids[rows],
@@ -96,6 +104,7 @@ class RaceExtraction:
             players=len(self.keys),
             non_finishers=leniency.non_finishers,
             top_k=leniency.top_k,
+            **{role: np.array([*names, None])[codes] for role, (codes, names) in groups.items()},
         )
         matches = altered(matches, players=self.keys.to_numpy())
         if league is not None and leniency.top_k:

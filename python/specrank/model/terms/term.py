@@ -109,6 +109,12 @@ class MatchTerm(Term):
         prior = _core.Independent(blocks, hyperparameters)
         return _core.MatchColumns(self.values, [0, self.values.shape[1]], prior)
 
+    def beside(
+        self, players: _core.PlayerEffects | None, hyperparameters: Floats
+    ) -> _core.MatchTerm:
+        """The same, for a term that competes with the player effects."""
+        return self.native(hyperparameters)
+
     def at(self, rows: Rows, coefficients: Floats) -> Floats:
         """What it adds to the gaps of these rows."""
         added: Floats = np.einsum("jk,j->k", self.values.take(rows, axis=1), coefficients)

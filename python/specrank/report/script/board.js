@@ -73,6 +73,7 @@ function leaderboard() {
     column.header = make("th", { class: column.style ?? "", scope: "col" }, button);
   }
   byId("board").tHead.append(make("tr", {}, ...columns.map((column) => column.header)));
+  categoryPicker(() => { direction = -direction; sortBy(sorted); });
   byId("search").oninput = filter;
   byId("active").onchange = filter;
   byId("previous").onclick = () => { first = Math.max(first - PAGE, 0); draw(); };

@@ -2,7 +2,7 @@
 function threeWays(a, b) {
   const { scores, variance, extraPlayer, link, modelNu, nu } = data.chances;
   const sum = (side, values) => side.reduce((total, i) => total + values[i], 0);
-  let gap = sum(a, scores) - sum(b, scores) + extraPlayer * (a.length - b.length);
+  let gap = sum(a, scores) - sum(b, scores) + extraPlayer * (a.length - b.length) + ofKinds(a, b);
   if (variance) gap /= Math.sqrt(1 + (Math.PI / 8) * sum([...a, ...b], variance));
   if (modelNu) gap = Math.log((Math.exp(gap / 2) + modelNu / 2) / (Math.exp(-gap / 2) + modelNu / 2));
   let lead = link.slope * gap;
@@ -12,6 +12,14 @@ function threeWays(a, b) {
   const spread = p * (1 - p);
   const draw = nu && (nu * spread) / (nu / 4 + Math.sqrt((nu * (p - 0.5)) ** 2 / 4 + spread));
   return [p - draw / 2, draw, 1 - p - draw / 2].map((chance) => Math.max(chance, 0));
+}
+
+// x_aᵀ·A·x_b, for each side's summed covariates.
+function ofKinds(a, b) {
+  const { kinds, matchups } = data.chances;
+  if (!matchups) return 0;
+  const [x, y] = [a, b].map((side) => matchups.map((_, j) => side.reduce((total, i) => total + kinds[i][j], 0)));
+  return matchups.reduce((total, row, i) => total + x[i] * row.reduce((sum, value, j) => sum + value * y[j], 0), 0);
 }
 
 function matchUp(a, b) {

@@ -20,6 +20,10 @@ function choose(i) {
   for (const button of document.querySelectorAll("#board [data-row]")) {
     button.ariaPressed = chosen.has(Number(button.dataset.row));
   }
+  drawChosen();
+}
+
+function drawChosen() {
   byId("cards").replaceChildren(...[...chosen.keys()].map(card));
   drawMatchUps();
   drawHistory();
@@ -30,7 +34,7 @@ function drawMatchUps() {
   const pairs = data.kind === "teams" ? [[onSide(0), onSide(1)]].filter(([a, b]) => a.length && b.length)
     : players.flatMap((i, k) => players.slice(k + 1).map((j) => [[i], [j]]));
   byId("match-ups").replaceChildren(...pairs.map(([a, b]) => matchUp(a, b)));
-  byId("match-ups-note").textContent = pairs.length ? "On neutral ground, and with all else equal."
+  byId("match-ups-note").textContent = pairs.length ? `${byId("category").selectedIndex > 0 ? `In ${byId("category").value}, on` : "On"} neutral ground, and with all else equal.`
     : data.kind === "teams" ? "Put a player on each side." : "Choose two players.";
 }
 
@@ -53,7 +57,7 @@ function scoreParts(i) {
   const rows = Object.entries(data.parts).map(([name, values]) => [name, values[i]]);
   const sizes = [...chosen.keys()].flatMap((j) => Object.values(data.parts).map((values) => values[j]));
   const axis = rangeAxis(sizes, sizes, true);
-  return make("table", { class: "parts" }, make("caption", {}, "The lead over the average, from"),
+  return make("table", { class: "parts" }, make("caption", {}, `The ${data.categories.length ? "overall " : ""}lead over the average, from`),
     ...rows.map(([name, value]) => make("tr", {},
       make("td", { class: "text" }, name),
       make("td", {}, fixed(value).replace(/^(?=\d)/, "+")),
