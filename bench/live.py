@@ -8,7 +8,6 @@ from pathlib import Path
 
 import numpy as np
 from joblib import Parallel, delayed
-from scipy.special import expit
 
 import specrank as sr
 from bench import datasets
@@ -55,7 +54,7 @@ def elo(matches, start, k=32, pooled=np.mean, home=0):
         a, b = fields[at][0]
         lead = ratings[a[0]] - ratings[b[0]]
         lead = lead if len(a + b) == 2 else pooled(ratings[a]) - pooled(ratings[b])
-        return expit((lead + edges[at]) / POINTS)
+        return 1 / (1 + np.exp(-(lead + edges[at]) / POINTS))
 
     for begin, end in by_day(matches):
         chances += map(chance, range(begin, end) if begin >= start else ())

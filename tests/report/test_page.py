@@ -14,6 +14,7 @@ from selenium.webdriver.support.select import Select
 import specrank as sr
 from tests.contests import leagues
 from tests.helpers import league
+from tests.terms.leagues import with_matchups
 
 HOSTILE = "</script><img src=x onerror=document.title='run'><!--"
 
@@ -136,9 +137,35 @@ def test_any_two_get_the_models_chances_by_keyboard(browser, ranker, tmp_path):
 def test_line_ups(browser, tmp_path):
     model = sr.rank(leagues.teams(12, 200)[0])
     show(browser, model, tmp_path)
-    Select(browser.find_elements(By.TAG_NAME, "select")[3]).select_by_index(0)
+    Select(browser.find_elements(By.CSS_SELECTOR, "select:not(#category)")[3]).select_by_index(0)
     a, b, c, d = model.leaderboard()["player"][:4]
     expected = model.win_probability([[a, c, d]], [[b]])[0]
+    assert shown_chances(browser)[0] == pytest.approx(expected, abs=1e-3)
+
+
+def test_the_category_picker(browser, tmp_path):
+    rng = np.random.default_rng(0)
+    a, b = rng.permuted(np.tile(np.arange(8), (900, 1)), axis=1).T[:2]
+    names, on_clay = np.array([*"ABCDEFGH"]), rng.random(900) < 0.4
+    outcome = np.sign(np.where(on_clay, b - a, a - b) / 2 + rng.logistic(size=900))
+    matches = sr.Matches(names[a], names[b], outcome, category=np.where(on_clay, HOSTILE, "grass"))
+    model = sr.rank(matches)
+    show(browser, model, tmp_path)
+    first, second = model.leaderboard()["player"][:2]
+    for index in (1, 2, 0):
+        picker = Select(browser.find_element(By.ID, "category"))
+        picker.select_by_index(index)
+        category = picker.first_selected_option.get_attribute("textContent") if index else None
+        assert players(browser) == model.leaderboard(category=category)["player"].to_list()
+        expected = model.win_probability(first, second, category=category)
+        assert shown_chances(browser)[0] == pytest.approx(expected, abs=1e-3)
+    assert browser.get_log("browser") == []
+
+
+def test_chances_with_matchups(browser, tmp_path):
+    model = sr.rank(*with_matchups(30, 2_000)[:2], matchups="auto")
+    show(browser, model, tmp_path)
+    expected = model.win_probability(*model.leaderboard()["player"][:2])
     assert shown_chances(browser)[0] == pytest.approx(expected, abs=1e-3)
 
 

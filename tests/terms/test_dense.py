@@ -69,21 +69,35 @@ def test_matchups():
     i, j = np.triu_indices(4, 1)
     columns = x[a][:, i] * x[b][:, j] - x[a][:, j] * x[b][:, i]
     outcome = np.sign(
-        x[a, 0] - x[b, 0] + columns @ rng.normal(size=6) / 2 + rng.logistic(size=1_500)
+        x[a, 0]
+        - x[b, 0]
+        + np.sign(x[a, 1] - x[b, 1])
+        + columns @ rng.normal(size=6) / 2
+        + rng.logistic(size=1_500)
     )
     matches = sr.Matches(a, b, outcome)
     model = sr.HybridRank(matchups="auto", **PLAIN).fit(matches, X)
-    spread = np.linalg.eigvalsh(x.T @ x / 30)
-    each = model.info_["matchup_scale"] ** 2 / (2 * spread[i] * spread[j]).sum()
-    variances = np.repeat([model.info_["own_scale"] ** 2, each], [30, 6])
-    Z = np.hstack([sides(matches), columns])
+    knots = np.quantile(x, (np.arange(64) + 0.5) / 64, axis=0, method="nearest")
+    quantiles = ((knots < x[:, None] - 1e-9) / 2 + (knots < x[:, None] + 1e-9) / 2).mean(axis=1)
+    curves = [np.cos(np.pi * np.outer(q, np.arange(1, 13))) for q in quantiles.T]
+    blocks, added = [], []
+    for own in (x, *(curve - curve.mean(axis=0) for curve in curves)):
+        k, m = np.triu_indices(own.shape[1], 1)
+        blocks.append(own[a][:, k] * own[b][:, m] - own[a][:, m] * own[b][:, k])
+        spread = np.linalg.eigvalsh(own.T @ own / 30)
+        added.append(2 * (spread[k] * spread[m]).sum())
+    # The blocks' variances, as the fit shared them out.
+    each = fit_of(model).estimate.terms["matchup_scale"] * model.info_["matchup_scale"] ** 2
+    each /= len(added) * np.array(added)
+    variances = np.repeat([model.info_["own_scale"] ** 2, *each], [30, 6, *[66] * 4])
+    Z = np.hstack([sides(matches), *blocks])
     theta, covariance, _ = dense_fit(Z, variances, matches, doubt := doubts(model, matches))
     np.testing.assert_allclose(model.scores_, theta[:30], atol=1e-4)
     np.testing.assert_allclose(
         model.win_probability(a, b), expit(Z @ theta / np.sqrt(1 + np.pi / 8 * doubt)), atol=1e-5
     )
-    errors = fit_of(model).uncertainty().terms[Matchups.name].reshape(4, 4)
-    np.testing.assert_allclose(errors[i, j], np.sqrt(np.diag(covariance)[30:]), rtol=1e-3)
+    errors = fit_of(model).uncertainty().terms[Matchups.name].reshape(52, 52)
+    np.testing.assert_allclose(errors[i, j], np.sqrt(np.diag(covariance)[30:36]), rtol=1e-3)
 
 
 @pytest.mark.parametrize("count", [600, 25_000])

@@ -126,6 +126,17 @@ def test_matchups_say_which_kinds_beat_which():
     )
 
 
+def test_matchups_find_that_the_faster_wins_by_however_little():
+    rng = np.random.default_rng(0)
+    pace, (a, b) = rng.lognormal(size=80), rng.integers(80, size=(2, 6_000))
+    a, b = a[a != b], b[a != b]
+    chance = np.where(pace[a] < pace[b], 0.85, 0.15)
+    matches = sr.Matches(a, b, np.sign(chance - rng.random(len(a))))
+    model = sr.rank(matches, {"player": np.arange(80), "time": pace}, matchups="auto")
+    assert "a little less time beats a little more" in model.effects()["term"]
+    assert np.abs(model.win_probability(a, b) - chance).mean() < 0.06
+
+
 def test_matchups_cost_nothing_where_there_are_none():
     matches, table, _ = with_matchups(60, 20_000, edge=0)
     test = matches[2_000:]

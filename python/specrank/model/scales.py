@@ -85,5 +85,7 @@ class Scales:
     def shares(self, hyperparameters: Floats) -> dict[str, Floats]:
         """How a scale with several parts is shared among them."""
         pairs = zip(self.scales, self.places, strict=True)
-        parts = {scale.name: hyperparameters[own] for scale, own in pairs if scale.each}
+        parts = {
+            scale.name: hyperparameters[own] / scale.factors for scale, own in pairs if scale.each
+        }
         return {name: values / values.mean() for name, values in parts.items()}

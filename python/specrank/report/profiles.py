@@ -10,6 +10,7 @@ from specrank.data.columns import results_of, weights_of
 from specrank.data.contests import everyone_in
 from specrank.data.matches import kind_of
 from specrank.fitting.fitted import Fit
+from specrank.model.terms.matchups import Matchups
 from specrank.results import history as past
 from specrank.results.forecasting import draw_odds
 from specrank.results.leaderboard import standard_errors
@@ -24,9 +25,9 @@ def chances(fit: Fit, order: Rows) -> dict[str, Any]:
     """All that results.pairings needs for two sides on neutral ground, at equal context."""
     estimate, is_teams = fit.estimate, kind_of(fit.matches) == "teams"
     matchups: dict[str, Any] = {}
-    if fit.x is not None and (field := estimate.terms.get("field")) is not None:
-        matchups["kinds"] = _rounded(fit.x[order] - field, 3)
-        matchups["matchups"] = estimate.terms["matchups"].reshape(len(field), -1).tolist()
+    if fit.x is not None and Matchups.name in estimate.terms:
+        kinds, matrix = Matchups.kinds(estimate, fit.x[order])
+        matchups = {"kinds": _rounded(kinds, 3), "matchups": matrix.tolist()}
     return matchups | {
         "scores": _rounded(estimate.scores[order], 4),
         "variance": None if estimate.variance is None else _rounded(estimate.variance[order], 3),

@@ -15,6 +15,7 @@ from specrank.fitting.likelihood import Likelihood
 from specrank.model.problem import Estimate
 from specrank.model.settings import Settings
 from specrank.model.terms import MATCH_TERMS
+from specrank.model.terms.matchups import Matchups
 from specrank.model.terms.players import own_scale_error
 from specrank.model.terms.term import Effect, with_own_scale
 from specrank.results import confounding, scales
@@ -61,7 +62,7 @@ def effects(fit: Fit, interval: float) -> pl.DataFrame:
         for term in MATCH_TERMS
         for row in term.effects(problem, fit.settings, fit.estimate, errors)
     ]
-    terms += _matchup_terms(fit, errors.terms.get("matchups"))
+    terms += _matchup_terms(fit, errors.terms)
     if blurred := confounding.confounded(fit.matches, with_home=True):
         notice(confounding.warning(blurred))
         terms = [row._replace(error=np.inf) if row.term in blurred else row for row in terms]
@@ -101,23 +102,32 @@ def _covariate_terms(fit: Fit, root: Floats) -> list[Effect]:
     return list(map(Effect, names, effect / encoding.scale, errors, per_sd, against, apart))
 
 
-def _matchup_terms(fit: Fit, errors: Floats | None) -> list[Effect]:
+def _matchup_terms(fit: Fit, errors: dict[str, Floats]) -> list[Effect]:
     """The clearest first, each turned so that its first kind is the one that wins."""
-    if errors is None or fit.encoding is None or fit.x is None:
+    if Matchups.name not in errors or fit.encoding is None or fit.x is None:
         return []
-    encoding, effects = fit.encoding, fit.estimate.terms["matchups"]
+    encoding, terms, deviations = fit.encoding, fit.estimate.terms, fit.x.std(axis=0)
     is_number = Contrasts.of(encoding).baselines < 0
     kinds = [
         f"more {n}" if number else n for n, number in zip(encoding.names, is_number, strict=True)
     ]
-    clear = np.where((effects > 0) & (errors > 1e-12), effects / (errors + 1e-300), 0)
-    rows, deviations = [], fit.x.std(axis=0)
+    effects, spread = (
+        each[Matchups.name].reshape(len(terms["field"]), -1)[: len(kinds), : len(kinds)]
+        for each in (terms, errors)
+    )
+    clear = np.where((effects > 0) & (spread > 1e-12), effects / (spread + 1e-300), 0).ravel()
+    rows = []
     for at in np.argsort(-clear, kind="stable")[: min(np.count_nonzero(clear), _MOST_MATCHUPS)]:
         i, j = divmod(int(at), len(kinds))
         units, per_sd = encoding.scale[i] * encoding.scale[j], deviations[i] * deviations[j]
-        term = f"{kinds[i]} beats {kinds[j]}"
-        rows.append(Effect(term, effects[at] / units, errors[at] / units, effects[at] * per_sd))
-    return rows
+        term, effect = f"{kinds[i]} beats {kinds[j]}", effects[i, j]
+        rows.append(Effect(term, effect / units, spread[i, j] / units, effect * per_sd))
+    steps = Matchups.curved_columns(fit.estimate), terms["matchup_steps"], errors["matchup_steps"]
+    for column, step, error in zip(*steps, strict=True):
+        winner, loser = ("more", "less") if step > 0 else ("less", "more")
+        term = f"a little {winner} {encoding.names[column]} beats a little {loser}"
+        rows += [Effect(term, abs(step), error, abs(step))] * bool(error > 1e-12)
+    return sorted(rows, key=lambda row: -row.effect / row.error)[:_MOST_MATCHUPS]
 
 
 def _measured(

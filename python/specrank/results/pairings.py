@@ -109,8 +109,9 @@ def gaps(fit: Fit, duels: Matches, new: Strangers = NOBODY, times: Floats | None
     at = None if times is None else times[entries.contests]
     scores, variance = players_at(fit, entries.players, new, at)
     x = None
-    if fit.x is not None and (field := estimate.terms.get("field")) is not None:
-        x = np.vstack([fit.x, np.tile(field, (len(new.scores), 1)) if new.x is None else new.x])
+    if fit.x is not None and "matchups" in estimate.terms:
+        unknown = np.full((len(new.scores), fit.x.shape[1]), np.nan)
+        x = np.vstack([fit.x, unknown if new.x is None else new.x])
     gap: Floats = entries.sums(entries.values * scores) + edges(estimate, fit.matches, duels, x)
     if variance is not None:
         gap *= tempering(entries.sums(entries.values**2 * variance))

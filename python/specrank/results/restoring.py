@@ -22,6 +22,7 @@ from specrank.model.forecasts import Link
 from specrank.model.form import Form
 from specrank.model.problem import Estimate, StandardErrors
 from specrank.model.settings import Settings, check_resolved, checked
+from specrank.model.terms.matchups import Matchups
 from specrank.model.timeline import Timeline
 from specrank.model.trajectory import Drift, Trajectory
 from specrank.results import archive
@@ -254,9 +255,7 @@ def restore(header: dict[str, Any], arrays: archive.Arrays, known: Catalogue) ->
     )
     kept = {name: len(values) for name, values in estimate.terms.items()}
     _require(kept.get("cells") == kept.get("categories") == kept.get("cell_variances"), "cells")
-    _require(
-        (kept.get("field", width), kept.get("matchups", width**2)) == (width, width**2), "matchups"
-    )
+    _require(Matchups.is_whole(estimate, width), "matchups")
     _require(estimate.nu >= 0, "rate of draws")
     moves = header["method"] == "hybrid" and Form.of(header["settings"]).follows_time
     _require(bool(estimate.trajectory) == moves, "course")

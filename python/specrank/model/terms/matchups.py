@@ -1,8 +1,9 @@
 """Which kinds of player beat which: x_aᵀ·A·x_b, for a skew-symmetric A and centred covariates.
 
 Against the average player it adds nothing, so a score stays the strength against the field. A is
-fitted on the principal axes of the flags and categories, and on those of the numbers. Each of the
-three blocks that this makes has its own share of the scale.
+fitted on the principal axes of the flags and categories, and on those of the numbers, which makes
+three blocks. Each number also meets itself, on cosines of its quantile: that block can say that the
+faster wins, by however little. Each block has its own share of the scale.
 """
 
 from typing import Any
@@ -19,6 +20,20 @@ from specrank.model.problem import Estimate, Problem
 from specrank.model.terms.term import MatchTerm, Scale
 
 _MOST_AXES = 48  # of either sort
+_MOST_CURVED = 16  # numbers; more are an embedding, whose columns mean nothing alone
+_WAVES = np.pi * np.arange(1, 13)
+_KNOTS = (np.arange(64) + 0.5) / 64
+_NEIGHBOURS = 0.55, 0.45  # the quantiles of a little more and a little less
+
+
+def _with_curves(x: Floats, curved: Floats) -> Floats:
+    """A row of `curved` has the position of a column, and then its quantiles."""
+    parts = [x]
+    for column, *knots in curved.reshape(-1, 1 + len(_KNOTS)):
+        levels, counts = np.unique(knots, return_counts=True)
+        quantile = np.interp(x[:, int(column)], levels, (counts.cumsum() - counts / 2) / len(knots))
+        parts.append(np.cos(np.outer(quantile, _WAVES)))
+    return np.hstack(parts)
 
 
 def _principal_axes(x: Floats, columns: Rows) -> tuple[Floats, Floats]:
@@ -49,21 +64,29 @@ class Matchups(MatchTerm):
     name = "matchups"
 
     def __init__(self, problem: Problem, design: Design) -> None:
-        x = problem.space.x
-        field = x[problem.played > 0] if problem.played.any() else x
-        self.centre = field.mean(axis=0)
-        is_flag = ((field == field.min(axis=0)) | (field == field.max(axis=0))).mean(axis=0) > 0.9
-        flags, numbers = (
-            _principal_axes(field - self.centre, np.flatnonzero(sort))
-            for sort in (is_flag, ~is_flag)
-        )
-        self.axes, variances = np.hstack([flags[0], numbers[0]]), np.append(flags[1], numbers[1])
+        x, is_seen = problem.space.x, (problem.played > 0) | ~problem.played.any()
+        field = x[is_seen]
+        # A flag has a third value where it is missing.
+        is_flag = np.count_nonzero(np.diff(np.sort(field, axis=0), axis=0), axis=0) < 3
+        flags, numbers = np.flatnonzero(is_flag), np.flatnonzero(~is_flag)
+        curved = numbers if len(numbers) <= _MOST_CURVED else numbers[:0]
+        knots = np.quantile(field, _KNOTS, axis=0, method="nearest")[:, curved]
+        self.curved = np.vstack([curved, knots]).T.ravel()
+        x = _with_curves(x, self.curved)
+        self.centre = x[is_seen].mean(axis=0)
+        x -= self.centre
+        self.curves = np.arange(field.shape[1], x.shape[1]).reshape(-1, len(_WAVES))
+        groups = [_principal_axes(x[is_seen], own) for own in (flags, numbers, *self.curves)]
+        self.axes, variances = (np.hstack(parts) for parts in zip(*groups, strict=True))
+        group = np.repeat(np.arange(len(groups)), [len(own) for _, own in groups])
         entries = np.column_stack(np.triu_indices(len(variances), 1)).astype(np.int32)
-        blocks = (entries >= len(flags[1])).sum(axis=1)
+        first, second = group[entries].T
+        meets = (second < 2) | (first == second)
+        entries, blocks = entries[meets], (first + second)[meets]
         self.entries, self.sizes = entries[np.argsort(blocks, kind="stable")], np.bincount(blocks)
         # What each block adds to the variance of a gap, if its entries have the variance 1.
         self.added = np.bincount(blocks, 2 * variances[entries].prod(axis=1))[self.sizes > 0]
-        self.x, self.sides = _sides_of(design.matches, (x - self.centre) @ self.axes)
+        self.x, self.sides = _sides_of(design.matches, x @ self.axes)
 
     @classmethod
     def of(cls, problem: Problem, design: Design, form: Form) -> "Matchups | None":
@@ -101,19 +124,52 @@ class Matchups(MatchTerm):
         ]
         return found
 
-    def kept(self, coefficients: Floats, level: float) -> dict[str, Any]:
+    def readings(self, coefficients: Floats) -> dict[str, Floats]:
+        """A, and what a little more of each curved number is worth."""
         matrix = self.axes @ self.on_axes(coefficients) @ self.axes.T
-        return {self.name: ((matrix - matrix.T) / 2).ravel(), "field": self.centre}
+        more, less = np.cos(np.outer(_NEIGHBOURS, _WAVES))[:, None] - self.centre[self.curves]
+        blocks = matrix[self.curves[:, :, None], self.curves[:, None]]
+        steps = np.einsum("ci,cij,cj->c", more, blocks, less)
+        return {self.name: ((matrix - matrix.T) / 2).ravel(), "matchup_steps": steps}
+
+    def kept(self, coefficients: Floats, level: float) -> dict[str, Any]:
+        return self.readings(coefficients) | {"field": self.centre, "curved": self.curved}
 
     def errors(self, root: Floats, level: Floats) -> dict[str, Any]:
-        squares = sum((self.axes @ self.on_axes(c) @ self.axes.T) ** 2 for c in root.T if c.any())
-        return {self.name: np.sqrt(squares).ravel()}
+        squares = self.readings(np.zeros(self.size))
+        for column in root.T[root.any(axis=0)]:
+            for name, values in self.readings(column).items():
+                squares[name] += values**2
+        return {name: np.sqrt(values) for name, values in squares.items()}
+
+    @staticmethod
+    def is_whole(estimate: Estimate, width: int) -> bool:
+        """Whether what a saved model has of them fits its covariates."""
+        terms = estimate.terms
+        names = {Matchups.name, "matchup_steps", "field", "curved"}
+        if not names <= terms.keys():
+            return names.isdisjoint(terms)
+        count = len(terms["matchup_steps"])
+        size = width + count * len(_WAVES)
+        sizes = tuple(len(terms[name]) for name in ("field", Matchups.name, "curved"))
+        is_inside = np.isin(Matchups.curved_columns(estimate), np.arange(width)).all()
+        return bool(is_inside) and sizes == (size, size**2, count * (1 + len(_KNOTS)))
+
+    @staticmethod
+    def curved_columns(estimate: Estimate) -> Rows:
+        return estimate.terms["curved"][:: 1 + len(_KNOTS)].astype(np.int64)
+
+    @staticmethod
+    def kinds(estimate: Estimate, x: Floats) -> tuple[Floats, Floats]:
+        """From encoded covariates, those that A is in; and A. A row of NaN is an average player."""
+        centred = np.nan_to_num(_with_curves(x, estimate.terms["curved"]) - estimate.terms["field"])
+        return centred, estimate.terms[Matchups.name].reshape(centred.shape[1], -1)
 
     @staticmethod
     def between(estimate: Estimate, duels: Matches, x: Floats) -> Floats | float:
         """`x` has the encoded covariates of the duels' roster."""
         if Matchups.name not in estimate.terms or not len(duels):
             return 0.0
-        centre = estimate.terms["field"]
-        sides, pairs = _sides_of(duels, x - centre)
-        return _gaps(sides, estimate.terms[Matchups.name].reshape(len(centre), -1), pairs)
+        centred, matrix = Matchups.kinds(estimate, x)
+        sides, pairs = _sides_of(duels, centred)
+        return _gaps(sides, matrix, pairs)
