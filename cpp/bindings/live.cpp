@@ -119,6 +119,13 @@ struct LabelledFilter {
     if (!is_name(a) || !is_name(b)) return {};
     const Roster::Key keys[] = {roster.expect(a), roster.expect(b)};
     Seat seats[] = {{roster.find(keys[0]), 0}, {roster.find(keys[1]), 1}};
+    // The stranger 7 may be the player "7", which is for Python to find out.
+    const auto may_be_number = [](PyObject* x) {
+      return PyLong_CheckExact(x) || PyUnicode_ReadChar(x, 0) <= '9';
+    };
+    for (int i = 0; i < 2; ++i) {
+      if (seats[i].player < 0 && may_be_number(arguments[i])) return {};
+    }
     if (seats[0].player < 0 && seats[1].player < 0 && !py::handle(a).equal(py::handle(b)))
       --seats[1].player;
     const Game game{seats, 2, number(arguments[2]), number(arguments[3]), number(arguments[4])};

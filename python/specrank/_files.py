@@ -11,7 +11,16 @@ from typing import IO
 from specrank.errors import InputError
 
 FilePath = str | os.PathLike[str]
+SQLITE = b"SQLite format 3\0"  # how such a file begins
 _DRAFT = ".specrank-{}.tmp"
+
+
+def is_database(path: FilePath) -> bool:
+    with contextlib.suppress(OSError, ValueError):
+        if os.path.isfile(path):
+            with open(path, "rb") as file:
+                return file.read(len(SQLITE)) == SQLITE
+    return False
 
 
 def _inherited_stream(path: str) -> int | None:
@@ -70,6 +79,11 @@ def locked(path: FilePath, wait: bool = True) -> Iterator[bool]:
 
 @contextlib.contextmanager
 def _replacing(target: Path) -> Iterator[IO[bytes]]:
+    if is_database(target):
+        raise InputError(
+            f"{str(target)!r} is a database, such as live ratings are kept in, and writing over it "
+            "would lose all that it holds. Choose another path."
+        )
     _remove_abandoned_drafts(target.parent)
     with _draft_in(target.parent) as draft:
         with open(draft, "r+b") as file:

@@ -244,3 +244,45 @@ def test_a_slip_on_the_command_line_makes_no_file(path):
         run("record", path, *slip, status=1)
     run("undo", path, status=1)
     assert not path.exists()
+
+
+@pytest.mark.parametrize("in_file", [False, True])
+def test_an_id_is_one_player_as_a_number_and_as_text(path, in_file):
+    model = sr.rank(sr.Matches([*"121"], [*"233"], category=[7, 7, 8]))
+    live, spelled = sr.Live.open(path, model) if in_file else sr.Live(model), sr.Live(model)
+    assert live.win_probability(1, 2, category="7") == spelled.win_probability("1", "2", category=7)
+    changes = spelled.add("1", "2")
+    assert live.add(1, 2) == pytest.approx({1: changes["1"], 2: changes["2"]})
+    assert live.rating(1) == pytest.approx(spelled.rating("1"))
+    assert len(live.leaderboard()) == 3
+
+
+def test_saving_never_writes_over_a_log(path):
+    sr.Live.open(path).add("Ana", "Bo")
+    before = path.read_bytes()
+    with pytest.raises(sr.InputError, match="is a database"):
+        sr.rank(sr.Matches(["Ana"], ["Bo"])).save(path)
+    assert path.read_bytes() == before
+    path.write_bytes(before[:-10])
+    with pytest.raises(sr.InputError, match="cut short"):
+        sr.Live.open(path)
+
+
+@pytest.mark.filterwarnings("ignore::specrank.RankingWarning")
+@pytest.mark.parametrize("has_races", [False, True])
+def test_a_log_suits_the_model_that_it_started_from(path, has_races):
+    dates = ["2024-01-01", "2024-02-01"]
+    model = sr.rank(
+        sr.Matches.from_rankings([[*"ABC"], [*"BAC"]], date=dates)
+        if has_races
+        else sr.Matches([*"AB"], [*"BC"], date=dates)
+    )
+    (live := sr.Live.open(path, model)).add_ranking([*"CB"] if has_races else [*"CBA"])
+    before = model.scores_[2]
+    assert model.update(live.matches()).scores_[2] > before
+
+
+def test_a_model_of_other_results_is_refused(path):
+    sr.Live.open(path, sr.rank(sr.Matches([*"AB"], [*"BC"])))
+    with pytest.raises(sr.InputError, match="cannot start again"):
+        sr.Live.open(path, sr.rank(sr.Matches([*"BC"], [*"AB"])))

@@ -285,3 +285,18 @@ def test_threads_may_share_one():
     with ThreadPoolExecutor(4) as threads:
         list(threads.map(lambda k: live.add([k % 50, 50], 51 + k) or live.add(k, -1), range(2_000)))
     assert live.leaderboard()["losses"].sum() == 2_000
+
+
+def test_races_among_equals_do_not_raise_the_league():
+    live, rng = sr.Live(), np.random.default_rng(0)
+    for _ in range(2_000):
+        live.add_ranking(rng.permutation(30)[:8].tolist())
+    assert abs(live.leaderboard()["score"].mean()) < 0.1
+
+
+@pytest.mark.parametrize("per_second", [1, 10**3, 10**6, 10**9])
+def test_unix_times_come_in_any_unit(per_second):
+    live, seconds = sr.Live(), 1_735_689_600
+    live.add_many([("A", "B", 1, seconds), ("C", "D", 1, seconds * per_second)])
+    assert live.rating("A") == pytest.approx(live.rating("C"), rel=0.2)
+    assert live.rating("C") == live.rating("C", "2025-01-01") != live.rating("C", "2026-01-01")

@@ -7,7 +7,6 @@ from scipy.special import expit
 import specrank as sr
 from specrank.data.matches import altered
 from specrank.model import posterior
-from specrank.model.terms.matchups import Matchups
 from specrank.rankers.base import fit_of
 from tests.steadiness import deviations_of
 from tests.terms.leagues import pairs, with_categories, with_clusters, with_matchups
@@ -96,7 +95,7 @@ def test_matchups():
     np.testing.assert_allclose(
         model.win_probability(a, b), expit(Z @ theta / np.sqrt(1 + np.pi / 8 * doubt)), atol=1e-5
     )
-    errors = fit_of(model).uncertainty().terms[Matchups.name].reshape(52, 52)
+    errors = fit_of(model).uncertainty().terms["matchup_edges"].reshape(4, 4)
     np.testing.assert_allclose(errors[i, j], np.sqrt(np.diag(covariance)[30:36]), rtol=1e-3)
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 import pytest
-from scipy.special import expit
+from scipy.special import expit, logit
 
 import specrank as sr
 from specrank.data.matches import altered, entries_of
@@ -295,3 +295,56 @@ def test_bad_input():
     ):
         with pytest.raises(sr.InputError, match=message):
             call()
+
+
+def test_a_matchups_row_is_the_edge_beyond_the_scores_however_rare_a_kind_is():
+    rng = np.random.default_rng(0)
+    kind, (a, b) = np.repeat([0, 1, 2], [48, 6, 6]), rng.integers(60, size=(2, 8_000))
+    a, b = a[a != b], b[a != b]
+    lead = np.array([[0, -1, -2], [1, 0, 2.5], [2, -2.5, 0]])[kind[a], kind[b]]
+    matches = sr.Matches(a, b, np.sign(lead + rng.logistic(size=len(a))))
+    table = {"player": np.arange(60), "kind": np.array([*"rsp"])[kind]}
+    model = sr.rank(matches, table, matchups="auto")
+    edge = model.effects().filter(term="kind=s beats kind=p")["effect"][0]
+    beyond = logit(model.win_probability(48, 54)) - model.scores_[48] + model.scores_[54]
+    assert edge == pytest.approx(beyond, rel=0.05)
+
+
+@pytest.mark.filterwarnings("ignore::specrank.RankingWarning")
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("white,black,result,black_handicap\nA,B,1-0,2\nB,C,0-1,1\n", [-2, -1]),
+        (
+            "date,team,opponent,result,h\n2020-01-01,A,B,W,1\n2020-01-01,B,A,L,-1\n"
+            "2020-01-02,B,C,L,0\n2020-01-02,C,B,W,2\n",
+            [1, -2],
+        ),
+    ],
+)
+def test_an_offset_goes_to_its_own_side(tmp_path, text, expected):
+    (path := tmp_path / "games.csv").write_text(text)
+    column = text.split()[0].split(",")[-1]
+    assert sr.read_matches(path, offset=column).offset.tolist() == expected
+
+
+def test_the_reader_drops_nothing_for_a_category_an_offset_or_a_cluster(tmp_path):
+    (path := tmp_path / "games.csv").write_text(
+        "date,team,opponent,result,map\n2020-01-01,A,B,W,x\n2020-01-01,B,A,L,y\n"
+    )
+    read = sr.read_matches(path, category="map", cluster="date")
+    assert len(read) == len(read.date) == len(read.categories) == 2
+    path.write_text(
+        "race,driver,position,h\n1,A,1,0\n1,B,2,1\n1,C,3,0\n2,B,1,0\n2,A,2,2\n2,C,3,0\n"
+    )
+    with pytest.raises(sr.InputError, match="take no offset"):
+        sr.read_matches(path, offset="h")
+
+
+def test_clusters_never_narrow_a_resampled_interval():
+    matches = with_clusters(15, 300, 12)[0]
+    wide, plain = (
+        sr.rank(m, method="svd").leaderboard(0.95).sort("player")
+        for m in (matches, altered(matches, cluster=None))
+    )
+    assert (wide["upper"] - wide["lower"] >= plain["upper"] - plain["lower"] - 1e-9).all()

@@ -349,11 +349,17 @@ void Filter::observe_order(const Game& game, Side* sides) {
   ByEffect pulls{}, information{};
   const double total = doubt.sum(), others = std::pow(double(count - 1), 2);
   const double kappa = tempering(2 * total / double(count));
-  double part_pull = 0, part_information = 0;
+  double part_pull = 0, part_information = 0, gained = 0, lost = 0;
   for (Index i = 0; i < count; ++i) {
     Side& side = *order[i];
     std::tie(side.pull, side.information) = newton_step(
         slope[i], curvature[i], doubt[i] + side.cell_variance + (total - doubt[i]) / others);
+    (side.pull > 0 ? gained : lost) += std::abs(side.pull);
+  }
+  for (Index i = 0; i < count; ++i) {
+    Side& side = *order[i];
+    // An order says nothing of the common level. Damped unequally, the pulls would raise it.
+    if (side.pull != 0) side.pull *= std::min(gained, lost) / (side.pull > 0 ? gained : lost);
     const double growth = kappa * kappa * (side.own - usual_own);
     part_pull += growth * side.pull, part_information += growth * growth * side.information;
     for (int j = 0; j < kSharedEffects; ++j) {

@@ -156,6 +156,9 @@ def versus(
         form = Form(reading.encoding, reading.sheet, reading.delimiter)
         roster = rated.matches.players if isinstance(rated, Fit) else _roster(rated)
         first, second, sides = read_fixtures(path, a_column, b_column, form, roster, home)
+        known = rated.matches if isinstance(rated, Fit) else None
+        if known and (known.category is not None or known.offset is not None):
+            say("A row's own category or offset is not read: --in and --offset hold for all pairs.")
     if isinstance(rated, Fit):
         if context := rated.matches.context_names:
             say(f"The chances are at equal {listing(context)}.")

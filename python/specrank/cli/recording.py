@@ -1,7 +1,6 @@
 """The commands that change a file of live ratings: record and undo."""
 
 import os
-import re
 from typing import Annotated, Any
 
 import numpy as np
@@ -134,13 +133,11 @@ def live_lineups(live: Live, cells: list[Any], separator: str | None) -> list[li
     """A cell is one player if there is one of that name. "7" is the player 7, if there is one."""
     from specrank.io.layouts.layout import JOINT
 
-    def as_number(name: str) -> Any:
-        return int(name) if re.fullmatch(r"0|-?[1-9][0-9]{0,17}", name) else name
-
+    as_number = entering.other_spelling
     texts = [str(cell).strip() for cell in cells]
     parts = [_split(text, JOINT if JOINT in text else separator) for text in texts]
     names = {*texts, *(name for lineup in parts for name in lineup)}
-    known = current_state(live, list({*names, *map(as_number, names)})).filter
+    known = current_state(live, list(names)).filter
     has_numbers = isinstance(database_of(live, "This").first_player, int)
 
     def meant(name: str) -> Any:

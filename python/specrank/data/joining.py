@@ -86,7 +86,7 @@ def joined(old: Matches, more: Matches, names: Labels | None = None) -> Matches:
 def _joined_groups(old: Matches, more: Matches, column: str) -> tuple[Ids, Labels]:
     """New ones go to the end, as new players do."""
     known, joining = getattr(old, GROUPS[column]), getattr(more, GROUPS[column])
-    places = labels.locate(joining, known, fold_case=False)
+    places = labels.locate(joining, known, fold_case=column == "category")
     everyone = np.concatenate([known.astype(object), joining[places < 0].astype(object)])
     places[places < 0] = np.arange(len(known), len(everyone))
     first, second = (

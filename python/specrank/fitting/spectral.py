@@ -48,12 +48,16 @@ class Spectral(Method):
         settings = {**settings, "n_threads": threads_per_job(n_jobs, settings["n_threads"])}
         total = _RESAMPLES if len(matches) <= 1_000_000 else _RESAMPLES // 5
         task = delayed(_moments)
-        parts = Parallel(n_jobs)(
-            task(self, matches, x, settings, estimate, range(first, total, 10))
-            for first in range(10)
-        )
-        mean, square = np.sum(parts, axis=0) / total
-        variability = np.sqrt(np.maximum(square - mean**2, 0) * total / (total - 1))
+        variability = np.zeros(problem.size)
+        # Clusters only ever widen it: resampling a few of them varies too little.
+        for each in [matches, altered(matches, cluster=None)][: 1 + (matches.cluster is not None)]:
+            parts = Parallel(n_jobs)(
+                task(self, each, x, settings, estimate, range(first, total, 10))
+                for first in range(10)
+            )
+            mean, square = np.sum(parts, axis=0) / total
+            spread = np.sqrt(np.maximum(square - mean**2, 0) * total / (total - 1))
+            variability = np.maximum(variability, spread)
         # Scores spread out with play, so it is the busy players' that show how far one may lie.
         reach = (
             np.average(estimate.scores**2 + variability**2, weights=problem.played + 1e-9) ** 0.5

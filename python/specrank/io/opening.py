@@ -4,6 +4,7 @@ import inspect
 import os
 from typing import Any
 
+from specrank._files import is_database
 from specrank._messages import count, notice, say
 from specrank.data.arrays import Labels
 from specrank.data.contests import counted
@@ -47,6 +48,10 @@ class LogReader:
 
 def open_reader(source: Any, quiet: bool = False, **options: Any) -> Reader | LogReader:
     if not is_live_file(source):
+        if isinstance(source, str | os.PathLike) and is_database(source):
+            raise InputError(
+                f"{os.fspath(source)!r} is another program's database. Export its matches as CSV."
+            )
         return Reader(source, quiet=quiet, **options)
     usual = {name: p.default for name, p in inspect.signature(Reader).parameters.items()}
     for name in (name for name, value in options.items() if value != usual.get(name)):

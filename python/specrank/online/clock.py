@@ -16,7 +16,7 @@ from specrank.errors import InputError
 Clock = Literal["dates", "numbers"] | None  # None until there is a date
 
 _EPOCH, _SECOND = datetime.datetime(1970, 1, 1), datetime.timedelta(seconds=1)
-_UNIX_SECONDS, _UNIX_MILLISECONDS = 1e8, 1e11  # where each begins, in 1973
+_UNIX_SECONDS = 1e8  # in 1973. Milliseconds begin at 1,000 times that, and so on to nanoseconds.
 
 
 def clock_of(dates: NDArray[Any] | None) -> Clock:
@@ -53,12 +53,19 @@ def on_clock(times: Any, given: Clock, own: Clock) -> tuple[Any, Clock]:
     if given == "numbers" and own != "numbers":
         first = times if isinstance(times, float) else np.fmin.reduce(times, initial=np.inf)
         if first >= _UNIX_SECONDS:
-            per_second = 1_000 if first >= _UNIX_MILLISECONDS else 1
-            return times / per_second // 1 / 86_400, "dates"
+            return _unix_days(times), "dates"
     if given and own and given != own:
         kind = "dates such as 2024-05-31" if own == "dates" else "plain numbers"
         raise InputError(f"These ratings count time in {kind}, so date must be of that kind too.")
     return times, own or given
+
+
+def _unix_days(times: Any) -> Any:
+    too_late = times >= 1e20
+    if too_late if isinstance(times, float) else too_late.any():
+        raise InputError("A date is too large even for Unix time in nanoseconds. Mend it.")
+    per_second = 1_000 ** (1 * (times >= 1e11) + (times >= 1e14) + (times >= 1e17))
+    return times / per_second // 1 / 86_400
 
 
 def shown_dates(times: Floats, clock: Clock) -> NDArray[Any]:

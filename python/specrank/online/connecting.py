@@ -7,13 +7,13 @@ import threading
 from collections.abc import Iterator
 from pathlib import Path
 
+from specrank._files import SQLITE
 from specrank._messages import quoted
 from specrank.errors import InputError
 
 FORMAT = 1  # SQLite's user_version. It is 0 until the tables are made.
 APPLICATION = int.from_bytes(b"spRk", "big")
 
-_MAGIC = b"SQLite format 3\0"
 _PATIENCE = 300.0  # seconds
 
 # Closing any descriptor of a file drops all of this process's locks on it, SQLite's too. So threads
@@ -54,7 +54,7 @@ def _header(path: str) -> bytes:
 
 
 def _is_ours(header: bytes) -> bool:
-    return header.startswith(_MAGIC) and int.from_bytes(header[68:72], "big") == APPLICATION
+    return header.startswith(SQLITE) and int.from_bytes(header[68:72], "big") == APPLICATION
 
 
 def is_live_file(source: object) -> bool:
@@ -82,6 +82,8 @@ class LiveFile:
 
     def claim(self) -> None:
         """Marks a new or empty file as ours, and refuses any that is not."""
+        if self.name == "':memory:'":
+            raise InputError("For live ratings in memory, use Live() in place of Live.open().")
         try:
             exists = os.path.exists(self._path)
             if exists and not os.path.isfile(self._path):
@@ -93,7 +95,7 @@ class LiveFile:
             with self.transaction(write=True, mode="rwc") as db:
                 db.execute(f"PRAGMA application_id = {APPLICATION}")
         elif not _is_ours(header):
-            kind = "another program's database" if header.startswith(_MAGIC) else "no database"
+            kind = "another program's database" if header.startswith(SQLITE) else "no database"
             raise InputError(
                 f"{self.name} does not hold specrank's live ratings: it is {kind}, or is damaged. "
                 "It was left as it is. Choose another path."
@@ -120,7 +122,7 @@ class LiveFile:
                     )
                 yield db
                 db.execute("COMMIT")
-        except sqlite3.Error as error:
+        except (sqlite3.Error, UnicodeDecodeError) as error:
             causes = ("locked", "readonly", "unable to open", "disk is full", "I/O")
             if not any(cause in str(error) for cause in causes):
                 raise self.damaged(error) from None
@@ -130,6 +132,8 @@ class LiveFile:
             ) from None
 
     def damaged(self, cause: object) -> InputError:
+        if isinstance(cause, InputError) and str(cause).startswith(f"{self.name} is damaged"):
+            return cause
         return InputError(
             f"{self.name} is damaged ({quoted(str(cause))}). It was left as it is. Restore a copy."
         )

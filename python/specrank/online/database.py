@@ -15,6 +15,7 @@ from specrank._messages import quoted
 from specrank.errors import InputError
 from specrank.online import log
 from specrank.online.connecting import FORMAT, LiveFile
+from specrank.online.entering import other_spelling
 from specrank.online.games import Games
 from specrank.online.state import PLAYER, State, by_player
 
@@ -54,6 +55,11 @@ class Database:
         if is_new:
             self._create(model, first_state())
         with self.file.transaction() as db:
+            ((whole,),) = db.execute(
+                "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
+            )
+            if self.file.size < whole:
+                raise self.file.damaged("it is cut short")
             if self.file.size <= _MOST_CHECKED:
                 (verdict,) = db.execute("PRAGMA integrity_check(1)").fetchone()
                 if verdict != "ok":
@@ -92,13 +98,14 @@ class Database:
         require_storable([*labels, *games.category_names])
         with self.file.transaction(write=True) as db:
             state, known = self._load(db, labels)
-            games = state.admitted(games)
+            given, games = games, state.admitted(games)
             if id is not None and (earlier := log.resent(db, games, id)):
-                return Receipt(*earlier, was_there=True)
+                spelled = dict(zip(games.roster.tolist(), given.roster.tolist(), strict=True))
+                return Receipt(earlier[0], {spelled[p]: c for p, c in earlier[1].items()}, True)
             changes = state.play(games)
             self._store(db, state, known)
             number = log.append(db, games, changes, id)
-        return Receipt(number, by_player(games, changes) if len(games) == 1 else {})
+        return Receipt(number, by_player(given, changes) if len(games) == 1 else {})
 
     def undo(self, id: str | None, number: int | None) -> Receipt:
         """Plays the log again without that result. Others wait only while it is written."""
@@ -195,7 +202,8 @@ class Database:
 
 def _rows_of(db: sqlite3.Connection, query: str, labels: Sequence[Any] | None) -> list[Any]:
     rows = db.execute(query).fetchall() if labels is None else []
-    asked = [label for label in labels or () if _is_storable(label)]
+    spellings = {each: None for label in labels or () for each in (label, other_spelling(label))}
+    asked = [*filter(_is_storable, spellings)]
     for at in range(0, len(asked), _AT_ONCE):
         some = asked[at : at + _AT_ONCE]
         rows += db.execute(f"{query} WHERE player IN ({','.join('?' * len(some))})", some)

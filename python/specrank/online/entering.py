@@ -2,7 +2,8 @@
 
 import math
 import numbers
-from collections.abc import Container, Iterable, Mapping, Sequence
+import re
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -133,11 +134,18 @@ def as_player(label: Any, name: str) -> Any:
     label = label.item() if isinstance(label, np.generic) else label
     try:
         hash(label)
-        if not (is_missing(label) or label == "" or isinstance(label, bool)):
+        if not (is_missing(label) or label == "" or isinstance(label, bool | Iterator)):
             return int(label) if isinstance(label, float) and label.is_integer() else label
     except TypeError:
         pass
     raise InputError(f"{name} holds {quoted(label)}, which names no player. Give a name or an id.")
+
+
+def other_spelling(label: Any) -> Any:
+    """7 for "7" and the reverse, as files give ids as text; any other label is itself."""
+    if type(label) is str and re.fullmatch(r"0|-?[1-9][0-9]{0,17}", label):
+        return int(label)
+    return str(label) if type(label) is int else label
 
 
 def as_category(category: Any) -> Any:

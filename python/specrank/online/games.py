@@ -99,21 +99,30 @@ class Games:
         return np.full(size, (BY_SEAT | BY_GAME)[name])
 
 
-def as_matches(games: Games) -> Matches:
-    """Matches hold two sides, or races of single players. Anything else is made one of those."""
+def as_matches(games: Games, as_races: bool | None = None, start: float | None = None) -> Matches:
+    """Matches hold two sides, or races of single players. Anything else is made one of those.
+
+    By default they are races if any has many sides. A game without a date has the latest before
+    it, or else `start`.
+    """
+    if start is not None:
+        times = games.column("times")
+        latest = np.fmax(np.fmax.accumulate(times), start)
+        games = replace(games, times=np.where(np.isnan(times), latest, times))
     side, share, place = map(games.column, BY_SEAT)
     heads, tails = games.bounds[:-1], games.bounds[1:] - 1
     is_order, has_many = ~np.isnan(place[heads]), side[tails] > 1
     by_place = 1.0 * (place[heads] < place[tails]) - (place[heads] > place[tails])
     games = replace(games, outcomes=np.where(is_order, by_place, games.column("outcomes")))
+    as_races = bool(has_many.any()) if as_races is None else as_races
+    if as_races and (side[tails] == tails - heads).all() and (share == 1).all():
+        return _as_races(games)
     if not has_many.any():
         values = share * (1 - 2 * side)
         return _assembled(games, Entries("teams", games.bounds, games.players, values), slice(None))
-    if (side[tails] == tails - heads).all() and (share == 1).all():
-        return _as_races(games)
     notice(
         f"Split {count(int(has_many.sum()), 'finishing order')} into weighted matches of two "
-        "sides, since a full fit takes races only where every side is one player."
+        "sides, since a full fit takes races only where all are races of single players."
     )
     return _as_duels(games)
 
@@ -184,10 +193,6 @@ def _assembled(games: Games, entries: Entries, rows: Rows | slice) -> Matches:
 
 
 def _dates(games: Games, rows: Rows | slice) -> NDArray[Any] | None:
-    """A game without a date has the latest before it, or else the first of all."""
-    times = games.column("times")
-    if (is_undated := np.isnan(times)).all():
+    if np.isnan(times := games.column("times")[rows]).all():
         return None
-    latest = np.nan_to_num(np.fmax.accumulate(times), nan=times[is_undated.argmin()])
-    times = np.where(is_undated, latest, times)[rows]
     return times if games.clock == "numbers" else np.rint(86_400 * times).astype("datetime64[s]")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import zlib
 from collections.abc import Sequence
 from dataclasses import replace
 from math import nan
@@ -14,6 +15,7 @@ from specrank._files import FilePath
 from specrank._messages import count, notice, quoted
 from specrank.data.arrays import is_integer
 from specrank.data.columns import as_times
+from specrank.data.contests import records_of
 from specrank.data.conversion import as_dates
 from specrank.data.matches import Matches
 from specrank.errors import InputError
@@ -163,7 +165,9 @@ class Live:
         player = entering.as_player(player, "player")
         state = self._state([player])
         return state.filter.rating(
-            player, on_clock(*read_date(date), state.clock)[0], state.number_of(category)
+            state.meant(player),
+            on_clock(*read_date(date), state.clock)[0],
+            state.number_of(category),
         )
 
     def win_probability(
@@ -260,7 +264,8 @@ def _described(model: object) -> str | None:
         )
     require_likelihood(fit := fit_of(model))
     sizes = count(len(fit.matches), "match"), count(len(fit.matches.players), "player")
-    return "a model of {} among {}".format(*sizes)
+    results = zlib.crc32(records_of(fit.matches).round().astype("<i8").tobytes())
+    return "a model of {} among {} ({}, checksum {:08x})".format(*sizes, fit.name, results)
 
 
 def _roster(model: Ranker | Live) -> list[Any]:
@@ -294,12 +299,15 @@ def as_id(id: Any) -> str | None:
 
 
 def undone(live: Live, id: Any, number: int | None) -> Receipt:
-    if number is not None and not (id is None and is_integer(number) and 0 < number < 2**63):
-        raise InputError(f"number is {quoted(number)}; give a whole number from 1, or else an id.")
+    if number is not None and id is not None:
+        raise InputError("A result is named by its number or by its id. Give only one of them.")
+    if number is not None and not (is_integer(number) and 0 < number < 2**63):
+        raise InputError(f"The result's number is {quoted(number)}; give a whole number from 1.")
     return database_of(live, "undo").undo(as_id(id), None if number is None else int(number))
 
 
 def logged(database: Database) -> Matches:
     if not len(games := database.games()):
         raise InputError(f"{database.file.name} has no results yet. Add at least one.")
-    return as_matches(games)
+    state = database.state([])
+    return as_matches(games, state.has_races, state.header["start"])

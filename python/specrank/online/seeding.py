@@ -36,6 +36,7 @@ def state_of(fit: Fit, errors: StandardErrors | None) -> State:
     header = State().header | _noise(fit) | _effects(fit, errors)
     header.update(
         clock=clock_of(fit.matches.date),
+        has_races=kind_of(fit.matches) == "races",
         wear=0.0,
         rate=0.0,
         reversion=0.0,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import threading
+from collections.abc import Container
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -14,7 +15,7 @@ from specrank.data.arrays import Floats, product
 from specrank.data.matches import Matches
 from specrank.errors import InputError
 from specrank.online.clock import Clock, on_clock
-from specrank.online.entering import as_category
+from specrank.online.entering import as_category, other_spelling
 from specrank.online.games import Games
 
 EFFECTS = ("home", "extra_player", "practice", "debut", "idle")
@@ -44,6 +45,7 @@ class State:
     context: dict[str, float] = field(default_factory=dict)  # a model's effects, by name
     names: dict[Any, str] = field(default_factory=dict)  # to show beside ids
     categories: dict[Any, int] = field(default_factory=dict)  # their numbers in the filter
+    has_races: bool | None = None  # whether the model that it started from had
 
     @classmethod
     def of(
@@ -63,7 +65,7 @@ class State:
         context = {str(name): float(effect) for name, effect in header["context"].items()}
         (core := _core.Filter(settings, common, labels, players)).enrol_cells(cells)
         categories = {name: number for number, name in enumerate(header["categories"])}
-        return cls(core, header["clock"], context, names, categories)
+        return cls(core, header["clock"], context, names, categories, header["has_races"])
 
     @property
     def header(self) -> Fields:
@@ -74,6 +76,7 @@ class State:
             "clock": self.clock,
             "context": self.context,
             "categories": [*self.categories],
+            "has_races": self.has_races,
         }
 
     @property
@@ -86,27 +89,43 @@ class State:
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return State.of, (
-            self.header,
-            *self.filter.players(np.nan, -1)[:2],
-            self.filter.cells(),
-            self.names,
-        )
+        with _playing:
+            labels, players, _ = self.filter.players(np.nan, -1)
+            return State.of, (self.header, labels, players, self.filter.cells(), self.names)
+
+    def meant(self, label: Any) -> Any:
+        return _meant(label, self.filter)
+
+    def _respelled(self, games: Games) -> Games:
+        if not len(self.filter):
+            return games
+        seated = np.flatnonzero(np.bincount(games.players))
+        given = games.roster[seated].tolist()
+        if (meant := [*map(self.meant, given)]) == given:
+            return games
+        roster, taken = games.roster.astype(object), set(given)
+        for at, label in zip(seated, meant, strict=True):
+            if label not in taken:
+                roster[at] = label
+        return replace(games, roster=roster)
 
     def admitted(self, games: Games) -> Games:
         """On this clock, and with these numbers for their categories. New ones follow those."""
+        games = self._respelled(games)
         times, clock = on_clock(games.times, games.clock, self.clock)
         codes, known = games.categories, dict(self.categories)
         if codes is not None:
             numbers = np.full(len(games.category_names) + 1, -1, np.int32)
             for code in np.flatnonzero(np.bincount(codes + 1)[1:]).tolist():
-                numbers[code] = known.setdefault(games.category_names[code], len(known))
+                numbers[code] = known.setdefault(
+                    _meant(games.category_names[code], known), len(known)
+                )
             codes = numbers[codes]
         return replace(games, times=times, clock=clock, categories=codes, category_names=[*known])
 
     def number_of(self, category: Any) -> int:
         """-1 for one that has not been played, which gives the overall score."""
-        return self.categories.get(as_category(category), -1)
+        return self.categories.get(_meant(as_category(category), self.categories), -1)
 
     def games_of(self, matches: Matches) -> Games:
         games, wanted, given = Games.of(matches), list(self.context), matches.context_names
@@ -135,6 +154,11 @@ class State:
             if len(games.category_names) > len(self.categories):
                 self.categories = {name: at for at, name in enumerate(games.category_names)}
         return changes
+
+
+def _meant(label: Any, known: Container[Any]) -> Any:
+    """An id that is new may be known in its other spelling."""
+    return other if label not in known and (other := other_spelling(label)) in known else label
 
 
 def by_player(games: Games, changes: Floats) -> dict[Any, float]:

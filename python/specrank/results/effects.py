@@ -21,6 +21,7 @@ from specrank.model.terms.term import Effect, with_own_scale
 from specrank.results import confounding, scales
 from specrank.results.leaderboard import standard_errors
 
+_EVEN = "equal scores"  # what a matchup is measured against
 _MOST_MATCHUPS = 50
 _NEGLIGIBLE = 0.02  # a relative error in a scale
 _SCHEMA = {"term": str, "effect": float, "std_error": float, "lower": float, "upper": float,
@@ -104,29 +105,26 @@ def _covariate_terms(fit: Fit, root: Floats) -> list[Effect]:
 
 def _matchup_terms(fit: Fit, errors: dict[str, Floats]) -> list[Effect]:
     """The clearest first, each turned so that its first kind is the one that wins."""
-    if Matchups.name not in errors or fit.encoding is None or fit.x is None:
+    if "matchup_edges" not in errors or fit.encoding is None or fit.x is None:
         return []
     encoding, terms, deviations = fit.encoding, fit.estimate.terms, fit.x.std(axis=0)
     is_number = Contrasts.of(encoding).baselines < 0
     kinds = [
         f"more {n}" if number else n for n, number in zip(encoding.names, is_number, strict=True)
     ]
-    effects, spread = (
-        each[Matchups.name].reshape(len(terms["field"]), -1)[: len(kinds), : len(kinds)]
-        for each in (terms, errors)
-    )
+    effects, spread = (each["matchup_edges"].reshape(len(kinds), -1) for each in (terms, errors))
     clear = np.where((effects > 0) & (spread > 1e-12), effects / (spread + 1e-300), 0).ravel()
     rows = []
     for at in np.argsort(-clear, kind="stable")[: min(np.count_nonzero(clear), _MOST_MATCHUPS)]:
         i, j = divmod(int(at), len(kinds))
         units, per_sd = encoding.scale[i] * encoding.scale[j], deviations[i] * deviations[j]
         term, effect = f"{kinds[i]} beats {kinds[j]}", effects[i, j]
-        rows.append(Effect(term, effect / units, spread[i, j] / units, effect * per_sd))
+        rows.append(Effect(term, effect / units, spread[i, j] / units, effect * per_sd, _EVEN))
     steps = Matchups.curved_columns(fit.estimate), terms["matchup_steps"], errors["matchup_steps"]
     for column, step, error in zip(*steps, strict=True):
         winner, loser = ("more", "less") if step > 0 else ("less", "more")
         term = f"a little {winner} {encoding.names[column]} beats a little {loser}"
-        rows += [Effect(term, abs(step), error, abs(step))] * bool(error > 1e-12)
+        rows += [Effect(term, abs(step), error, abs(step), _EVEN)] * bool(error > 1e-12)
     return sorted(rows, key=lambda row: -row.effect / row.error)[:_MOST_MATCHUPS]
 
 

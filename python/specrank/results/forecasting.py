@@ -12,6 +12,7 @@ from specrank.data.matches import Matches, entries_of, origin_of
 from specrank.fitting.fitted import Fit
 from specrank.model.forecasts import tempering
 from specrank.model.terms.categories import Categories
+from specrank.results.categories import in_category
 from specrank.results.leaderboard import label_series
 from specrank.results.pairings import (
     NOBODY,
@@ -27,7 +28,7 @@ _MOST_RIVALS = 512  # that stand for a larger field
 
 
 def forecast(fit: Fit, matches: Matches, newcomers: Any) -> pl.DataFrame:
-    known, new = on_roster(fit, matches, newcomers)
+    known, new = on_roster(fit, in_category(fit, matches, None), newcomers)
     entries, times = entries_of(known), own_times(fit, matches)
     if entries is None or entries.kind == "teams":
         win, draw, loss = three_ways(probabilities(fit, known, new, times), draw_odds(fit))

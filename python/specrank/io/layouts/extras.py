@@ -33,7 +33,9 @@ _REMARKS = {*words.RESULTS, "score", "status", "comment", "method", "termination
 def with_extras(sample: Sample, layout: Layout) -> Layout:
     """Finds those that the layout does not name yet."""
     sources = [source for source in (layout.result, layout.margin) if source]
-    taken = [*vars(layout).values(), *(name for s in sources for name in (s.column, s.other))]
+    # A date or a venue stays one, even if the matches are also grouped by it.
+    roles = vars(replace(layout, category=None, cluster=None)).values()
+    taken = [*roles, *(name for s in sources for name in (s.column, s.other))]
     taken += [name for context in layout.context for name in (context.a, context.b)]
     free = sample.others(*taken, *(layout.names or ()))
     if sample.table.headed:

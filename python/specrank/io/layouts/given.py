@@ -3,6 +3,8 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from specrank._messages import notice, quoted, settings_text
 from specrank.data.frames.table import Table, distinct_names
 from specrank.errors import InputError
@@ -110,9 +112,16 @@ class Given:
             raise InputError(
                 f"separator is {quoted(self.separator)}; it must be text, such as '/'."
             )
-        if not (isinstance(self.offset_scale, int | float) and 0 < abs(self.offset_scale) < 1e100):
+        if not (
+            isinstance(self.offset_scale, int | float | np.number)
+            and 0 < abs(self.offset_scale) < 1e100
+        ):
             raise InputError(
                 f"offset_scale is {quoted(self.offset_scale)}; give a number other than 0."
+            )
+        if self.offset_scale != 1 and "offset" not in given:
+            raise InputError(
+                "offset_scale= says what a unit of an offset is worth. Give offset= too."
             )
         if self.coding not in (None, *CODINGS):
             raise InputError(

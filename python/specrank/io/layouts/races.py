@@ -151,6 +151,8 @@ def _completed(
     twins: list[Column],
 ) -> RaceLayout:
     """Where there are ids and names, the ids tell players apart."""
+    if "offset" in given.columns:
+        raise InputError(f"{sample.table.source} holds races, which take no offset. Leave it out.")
     same = [player, *(c for c in twins if c.determines(player) and player.determines(c))]
     key = next((c for c in same if "id" in word_set(c.name)), player)
     name = next((c.name for c in same if c.holds_names and c is not key), None)

@@ -109,7 +109,8 @@ class Recognition:
         if column := self.given.columns.get("offset"):
             (offset,) = context_columns(self.sample, layout, [column])
             is_for_b = layout.b_first and not (offset.b or layout.as_given or layout.decided)
-            scale = self.given.offset_scale * (-1 if is_for_b else 1)
+            named = 0 if offset.b else layout.marks.side_of(offset.a)
+            scale = self.given.offset_scale * (named or (-1 if is_for_b else 1))
             layout = replace(layout, offset=offset, offset_scale=scale)
         return with_extras(self.sample, layout.assign(self.given.extras))
 

@@ -37,7 +37,7 @@ class _Listing:
     b: Ids
     date: NDArray[Any] | None
     signed: list[NDArray[Any] | None]
-    league: Ids | None
+    league: NDArray[Any] | None
     by_day: bool  # each side's own log may give another time of day
 
     def pair_off(self, rows: Rows) -> _Pairs:
@@ -81,10 +81,13 @@ class _Listing:
 def drop_mirrors(
     ledger: Ledger, a: Ids, b: Ids, outcome: Floats, conditions: Conditions, league: Ids | None
 ) -> NDArray[np.int8] | None:
-    """Returns the home sides, which a game's two rows may tell only together."""
+    """Returns the home sides. A game's two rows may tell those, and its offset, only together."""
     layout, date, home = conditions.layout, conditions.date, conditions.home
     if layout.decided or not ledger.live.any():
         return home
+    if layout.category:  # games on two maps are two games
+        kinds = conditions.groups(slice(None))["category"][0] + 1
+        league = kinds if league is None else league * (kinds.max() + 1.0) + kinds
     listing = _Listing(a, b, date, [outcome, home], league, layout.marks.kind == "view")
     if (pairs := _by_owner(ledger, layout, listing, outcome)) is not None:
         _drop(ledger, pairs)
@@ -94,6 +97,9 @@ def drop_mirrors(
         if home is not None:
             home = home.copy()
             home[pairs.firsts] = np.sign(home[pairs.firsts] - home[pairs.seconds])
+        if (offset := conditions.offset) is not None:
+            own, other = offset[pairs.firsts], offset[pairs.seconds]
+            offset[pairs.firsts] = np.where(own == -other, own, own - other)
     return home
 
 

@@ -45,6 +45,17 @@ def _principal_axes(x: Floats, columns: Rows) -> tuple[Floats, Floats]:
     return axes, variances[kept]
 
 
+def _typical(field: Floats, flags: Rows) -> Floats:
+    """A row for each column: a player of that kind, or with one unit more, less the average one."""
+    rows = np.eye(field.shape[1])
+    levels = flags[np.isclose(np.ptp(field[:, flags], axis=0), 1)]
+    own = field[:, levels]
+    has = 1.0 * (own == own.max(axis=0))
+    lacks = (has.T @ has == 0) * (own.min(axis=0) - own.mean(axis=0))
+    rows[np.ix_(levels, levels)] = lacks + np.diag(own.max(axis=0) - own.mean(axis=0))
+    return rows
+
+
 def _sides_of(duels: Matches, x: Floats) -> tuple[Floats, Any]:
     """A row of covariates for each player or line-up, and the two of each match."""
     if (teams := entries_of(duels)) is None:
@@ -70,6 +81,7 @@ class Matchups(MatchTerm):
         is_flag = np.count_nonzero(np.diff(np.sort(field, axis=0), axis=0), axis=0) < 3
         flags, numbers = np.flatnonzero(is_flag), np.flatnonzero(~is_flag)
         curved = numbers if len(numbers) <= _MOST_CURVED else numbers[:0]
+        self.typical = _typical(field, flags)
         knots = np.quantile(field, _KNOTS, axis=0, method="nearest")[:, curved]
         self.curved = np.vstack([curved, knots]).T.ravel()
         x = _with_curves(x, self.curved)
@@ -125,15 +137,18 @@ class Matchups(MatchTerm):
         return found
 
     def readings(self, coefficients: Floats) -> dict[str, Floats]:
-        """A, and what a little more of each curved number is worth."""
-        matrix = self.axes @ self.on_axes(coefficients) @ self.axes.T
-        more, less = np.cos(np.outer(_NEIGHBOURS, _WAVES))[:, None] - self.centre[self.curves]
-        blocks = matrix[self.curves[:, :, None], self.curves[:, None]]
-        steps = np.einsum("ci,cij,cj->c", more, blocks, less)
-        return {self.name: ((matrix - matrix.T) / 2).ravel(), "matchup_steps": steps}
+        """What each kind has on each other, and what a little more of a curved number is worth."""
+        turned = self.on_axes(coefficients)
+        kinds = self.typical @ self.axes[: len(self.typical)]
+        neighbours = np.cos(np.outer(_NEIGHBOURS, _WAVES))[:, None] - self.centre[self.curves]
+        more, less = np.einsum("sci,cij->scj", neighbours, self.axes[self.curves])
+        steps = np.einsum("cj,cj->c", more @ turned, less)
+        return {"matchup_edges": (kinds @ turned @ kinds.T).ravel(), "matchup_steps": steps}
 
     def kept(self, coefficients: Floats, level: float) -> dict[str, Any]:
-        return self.readings(coefficients) | {"field": self.centre, "curved": self.curved}
+        matrix = self.axes @ self.on_axes(coefficients) @ self.axes.T
+        whole = {self.name: ((matrix - matrix.T) / 2).ravel(), "field": self.centre}
+        return self.readings(coefficients) | whole | {"curved": self.curved}
 
     def errors(self, root: Floats, level: Floats) -> dict[str, Any]:
         squares = self.readings(np.zeros(self.size))
@@ -146,14 +161,16 @@ class Matchups(MatchTerm):
     def is_whole(estimate: Estimate, width: int) -> bool:
         """Whether what a saved model has of them fits its covariates."""
         terms = estimate.terms
-        names = {Matchups.name, "matchup_steps", "field", "curved"}
+        names = {Matchups.name, "matchup_edges", "matchup_steps", "field", "curved"}
         if not names <= terms.keys():
             return names.isdisjoint(terms)
         count = len(terms["matchup_steps"])
         size = width + count * len(_WAVES)
-        sizes = tuple(len(terms[name]) for name in ("field", Matchups.name, "curved"))
+        sizes = tuple(
+            len(terms[name]) for name in ("field", Matchups.name, "matchup_edges", "curved")
+        )
         is_inside = np.isin(Matchups.curved_columns(estimate), np.arange(width)).all()
-        return bool(is_inside) and sizes == (size, size**2, count * (1 + len(_KNOTS)))
+        return bool(is_inside) and sizes == (size, size**2, width**2, count * (1 + len(_KNOTS)))
 
     @staticmethod
     def curved_columns(estimate: Estimate) -> Rows:
