@@ -15,7 +15,7 @@ LAYERS = [
     ("evaluation", "io"),
     ("online",),
     ("rankers",),
-    ("results",),
+    ("results", "saving"),
     ("fitting",),
     ("selection",),
     ("model",),

@@ -273,7 +273,7 @@ def test_saving_never_writes_over_a_log(path):
 def test_a_log_suits_the_model_that_it_started_from(path, has_races):
     dates = ["2024-01-01", "2024-02-01"]
     model = sr.rank(
-        sr.Matches.from_rankings([[*"ABC"], [*"BAC"]], date=dates)
+        sr.Matches.from_rankings([*"111222"], [*"ABCBAC"], [1, 2, 3] * 2, date=np.repeat(dates, 3))
         if has_races
         else sr.Matches([*"AB"], [*"BC"], date=dates)
     )

@@ -49,6 +49,7 @@ def test_a_race_is_one_newton_step_on_plackett_luce():
     chances = [np.array([1, 1, 1]) / 3, np.array([0, 1, 1]) / 2]
     pulls, curvatures = [1, 1, 0] - sum(chances), kappa * sum(p * (1 - p) for p in chances)
     expected = 1.21 * pulls / (1 + curvatures * 1.21 * 1.5)
+    expected[:2] *= -expected[2] / expected[:2].sum()  # the gains are cut to the losses
     assert [*sr.Live().add_ranking(["a", "b", "c"]).values()] == pytest.approx(expected)
     assert sr.Live().add_ranking(["b", "a"], [2, 1]) == sr.Live().add("a", "b")
     tied = sr.Live().add_ranking([["a", "x"], "b", "c", "d", "e"], [1, 2, 2, None, None])

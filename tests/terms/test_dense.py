@@ -37,15 +37,18 @@ def doubts(model, matches):
 @pytest.mark.parametrize("sampled", [False, True])
 def test_categories(sampled, monkeypatch):
     monkeypatch.setattr(posterior, "_EXACT_UP_TO", 0 if sampled else 2_000)
-    matches = with_categories(25, 1_500, 4, 0.7)[0]
+    size = 80 if sampled else 25  # sampling leaves out a part of 1 / size
+    matches = with_categories(size, 60 * size, 4, 0.7)[0]
     model, Z = sr.HybridRank(**PLAIN).fit(matches), sides(matches)
     design = np.hstack([Z, *(Z * (matches.category == k)[:, None] for k in range(4))])
-    variances = np.repeat([model.info_["own_scale"], model.info_["category_scale"]], [25, 100]) ** 2
+    variances = (
+        np.repeat([model.info_["own_scale"], model.info_["category_scale"]], [size, 4 * size]) ** 2
+    )
     theta, covariance, _ = dense_fit(design, variances, matches, doubts(model, matches))
-    centring = np.eye(25) - 1 / 25
+    centring = np.eye(size) - 1 / size
     for category in (None, 0, 3):
         rows = centring @ np.hstack(
-            [np.eye(25) * (k in ("own", category)) for k in ("own", *range(4))]
+            [np.eye(size) * (k in ("own", category)) for k in ("own", *range(4))]
         )
         board = model.leaderboard(0.95, category=category).sort("player")
         np.testing.assert_allclose(board["score"], rows @ theta, atol=1e-4)

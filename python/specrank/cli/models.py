@@ -15,8 +15,8 @@ from specrank.online.live import Live
 from specrank.rankers.base import Ranker, fit_of, method_of
 from specrank.rankers.registry import load, make_ranker
 from specrank.results import scales
-from specrank.results.archive import is_archive
 from specrank.results.explanation import explanation
+from specrank.saving.archive import is_archive
 
 
 def model_from(

@@ -28,7 +28,7 @@ from specrank.cli.wording import complain
 from specrank.errors import InputError
 from specrank.online.connecting import is_live_file
 from specrank.rankers.base import fit_of
-from specrank.results.archive import is_archive
+from specrank.saving.archive import is_archive
 
 
 @grouped

@@ -1,5 +1,7 @@
 """Carrying a fitted model on through later matches."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from specrank.data.columns import times_of
@@ -19,7 +21,7 @@ def rolled_forward(fit: Fit, later: Matches) -> Forecasts:
     state, duels = state_of(fit, None), duels_of(later)
     played, asked = (np.argsort(times_of(m, "drift"), kind="stable") for m in (later, duels))
     games, questions = (
-        state.admitted(state.games_of(_plain(fit, m)[order])).native
+        state.admitted(replace(state.games_of(_plain(fit, m)[order]), clock=None)).native
         for m, order in ((later, played), (duels, asked))
     )
     gap = np.empty(len(duels))

@@ -23,9 +23,10 @@ from specrank.fitting.updating import updated
 from specrank.model.basis import check_similarity
 from specrank.model.problem import make_problem
 from specrank.model.settings import Settings, Tunable, checked
-from specrank.results import diagnostics, pairings, scales, scoring, storage
+from specrank.results import diagnostics, pairings, scales, scoring
 from specrank.results.diagnostics import Diagnostics
 from specrank.results.history import as_of
+from specrank.saving import storage
 
 R = TypeVar("R", bound="Ranker")
 

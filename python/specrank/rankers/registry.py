@@ -14,7 +14,7 @@ from specrank.rankers.hybrid import HybridRank
 from specrank.rankers.ratings import Elo, Glicko2
 from specrank.rankers.serial import CSerialRank, SerialRank
 from specrank.rankers.svd import SVDCovRank, SVDRank
-from specrank.results import storage
+from specrank.saving import storage
 
 _UNFITTED: dict[str, Ranker] = {
     "serial": SerialRank(),

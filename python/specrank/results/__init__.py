@@ -1,1 +1,1 @@
-"""Plain functions of a Fit: tables, chances, checks and files. None sees a ranker."""
+"""Plain functions of a Fit: tables, chances and checks. None sees a ranker."""

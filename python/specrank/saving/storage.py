@@ -14,8 +14,8 @@ from specrank._version import VERSION
 from specrank.data.matches import columns_of, entries_of, origin_of
 from specrank.errors import InputError
 from specrank.fitting.fitted import Fit
-from specrank.results import archive
-from specrank.results.restoring import Catalogue, migrated, restore
+from specrank.saving import archive
+from specrank.saving.restoring import Catalogue, migrated, restore
 
 FORMAT = 3
 _TRAJECTORY = ("starts", "times", "own", "variance", "base", "level", "effects", "homes")

@@ -25,7 +25,7 @@ from specrank.model.settings import Settings, check_resolved, checked
 from specrank.model.terms.matchups import Matchups
 from specrank.model.timeline import Timeline
 from specrank.model.trajectory import Drift, Trajectory
-from specrank.results import archive
+from specrank.saving import archive
 
 Catalogue = dict[str, tuple[Method, Settings]]  # by name: the method and its default settings
 

@@ -1,0 +1,1 @@
+"""A Fit in a file, and back."""
