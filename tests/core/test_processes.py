@@ -31,7 +31,7 @@ table = _core.PairTable(native(sr.simulate(3500, 10_000).matches), False, False,
 players = _core.PlayerEffects(np.empty(0, np.int64), _core.Independent([3500], np.ones(1)))
 model, zeros = _core.Model(players, None, [], 0, False), np.zeros(3500)
 mode = _core.Position(zeros, zeros[:0], zeros[:0])
-work = lambda threads: _core.find_uncertainty(table, model, mode, 0, 0, threads)
+work = lambda threads: _core.Laplace(table, model, mode, 0, 0, threads).deviations(False)
 """,
     "median distance": """
 x = normal(size=(1000, 5000))
