@@ -66,6 +66,14 @@ def elo(matches, start, k):
     return np.concatenate(found), ratings
 
 
+def rate_with_openskill(model, ratings, fields):
+    for sides, places in fields:
+        rated = model.rate([[ratings[p] for p in s] for s in sides], ranks=[*map(float, places)])
+        for side, new in zip(sides, rated, strict=True):
+            for player, rating in zip(side, new, strict=True):
+                ratings[player] = rating
+
+
 def openskill(matches, start, name, beta, tau):
     from openskill import models
 
@@ -76,13 +84,7 @@ def openskill(matches, start, name, beta, tau):
             mean = np.array([sum(ratings[p].mu for p in side) for side in sides])
             variance = np.array([sum(ratings[p].sigma ** 2 for p in side) for side in sides])
             found.append(leads(mean, places, variance + beta**2))
-        for sides, places in fields[begin:end]:
-            rated = model.rate(
-                [[ratings[p] for p in s] for s in sides], ranks=[*map(float, places)]
-            )
-            for side, new in zip(sides, rated, strict=True):
-                for player, rating in zip(side, new, strict=True):
-                    ratings[player] = rating
+        rate_with_openskill(model, ratings, fields[begin:end])
     return np.concatenate(found), np.array([rating.mu for rating in ratings])
 
 

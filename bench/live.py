@@ -11,7 +11,7 @@ from joblib import Parallel, delayed
 
 import specrank as sr
 from bench import datasets
-from bench.contests import by_day, fields_of, first_tested
+from bench.contests import by_day, fields_of, first_tested, rate_with_openskill
 from bench.harness import duration, header, medians, row, run_sections
 from bench.ladders import BACKTESTS, backtested
 from specrank.data.columns import results_of
@@ -74,13 +74,7 @@ def openskill(matches, start, beta=25 / 6, tau=25 / 300):
     for begin, end in by_day(matches):
         for sides, _ in fields[begin:end] if begin >= start else ():
             chances.append(model.predict_win([[ratings[p] for p in side] for side in sides])[0])
-        for sides, places in fields[begin:end]:
-            rated = model.rate(
-                [[ratings[p] for p in s] for s in sides], ranks=[*map(float, places)]
-            )
-            for side, new in zip(sides, rated, strict=True):
-                for player, rating in zip(side, new, strict=True):
-                    ratings[player] = rating
+        rate_with_openskill(model, ratings, fields[begin:end])
     return loss_of(chances, matches[start:])
 
 

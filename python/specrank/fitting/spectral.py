@@ -50,7 +50,8 @@ class Spectral(Method):
         task = delayed(_moments)
         variability = np.zeros(problem.size)
         # Clusters only ever widen it: resampling a few of them varies too little.
-        for each in [matches, altered(matches, cluster=None)][: 1 + (matches.cluster is not None)]:
+        ways = [matches] if matches.cluster is None else [matches, altered(matches, cluster=None)]
+        for each in ways:
             parts = Parallel(n_jobs)(
                 task(self, each, x, settings, estimate, range(first, total, 10))
                 for first in range(10)

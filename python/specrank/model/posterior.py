@@ -154,12 +154,12 @@ class Posterior:
     def uncertainty(self, estimate: Estimate) -> StandardErrors:
         return self.errors(self.spread(estimate))
 
-    def laplace(self, estimate: Estimate) -> tuple[_core.Laplace, bool]:
-        """In the core's units; and whether it is exact, rather than sampled."""
+    def laplace(self, estimate: Estimate) -> _core.Laplace:
+        """In the core's units."""
         mode, problem = self.position(estimate), self.problem
         is_exact = len(mode.scores) * bool(self.players) + len(mode.effects) <= _EXACT_UP_TO
         accuracy = (0 if is_exact else _SAMPLES), problem.seed, problem.threads
-        return _core.Laplace(self.design.compared, self.model(estimate), mode, *accuracy), is_exact
+        return _core.Laplace(self.design.compared, self.model(estimate), mode, *accuracy)
 
     def clusters(self) -> tuple[Ids, int] | None:
         """By row of the loss, and how many there are. A match with none is alone in one."""
@@ -174,7 +174,7 @@ class Posterior:
 
     def spread(self, estimate: Estimate) -> Spread:
         """Clusters only ever widen it: their sandwich is too narrow where matches are few."""
-        laplace = self.laplace(estimate)[0]
+        laplace = self.laplace(estimate)
         found = laplace.deviations(False)
         scores, cells, level, root = found.scores, found.cells, found.level, found.parameters
         if clusters := self.clusters():

@@ -132,8 +132,6 @@ class LiveFile:
             ) from None
 
     def damaged(self, cause: object) -> InputError:
-        if isinstance(cause, InputError) and str(cause).startswith(f"{self.name} is damaged"):
-            return cause
         return InputError(
             f"{self.name} is damaged ({quoted(str(cause))}). It was left as it is. Restore a copy."
         )

@@ -112,13 +112,13 @@ class Database:
         self._read(rows := log.Rows())
         with self.file.transaction(write=True) as db:
             number = log.number_of(db, id, number, self.file.name)
+            state = self._load(db, None, "first_players")[0]
             with self._parsing():
                 header = self._part(db, "players")
                 undone = log.Rows.of_one(db, number).games(header)
                 rows = rows if rows.is_current(db) else log.Rows()
                 while rows.read_on(db):
                     pass
-                state = self._load(db, None, "first_players")[0]
                 state.categories = {name: at for at, name in enumerate(header["categories"])}
                 state.play(rows.games(header, without=number), with_changes=False)
             log.remove(db, number)
