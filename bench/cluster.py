@@ -1,6 +1,5 @@
 """One league across the workers of a Dask cluster: python -m bench.cluster [SECTION ...]"""
 
-import resource
 import tempfile
 import time
 import warnings
@@ -13,6 +12,7 @@ from distributed import Client, LocalCluster
 
 import specrank as sr
 from bench.harness import alone, duration, header, row, run_sections, short
+from bench.worker import status
 
 WORKERS, LIMIT = 10, 1.6e9  # bytes for each
 FILE_ROWS = 6_000_000  # about 100 MB in memory, as Dask advises
@@ -44,17 +44,13 @@ def local_cluster():
         yield client
 
 
-def peak():
-    return 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-
-
 def ranked(source, method):
-    """The seconds from files to scores, the scores, and this process's peak."""
+    """The seconds from files to scores, the scores, and this process's peak and CPU seconds."""
     warnings.simplefilter("ignore", sr.RankingWarning)
-    started = time.perf_counter()
+    started, used = time.perf_counter(), time.process_time()
     matches = sr.read_matches(source, quiet=True)
     scores = sr.rank(matches, method=method, **METHODS[method]).scores_
-    return time.perf_counter() - started, scores, peak()
+    return time.perf_counter() - started, scores, status("VmHWM"), time.process_time() - used
 
 
 def on_cluster(folder, method):
@@ -62,21 +58,28 @@ def on_cluster(folder, method):
         workers = {*client.nthreads()}
         found = ranked(dd.read_parquet(folder), method)
         assert {*client.nthreads()} == workers, "a worker was restarted"
-        return *found, max(client.run(peak).values())
+        return *found, max(client.run(status, "VmHWM").values())
 
 
 def larger_than_a_worker(size=(3_000_000, 300_000_000)):
     peaks = "Peak GB: one process / a worker / the client"
     columns = "Method", "One process", "The cluster", "Ratio", peaks, "Largest difference"
+    columns += ("The client's CPU",)
     header(f"{short(size)} on {WORKERS} workers of {LIMIT / 1e9:g} GB", *columns)
     with tempfile.TemporaryDirectory() as folder:
         write_league(folder, *size)
         for method in METHODS:
-            here, expected, whole = alone(ranked, folder, method)
-            there, scores, client, worker = alone(on_cluster, folder, method)
+            here, expected, whole, _ = alone(ranked, folder, method)
+            there, scores, client, busy, worker = alone(on_cluster, folder, method)
             memory = " / ".join(f"{n / 1e9:.2f}" for n in (whole, worker, client))
             times = duration(here), duration(there), f"{there / here:.1f}×"
-            row(f"`{method}`", *times, memory, f"{np.abs(scores - expected).max():.0e}")
+            row(
+                f"`{method}`",
+                *times,
+                memory,
+                f"{np.abs(scores - expected).max():.0e}",
+                duration(busy),
+            )
 
 
 if __name__ == "__main__":

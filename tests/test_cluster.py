@@ -6,6 +6,7 @@ import signal
 import time
 
 import numpy as np
+import pandas as pd
 import polars as pl
 import pytest
 
@@ -14,6 +15,7 @@ from specrank import _core
 from specrank.data.cluster import shards
 from specrank.data.cluster.tables import RemoteLoss
 from specrank.data.contests import native
+from specrank.io import partitions
 from tests.cli.test_commands import run
 
 dd = pytest.importorskip("dask.dataframe")
@@ -249,3 +251,13 @@ def test_a_worker_killed_in_the_middle_changes_nothing(rich, client, monkeypatch
     monkeypatch.setattr(RemoteLoss, "hessian_times", killing)
     assert sr.rank(rich[0]).scores_.tolist() == whole.tolist()
     assert len(calls) > 4
+
+
+def test_a_long_file_is_read_in_slices_as_it_is_whole(client, tmp_path, monkeypatch):
+    monkeypatch.setattr(partitions, "_SLICE_ROWS", 700)
+    table = league(30, 2_000)[0]
+    written = pd.Timestamp("2024-05-01T12:00+05:30")  # a zone that Polars alone cannot read
+    table.assign(written=written).to_parquet(tmp_path / "0.parquet")
+    slices = partitions.Partitions.in_folder(str(tmp_path))
+    assert len(slices.loaders) == 3
+    assert_alike(*(sr.rank(source, method="bt", alpha=1) for source in (slices, tmp_path)))

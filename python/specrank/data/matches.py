@@ -370,8 +370,7 @@ def kind_of(matches: Matches) -> Literal["pairs", "teams", "races"]:
 
 def snapshot(matches: Matches) -> Matches:
     """Matches that no later edit reaches. Only a large league's NumPy arrays stay shared."""
-    is_elsewhere = entries_of(matches) is None and not isinstance(matches.a, np.ndarray)
-    if is_elsewhere or (len(matches) > _MOST_COPIED and origin_of(matches).frame_kind is None):
+    if len(matches) > _MOST_COPIED and origin_of(matches).frame_kind is None:
         return altered(matches)
     columns = {"players": matches.players, **columns_of(matches)}
     return altered(matches, **{name: read_only(c.copy()) for name, c in columns.items()})

@@ -23,7 +23,8 @@ from specrank.evaluation.splits import TASKS, forecast_periods, split
 from specrank.fitting.parallel import run_jobs, threads_per_job
 from specrank.model.settings import checked
 from specrank.rankers import registry
-from specrank.rankers.base import Ranker, is_suitable, method_of, name_of
+from specrank.rankers.base import Ranker, method_of, name_of
+from specrank.rankers.suitability import is_suitable
 from specrank.results.leaderboard import as_frame
 from specrank.results.scoring import PREDICTING
 

@@ -16,11 +16,11 @@ from specrank.data.cluster.dealing import Outline, dealt, taken_apart, united
 from specrank.data.cluster.shards import by_part, refuse
 from specrank.data.columns import results_of
 from specrank.data.frames.spelling import case_variants
-from specrank.data.frames.table import renamed
 from specrank.data.matches import Matches, Origin, altered, kind_of, origin_of
 from specrank.errors import InputError
 from specrank.io.apply.sentences import described
 from specrank.io.formats import folders, parquet
+from specrank.io.formats.content import opened
 from specrank.io.formats.grid import Form
 from specrank.io.formats.tables import read_table
 from specrank.io.reader import Leagues, Reader
@@ -30,6 +30,7 @@ _SAMPLE_ROWS, _RUN = 32_000, 50  # in runs of consecutive rows
 _SAMPLED = 16  # partitions, beside the first of each kind
 _SLICE_ROWS = 4_000_000  # of a larger file
 _MOST_NOTICES = 5
+_FEW = 50  # rows, which the sample held whole
 _NOT_CARRIED = ("context", "category", "cluster", "offset", "separator", "lists")
 
 
@@ -68,12 +69,11 @@ class Partitions:
         keys = [cells for cells in folders.columns_from(paths) if cells.name != folders.FILE]
         loaders, names, kinds = [], [], []
         for number, path in enumerate(paths):
-            rows, columns = _shape_of(path)
-            starts = range(0, rows, _SLICE_ROWS) or range(1)
+            rows, columns = parquet.outline(path)
             own = {cells.name: cells[number] for cells in keys}
-            for start in starts:
-                part = start if len(starts) > 1 else None
-                loaders.append(delayed(partial(_load, os.path.abspath(path), own))(part))
+            load = delayed(partial(_load, os.path.abspath(path), own))
+            for start in range(0, max(rows, 1), _SLICE_ROWS):
+                loaders.append(load(start, _SLICE_ROWS))
                 names.append(f"{path!r}" + f", after row {start:,}" * (start > 0))
                 kinds.append((rows > 0, *columns, *own.values()))
         return cls(f"{folder!r} ({count(len(paths), 'file')})", loaders, names, kinds=kinds)
@@ -83,23 +83,10 @@ def _is_parquet(path: str) -> bool:
     return path.lower().endswith((".parquet", ".parq", ".pq"))
 
 
-def _shape_of(path: str) -> tuple[int, list[str]]:
-    try:
-        scan = pl.scan_parquet(path, glob=False, hive_partitioning=False)
-        return int(scan.select(pl.len()).collect().item()), scan.collect_schema().names()
-    except parquet.FAILURES:
-        raise InputError(
-            f"{path!r} is no sound Parquet file. Write it again, or move it."
-        ) from None
-
-
-def _load(path: str, keys: dict[str, str | None], start: int | None) -> pl.DataFrame:
-    """A file, or a slice of it, with the columns that its folders' names give."""
-    if start is None:
-        frame = read_table(path, Form()).frame
-    else:
-        scan = pl.scan_parquet(path, glob=False, hive_partitioning=False)
-        frame = scan.slice(start, _SLICE_ROWS).collect()
+def _load(path: str, keys: dict[str, str | None], first: int, most: int) -> pl.DataFrame:
+    """Some rows of a file, with the columns that its folders' names give."""
+    with opened(path) as stream:
+        frame = parquet.read(stream.whole(), first, most).frame
     added = (pl.lit(v, pl.String).alias(n) for n, v in keys.items() if n not in frame.columns)
     return frame.with_columns(added)
 
@@ -136,7 +123,7 @@ class PartitionReader:
             (found,) = self._client.gather(self._on_workers(work, 1, numbers))
             if len(numbers) == len(everything) or 4 * sum(map(len, found)) > _SAMPLE_ROWS:
                 break
-        if not (filled := [_titled(frame, self._titles) for frame in found if len(frame)]):
+        if not (filled := [folders.titled(frame, self._titles) for frame in found if len(frame)]):
             raise InputError(f"{self._partitions.source} has no rows. Give at least one match.")
         return folders.stacked(filled)
 
@@ -171,7 +158,7 @@ class PartitionReader:
         )
         matches = altered(dealt(client, filled, roster, labels), origin)
         # A sample seldom holds both rows of a match. Mirrored rows' results cancel.
-        may_mirror = self._seeks_mirrors and schema.layout == "pairs" and len(matches) > _RUN
+        may_mirror = self._seeks_mirrors and schema.layout == "pairs" and len(matches) > _FEW
         if may_mirror and not sum(r.lean for r in remarks) and all(by_part(matches, _is_mirrored)):
             _refuse_mirrors()
         vars(matches)["was_dated"], self._how = schema.date is not None, described(schema)
@@ -241,20 +228,13 @@ def _some(most: int, rows: Any, _: str) -> list[pl.DataFrame]:
     return [read_table(rows, Form()).frame.rechunk()]
 
 
-def _titled(frame: Any, titles: dict[str, str]) -> Any:
-    """With titles that differ between files only in case spelled as they first were."""
-    if not isinstance(frame, pl.DataFrame):
-        return frame
-    names = [titles.setdefault(name.casefold(), name) for name in frame.columns]
-    return renamed(frame, names) if len({*names}) == len(names) else frame
-
-
 def _read(
     schema: dict[str, Any], titles: dict[str, str], optional: set[str], rows: Any, name: str
 ) -> tuple[Any, Any, Outline, _Remarks]:
     if not len(rows):
         return None, None, Outline(), _Remarks([], {})
-    if isinstance(rows := _titled(rows, titles), pl.DataFrame):
+    if isinstance(rows, pl.DataFrame):
+        rows = folders.titled(rows, titles)
         lacking = optional - {*rows.columns}  # as where several files are stacked
         rows = rows.with_columns(pl.lit(None, pl.String).alias(title) for title in lacking)
     reader = Reader(rows, schema=schema, quiet=True)

@@ -13,11 +13,11 @@ from specrank._files import FilePath
 from specrank._messages import notice, suggestion
 from specrank._progress import progress_if_slow
 from specrank.data.arrays import Floats, Labels, read_only
-from specrank.data.cluster.shards import Sharded, refuse, require_local
+from specrank.data.cluster.shards import Sharded, require_local
 from specrank.data.contests import records_of
 from specrank.data.covariates import Aligned
 from specrank.data.encoding import Encoding
-from specrank.data.matches import Matches, kind_of, origin_of, snapshot
+from specrank.data.matches import Matches, altered, kind_of, origin_of, snapshot
 from specrank.data.rosters import completed_names
 from specrank.errors import InputError
 from specrank.fitting.fitted import Fit
@@ -27,6 +27,7 @@ from specrank.model.basis import check_similarity
 from specrank.model.problem import make_problem
 from specrank.model.settings import Settings, Tunable, checked
 from specrank.rankers.decisions import Decisions
+from specrank.rankers.suitability import require_matches, require_shardable, require_suitable
 from specrank.results import diagnostics, pairings, scales, scoring
 from specrank.results.diagnostics import Diagnostics
 from specrank.results.history import as_of
@@ -94,11 +95,11 @@ class Ranker(Decisions):
 
     def fit(self: R, matches: Matches, X: Any = None) -> R:
         """Rank the players. X is an array in roster order, or a table keyed by player."""
-        _require_matches(matches)
+        require_matches(matches)
         require_suitable(self._method, name_of(self), matches)
         params = checked(self.get_params())
         if isinstance(matches, Sharded):
-            _require_shardable(self._method, name_of(self), params, matches)
+            require_shardable(self._method, name_of(self), params, matches)
             records_of(matches)  # which the board needs, after the cluster has gone
         aligned = Aligned.to(matches, X)
         encoding, x = self._encode(aligned, params)
@@ -112,7 +113,8 @@ class Ranker(Decisions):
             estimate = tuned.start if tuned.is_solved else None
             estimate = estimate or method.solve(problem, tuned.settings, tuned.start)
         settings = {**tuned.settings, **estimate.settings}
-        fit = Fit(name_of(self), params, method, settings, snapshot(matches), estimate, encoding, x)
+        kept = altered(matches) if isinstance(matches, Sharded) else snapshot(matches)
+        fit = Fit(name_of(self), params, method, settings, kept, estimate, encoding, x)
         fit.names, fit.notes = completed_names(aligned.names(), matches), tuned.notes
         fit.frame_kind = origin_of(matches).frame_kind or aligned.frame_kind
         fit.calibrated = tuned.link
@@ -138,7 +140,7 @@ class Ranker(Decisions):
             more_matches = Reader(
                 more_matches, remembered=origin_of(fit_of(self).matches).schema
             ).matches()
-        _require_matches(more_matches)
+        require_matches(more_matches)
         require_local(more_matches, "update")
         require_suitable(fit_of(self).method, fit_of(self).name, more_matches)
         with progress_if_slow("Updating"):
@@ -262,7 +264,7 @@ class Ranker(Decisions):
     def score(self, matches: Matches) -> float:
         """The share of decided matches that the favourite won. Equal scores count half."""
         fit = fit_of(self)
-        _require_matches(matches)
+        require_matches(matches)
         require_local(matches, "score")
         return pairings.accuracy(fit, matches)
 
@@ -297,7 +299,7 @@ class Ranker(Decisions):
         from specrank.results.forecasting import forecast, named_forecast
 
         if isinstance(matches, Matches):
-            _require_matches(matches)
+            require_matches(matches)
             require_local(matches, "forecast")
             return self._frame(forecast(fit_of(self), matches, newcomers))
         from specrank.planning.fixtures import contests_to_come
@@ -388,49 +390,6 @@ class KernelRanker(Ranker):
     length_scale: Tunable | Literal["median"] = "cv"
     n_components: int | Literal["auto"] | None = "auto"
     standardize: bool = True
-
-
-def _require_matches(matches: object) -> None:
-    if not isinstance(matches, Matches):
-        raise InputError(
-            f"matches is a {type(matches).__name__}; it must be a Matches. "
-            "Use read_matches() or rank() for a file or a data frame."
-        )
-    if not len(matches):
-        raise InputError("There are no matches. Give at least one.")
-
-
-def _require_shardable(method: Method, name: str, params: Settings, matches: Sharded) -> None:
-    if not method.takes_shards or params.get("kernel", "linear") != "linear":
-        refuse(f"The method {name}", "These run there: auto, hybrid, bt, btlr, svd, svdc, serial.")
-    if matches.was_dated and "drift" in params:
-        refuse(f"With dates, the method {name}", "To rank them undated, say date=False.")
-    if params.get("matchups"):
-        refuse("matchups=")
-
-
-def _lacking(method: Method, matches: Matches) -> tuple[str, str] | None:
-    """What of these matches it cannot use, and the methods that can."""
-    if matches.category is not None and not method.takes_categories:
-        return "a category", "auto, hybrid"
-    if matches.cluster is not None and not method.takes_clusters:
-        return "a cluster", "all the others"
-    held = {
-        "teams": kind_of(matches) == "teams",
-        "a context": matches.context is not None,
-        "an offset": matches.offset is not None,
-    }
-    what = None if method.takes_any_contest else next(filter(held.get, held), None)
-    return None if what is None else (what, "auto, hybrid, bt, btlr, btgp")
-
-
-def is_suitable(method: Method, matches: Matches) -> bool:
-    return _lacking(method, matches) is None
-
-
-def require_suitable(method: Method, name: str, matches: Matches) -> None:
-    if lacking := _lacking(method, matches):
-        raise InputError("{} cannot take {}. These methods can: {}.".format(name, *lacking))
 
 
 # What the rest of the package needs of a ranker. These are functions, so that the classes show

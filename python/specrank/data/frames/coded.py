@@ -25,13 +25,13 @@ class Coded:
     def of(cls, *columns: pl.Series) -> "Coded":
         """The columns end to end. Whole numbers stay numbers if every column has them."""
         are_narrow = all(series.dtype == pl.Int32 for series in columns)  # which need no copy
-        if are_narrow and (dense := _if_dense(pl.concat(columns, rechunk=False))):
-            return cls(dense[0], pl.Series(dense[1]), is_in_order=True)
-        parts = [_whole(series) for series in columns]
+        parts = [series if are_narrow else _whole(series) for series in columns]
         if not all(part.dtype.is_integer() for part in parts):
             parts = [as_strings(part) for part in parts]
         elif dense := _if_dense(pl.concat(parts, rechunk=False)):
             return cls(dense[0], pl.Series(dense[1]), is_in_order=True)
+        else:
+            parts = [part.cast(pl.Int64) for part in parts]
         codes, first_rows = _core.factorize(_keys(parts), thread_count())
         values = pl.concat(parts, rechunk=False).gather(first_rows)
         if values.dtype.is_integer():

@@ -106,13 +106,19 @@ def tables_among(paths: list[str], asked: FilePath | None, source: str) -> list[
     return paths
 
 
+def titled(frame: pl.DataFrame, titles: dict[str, str]) -> pl.DataFrame:
+    """With titles spelled as they first were. `titles` keeps those, by their folded case."""
+    names = [titles.setdefault(name.casefold(), name) for name in frame.columns]
+    return renamed(frame, names) if len({*names}) == len(names) else frame
+
+
 def _aligned(tables: list[Table]) -> tuple[list[pl.DataFrame], dict[str, str]]:
-    """With titles that differ in case spelled alike; and for each column, a file without it."""
+    """The frames, titled alike; and for each column, a file without it."""
     titles: dict[str, str] = {}
     frames, first = [], tables[0]
     for table in tables:
-        names = [titles.setdefault(name.casefold(), name) for name in table.columns]
-        names = names if len({*names}) == len(names) else table.columns
+        frames.append(titled(table.frame, titles))
+        names = frames[-1].columns
         shared = len({*names} & {*first.columns})
         if (
             2 * shared < min(len(names), len(first.columns)) + (shared < 2)
@@ -122,7 +128,6 @@ def _aligned(tables: list[Table]) -> tuple[list[pl.DataFrame], dict[str, str]]:
                 f"{table.source} is another kind of table than {first.source}. {table.found()} "
                 "Move one of them, or pick the files with a glob such as 'results/20*.csv'."
             )
-        frames.append(renamed(table.frame, names))
     everything = {name for frame in frames for name in frame.columns}
     lacking = {
         name: t.source

@@ -3,7 +3,10 @@
 import base64
 import io
 import json
+import mmap
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import polars as pl
@@ -17,25 +20,22 @@ from specrank.io.formats.types import in_plain_types, period_starts, text_size
 
 # Field numbers in the format's FileMetaData, RowGroup, ColumnChunk and ColumnMetaData.
 _ROW_GROUPS, _CHUNKS, _METADATA, _PATH, _VALUES, _UNPACKED = 4, 1, 3, 3, 5, 6
-_SCHEMA, _CHILDREN, _NOTES, _ARROW = 2, 5, 5, b"ARROW:schema"
+_SCHEMA, _ROWS, _CHILDREN, _NOTES, _ARROW = 2, 3, 5, 5, b"ARROW:schema"
 _TROUBLING = re.compile(
     rb"ARROW:extension|dateutil/|[-+]\d\d:?\d\d\0"
 )  # Polars panics at a zone such as +05:30
-FAILURES = (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError)
+_FAILURES = (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError)
 
 
-def read(content: Content) -> Table:
+def read(content: Content, first: int = 0, most: int | None = None) -> Table:
+    """At most so many rows, from `first` on."""
     size, source = len(content.data), content.source
-    try:
-        chunks, notes = _footer(content)
+    with _if_sound(source):
+        _, chunks, notes = _footer(content.data, source)
         periods, arrow = _periods(notes), base64.b64decode(notes.get(_ARROW, b""))
-        unpacked: dict[str, int] = {}
-        for name, _, chunk_size in chunks:
-            unpacked[name] = unpacked.get(name, 0) + chunk_size
-    except InputError:
-        raise
-    except (LookupError, TypeError, AttributeError, ValueError):
-        raise InputError(f"{source} is a damaged Parquet file. Write it again.") from None
+    unpacked: dict[str, int] = {}
+    for name, _, chunk_size in chunks:
+        unpacked[name] = unpacked.get(name, 0) + chunk_size
     limits.check_text(unpacked, size, source)
     width = max(len(unpacked), 1)
     limits.check_shape(sum(values for _, values, _ in chunks) // width, width, 50 * size, source)
@@ -46,8 +46,8 @@ def read(content: Content) -> Table:
         )
         rows, columns = scan.select(pl.len()).collect().item(), len(scan.collect_schema())
         limits.check_shape(rows, columns, 50 * size, source)
-        frame = scan.collect()
-    except FAILURES as error:
+        frame = scan.slice(first, most).collect()
+    except _FAILURES as error:
         cause = quoted(str(error))
         raise InputError(f"{source} is a damaged Parquet file: {cause}. Write it again.") from None
     limits.check_text(
@@ -58,7 +58,30 @@ def read(content: Content) -> Table:
         for s in frame
         if s.name in periods and s.dtype == pl.Int64
     )
-    return Table(in_plain_types(frame.with_columns(dated)), source, first_row=1)
+    return Table(in_plain_types(frame.with_columns(dated)), source, first_row=first + 1)
+
+
+def outline(path: str) -> tuple[int, list[str]]:
+    """A file's number of rows and its columns, from its footer alone."""
+    with (
+        _if_sound(repr(path)),
+        open(path, "rb") as file,
+        mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data,
+    ):
+        rows, chunks, _ = _footer(data, repr(path))
+    return rows, [*dict.fromkeys(name for name, _, _ in chunks)]
+
+
+@contextmanager
+def _if_sound(source: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except OSError as error:
+        raise InputError(f"Cannot read {source}: {error.strerror}. Check the file.") from None
+    except (LookupError, TypeError, AttributeError, ValueError):
+        raise InputError(f"{source} is a damaged Parquet file. Write it again.") from None
 
 
 def _without_arrow_types(content: Content) -> io.BytesIO:
@@ -79,20 +102,23 @@ def _periods(notes: dict[bytes, bytes]) -> dict[str, str]:
     return {json.loads(name): frequency.decode() for name, frequency in found}
 
 
-def _footer(content: Content) -> tuple[list[tuple[str, int, int]], dict[bytes, bytes]]:
-    """Each chunk's column, number of values and unpacked bytes; and the writer's notes."""
-    length = int.from_bytes(content.data[-8:-4], "little")
-    footer = _Thrift(content.data[-8 - length : -8]).value(_Thrift.STRUCT, 0)
+def _footer(
+    data: bytes | mmap.mmap, source: str
+) -> tuple[int, list[tuple[str, int, int]], dict[bytes, bytes]]:
+    """The rows; each chunk's column, number of values and unpacked bytes; the writer's notes."""
+    length = int.from_bytes(data[-8:-4], "little")
+    footer = _Thrift(data[-8 - length : -8]).value(_Thrift.STRUCT, 0)
     open_groups = [1]  # how many children each still waits for
     for element in footer[_SCHEMA]:
         open_groups[-1] -= 1
         open_groups.append(element.get(_CHILDREN, 0))
-        limits.check_depth(len(open_groups) - 2, content.source)
+        limits.check_depth(len(open_groups) - 2, source)
         while len(open_groups) > 1 and open_groups[-1] <= 0:
             open_groups.pop()
     found = (chunk[_METADATA] for group in footer[_ROW_GROUPS] for chunk in group[_CHUNKS])
     chunks = [(m[_PATH][0].decode(), abs(m[_VALUES]), abs(m[_UNPACKED])) for m in found]
-    return chunks, {note[1]: note.get(2, b"") for note in footer.get(_NOTES, ())}
+    notes = {note[1]: note.get(2, b"") for note in footer.get(_NOTES, ())}
+    return abs(footer[_ROWS]), chunks, notes
 
 
 class _Thrift:
