@@ -8,6 +8,7 @@
 
 #include <optional>
 
+#include "data/periods.hpp"
 #include "gil.hpp"
 #include "observations/loss.hpp"
 
@@ -38,6 +39,7 @@ struct MatchArrays {
 struct DuelArrays {
   MatchArrays rows;
   double comparisons;
+  const Periods* periods;  // whose cells the rows name, or null
 };
 
 // Their ids are checked against `scores`.

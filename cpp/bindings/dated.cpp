@@ -62,6 +62,13 @@ void bind_dated(py::module_& module) {
   py::class_<Periods>(module, "Periods", py::module_local())
       .def_property_readonly("starts", [](const Periods& p) { return to_array(p.starts); })
       .def_property_readonly("times", [](const Periods& p) { return p.times; })
+      .def("by_cell",
+           [](const Periods& p) {
+             Array<std::int32_t> periods(p.cells.size());
+             std::int32_t *const out = periods.mutable_data(), next = 0;
+             for (const std::int32_t cell : p.cells) out[cell] = next++;
+             return periods;
+           })
       .def("nearest", [](const Periods& p, Array<std::int64_t> begins, Array<std::int64_t> ends,
                          VectorIn times) {
         require(begins.size() + 1 == Index(p.starts.size()) && ends.size() == begins.size(),

@@ -37,7 +37,11 @@ std::unique_ptr<Loss> loss_of(const Compared& compared, const Effects& effects, 
   if (const auto table = std::get_if<0>(&compared))
     return std::make_unique<PairLoss>(**table, pool);
   if (const auto duels = std::get_if<1>(&compared)) {
-    return std::make_unique<DuelLoss>((*duels)->rows.view, effects, (*duels)->comparisons, pool);
+    const auto& [rows, comparisons, periods] = **duels;
+    require(!periods || Index(periods->cells.size()) == rows.view.players,
+            "the periods do not fit the matches");
+    return std::make_unique<DuelLoss>(rows.view, periods ? periods->cells.data() : nullptr, effects,
+                                      comparisons, pool);
   }
   if (const auto remote = std::get_if<3>(&compared)) return remote_loss(*remote);
   return (*std::get_if<2>(&compared))->loss(effects, pool);
@@ -117,7 +121,7 @@ void bind_likelihood(py::module_& module) {
       .def(py::init<std::vector<Index>, Vector, Matrix, Vector, Vector, Vector>());
 
   py::class_<DuelArrays>(module, "DuelArrays", py::module_local())
-      .def(py::init<MatchArrays, double>());
+      .def(py::init<MatchArrays, double, const Periods*>(), py::keep_alive<1, 4>());
 
   py::class_<Position>(module, "Position", py::module_local())
       .def(py::init<Vector, Vector, Vector>())

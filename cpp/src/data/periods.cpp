@@ -3,6 +3,23 @@
 #include <cmath>
 
 namespace specrank {
+namespace {
+
+constexpr Index kEras = 32;
+
+// `opened` are some of the periods, in the order that they opened.
+std::vector<std::int32_t> cells_by_era(const std::int32_t* opened, Index count, Index periods) {
+  std::vector<std::int32_t> cells(periods, kEras);  // first their eras, with the idle ones last
+  std::int32_t next[kEras + 1];
+  for (Index era = 0; era <= kEras; ++era) next[era] = std::int32_t(count * era / kEras);
+  for (std::int32_t era = 0; era < kEras; ++era) {
+    for (Index j = next[era]; j < next[era + 1]; ++j) cells[opened[j]] = era;
+  }
+  for (std::int32_t& cell : cells) cell = next[cell]++;
+  return cells;
+}
+
+}  // namespace
 
 PeriodCutter::PeriodCutter(Index players, Index appearances, double rate, double longest)
     : rate_(rate),
@@ -41,6 +58,10 @@ Periods cut_matches(const Matches& m, const double* times, double rate, double l
   }
   Periods periods;
   const auto numbers = cutter.finish(m.count ? times[m.count - 1] : 0, periods);
+  periods.cells = cells_by_era(numbers.data(), cutter.opened(), periods.size());
+  pool.split(cutter.opened(), 1 << 16, [&](Index at, Index n) {
+    for (Index j = at; j < at + n; ++j) numbers[j] = periods.cells[numbers[j]];
+  });
   pool.split(m.count, 1 << 16, [&](Index at, Index n) {
     for (Index k = at; k < at + n; ++k) a[k] = numbers[a[k]], b[k] = numbers[b[k]];
   });

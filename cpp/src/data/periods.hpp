@@ -22,6 +22,9 @@ struct Periods {
 
   std::vector<std::int64_t> starts;  // of each player's periods, and the end; everyone has one
   Vector times;                      // of each period: the mean over its matches
+  // Of each period, from cut_matches. They go by era and then by player. So matches in time order
+  // read cells that are in the cache, and a pass over the periods reads a few streams of them.
+  std::vector<std::int32_t> cells;
 };
 
 // Takes appearances in time order. Periods are numbered as they open, and then again by player.
@@ -50,6 +53,8 @@ class PeriodCutter {
     o.weighted_time += weight * (time - o.start);
     return o.period;
   }
+
+  Index opened() const { return opened_; }
 
   // Fills in `out`, and returns each first number's final one. Idle players get a period `now`.
   Buffer<std::int32_t> finish(double now, Periods& out);
@@ -85,7 +90,7 @@ class PeriodCutter {
   std::int32_t opened_ = 0, ended_ = 0;
 };
 
-// The periods of matches at ascending times. Writes each side's to `a` and `b`.
+// The periods of matches at ascending times. Writes each side's cell to `a` and `b`.
 Periods cut_matches(const Matches& matches, const double* times, double rate, double longest,
                     std::int32_t* a, std::int32_t* b, ThreadPool& pool);
 

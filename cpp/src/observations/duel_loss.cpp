@@ -4,17 +4,22 @@
 
 namespace specrank {
 
-DuelLoss::DuelLoss(const Matches& rows, Effects effects, double comparisons, ThreadPool& pool)
+DuelLoss::DuelLoss(const Matches& rows, const std::int32_t* cell_of, Effects effects,
+                   double comparisons, ThreadPool& pool)
     : Loss({rows.players, effects.size(), comparisons, true}),
       rows_(rows),
+      cell_of_(cell_of),
       effects_(std::move(effects)),
       pool_(pool),
       curvature_(rows.count) {
-  bool sound = true;
-  for (Index k = 0; k < rows.count; ++k) {
-    sound &= std::max<std::uint32_t>(rows.a[k], rows.b[k]) < rows.players;
-  }
-  require(sound, "a player id is out of range");
+  pool.split(rows.count, 1 << 18, [&](Index at, Index n) {
+    const auto highest = [&](const std::int32_t* ids) {
+      return Eigen::VectorX<std::uint32_t>::Map(reinterpret_cast<const std::uint32_t*>(ids) + at, n)
+          .maxCoeff();
+    };
+    require(n == 0 || std::max(highest(rows.a), highest(rows.b)) < rows.players,
+            "a player id is out of range");
+  });
   // A lane costs a pass over the scores, so it should hold several matches for each of them.
   const Index affordable =
       std::min(rows.count / 8'000, rows.count / (8 * shape.scores + effects_.width()) + 2);
@@ -29,9 +34,10 @@ double DuelLoss::sweep(std::array<const double*, Width> inputs,
   const Vector sums = pool_.sum<Vector>(lanes_, 1, [&](Index l, Index) {
     float* const cells = cells_.data() + l * stride;
     for (Index k = 0; k < shape.scores; ++k) {
+      float* const cell = cells + 2 * Width * cell_of(k);
       for (int w = 0; w < Width; ++w) {
-        cells[2 * Width * k + w] = inputs[w] ? float(inputs[w][k]) : 0;
-        cells[2 * Width * k + Width + w] = 0;
+        cell[w] = inputs[w] ? float(inputs[w][k]) : 0;
+        cell[Width + w] = 0;
       }
     }
     Vector part = Vector::Zero(Width * effects + 1);
@@ -46,13 +52,13 @@ double DuelLoss::sweep(std::array<const double*, Width> inputs,
     outputs[w]->effects = effects_.reduce(sums.segment(w * effects, effects), w == 1);
   }
   pool_.split(shape.scores, 1 << 12, [&](Index begin, Index length) {
-    float* const total = cells_.data() + 2 * Width * begin;
-    for (Index l = 1; l < lanes_; ++l) {
-      hot::loops<float>().add(total + l * stride, 2 * Width * length, total);
-    }
-    for (int w = 0; w < Width; ++w) {
-      double* const output = outputs[w]->scores.data() + begin;
-      for (Index k = 0; k < length; ++k) output[k] = total[2 * Width * k + Width + w];
+    for (Index k = begin; k < begin + length; ++k) {
+      const float* const by_lane = cells_.data() + 2 * Width * cell_of(k) + Width;
+      for (int w = 0; w < Width; ++w) {
+        float total = by_lane[w];
+        for (Index l = 1; l < lanes_; ++l) total += by_lane[l * stride + w];
+        outputs[w]->scores[k] = total;
+      }
     }
   });
   return sums[Width * effects];

@@ -11,8 +11,10 @@ namespace specrank {
 
 class DuelLoss : public Loss {
  public:
-  // The "players" of `rows` are the scores, and an outcome runs from -1 to 1. They are borrowed.
-  DuelLoss(const Matches& rows, Effects effects, double comparisons, ThreadPool& pool);
+  // The "players" of `rows` are cells, and an outcome runs from -1 to 1. `cell_of` has each score's
+  // cell, or is null where they are numbered alike. Both are borrowed.
+  DuelLoss(const Matches& rows, const std::int32_t* cell_of, Effects effects, double comparisons,
+           ThreadPool& pool);
 
   void evaluate(const Point& point) override;
   void hessian_times(VectorIn scores, VectorIn effects, Gradient& out) override;
@@ -26,7 +28,10 @@ class DuelLoss : public Loss {
   double sweep(std::array<const double*, Width> inputs, std::array<Gradient*, Width> outputs,
                const Visit& visit);
 
+  Index cell_of(Index score) const { return cell_of_ ? cell_of_[score] : score; }
+
   Matches rows_;
+  const std::int32_t* cell_of_;
   Effects effects_;
   ThreadPool& pool_;
   Index lanes_;

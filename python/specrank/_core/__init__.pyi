@@ -294,6 +294,7 @@ class ContestArrays:
 class Periods:
     starts: _Rows
     times: _Floats
+    def by_cell(self) -> _Ids: ...
     def nearest(self, begins: _Rows, ends: _Rows, times: _Floats, /) -> _Rows: ...
 
 def cut_entries(
@@ -313,7 +314,9 @@ def count_entries(
 ) -> tuple[_Floats, _Floats, _Floats, _Floats, NDArray[np.float32]]: ...
 
 class DuelArrays:
-    def __init__(self, rows: MatchArrays, comparisons: float, /) -> None: ...
+    def __init__(
+        self, rows: MatchArrays, comparisons: float, periods: Periods | None, /
+    ) -> None: ...
 
 _Compared: TypeAlias = Table | DuelArrays | ContestArrays
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from specrank import _core
+from specrank.data.arrays import Rows
 from specrank.data.cluster.tables import Table, table_of
 from specrank.data.columns import has_home, total_weight, weights_of
 from specrank.data.contests import everyone_in, native, native_entries
@@ -53,7 +54,7 @@ def result_sums(problem: Problem) -> Table:
 @dataclass(frozen=True)
 class Design:
     matches: Matches  # in time order, if there are periods
-    rows: Matches  # the same, as the likelihood weighs them, and between periods if there are any
+    rows: Matches  # the same, as the likelihood weighs them, and between periods or their cells
     compared: Compared
     periods: _core.Periods | None = None
     orders: Orders | None = None
@@ -65,10 +66,20 @@ class Design:
             return len(self.rows)
         return len(everyone_in(self.rows).players) * (1 + (0 < self.orders.attrition < 1))
 
+    def between_scores(self, picked: Rows | slice = slice(None)) -> Matches:
+        """Some of the rows, with their sides numbered as the scores are."""
+        rows, by_cell = self.rows[picked], isinstance(self.compared, _core.DuelArrays)
+        return _out_of_cells(rows, self.periods) if self.periods and by_cell else rows
+
     def columns(self, values: ArrayLike) -> Context:
         """From one row a column, by match or for races by entry, to what a term gives the core."""
         values = np.ascontiguousarray(values, np.float32)
         return self.orders.arranged(values) if self.orders else values
+
+
+def _out_of_cells(rows: Matches, periods: _core.Periods) -> Matches:
+    numbers = periods.by_cell()
+    return altered(rows, a=numbers.take(rows.a), b=numbers.take(rows.b))
 
 
 def plain_design(problem: Problem, draws: bool) -> Design:
@@ -141,7 +152,9 @@ def _by_row(
 ) -> Design:
     scores, count = len(rows.players), max(total_count(matches), 1)
     if (periods or len(rows) >= _MANY_ROWS) and kind_of(rows) == "pairs" and not exact:
-        return Design(matches, rows, _core.DuelArrays(native(rows), count), periods)
+        return Design(matches, rows, _core.DuelArrays(native(rows), count, periods), periods)
+    if periods and kind_of(rows) == "pairs":
+        rows = _out_of_cells(rows, periods)
     entries = everyone_in(rows)
     if kind_of(rows) == "races":
         orders = Orders(rows, attrition)

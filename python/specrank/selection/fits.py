@@ -78,7 +78,7 @@ def _left_out(posterior: Posterior, mode: _core.Mode, sample: Rows) -> Forecasts
     """
     design, found, unit, lapse = posterior.design, mode.position, posterior.unit, posterior.lapse
     rows, matches, coefficients = (
-        design.rows[sample],
+        design.between_scores(sample),
         design.matches[sample],
         posterior.coefficients(mode),
     )

@@ -68,7 +68,7 @@ class MovingSchedule(MatchTerm):
 
     @classmethod
     def of(cls, problem: Problem, design: Design, form: Form) -> "MovingSchedule | None":
-        periods, rows = design.periods, design.rows
+        periods = design.periods
         if not (
             form.place_period
             and form.schedule_scale
@@ -76,6 +76,8 @@ class MovingSchedule(MatchTerm):
             and len(top_places(problem).roughness)
         ):
             return None
+
+        rows = design.between_scores()
 
         def moved() -> Floats:
             rounds = 12 if problem.size <= 20_000 else 8  # many players' places start nearer
