@@ -5,7 +5,7 @@
 namespace specrank {
 namespace {
 
-constexpr Index kEras = 32;
+constexpr Index kEras = 16;
 
 // `opened` are some of the periods, in the order that they opened.
 std::vector<std::int32_t> cells_by_era(const std::int32_t* opened, Index count, Index periods) {

@@ -62,7 +62,7 @@ inline double duel_loss(const Matches& rows, Index at, Index size, const LossPoi
 inline void duel_product(const Matches& rows, Index at, Index size, const float* curvature,
                          float* cells, double* flow) {
   const auto cell = [cells](Index score) { return cells + 2 * score; };
-  const Index ahead = std::min<Index>(32, rows.count - at - size);
+  const Index ahead = std::min<Index>(64, rows.count - at - size);
   const std::int32_t *a = rows.a + at, *b = rows.b + at;
   alignas(64) float moved[kBatch];
   for (Index k = 0; k < size; ++k) moved[k] = float(flow[k]);

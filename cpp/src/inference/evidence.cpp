@@ -206,7 +206,8 @@ Vector significance(const Posterior& posterior) {
       .cwiseSqrt();
 }
 
-void fit(Posterior& posterior, const Hyperprior& hyperprior, double tolerance, double settled) {
+void fit(Posterior& posterior, const Hyperprior& hyperprior, double tolerance, double settled,
+         bool resumed) {
   const bool averaged = posterior.model.averaged && posterior.model.players;
   Ascent ascent(hyperprior);
   posterior.refresh();
@@ -221,7 +222,7 @@ void fit(Posterior& posterior, const Hyperprior& hyperprior, double tolerance, d
   for (int round = 0; (averaged || hyperprior.fitted.size()) && round < kMostRounds; ++round) {
     if (round > 0) posterior.refresh();
     const double before = posterior.scores().norm();
-    posterior.step(0.1);
+    if (posterior.step(0.1) <= tolerance && resumed && round == 0) return;
     const double change = posterior.last_stride, distance = ascent.move(posterior);
     if (averaged) update_variance(posterior, 3);
     if (distance < settled && change <= settled * before) break;

@@ -3,6 +3,11 @@
 #include "hot/loops.hpp"
 
 namespace specrank {
+namespace {
+
+constexpr Index kAhead = 32;  // floats. The cells' streams are more than the processor follows
+
+}  // namespace
 
 DuelLoss::DuelLoss(const Matches& rows, const std::int32_t* cell_of, Effects effects,
                    double comparisons, ThreadPool& pool)
@@ -24,7 +29,7 @@ DuelLoss::DuelLoss(const Matches& rows, const std::int32_t* cell_of, Effects eff
   const Index affordable =
       std::min(rows.count / 8'000, rows.count / (8 * shape.scores + effects_.width()) + 2);
   lanes_ = affordable >= 8 ? 8 : affordable >= 4 ? 4 : affordable >= 2 ? 2 : 1;
-  cells_ = Buffer<float>(4 * shape.scores * lanes_);
+  cells_ = Buffer<float>(4 * shape.scores * lanes_ + 2 * kAhead);
 }
 
 template <int Width, class Visit>
@@ -35,6 +40,7 @@ double DuelLoss::sweep(std::array<const double*, Width> inputs,
     float* const cells = cells_.data() + l * stride;
     for (Index k = 0; k < shape.scores; ++k) {
       float* const cell = cells + 2 * Width * cell_of(k);
+      prefetch(cell + kAhead);
       for (int w = 0; w < Width; ++w) {
         cell[w] = inputs[w] ? float(inputs[w][k]) : 0;
         cell[Width + w] = 0;
@@ -54,6 +60,7 @@ double DuelLoss::sweep(std::array<const double*, Width> inputs,
   pool_.split(shape.scores, 1 << 12, [&](Index begin, Index length) {
     for (Index k = begin; k < begin + length; ++k) {
       const float* const by_lane = cells_.data() + 2 * Width * cell_of(k) + Width;
+      for (Index l = 0; l < lanes_; ++l) prefetch(by_lane + l * stride + kAhead);
       for (int w = 0; w < Width; ++w) {
         float total = by_lane[w];
         for (Index l = 1; l < lanes_; ++l) total += by_lane[l * stride + w];

@@ -356,6 +356,7 @@ def find_mode(
     start: Position,
     tolerance: float,
     settled: float,
+    resumed: bool,
     with_evidence: bool,
     threads: int,
     /,

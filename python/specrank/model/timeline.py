@@ -95,7 +95,8 @@ class Timeline:
 
     def one_in(self, stride: int) -> Rows:
         """About that share of the rows. A pair's matches of one day are all in it, or none."""
-        marks = self.times.clip(-2e9, 2e9).astype(np.int32)
+        marks = np.empty(len(self.times), np.int32)
+        self.times.clip(-2e9, 2e9, out=marks, casting="unsafe")
         marks += self.matches.a
         marks += self.matches.b
         marks %= stride
