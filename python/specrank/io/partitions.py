@@ -1,6 +1,7 @@
 """Reading on the workers of a Dask cluster: a Dask data frame, or a folder of Parquet files."""
 
 import os
+import sys
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -140,6 +141,7 @@ class PartitionReader:
             partial(_read, rules, self._titles, optional), 4, range(len(self._partitions.loaders))
         )
         outlines, remarks = client.gather([outlines, remarks])
+        client.run(_return_arrow_memory, on_error="ignore")
         filled = [part for part in zip(*held, outlines, strict=True) if part[2].rows]
         _announce([message for own in remarks for message in own.notices])
         if not filled:
@@ -257,6 +259,12 @@ def _read(
     results = results_of(matches)
     lean = int(np.count_nonzero(results > 0) - np.count_nonzero(results < 0))
     return *taken_apart(matches), _Remarks([f"{name}: {n}" for n in notices], names, lean)
+
+
+def _return_arrow_memory() -> None:
+    """Its pool keeps some 300 MB after reading, which counts against a worker's limit."""
+    if arrow := sys.modules.get("pyarrow"):
+        arrow.default_memory_pool().release_unused()
 
 
 def _announce(notices: list[str]) -> None:
