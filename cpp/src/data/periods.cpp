@@ -5,14 +5,14 @@
 namespace specrank {
 namespace {
 
-constexpr Index kEras = 16;
+constexpr Index kCellEras = 16;
 
 // `opened` are some of the periods, in the order that they opened.
 std::vector<std::int32_t> cells_by_era(const std::int32_t* opened, Index count, Index periods) {
-  std::vector<std::int32_t> cells(periods, kEras);  // first their eras, with the idle ones last
-  std::int32_t next[kEras + 1];
-  for (Index era = 0; era <= kEras; ++era) next[era] = std::int32_t(count * era / kEras);
-  for (std::int32_t era = 0; era < kEras; ++era) {
+  std::vector<std::int32_t> cells(periods, kCellEras);  // first their eras, with the idle ones last
+  std::int32_t next[kCellEras + 1];
+  for (Index era = 0; era <= kCellEras; ++era) next[era] = std::int32_t(count * era / kCellEras);
+  for (std::int32_t era = 0; era < kCellEras; ++era) {
     for (Index j = next[era]; j < next[era + 1]; ++j) cells[opened[j]] = era;
   }
   for (std::int32_t& cell : cells) cell = next[cell]++;
