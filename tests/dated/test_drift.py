@@ -261,3 +261,11 @@ def test_intervals_where_experience_stands_in_for_skill():
         assert model.leaderboard(active_since=since).equals(
             model.leaderboard(active_since="2022-01-01")
         )
+
+
+def test_a_term_found_to_be_0_leaves_the_scores_of_a_fit_without_it():
+    matches = sr.simulate(2_000, 60_000, drift=0.4, n_covariates=0).matches
+    found, without = sr.rank(matches), sr.rank(matches, method="hybrid", activity=False)
+    assert not found.info_["activity"]
+    assert found.info_["iterations"] == 1
+    np.testing.assert_allclose(found.scores_, without.scores_, atol=0.03)
