@@ -62,10 +62,10 @@ auto with_posterior(const Compared& compared, const Model& model, const Position
 }
 
 Mode find_mode(const Compared& compared, const Model& model, const Hyperprior& hyperprior,
-               const Position& start, double tolerance, double settled, bool resumed,
-               bool with_evidence, int threads) {
+               const Position& start, double tolerance, double settled, bool with_evidence,
+               int threads) {
   return with_posterior(compared, model, start, threads, [&](Posterior& p) {
-    fit(p, hyperprior, tolerance, settled, resumed);
+    fit(p, hyperprior, tolerance, settled);
     Mode mode{{p.scores(), p.effects(), p.variance},
               p.coefficients(),
               hyperparameters(p),

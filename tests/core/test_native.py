@@ -128,7 +128,7 @@ def test_entry_points_check_sizes_and_bounds():
     periods = _core.cut_matches(good, np.zeros(1), 0.1, np.inf, 1)[0]
 
     def solve(compared=table, hyperprior=fixed, position=start):
-        return _core.find_mode(compared, model, hyperprior, position, 1e-9, 0.01, False, False, 1)
+        return _core.find_mode(compared, model, hyperprior, position, 1e-9, 0.01, False, 1)
 
     assert solve().position.scores[0] > 0
     for call in [

@@ -1,7 +1,6 @@
 """Scores that move: what the default finds, and asking it about other dates."""
 
 import datetime as dt
-from dataclasses import replace
 
 import numpy as np
 import polars as pl
@@ -12,7 +11,6 @@ from scipy.special import expit
 from scipy.stats import kendalltau
 
 import specrank as sr
-from specrank.selection import default
 from tests.rankers.test_folds import change_of_form
 
 TRUTH = sr.simulate(200, 16_000, drift=0.6, turnover=0.5)
@@ -263,19 +261,3 @@ def test_intervals_where_experience_stands_in_for_skill():
         assert model.leaderboard(active_since=since).equals(
             model.leaderboard(active_since="2022-01-01")
         )
-
-
-def test_a_term_found_to_be_0_leaves_the_scores_of_a_fit_without_it(monkeypatch):
-    matches = sr.simulate(2_000, 60_000, drift=0.3, n_covariates=0).matches
-    without = sr.rank(matches, method="hybrid", activity=False)
-    trimmed, is_draft = default._trimmed, iter([True])
-
-    def as_if_the_draft_left_it_in_doubt(form, fit):
-        kept = {"activity": form.activity, "idle_scale": form.idle_scale}
-        return replace(trimmed(form, fit), **(kept if next(is_draft, False) else {}))
-
-    monkeypatch.setattr(default, "_trimmed", as_if_the_draft_left_it_in_doubt)
-    found = sr.rank(matches)
-    assert not found.info_["activity"]
-    assert found.info_["iterations"] == 1
-    np.testing.assert_allclose(found.scores_, without.scores_, atol=0.03)

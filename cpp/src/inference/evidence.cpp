@@ -206,8 +206,7 @@ Vector significance(const Posterior& posterior) {
       .cwiseSqrt();
 }
 
-void fit(Posterior& posterior, const Hyperprior& hyperprior, double tolerance, double settled,
-         bool resumed) {
+void fit(Posterior& posterior, const Hyperprior& hyperprior, double tolerance, double settled) {
   const bool averaged = posterior.model.averaged && posterior.model.players;
   Ascent ascent(hyperprior);
   posterior.refresh();
@@ -222,7 +221,7 @@ void fit(Posterior& posterior, const Hyperprior& hyperprior, double tolerance, d
   for (int round = 0; (averaged || hyperprior.fitted.size()) && round < kMostRounds; ++round) {
     if (round > 0) posterior.refresh();
     const double before = posterior.scores().norm();
-    if (posterior.step(0.1) <= tolerance && resumed && round == 0) return;
+    posterior.step(0.1);
     const double change = posterior.last_stride, distance = ascent.move(posterior);
     if (averaged) update_variance(posterior, 3);
     if (distance < settled && change <= settled * before) break;

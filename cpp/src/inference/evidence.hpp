@@ -27,10 +27,9 @@ inline double default_settled(Index matches) { return matches <= 10'000 ? 0.002 
 
 // Finds the mode. On the way it fits the hyperparameters and, for an averaged model, the variance
 // of each player effect, until a round changes those and the scores by under the share `settled`.
-// A `tolerance` of 0 leaves it at that, with no last solve. A `resumed` fit starts from a settled
-// one that had more terms, all but 0. So it is done if its first step is within the tolerance.
+// A `tolerance` of 0 leaves it at that, with no last solve.
 void fit(Posterior& posterior, const Hyperprior& hyperprior, double tolerance,
-         double settled = 0.01, bool resumed = false);
+         double settled = 0.01);
 
 // Of an averaged model that has been fitted, without its hyperprior.
 double log_evidence(Posterior& posterior);

@@ -356,7 +356,6 @@ def find_mode(
     start: Position,
     tolerance: float,
     settled: float,
-    resumed: bool,
     with_evidence: bool,
     threads: int,
     /,

@@ -35,10 +35,8 @@ def times_of(matches: Matches, purpose: str) -> Floats:
 def as_times(dates: NDArray[Any]) -> Floats:
     if dates.dtype.kind != "M":
         return dates
-    seconds = dates.astype("datetime64[s]", copy=False).view(np.int64)
-    times: Floats = seconds / 86_400
-    if seconds.min(initial=0) == np.iinfo(np.int64).min:  # which stands for NaT
-        times[np.isnat(dates)] = np.nan
+    times: Floats = dates.astype("datetime64[s]", copy=False).view(np.int64) / 86_400
+    times[np.isnat(dates)] = np.nan
     return times
 
 

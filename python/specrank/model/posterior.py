@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from itertools import accumulate, pairwise
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,9 +21,6 @@ from specrank.model.terms.term import MatchTerm, PlayerTerm
 
 _EXACT_UP_TO = 2_000  # parameters
 _SAMPLES = 64
-
-# A draft is only the start of another fit. A resumed one has lost terms that were found to be 0.
-Stage = Literal["draft", "full", "resumed"]
 
 
 class Spread(NamedTuple):
@@ -100,8 +97,9 @@ class Posterior:
         return 10 * self.problem.tolerance
 
     def mode(
-        self, start: Estimate | None, evidence: bool = False, stage: Stage = "full"
+        self, start: Estimate | None, evidence: bool = False, draft: bool = False
     ) -> _core.Mode:
+        """A `draft` is only the start of another solve."""
         position = self.position(start) if start else _core.Position(NOTHING, NOTHING, NOTHING)
         model, hyperprior, threads = (
             self.model(start),
@@ -109,16 +107,9 @@ class Posterior:
             self.problem.threads,
         )
         settled = _core.default_settled(len(self.problem.matches))
-        accuracy = (0.0, 0.15) if stage == "draft" else (self.tolerance, settled)
+        accuracy = (0.0, 0.15) if draft else (self.tolerance, settled)
         return _core.find_mode(
-            self.design.compared,
-            model,
-            hyperprior,
-            position,
-            *accuracy,
-            stage == "resumed",
-            evidence,
-            threads,
+            self.design.compared, model, hyperprior, position, *accuracy, evidence, threads
         )
 
     def by_term(self, shared: Floats) -> dict[str, Floats]:

@@ -34,7 +34,7 @@ def choose(problem: Problem, wanted: Form) -> Fitted:
     if (
         wanted.drift == "auto" and form.follows_time
     ) or form.dispersion != 1:  # the form will change
-        draft = fitted(problem, form, None, "draft")
+        draft = fitted(problem, form, None, draft=True)
         form, start = _trimmed(noise.revised(draft, wanted), draft), draft.estimate
     best = _settled(fitted(problem, form, start), wanted)
     if (fuller := with_sparse_terms(best, wanted)) != best.form:
@@ -78,7 +78,7 @@ def _with_series(problem: Problem, form: Form, wanted: Form) -> Form:
     if not form.follows_time or noise.repeats(problem, form, wanted, None) < 1.02:
         return form
     fixed = replace(form, drift=0.0, reversion=0.0, activity=False, idle_scale=0.0)
-    fit = fitted(problem, replace(fixed, resolution=0.0, place_period=0.0), None, "draft")
+    fit = fitted(problem, replace(fixed, resolution=0.0, place_period=0.0), None, draft=True)
     return replace(form, dispersion=form.dispersion * noise.repeats(problem, fit.form, wanted, fit))
 
 
@@ -125,11 +125,10 @@ def _resolution(problem: Problem, drift: float) -> float:
 
 def _settled(best: Fitted, wanted: Form) -> Fitted:
     for refits in count():
-        revised = noise.revised(best, wanted) if refits < _MOST_REFITS else best.form
-        if (form := _trimmed(revised, best)) == best.form:
+        form = noise.revised(best, wanted) if refits < _MOST_REFITS else best.form
+        if (form := _trimmed(form, best)) == best.form:
             break
-        only_shorn = revised == best.form and form.resolution == revised.resolution
-        best = fitted(best.problem, form, best.estimate, "resumed" if only_shorn else "full")
+        best = fitted(best.problem, form, best.estimate)
     return best
 
 

@@ -14,7 +14,7 @@ from specrank.data.matches import kind_of
 from specrank.model.forecasts import Forecasts, tempering
 from specrank.model.form import Form
 from specrank.model.hybrid import posterior_of
-from specrank.model.posterior import Posterior, Stage
+from specrank.model.posterior import Posterior
 from specrank.model.problem import Estimate, Problem
 from specrank.model.settings import Settings
 from specrank.model.terms.schedule import MovingSchedule
@@ -61,9 +61,9 @@ def sample_of(problem: Problem, form: Form) -> Rows:
     return thinned(len(problem.matches), _MOST_LEFT_OUT)
 
 
-def fitted(problem: Problem, form: Form, start: Estimate | None, stage: Stage = "full") -> Fitted:
+def fitted(problem: Problem, form: Form, start: Estimate | None, draft: bool = False) -> Fitted:
     posterior, has_races = posterior_of(problem, form), kind_of(problem.matches) == "races"
-    mode = posterior.mode(start, has_races and stage != "draft", stage)
+    mode = posterior.mode(start, has_races and not draft, draft)
     sample = sample_of(problem, form)
     left_out = _left_out(posterior, mode, sample) if len(sample) else Forecasts.join([])
     pulls, weights = mode.pulls / posterior.unit, mode.weights / posterior.unit**2
